@@ -1,0 +1,21 @@
+//! Dynamical spin correlations of the spin-1/2 XXZ chain from the Bethe Ansatz.
+
+pub mod bethe;
+
+pub mod chain;
+
+mod error;
+
+mod ground;
+
+pub mod scan;
+
+pub mod spectrum;
+
+pub use chain::{Chain, Channel, Magnetization};
+
+pub use error::{Error, Result};
+
+pub use ground::GroundState;
+
+pub use spectrum::{Line, Setup, Spectrum};

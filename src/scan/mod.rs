@@ -1,0 +1,3 @@
+//! Which states to visit: search, budgets, threads, sampling and checkpoints.
+
+pub(crate) mod tree;

@@ -35,6 +35,14 @@ pub enum Error {
         right: String,
     },
 
+    /// The eigenvalue iteration of [`exact`](crate::exact) did not converge.
+    #[error("the diagonalisation of a block of {dimension} states did not converge")]
+    #[non_exhaustive]
+    Diagonalization {
+        /// The number of states in the block.
+        dimension: usize,
+    },
+
     /// The Bethe equations gave no eigenstate.
     #[error(transparent)]
     Solve(#[from] SolveError),

@@ -6,6 +6,8 @@ pub mod chain;
 
 mod error;
 
+pub mod exact;
+
 mod ground;
 
 pub mod scan;

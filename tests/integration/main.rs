@@ -1,5 +1,7 @@
 //! The integration tests, in one binary.
 
+mod determinants;
+
 mod exact;
 
 mod reference;

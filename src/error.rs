@@ -43,6 +43,10 @@ pub enum Error {
         dimension: usize,
     },
 
+    /// A term of the zero-field asymptotics has no meaningful value.
+    #[error(transparent)]
+    Asymptotics(#[from] crate::correlation::cft::Breakdown),
+
     /// The Bethe equations gave no eigenstate.
     #[error(transparent)]
     Solve(#[from] SolveError),

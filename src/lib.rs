@@ -4,6 +4,8 @@ pub mod bethe;
 
 pub mod chain;
 
+pub mod correlation;
+
 pub mod determinants;
 
 mod error;

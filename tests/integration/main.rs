@@ -1,5 +1,7 @@
 //! The integration tests, in one binary.
 
+mod cft;
+
 mod determinants;
 
 mod exact;

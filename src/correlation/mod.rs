@@ -1,0 +1,3 @@
+//! Correlation functions.
+
+pub mod cft;

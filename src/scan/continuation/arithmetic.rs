@@ -11,6 +11,8 @@ use qd::Quad;
 pub(super) trait Real: Copy + Num + Neg<Output = Self> + From<f64> {
     /// The relative rounding error of one operation.
     const ROUNDING: f64;
+    /// The closest that a root is taken to z = 0, where the equations lose digits as 1/z.
+    const SMALLEST_ROOT: f64;
     fn rounded(self) -> f64;
     fn widened(self) -> Quad;
     fn from_quad(value: Quad) -> Self;
@@ -18,6 +20,7 @@ pub(super) trait Real: Copy + Num + Neg<Output = Self> + From<f64> {
 
 impl Real for f64 {
     const ROUNDING: f64 = f64::EPSILON;
+    const SMALLEST_ROOT: f64 = 1e-11;
     #[inline(always)]
     fn rounded(self) -> f64 {
         self
@@ -32,6 +35,7 @@ impl Real for f64 {
 
 impl Real for Quad {
     const ROUNDING: f64 = 4.0 * f64::EPSILON * f64::EPSILON;
+    const SMALLEST_ROOT: f64 = 1e-18;
     #[inline(always)]
     fn rounded(self) -> f64 {
         self.0

@@ -81,3 +81,32 @@ fn chains(model: &Model, roots: &[Complex64], on_circle: impl Fn(Complex64) -> b
     chains.retain(|chain| !chain.is_empty());
     chains
 }
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::FRAC_PI_2;
+
+    use super::*;
+
+    #[test]
+    fn ideal_strings_are_recognised() {
+        let zeta: f64 = 1.2;
+        let model = Model { sites: 20, delta: zeta.cos(), twist: Complex64::ZERO };
+        let half = Complex64::new(0.0, zeta / 2.0);
+        let string = |length: u32, center: Complex64| {
+            (0..length).map(move |j| center + half * (f64::from(2 * j + 1) - f64::from(length)))
+        };
+        let strings = [
+            (1, 0.1.into()),
+            (2, 0.7.into()),
+            (1, Complex64::new(0.3, FRAC_PI_2)),
+            (3, (-0.6).into()),
+            (1, (-1.5).into()),
+        ];
+        let roots: Vec<Complex64> = (strings.into_iter().flat_map(|(length, center)| string(length, center)))
+            .map(|rapidity| (half + rapidity).sinh() / (half - rapidity).sinh())
+            .collect();
+        assert_eq!(name(classify(&model, &roots)), "2×1+ 1×1- 1×2+ 1×3+");
+        assert_eq!(name(classify(&model, &[])), "vacuum");
+    }
+}

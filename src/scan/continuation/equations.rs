@@ -39,8 +39,7 @@ impl<T: Real> Equations<T> {
     /// Linearises about other roots.
     pub fn linearize(&mut self, model: Model, roots: &Roots<T>) {
         self.model = model;
-        self.roots.z.clone_from(&roots.z);
-        self.roots.links.clone_from(&roots.links);
+        self.roots.copy_from(roots);
         self.tabulate_factors();
         self.fill_jacobian();
         self.jacobian.factorize();
@@ -144,16 +143,18 @@ impl<T: Real> Equations<T> {
 
     /// Solves for the right-hand side in `column`, and works out what that does to every factor.
     fn solve(&mut self, delta_change: f64, motion: &mut Motion) {
-        let (z, count) = (&self.roots.z, self.roots.z.len());
         self.jacobian.solve(&mut self.column);
+        motion.small_root = self.separate_small_root();
+        let (z, count) = (&self.roots.z, self.roots.z.len());
         motion.roots.clear();
         motion.roots.extend(self.column[..count].iter().map(|&change| round(change)));
         motion.factors.clear();
-        let mut length = 0.0;
+        let root_length = ROOT_LENGTH * self.model.sites as f64;
+        let mut length = root_length * size(motion.small_root);
         for (j, &change) in motion.roots.iter().enumerate() {
             let x = round(z[j]);
             let (shift, drift) = (x * change, 2.0 * delta_change * x);
-            length = worst(length, ROOT_LENGTH * self.model.sites as f64 * size(change));
+            length = worst(length, root_length * size(change));
             for (k, &other_change) in motion.roots.iter().enumerate() {
                 let y = round(z[k]);
                 let factor_shift = shift * (y + 2.0 * self.model.delta) + x * y * other_change + drift;
@@ -170,6 +171,17 @@ impl<T: Real> Equations<T> {
             length = worst(length, LINK_LENGTH * size(change));
         }
         motion.length = length;
+    }
+
+    /// Takes the powers of a singular pair's small root out of the solution, and returns that root's change.
+    fn separate_small_root(&mut self) -> Complex64 {
+        let Some(pair) = self.roots.singular else { return Complex64::ZERO };
+        let change = std::mem::replace(&mut self.column[pair.small], real(0.0));
+        self.column[pair.large] = self.column[pair.large] + change;
+        for (link, entry) in self.roots.links.iter().zip(&mut self.column[self.roots.z.len()..]) {
+            *entry = *entry - change.scale(pair.power(link, self.model.sites).into());
+        }
+        round(change * self.roots.z[pair.small])
     }
 
     /// W = Π_{j≠k} (zⱼ − zₖ)/s(zⱼ, zₖ) without the factors of the links, up to a fixed sign.

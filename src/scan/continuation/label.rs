@@ -62,15 +62,20 @@ impl Modes {
     }
 
     /// The distance between two modes round the zone.
-    pub fn distance(self, a: usize, b: usize) -> usize {
+    fn distance(self, a: usize, b: usize) -> usize {
         a.abs_diff(b).min(self.sites - a.abs_diff(b))
     }
 
     /// The particle and the hole that are closest to each other.
-    pub fn closest_pair(self, label: Label) -> Option<(usize, usize)> {
+    fn closest_pair(self, label: Label) -> Option<(usize, usize)> {
         members(label & self.outside())
             .flat_map(|particle| members(!label & self.sea()).map(move |hole| (particle, hole)))
             .min_by_key(|&(particle, hole)| self.distance(particle, hole))
+    }
+
+    /// The distance within the closest pair, and N if there is none.
+    pub fn closest_distance(self, label: Label) -> usize {
+        self.closest_pair(label).map_or(self.sites, |(particle, hole)| self.distance(particle, hole))
     }
 
     /// The parent of a representative: the representative of what is left without the closest pair.
@@ -81,8 +86,7 @@ impl Modes {
 
     /// The representatives whose parent is `label`.
     pub fn children(self, label: Label) -> Vec<Label> {
-        let reach =
-            self.closest_pair(label).map_or(self.sites, |(particle, hole)| self.distance(particle, hole));
+        let reach = self.closest_distance(label);
         let mut children = Vec::new();
         for particle in members(!label & self.outside()) {
             for hole in members(label & self.sea()).filter(|&hole| self.distance(particle, hole) <= reach) {
@@ -99,12 +103,34 @@ impl Modes {
     pub fn free_roots(self, label: Label, model: &Model) -> Roots<f64> {
         let (twist, middle) = ((1.0 + model.twist).ln(), (self.fermions as f64 - 1.0) / 2.0);
         let root = |mode| ((twist + Complex64::I * TAU * (mode as f64 - middle)) / self.sites as f64).exp();
-        Roots { z: members(label).map(root).collect(), links: Vec::new() }
+        Roots { z: members(label).map(root).collect(), links: Vec::new(), singular: None }
     }
 
     /// What Π zⱼ must be at any Δ: e^{iP} (1 + ε)^{M/N}.
     pub fn root_product(self, label: Label, model: &Model) -> Complex64 {
         let phase = Complex64::I * TAU * self.momentum(label) as f64;
         ((phase + (1.0 + model.twist).ln() * self.fermions as f64) / self.sites as f64).exp()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tree_holds_each_label_or_its_mirror_image_once() {
+        for (sites, fermions) in [(2, 0), (2, 1), (4, 2), (10, 3), (12, 5), (14, 7), (64, 2)] {
+            let modes = Modes { sites, fermions };
+            let (mut waiting, mut labels) = (vec![modes.sea()], Vec::new());
+            while let Some(label) = waiting.pop() {
+                waiting.extend(modes.children(label));
+                labels.push(label);
+                labels.extend(Some(modes.mirror(label)).filter(|&mirror| mirror != label));
+            }
+            let binomial = (0..fermions).fold(1, |count, i| count * (sites - i) / (i + 1));
+            assert_eq!(labels.len(), binomial);
+            labels.sort_unstable();
+            assert!(labels.windows(2).all(|pair| pair[0] != pair[1]));
+        }
     }
 }

@@ -16,6 +16,8 @@ mod label;
 mod limit;
 mod roots;
 mod solver;
+#[cfg(test)]
+mod tests;
 mod tracker;
 mod weight;
 
@@ -23,6 +25,16 @@ use self::label::{Label, Modes};
 use self::solver::Solver;
 use super::tree::{Children, Outcome, Priority, State, StateTree, Walker};
 use crate::{Channel, Error, GroundState, Result};
+
+/// The factor that a second or later pair costs an Sᶻ weight, if its particle and hole are neighbours.
+const LONGITUDINAL_PAIR: f64 = 0.02;
+/// The same for S⁺ and S⁻.
+const TRANSVERSE_PAIR: f64 = 0.3;
+/// Selection rules empty some states but not their children, so a parent counts for at least this
+/// fraction of what was expected of it.
+const INHERITED: f64 = 0.3;
+/// A subtree holds its first state, the mirror image, and about as much again in descendants.
+const MASS_PER_PEAK: f64 = 4.0;
 
 /// All the eigenstates of a channel. A child has one particle–hole pair more than its parent.
 #[derive(Clone, Debug)]
@@ -39,8 +51,7 @@ struct Sector {
     coupling: f64,
     /// The change of the Zeeman energy.
     zeeman: f64,
-    /// The momentum index of the Fermi sea, relative to the ground state.
-    sea_momentum: usize,
+    longitudinal: bool,
 }
 
 impl ContinuationTree {
@@ -64,8 +75,8 @@ impl ContinuationTree {
         let roots = |down: usize| down.min(sites - down);
         let modes = Modes { sites, fermions: roots(down) };
         let solver = Solver::new(chain.delta(), roots(ground.down_spins()), modes)?;
-        let sea_momentum = if channel == Channel::Zz { 0 } else { sites / 2 };
-        Ok(Self { sector: Some(Sector { modes, solver, coupling: chain.coupling(), zeeman, sea_momentum }) })
+        let longitudinal = channel == Channel::Zz;
+        Ok(Self { sector: Some(Sector { modes, solver, coupling: chain.coupling(), zeeman, longitudinal }) })
     }
 }
 
@@ -95,23 +106,45 @@ impl Walker for &ContinuationTree {
 }
 
 impl Sector {
+    /// The weight to expect of `child`, whose parent has the weight `parent`.
+    ///
+    /// One pair has a weight of about 1/N for Sᶻ, and of 1/d for S⁺ and S⁻ if the particle is d modes from
+    /// the hole. Each further pair costs a factor, taken on the high side of those seen at N = 20.
+    fn expected_weight(&self, parent: f64, child: Label) -> f64 {
+        let distance = self.modes.closest_distance(child) as f64;
+        match (self.longitudinal, self.modes.pairs(child)) {
+            (true, 1) => 1.0 / self.modes.sites as f64,
+            (false, 1) => 1.0 / distance,
+            (true, _) => parent * LONGITUDINAL_PAIR / distance,
+            (false, _) => parent * TRANSVERSE_PAIR / (distance * distance),
+        }
+    }
+
+    /// The twist breaks the mirror symmetry, so mirrored labels need not name mirrored states. Labels of
+    /// opposite momenta still name mirrored sets of states; at momentum 0 and π every label is solved.
+    fn add_children(&self, label: Label, weight: f64, children: &mut Children) {
+        for child in self.modes.children(label) {
+            let (peak, mirror) = (self.expected_weight(weight, child), self.modes.mirror(child));
+            children.push(&child.to_le_bytes(), peak, MASS_PER_PEAK * peak);
+            if self.modes.on_axis(child) && mirror != child {
+                children.push(&mirror.to_le_bytes(), peak, MASS_PER_PEAK * peak);
+            }
+        }
+    }
+
     fn visit(&self, label: Label, expected: f64, children: &mut Children) -> Outcome {
         let modes = self.modes;
         let solution = self.solver.solve(label);
         if modes.representative(label) == label {
-            let weight = solution.map_or(expected, |solution| solution.weight).max(0.3 * expected);
-            for child in modes.children(label) {
-                let peak = weight * 0.1;
-                children.push(&child.to_le_bytes(), peak, 4.0 * peak);
-                if modes.on_axis(child) && modes.mirror(child) != child {
-                    children.push(&modes.mirror(child).to_le_bytes(), peak, peak);
-                }
-            }
+            let weight = solution.map_or(expected, |solution| solution.weight);
+            self.add_children(label, weight.max(INHERITED * expected), children);
         }
         let mirrored = !modes.on_axis(label);
+        // With J > 0, each down spin carries a momentum π besides that of its root.
+        let shift = if self.longitudinal { 0 } else { modes.sites / 2 };
         match solution {
             Ok(solution) => Outcome::Solved(State {
-                k: ((modes.momentum(label) + self.sea_momentum) % modes.sites) as u32,
+                k: ((modes.momentum(label) + shift) % modes.sites) as u32,
                 omega: self.coupling * solution.energy + self.zeeman,
                 weight: solution.weight,
                 mirrored,

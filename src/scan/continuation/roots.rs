@@ -6,11 +6,13 @@
 
 use num_complex::{Complex, Complex64};
 
-use super::arithmetic::{Real, Scaled, convert, real, round, size, times_exp};
+use super::arithmetic::{Real, Scaled, convert, lift, real, reciprocal, round, size, times_exp};
 
 /// A factor becomes a variable of its own when it is this small against its terms. Well before
 /// rounding matters, its logarithm is already much easier to predict than the factor is.
 const TIGHT: f64 = 0.03;
+/// A link from a root this close to zero is a [`SingularPair`].
+const NEARLY_SINGULAR: f64 = 0.02;
 
 /// The parameters of the Bethe equations.
 #[derive(Clone, Copy, Debug)]
@@ -35,13 +37,39 @@ pub(super) struct Link<T> {
     pub from: usize,
     pub to: usize,
     pub factor: Scaled<T>,
+    /// Whether the other links already join its ends, and so fix its factor.
+    pub closing: bool,
 }
 
-/// The roots of one state. Its links never form a loop.
+/// Two linked roots near z = 0 and z = ∞, that is λ = ∓iζ/2.
+///
+/// The equations of the other roots are regular in the small root, which can vanish as a high power
+/// of the twist. So it moves linearly, and its power is divided out of everything that scales with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct SingularPair {
+    pub small: usize,
+    pub large: usize,
+}
+
+impl SingularPair {
+    /// The power of the small root with which a link's factor scales.
+    pub fn power<T>(self, link: &Link<T>, sites: usize) -> f64 {
+        if (link.from, link.to) == (self.small, self.large) {
+            sites as f64 - 1.0
+        } else if link.from == self.large || link.to == self.large {
+            -1.0
+        } else {
+            0.0
+        }
+    }
+}
+
+/// The roots of one state.
 #[derive(Clone, Debug)]
 pub(super) struct Roots<T> {
     pub z: Vec<Complex<T>>,
     pub links: Vec<Link<T>>,
+    pub singular: Option<SingularPair>,
 }
 
 /// A change of a set of roots, or its rate.
@@ -51,6 +79,8 @@ pub(super) struct Motion {
     pub roots: Vec<Complex64>,
     /// The change of ln s(zⱼ, zₖ), at the index jM + k.
     pub factors: Vec<Complex64>,
+    /// The change of the small root of a singular pair. The other changes leave out its powers.
+    pub small_root: Complex64,
     /// The largest relative change of anything that the equations depend on, distances between
     /// roots included. Two solutions are of order 1 apart in this measure.
     pub length: f64,
@@ -58,11 +88,24 @@ pub(super) struct Motion {
 
 impl<T: Real> Roots<T> {
     pub fn convert<U: Real>(&self) -> Roots<U> {
-        let link = |link: &Link<T>| Link { from: link.from, to: link.to, factor: link.factor.convert() };
+        let link = |&Link { from, to, factor, closing }: &Link<T>| Link {
+            from,
+            to,
+            factor: factor.convert(),
+            closing,
+        };
         Roots {
             z: self.z.iter().map(|&z| convert(z)).collect(),
             links: self.links.iter().map(link).collect(),
+            singular: self.singular,
         }
+    }
+
+    /// Becomes equal to `other` without allocating.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.z.clone_from(&other.z);
+        self.links.clone_from(&other.links);
+        self.singular = other.singular;
     }
 
     pub fn link(&self, from: usize, to: usize) -> Option<&Link<T>> {
@@ -72,6 +115,7 @@ impl<T: Real> Roots<T> {
     /// Moves the roots and links, by a function of the logarithmic changes that `motions` hold for each.
     pub fn displace<const K: usize>(
         &mut self,
+        model: &Model,
         motions: [&Motion; K],
         change: impl Fn([Complex64; K]) -> Complex64,
     ) {
@@ -83,6 +127,26 @@ impl<T: Real> Roots<T> {
             let index = link.from * count + link.to;
             link.factor = link.factor.times_exp(change(motions.map(|motion| motion.factors[index])));
         }
+        if let Some(pair) = self.singular {
+            self.shift_small_root(model, pair, change(motions.map(|motion| motion.small_root)));
+        }
+        self.align(model);
+    }
+
+    fn shift_small_root(&mut self, model: &Model, pair: SingularPair, shift: Complex64) {
+        let old = self.z[pair.small];
+        let mut new = old + lift(shift);
+        if size(new) < T::SMALLEST_ROOT {
+            new = lift(Complex::from_polar(T::SMALLEST_ROOT, round(new).arg()));
+        }
+        let growth = Scaled::new(new * reciprocal(old));
+        self.z[pair.small] = new;
+        self.z[pair.large] = self.z[pair.large] * growth.reciprocal().value();
+        for link in &mut self.links {
+            let power = pair.power(link, model.sites);
+            link.factor =
+                link.factor * if power < 0.0 { growth.reciprocal() } else { growth.pow(power as usize) };
+        }
     }
 
     /// Moves every root by about one rounding error, in a pattern with no symmetry.
@@ -92,15 +156,15 @@ impl<T: Real> Roots<T> {
         }
     }
 
-    /// Chooses the links anew: the tight factors, smallest first, but none that would close a loop.
+    /// Chooses the links anew among the tight factors, smallest first. A link may close a loop only
+    /// if the loop is a simple ring, which is a complete string.
     pub fn relink(&mut self, model: &Model) {
-        let count = self.z.len();
         let mut tight = Vec::new();
         for (from, &x) in self.z.iter().enumerate() {
             for (to, &y) in self.z.iter().enumerate().filter(|&(to, _)| to != from) {
                 let terms = 1.0 + size(x) * size(y);
                 if size(model.factor(round(x), round(y))) < TIGHT * terms {
-                    let fresh = || Link { from, to, factor: Scaled::new(model.factor(x, y)) };
+                    let fresh = || Link { from, to, factor: Scaled::new(model.factor(x, y)), closing: false };
                     let link = self.link(from, to).copied().unwrap_or_else(fresh);
                     tight.push((size(link.factor.value()) / terms, link));
                 }
@@ -108,13 +172,50 @@ impl<T: Real> Roots<T> {
         }
         tight.sort_by(|a, b| a.0.total_cmp(&b.0));
         self.links.clear();
-        let mut string_of: Vec<usize> = (0..count).collect();
+        let mut string_of: Vec<usize> = (0..self.z.len()).collect();
         for (_, link) in tight {
             let (kept, merged) = (string_of[link.from], string_of[link.to]);
-            if kept != merged {
-                string_of.iter_mut().filter(|string| **string == merged).for_each(|string| *string = kept);
-                self.links.push(link);
+            string_of.iter_mut().filter(|string| **string == merged).for_each(|string| *string = kept);
+            let closing = kept == merged;
+            if !closing || self.links.iter().all(|other| other.from != link.from && other.to != link.to) {
+                self.links.push(Link { closing, ..link });
             }
+        }
+        let smallness = |link: &Link<T>| size(self.z[link.from]);
+        self.singular = (self.links.iter().filter(|link| !link.closing && smallness(link) < NEARLY_SINGULAR))
+            .min_by(|a, b| smallness(a).total_cmp(&smallness(b)))
+            .map(|link| SingularPair { small: link.from, large: link.to });
+    }
+
+    /// Makes the roots agree with the links, and then each closing link with the roots.
+    ///
+    /// A string grows outward from its root nearest to 0 or ∞, the direction in which nothing cancels.
+    fn align(&mut self, model: &Model) {
+        let (z, shift) = (&mut self.z, T::from(2.0 * model.delta));
+        let bit = |j: usize| 1u64 << j;
+        let mut loose = self.links.iter().fold(0, |set, link| set | bit(link.from) | bit(link.to));
+        while loose != 0 {
+            let is_loose = |j: usize| loose & bit(j) != 0;
+            let next =
+                self.links.iter().find(|link| !link.closing && is_loose(link.from) != is_loose(link.to));
+            loose ^= bit(match next {
+                Some(link) if is_loose(link.to) => {
+                    z[link.to] = (link.factor.value() - T::one()) * reciprocal(z[link.from]) - shift;
+                    link.to
+                }
+                Some(link) => {
+                    z[link.from] = (link.factor.value() - T::one()) * reciprocal(z[link.to] + shift);
+                    link.from
+                }
+                None => {
+                    let extremity = |j: usize| size(z[j]).max(1.0 / size(z[j]));
+                    let anchors = (0..z.len()).filter(|&j| is_loose(j));
+                    anchors.max_by(|&a, &b| extremity(a).total_cmp(&extremity(b))).unwrap_or_default()
+                }
+            });
+        }
+        for link in self.links.iter_mut().filter(|link| link.closing) {
+            link.factor = Scaled::new(model.factor(z[link.from], z[link.to]));
         }
     }
 

@@ -1,28 +1,20 @@
 //! From a label to its energy and weight: turn on Δ at a generic twist, then remove the twist.
 
-use std::f64::consts::PI;
-
-use num_complex::Complex64;
+use num_complex::{Complex, Complex64};
 use qd::Quad;
 
 use super::arithmetic::{Real, round};
 use super::base;
 use super::label::{Label, Modes};
-use super::limit::Limit;
+use super::limit::{DEGENERATE, Estimate, Ladder};
 use super::roots::{Model, Roots};
 use super::tracker::{Path, Tracker};
-use super::weight::weight;
+use super::weight::{deformation, weight};
 use crate::bethe::SolveError;
 
 /// The twist φ at which Δ is turned on. Its imaginary part keeps the path away from the collisions of
 /// roots and their passages through infinity, which happen at real φ.
 const GENERIC_TWIST: Complex64 = Complex64::new(0.6, -0.3);
-/// The twist is dropped in one step once that moves the roots by less than this.
-const NEARLY_UNTWISTED: f64 = 0.12;
-/// Limits start at this twist or below, well inside the range where weights are analytic in it.
-const LARGEST_LIMIT_TWIST: f64 = 0.03;
-/// A Δ this close to a root of unity has its degeneracies, as far as an `f64` energy can tell.
-const DEGENERATE: f64 = 1e-14;
 /// How often a limit halves the twist in `f64`, before rounding takes over.
 const SHORT_LADDER: usize = 10;
 /// How often it does so in double-double.
@@ -33,6 +25,8 @@ const RELATIVE_ERROR: f64 = 2e-10;
 const ABSOLUTE_ERROR: f64 = 2e-15;
 /// The accepted error of an energy at J = 1.
 const ENERGY_ERROR: f64 = 1e-10;
+/// Two roundings can be closer to each other than to the truth, so their difference counts this many times.
+const CAUTION: f64 = 10.0;
 /// Π z differs by 2π/N between momenta, so this is a loose test that is enough to tell them apart.
 const MOMENTUM_ERROR: f64 = 1e-4;
 
@@ -51,6 +45,13 @@ struct Waypoint {
     roots: Roots<Quad>,
 }
 
+/// The energies and weights on the rungs so far.
+#[derive(Default)]
+struct Samples {
+    energies: Vec<Complex64>,
+    weights: Vec<Complex64>,
+}
+
 /// Solves the states of one sector against one ground state.
 #[derive(Clone, Debug)]
 pub(super) struct Solver {
@@ -58,9 +59,8 @@ pub(super) struct Solver {
     model: Model,
     modes: Modes,
     ground: Roots<Quad>,
-    /// The time on the untwisting path at which limits start.
-    ladder_start: usize,
-    /// The ground state at each whole time from there on.
+    ladder: Ladder,
+    /// The ground state on each rung of the ladder.
     twisted_grounds: Vec<Roots<Quad>>,
 }
 
@@ -70,21 +70,22 @@ impl Solver {
         let twist = (Complex64::I * GENERIC_TWIST).exp() - 1.0;
         let model = Model { sites: modes.sites, delta, twist };
         let sea = Modes { fermions: down, ..modes };
-        let ladder_start = (twist.norm() / limit_twist(delta, modes.fermions)).log2().ceil() as usize;
+        let ladder = Ladder::new(delta, modes.fermions, twist.norm());
         let mut tracker = Tracker::new(Path::Untwisting(model), 0.0, interacting(model, sea, sea.sea())?);
         let mut twisted_grounds = Vec::new();
-        for time in ladder_start..ladder_start + LONG_LADDER {
+        for time in ladder.start..ladder.start + LONG_LADDER {
             tracker.advance(time as f64)?;
             twisted_grounds.push(tracker.polished().ok_or(SolveError::NoConvergence)?);
         }
         let ground = tracker.untwisted().ok_or(SolveError::NoConvergence)?;
-        Ok(Self { model, modes, ground, ladder_start, twisted_grounds })
+        Ok(Self { model, modes, ground, ladder, twisted_grounds })
     }
 
     /// Solves in `f64`, and again in double-double from where that was not enough.
     pub fn solve(&self, label: Label) -> Result<Solution, SolveError> {
         let mut waypoint = Waypoint { time: 0.0, roots: interacting(self.model, self.modes, label)? };
-        self.untwist::<f64>(label, &mut waypoint, SHORT_LADDER)
+        let short = if self.ladder.delicate { 1 } else { SHORT_LADDER };
+        self.untwist::<f64>(label, &mut waypoint, short)
             .or_else(|_| self.untwist::<Quad>(label, &mut waypoint, LONG_LADDER))
     }
 
@@ -96,41 +97,33 @@ impl Solver {
         waypoint: &mut Waypoint,
         rungs: usize,
     ) -> Result<Solution, SolveError> {
-        let mut tracker =
-            Tracker::<T>::new(Path::Untwisting(self.model), waypoint.time, waypoint.roots.convert());
-        let (mut energies, mut weights) = (Limit::default(), Limit::default());
-        let (mut rung, mut arrived) = (0, false);
-        while rung < rungs {
-            if !arrived && rung == 0 && tracker.time() > waypoint.time {
+        let path = Path::Untwisting(self.model);
+        let mut tracker = Tracker::<T>::new(path, waypoint.time, waypoint.roots.convert());
+        let (mut samples, mut arrived) = (Samples::default(), false);
+        while samples.weights.len() < rungs {
+            if !arrived && samples.weights.is_empty() {
                 *waypoint = Waypoint { time: tracker.time(), roots: tracker.roots().convert() };
             }
-            if !arrived
-                && tracker.remaining_move() < NEARLY_UNTWISTED
-                && let Some(roots) = tracker.untwisted()
-            {
+            if !arrived && let Some(roots) = tracker.untwisted() {
                 arrived = true;
                 if let Ok(solution) = self.regular(label, &mut tracker, &roots) {
                     return Ok(solution);
                 }
             }
-            let rung_time = (self.ladder_start + rung) as f64;
+            let rung_time = (self.ladder.start + samples.weights.len()) as f64;
             if tracker.time() < rung_time {
                 tracker.step_toward(rung_time)?;
-                continue;
+            } else {
+                let roots = tracker.polished().ok_or(SolveError::Imprecise)?;
+                if let Ok(solution) = self.limit(label, tracker.model(), &roots, &mut samples) {
+                    return Ok(solution);
+                }
             }
-            let roots = tracker.polished().ok_or(SolveError::Imprecise)?;
-            let (energy, weight) = self.measure(label, tracker.model(), &self.twisted_grounds[rung], &roots);
-            if let Ok(solution) =
-                self.accept(label, tracker.model(), &roots, energies.push(energy), weights.push(weight))
-            {
-                return Ok(solution);
-            }
-            rung += 1;
         }
         Err(SolveError::Imprecise)
     }
 
-    /// The solution from untwisted roots, if it does not depend on how they are rounded.
+    /// The solution from untwisted roots, if it does not depend on how they, Δ or q are rounded.
     fn regular<T: Real>(
         &self,
         label: Label,
@@ -138,11 +131,31 @@ impl Solver {
         roots: &Roots<T>,
     ) -> Result<Solution, SolveError> {
         let model = Model { twist: Complex64::ZERO, ..self.model };
-        let (energy, weight) = self.measure(label, model, &self.ground, roots);
-        let again = self.measure(label, model, &self.ground, &tracker.rounded_differently(model, roots));
-        // Two samples can be closer to each other than to the truth.
-        let error = |a: Complex64, b: Complex64| 10.0 * (a - b).norm();
-        self.accept(label, model, roots, (energy, error(energy, again.0)), (weight, error(weight, again.1)))
+        let (mut ground, q) = (self.ground.convert(), deformation(model.delta));
+        let (energy, weight) = self.measure(label, model, q, &ground, roots);
+        ground.jiggle(3.0);
+        let q = q + q.scale((2.0 * T::ROUNDING).into());
+        let nudged = Model { delta: model.delta - T::ROUNDING, ..model };
+        let again = self.measure(label, nudged, q, &ground, &tracker.rounded_differently(nudged, roots));
+        let estimate =
+            |value: Complex64, other: Complex64| Estimate { value, error: CAUTION * (value - other).norm() };
+        self.accept(label, model, roots, estimate(energy, again.0), estimate(weight, again.1))
+    }
+
+    /// Adds the roots of the next rung to the samples, and gives the solution if these have converged.
+    fn limit<T: Real>(
+        &self,
+        label: Label,
+        model: Model,
+        roots: &Roots<T>,
+        samples: &mut Samples,
+    ) -> Result<Solution, SolveError> {
+        let ground = self.twisted_grounds[samples.weights.len()].convert();
+        let (energy, weight) = self.measure(label, model, deformation(model.delta), &ground, roots);
+        samples.energies.push(energy);
+        samples.weights.push(weight);
+        let limit = |values| self.ladder.limit(values).ok_or(SolveError::Imprecise);
+        self.accept(label, model, roots, limit(&samples.energies)?, limit(&samples.weights)?)
     }
 
     /// The excitation energy and the weight at the twist of `model`.
@@ -150,11 +163,12 @@ impl Solver {
         &self,
         label: Label,
         model: Model,
-        ground: &Roots<Quad>,
+        q: Complex<T>,
+        ground: &Roots<T>,
         roots: &Roots<T>,
     ) -> (Complex64, Complex64) {
-        let ground = ground.convert::<T>();
-        let weight = self.known_weight(label).map_or_else(|| weight(model, &ground, roots), Complex64::from);
+        let weight =
+            self.known_weight(label).map_or_else(|| weight(model, q, ground, roots), Complex64::from);
         (roots.energy(&model) - ground.energy(&model), weight)
     }
 
@@ -172,17 +186,17 @@ impl Solver {
         }
     }
 
-    /// Checks an energy and a weight, each with its error, and the momentum of the roots.
+    /// Checks the errors of an energy and a weight, and the momentum of the roots.
     fn accept<T: Real>(
         &self,
         label: Label,
         model: Model,
         roots: &Roots<T>,
-        (energy, energy_error): (Complex64, f64),
-        (weight, weight_error): (Complex64, f64),
+        energy: Estimate,
+        weight: Estimate,
     ) -> Result<Solution, SolveError> {
-        let weight = weight.norm();
-        let precise = energy_error + energy.im.abs() < ENERGY_ERROR
+        let (weight, weight_error) = (weight.value.norm(), weight.error);
+        let precise = energy.error + energy.value.im.abs() < ENERGY_ERROR
             && weight_error < ABSOLUTE_ERROR + RELATIVE_ERROR * weight;
         if !precise {
             return Err(SolveError::Imprecise);
@@ -190,7 +204,11 @@ impl Solver {
         if (round(roots.product()) - self.modes.root_product(label, &model)).norm() > MOMENTUM_ERROR {
             return Err(SolveError::OtherState);
         }
-        Ok(Solution { energy: energy.re, weight, base: base::classify(&model, &roots.convert::<f64>().z) })
+        Ok(Solution {
+            energy: energy.value.re,
+            weight,
+            base: base::classify(&model, &roots.convert::<f64>().z),
+        })
     }
 }
 
@@ -204,16 +222,4 @@ fn interacting(model: Model, modes: Modes, label: Label) -> Result<Roots<Quad>, 
     let mut tracker = Tracker::<Quad>::new(path, tracker.time(), tracker.roots().convert());
     tracker.advance(1.0)?;
     Ok(tracker.roots().clone())
-}
-
-/// The twist at which limits start.
-///
-/// At Δ = cos(πj/p) with p ≤ M, states that differ by a complete p-string are degenerate. Nearby they are
-/// split, and a twist larger than the distance from that Δ would mix them.
-fn limit_twist(delta: f64, roots: usize) -> f64 {
-    let special = (2..=roots).flat_map(|p| (1..p).map(move |j| (PI * j as f64 / p as f64).cos()));
-    special
-        .map(|value| (delta - value).abs())
-        .filter(|&gap| gap >= DEGENERATE)
-        .fold(LARGEST_LIMIT_TWIST, f64::min)
 }

@@ -20,6 +20,8 @@ const LARGEST_MOVE: f64 = 2.5;
 const ON_PATH: f64 = 2e-3;
 /// Near a simple solution each correction is less than this fraction of the one before.
 const CONTRACTION: f64 = 0.25;
+/// The rest of the twist is dropped in one step once that moves the roots by less than this.
+const NEARLY_UNTWISTED: f64 = 0.12;
 /// So many refusals in a row mean that rounding, not curvature, is in the way.
 const MOST_REFUSALS: usize = 10;
 /// Far more steps than any path has been seen to need.
@@ -119,11 +121,6 @@ impl<T: Real> Tracker<T> {
         &self.roots
     }
 
-    /// How far the roots would move if the rest of the twist were removed at the present rate.
-    pub fn remaining_move(&self) -> f64 {
-        self.velocity.length / LN_2
-    }
-
     /// Follows the path up to `end`. After an error the tracker is still at its last good point.
     pub fn advance(&mut self, end: f64) -> Result<(), SolveError> {
         while self.time < end {
@@ -142,10 +139,10 @@ impl<T: Real> Tracker<T> {
             let wanted = self.step.min(LARGEST_MOVE / self.velocity.length);
             let time = if self.time + 1.1 * wanted >= end { end } else { self.time + wanted };
             let (path, gap, step) = (self.path, self.gap, time - self.time);
-            self.trial.z.clone_from(&self.roots.z);
-            self.trial.links.clone_from(&self.roots.links);
-            self.trial
-                .displace([&self.velocity, &self.earlier_velocity], |rates| path.predict(rates, gap, step));
+            self.trial.copy_from(&self.roots);
+            self.trial.displace(&path.at(time), [&self.velocity, &self.earlier_velocity], |rates| {
+                path.predict(rates, gap, step)
+            });
             if let Some(miss) = self.correct(path.at(time)) {
                 self.accept(time, miss);
                 return Ok(());
@@ -163,14 +160,19 @@ impl<T: Real> Tracker<T> {
         swap(&mut self.velocity, &mut self.earlier_velocity);
         let (delta_rate, twist_rate) = self.path.rates(time);
         self.equations.velocity(delta_rate, twist_rate, &mut self.velocity);
-        self.roots.relink(&self.path.at(time));
+        let singular = self.roots.singular;
+        self.roots.relink(&self.model());
+        if self.roots.singular != singular {
+            // The rates so far are those of other variables.
+            *self = Self { steps_taken: self.steps_taken, ..Self::new(self.path, time, self.roots.clone()) };
+        }
     }
 
     /// One Newton step on the trial roots. Returns its length.
     fn iterate(&mut self, model: Model) -> f64 {
         self.equations.linearize(model, &self.trial);
         self.equations.correction(&mut self.correction);
-        self.trial.displace([&self.correction], |[change]| change);
+        self.trial.displace(&model, [&self.correction], |[change]| change);
         self.correction.length
     }
 
@@ -206,20 +208,24 @@ impl<T: Real> Tracker<T> {
 
     /// The roots at the present time, to full precision.
     pub fn polished(&mut self) -> Option<Roots<T>> {
-        self.trial.clone_from(&self.roots);
+        self.trial.copy_from(&self.roots);
         self.converge(self.model())
     }
 
     /// The roots with no twist, to full precision, if they are a simple solution close to this one.
     pub fn untwisted(&mut self) -> Option<Roots<T>> {
-        self.trial.clone_from(&self.roots);
-        self.trial.displace([&self.velocity], |[rate]| rate / LN_2);
-        self.converge(Model { twist: Complex64::ZERO, ..self.model() })
+        if self.velocity.length / LN_2 > NEARLY_UNTWISTED {
+            return None;
+        }
+        self.trial.copy_from(&self.roots);
+        let model = Model { twist: Complex64::ZERO, ..self.model() };
+        self.trial.displace(&model, [&self.velocity], |[rate]| rate / LN_2);
+        self.converge(model)
     }
 
     /// The same solution as `roots`, with other rounding errors.
     pub fn rounded_differently(&mut self, model: Model, roots: &Roots<T>) -> Roots<T> {
-        self.trial.clone_from(roots);
+        self.trial.copy_from(roots);
         self.trial.jiggle(1.0);
         self.iterate(model);
         self.trial.jiggle(2.0);

@@ -18,10 +18,17 @@ use super::equations::Equations;
 use super::roots::{Model, Roots};
 
 /// The weight between two solutions whose numbers of roots differ by at most one.
-pub(super) fn weight<T: Real>(model: Model, ground: &Roots<T>, excited: &Roots<T>) -> Complex64 {
+///
+/// `q` is the [`deformation`] of the model.
+pub(super) fn weight<T: Real>(
+    model: Model,
+    q: Complex<T>,
+    ground: &Roots<T>,
+    excited: &Roots<T>,
+) -> Complex64 {
     let (a, b) = if excited.z.len() < ground.z.len() { (excited, ground) } else { (ground, excited) };
     let pair = Pair::new(model, a, b);
-    let amplitude = if a.z.len() == b.z.len() { pair.longitudinal() } else { pair.transverse() };
+    let amplitude = if a.z.len() == b.z.len() { pair.longitudinal() } else { pair.transverse(q) };
     round((amplitude * amplitude * pair.normalization()).value()) * model.sites as f64
 }
 
@@ -115,9 +122,8 @@ impl<'a, T: Real> Pair<'a, T> {
     /// ```
     ///
     /// L has the edges τⱼτₖ (1/s(aⱼ, aₖ) + 1/s(aₖ, aⱼ)).
-    fn transverse(&self) -> Scaled<T> {
+    fn transverse(&self, q: Complex<T>) -> Scaled<T> {
         let (z, tau, last) = (&self.a.z, &self.reduced_residues, self.a.z.len());
-        let q: Complex<T> = convert(deformation(self.model.delta));
         let alpha = |x: Complex<T>| -(distances(-x, &self.b.z) * distances(-x, z).reciprocal()).value();
         let (alpha_q, alpha_inverse_q) = (alpha(q), alpha(q.conj()));
         let mut matrix = self.laplacian(1, |j, k| tau[j] * tau[k]);
@@ -141,8 +147,8 @@ fn distances<T: Real>(x: Complex<T>, roots: &[Complex<T>]) -> Scaled<T> {
 }
 
 /// q = e^{iζ} = Δ + i √(1 − Δ²).
-fn deformation(delta: f64) -> Complex<Quad> {
+pub(super) fn deformation<T: Real>(delta: f64) -> Complex<T> {
     let cosine = Quad::from(delta);
     let sine = if delta < 1.0 { ((Quad::ONE - cosine) * (Quad::ONE + cosine)).sqrt() } else { Quad::ZERO };
-    Complex::new(cosine, sine)
+    convert(Complex::new(cosine, sine))
 }

@@ -1,6 +1,8 @@
 //! The crate's error type.
 
 use std::fmt::Display;
+use std::io;
+use std::path::PathBuf;
 
 use crate::bethe::SolveError;
 
@@ -35,6 +37,34 @@ pub enum Error {
         right: String,
     },
 
+    /// The lines of a spectrum were asked for, but its run did not keep them.
+    #[error("the run kept no lines, only their sums at each momentum")]
+    LinesNotKept,
+
+    /// A [`LineSink`](crate::LineSink) refused a line.
+    #[error(transparent)]
+    Sink(io::Error),
+
+    /// The system did not start the threads that were asked for.
+    #[error("cannot start {threads} threads: {reason}")]
+    #[non_exhaustive]
+    Threads {
+        /// The number of threads.
+        threads: usize,
+        /// The system's answer.
+        reason: String,
+    },
+
+    /// A file could not be written.
+    #[error("cannot write {}: {source}", path.display())]
+    #[non_exhaustive]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// The system's answer.
+        source: io::Error,
+    },
+
     /// The eigenvalue iteration of [`exact`](crate::exact) did not converge.
     #[error("the diagonalisation of a block of {dimension} states did not converge")]
     #[non_exhaustive]
@@ -55,6 +85,11 @@ pub enum Error {
 impl Error {
     pub(crate) fn parameter(name: &'static str, value: impl Display, allowed: impl Display) -> Self {
         Self::Parameter { name, value: value.to_string(), allowed: allowed.to_string() }
+    }
+
+    #[cfg(feature = "files")]
+    pub(crate) fn write(path: &std::path::Path, source: io::Error) -> Self {
+        Self::Write { path: path.into(), source }
     }
 
     pub(crate) fn mismatch(what: &'static str, left: impl Display, right: impl Display) -> Self {

@@ -12,6 +12,9 @@ mod error;
 
 pub mod exact;
 
+#[cfg(feature = "files")]
+pub mod files;
+
 mod ground;
 
 pub mod scan;
@@ -24,4 +27,4 @@ pub use error::{Error, Result};
 
 pub use ground::GroundState;
 
-pub use spectrum::{Line, Setup, Spectrum};
+pub use spectrum::{Line, LineSink, Setup, Spectrum, StopReason};

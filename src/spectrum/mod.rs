@@ -1,49 +1,72 @@
 //! Spectral lines, and the evidence of how complete they are.
 
+mod display;
+mod evidence;
+mod line;
+mod record;
 mod setup;
+mod sums;
 
+use std::fmt;
+
+pub(crate) use evidence::fraction;
+pub use evidence::{Fault, FirstMoment};
+pub(crate) use line::PackedLine;
+pub use line::{Line, LineSink};
+pub(crate) use record::Record;
+pub use record::{BaseWeight, LeftOut, Recipe, StopReason};
 pub use setup::Setup;
+pub(crate) use sums::{Sum, Sums};
 
 use crate::{Error, Result};
 
-/// One term of S(q, ω) = 2π Σ w δ(ω − ω_α).
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Line {
-    /// The momentum index: q = 2πk/N, with k from 0 to N − 1.
-    pub k: usize,
-    /// The excitation energy ω, with the field included, in the unit of J.
-    pub omega: f64,
-    /// The weight w = |⟨α|S_q|ground⟩|². For a sampled line, its share of the estimate.
-    pub weight: f64,
-    /// `None` for a line that was summed exactly. For a sampled line, the replica that drew it.
-    pub replica: Option<u16>,
-}
-
-impl Line {
-    /// An exact line.
-    pub fn new(k: usize, omega: f64, weight: f64) -> Self {
-        Self { k, omega, weight, replica: None }
-    }
-}
-
-/// The lines of one channel.
-#[derive(Clone, Debug, PartialEq)]
+/// The lines of one channel, with the evidence of how complete they are.
+///
+/// The sums of w and of ω w at each momentum are there even if the lines themselves were not kept.
+/// Printing a spectrum gives a summary.
+///
+/// ```
+/// use spinon::{Chain, Channel, GroundState, Magnetization, Setup, Spectrum, exact};
+///
+/// let (chain, down) = (Chain::new(8, 0.5)?, Magnetization::DownSpins(3));
+/// let setup = Setup::new(&GroundState::new(&chain, down)?, Channel::Zz);
+/// let spectrum = Spectrum::from_lines(setup, exact::lines(&chain, down, Channel::Zz)?)?;
+///
+/// assert!((spectrum.saturation() - 1.0).abs() < 1e-10);
+/// assert!(spectrum.first_moments()?.iter().all(|moment| (moment.fraction - 1.0).abs() < 1e-9));
+/// assert!(spectrum.faults().is_empty());
+/// # Ok::<(), spinon::Error>(())
+/// ```
+#[derive(Clone, PartialEq)]
 pub struct Spectrum {
-    setup: Setup,
-    lines: Vec<Line>,
-    replicas: usize,
+    pub(crate) setup: Setup,
+    pub(crate) momenta: Vec<usize>,
+    pub(crate) lines: Option<Vec<PackedLine>>,
+    pub(crate) sums: Sums,
+    pub(crate) record: Record,
 }
 
 impl Spectrum {
+    /// The most replicas that a spectrum can have.
+    pub const MAX_REPLICAS: usize = 256;
+
     /// A spectrum from lines of your own, over the whole zone.
     pub fn from_lines(setup: Setup, lines: impl IntoIterator<Item = Line>) -> Result<Self> {
-        let lines: Vec<Line> = lines.into_iter().collect();
-        if let Some(line) = lines.iter().find(|line| line.k >= setup.chain.sites()) {
-            return Err(Error::parameter("k", line.k, "less than the number of sites"));
-        }
-        let replicas = lines.iter().filter_map(|line| line.replica).max().map_or(0, |r| usize::from(r) + 1);
-        Ok(Self { setup, lines, replicas })
+        let sites = setup.chain.sites();
+        let lines = lines.into_iter().map(|line| pack(line, sites)).collect::<Result<Vec<_>>>()?;
+        let mut sums = Sums::new(sites, lines.iter().map(|line| usize::from(line.part)).max().unwrap_or(0));
+        lines.iter().for_each(|&line| sums.add(line));
+        let record = Record {
+            recipe: Recipe::new("given lines"),
+            stop_reason: StopReason::Given,
+            states: lines.len() as u64,
+            sampled_states: lines.iter().filter(|line| line.part > 0).count() as u64,
+            seconds: 0.0,
+            bases: Vec::new(),
+            left_out: Vec::new(),
+            companion: false,
+        };
+        Ok(Self { setup, momenta: (0..sites).collect(), lines: Some(lines), sums, record })
     }
 
     /// The chain, ground state and channel.
@@ -51,9 +74,33 @@ impl Spectrum {
         &self.setup
     }
 
-    /// Every line over the whole zone, mirror images included. It fails if the scan kept no lines.
+    /// Every line at the covered momenta, mirror images included. It fails if the run kept no lines.
+    ///
+    /// A run does not store the lines that vanish by a selection rule, whose weight is below 1e-25.
     pub fn lines(&self) -> Result<impl Iterator<Item = Line> + Clone + Send + '_> {
-        Ok(self.lines.iter().copied())
+        let sites = self.setup.chain.sites();
+        Ok(self.lines.as_ref().ok_or(Error::LinesNotKept)?.iter().flat_map(move |line| line.unpack(sites)))
+    }
+
+    /// The momentum indices that are covered, in ascending order: 0 to N − 1 unless a window was set.
+    pub fn momenta(&self) -> &[usize] {
+        &self.momenta
+    }
+
+    /// Whether every momentum is covered.
+    pub fn covers_zone(&self) -> bool {
+        self.momenta.len() == self.setup.chain.sites()
+    }
+
+    /// Σ w at each k from 0 to N − 1. It is zero outside a window.
+    pub fn weight_by_momentum(&self) -> Vec<f64> {
+        let weight = |k: usize| self.sums.parts.iter().map(|cells| cells[k].weight.value()).sum();
+        (0..self.setup.chain.sites()).map(weight).collect()
+    }
+
+    /// Σ w at each k from 0 to N − 1, for the exact lines and then for each replica.
+    pub(crate) fn weights_by_part(&self) -> Vec<Vec<f64>> {
+        self.sums.parts.iter().map(|cells| cells.iter().map(|cell| cell.weight.value()).collect()).collect()
     }
 
     /// The number R of independent replicas of a sampled spectrum, and 0 for a scan.
@@ -61,12 +108,68 @@ impl Spectrum {
     /// The sum of a quantity over all lines is its estimate. With xᵣ its sum over the lines of
     /// replica r, the variance of that estimate is R/(R − 1) Σ (xᵣ − x̄)².
     pub fn replicas(&self) -> usize {
-        self.replicas
+        self.sums.replicas()
     }
 
-    /// (1/N) Σ w as a fraction of the sum rule.
-    pub fn saturation(&self) -> f64 {
-        let total: f64 = self.lines.iter().map(|line| line.weight).sum();
-        total / (self.setup.chain.sites() as f64 * self.setup.sum_rule())
+    /// The weight by base and number of holes, the heaviest first.
+    pub fn weight_by_base(&self) -> &[BaseWeight] {
+        &self.record.bases
     }
+
+    /// The states that were visited but gave no line, by cause.
+    pub fn left_out(&self) -> &[LeftOut] {
+        &self.record.left_out
+    }
+
+    /// The number of distinct states that were solved, mirror images not counted.
+    pub fn states(&self) -> u64 {
+        self.record.states
+    }
+
+    /// How many of the [`states`](Self::states) were drawn at random.
+    pub fn sampled_states(&self) -> u64 {
+        self.record.sampled_states
+    }
+
+    /// The wall-clock time of the run, summed over its resumptions and its shards.
+    pub fn seconds(&self) -> f64 {
+        self.record.seconds
+    }
+
+    /// Why the run ended.
+    pub fn stop_reason(&self) -> StopReason {
+        self.record.stop_reason
+    }
+
+    /// The options with which it was made.
+    pub fn recipe(&self) -> &Recipe {
+        &self.record.recipe
+    }
+}
+
+impl fmt::Debug for Spectrum {
+    /// Leaves out the lines, of which there can be millions.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Spectrum")
+            .field("setup", &self.setup)
+            .field("saturation", &self.saturation())
+            .field("record", &self.record)
+            .finish_non_exhaustive()
+    }
+}
+
+fn pack(Line { k, omega, weight, replica }: Line, sites: usize) -> Result<PackedLine> {
+    if k >= sites {
+        return Err(Error::parameter("k", k, format!("less than the number of sites, {sites}")));
+    }
+    if !omega.is_finite() {
+        return Err(Error::parameter("omega", omega, "finite"));
+    }
+    if !(weight >= 0.0 && weight.is_finite()) {
+        return Err(Error::parameter("weight", weight, "finite and not negative"));
+    }
+    if let Some(replica) = replica.filter(|&replica| usize::from(replica) >= Spectrum::MAX_REPLICAS) {
+        return Err(Error::parameter("replica", replica, format!("less than {}", Spectrum::MAX_REPLICAS)));
+    }
+    Ok(PackedLine { omega, weight, k: k as u16, part: replica.map_or(0, |r| r + 1), mirrored: false })
 }

@@ -1,6 +1,10 @@
 //! What a spectrum is the spectrum of, and the sum rules that follow from it.
 
-use crate::{Chain, Channel, GroundState};
+use crate::{Chain, Channel, Error, GroundState, Result};
+
+/// The middle of a plateau is computed, and two machines can round it differently. Fields that differ by
+/// less than this fraction of J are the same.
+const SAME_FIELD: f64 = 1e-10;
 
 /// The chain, ground state and channel of a result.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,6 +60,23 @@ impl Setup {
     /// The ground state's energy without the Zeeman term.
     pub fn exchange_energy(&self) -> f64 {
         self.exchange_energy
+    }
+
+    /// Fails unless the other setup has the same chain, ground state and channel.
+    pub(crate) fn check_same(&self, other: &Self) -> Result<()> {
+        if self.chain != other.chain {
+            return Err(Error::mismatch("the chain", self.chain, other.chain));
+        }
+        if self.down != other.down {
+            return Err(Error::mismatch("the number of down spins", self.down, other.down));
+        }
+        if (self.field - other.field).abs() > SAME_FIELD * self.chain.coupling() {
+            return Err(Error::mismatch("the field", self.field, other.field));
+        }
+        if self.channel != other.channel {
+            return Err(Error::mismatch("the channel", self.channel, other.channel));
+        }
+        Ok(())
     }
 
     /// The exact value of (1/N) Σ w: 1/4 − m² for `zz`, 1/2 − m for `mp` and 1/2 + m for `pm`.

@@ -1,0 +1,91 @@
+//! A spectrum as a few lines of text.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::{Spectrum, StopReason};
+
+/// The number of bases, and of faults, that are listed.
+const LISTED: usize = 5;
+
+impl Display for Spectrum {
+    /// A summary for people: the setup, the evidence of the sum rules, and what was left out.
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let setup = &self.setup;
+        write!(f, "{} of {}, M = {}, h = {:.6}", setup.channel, setup.chain, setup.down, setup.field)?;
+        self.write_sum_rules(f)?;
+        if self.stop_reason() != StopReason::Given {
+            row(f, "states", format_args!("{} in {:.2} s", self.states(), self.seconds()))?;
+            row(f, "stopped", format_args!("{}", self.stop_reason()))?;
+        }
+        if self.replicas() > 0 && matches!(self.stop_reason(), StopReason::Cancelled | StopReason::MaxSeconds)
+        {
+            row(f, "warning", format_args!("the sample is unfinished, so its estimates are too low"))?;
+        }
+        self.write_bases(f)?;
+        for left_out in self.left_out() {
+            let (states, estimate, cause) = (left_out.states, left_out.estimated_fraction, left_out.cause);
+            row(
+                f,
+                "left out",
+                format_args!("{states} states, about {estimate:.1e} of the sum rule: {cause}"),
+            )?;
+        }
+        let faults = self.faults();
+        faults.iter().take(LISTED).try_for_each(|fault| row(f, "FAULT", format_args!("{fault}")))?;
+        if faults.len() > LISTED {
+            row(f, "FAULT", format_args!("and {} more", faults.len() - LISTED))?;
+        }
+        Ok(())
+    }
+}
+
+impl Spectrum {
+    fn write_sum_rules(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let saturation = self.saturation();
+        if let Some(error) = self.saturation_error() {
+            let (exact, sampled) = (self.exact_saturation(), self.sampled_states());
+            let (summed, replicas) = (self.states() - sampled, self.replicas());
+            row(f, "saturation", format_args!("{saturation:.6} ± {error:.6}"))?;
+            row(f, "  exact", format_args!("{exact:.6} from {summed} states"))?;
+            let estimated = saturation - exact;
+            row(
+                f,
+                "  estimated",
+                format_args!("{estimated:.6} from {sampled} states in {replicas} replicas"),
+            )?;
+        } else {
+            row(f, "saturation", format_args!("{saturation:.9}"))?;
+        }
+        if !self.covers_zone() {
+            let (count, completeness) = (self.momenta.len(), self.completeness());
+            row(f, "window", format_args!("{count} momenta, with {completeness:.6} of their first moment"))?;
+        }
+        let moments = self.first_moments().unwrap_or_default();
+        match moments.iter().min_by(|a, b| a.fraction.total_cmp(&b.fraction)) {
+            Some(least) => row(
+                f,
+                "first moment",
+                format_args!("{:.6} of the exact one at worst, at k = {}", least.fraction, least.k),
+            ),
+            None => Ok(()),
+        }
+    }
+
+    fn write_bases(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let mut bases: Vec<(&str, f64)> = Vec::new();
+        for share in self.weight_by_base() {
+            match bases.iter_mut().find(|(name, _)| *name == share.base) {
+                Some((_, fraction)) => *fraction += share.fraction,
+                None => bases.push((&share.base, share.fraction)),
+            }
+        }
+        bases.sort_by(|a, b| b.1.total_cmp(&a.1));
+        bases.iter().take(LISTED).enumerate().try_for_each(|(rank, (name, fraction))| {
+            row(f, if rank == 0 { "by base" } else { "" }, format_args!("{fraction:.6}  {name}"))
+        })
+    }
+}
+
+fn row(f: &mut Formatter<'_>, label: &str, text: fmt::Arguments<'_>) -> fmt::Result {
+    write!(f, "\n  {label:<14}{text}")
+}

@@ -1,0 +1,191 @@
+//! The sum rules as evidence: how much weight was found, where, and whether it is too much.
+
+use std::fmt;
+
+use super::sums::ByPart;
+use super::{Setup, Spectrum};
+use crate::{Channel, Error, Result};
+
+/// Weights are good to about 1e-9 at N = 200 and 1e-7 at N = 1000, where far more than that is missing.
+/// A sum that exceeds its rule by this fraction is not explained by rounding.
+const EXCESS: f64 = 1e-8;
+
+/// A first moment is a difference of terms of order J + |h|. Below this fraction of that it counts as zero.
+const ZERO_MOMENT: f64 = 1e-11;
+
+/// The first-moment sum rule at one momentum. For `mp` and `pm` it is that of the two together.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FirstMoment {
+    /// The momentum index.
+    pub k: usize,
+    /// Σ ω w over the lines.
+    pub found: f64,
+    /// The standard error of `found`, if it is sampled.
+    pub error: Option<f64>,
+    /// The exact value, [`Setup::first_moment`].
+    pub expected: f64,
+    /// `found`/`expected`, and 1 where the exact value is zero.
+    pub fraction: f64,
+}
+
+/// A sum rule that the exact lines exceed by more than rounding. Some weight is then wrong.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Fault {
+    /// The total weight is too large.
+    #[non_exhaustive]
+    Saturation {
+        /// The weight as a fraction of the sum rule.
+        saturation: f64,
+    },
+    /// The first moment at one momentum is too large.
+    #[non_exhaustive]
+    FirstMoment {
+        /// The momentum index.
+        k: usize,
+        /// Σ ω w over the exact lines.
+        found: f64,
+        /// The exact value.
+        expected: f64,
+    },
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Saturation { saturation } => {
+                write!(f, "the weight exceeds the sum rule by a fraction {:.2e}", saturation - 1.0)
+            }
+            Self::FirstMoment { k, found, expected } => {
+                write!(f, "the first moment at k = {k} is {found:.10}, above the exact {expected:.10}")
+            }
+        }
+    }
+}
+
+impl Setup {
+    /// The exact value of Σ w over the zone.
+    pub(crate) fn total_weight(&self) -> f64 {
+        self.chain.sites() as f64 * self.sum_rule()
+    }
+
+    /// How many times a channel's own first moment makes up [`Setup::first_moment`]: once for `zz`, and
+    /// twice where a spin flip makes `mp` and `pm` equal. `None` if the other channel is needed.
+    pub(crate) fn moment_multiplicity(&self) -> Option<f64> {
+        match self.channel {
+            Channel::Zz => Some(1.0),
+            _ => (self.field == 0.0 && 2 * self.down == self.chain.sites()).then_some(2.0),
+        }
+    }
+
+    /// The exact first moment summed over some momenta, with rounding about zero removed.
+    pub(crate) fn first_moment_over(&self, momenta: &[usize]) -> f64 {
+        momenta.iter().map(|&k| self.first_moment(k)).filter(|&moment| moment > self.moment_rounding()).sum()
+    }
+
+    fn moment_rounding(&self) -> f64 {
+        ZERO_MOMENT * (self.chain.coupling() + self.field.abs())
+    }
+}
+
+/// `found`/`expected`. A sum rule of zero is met from the start.
+pub(crate) fn fraction(found: f64, expected: f64) -> f64 {
+    // Adding zero turns the −0 of an empty sum into 0.
+    if expected > 0.0 { found / expected + 0.0 } else { 1.0 }
+}
+
+/// The evidence of the sum rules.
+impl Spectrum {
+    /// (1/N) Σ w as a fraction of the sum rule, and 1 if that is zero. For a sample it is an estimate.
+    ///
+    /// A window of momenta holds only a part of the weight: see [`completeness`](Self::completeness).
+    pub fn saturation(&self) -> f64 {
+        fraction(self.weight().total(), self.setup.total_weight())
+    }
+
+    /// The standard error of the [`saturation`](Self::saturation) of a sample.
+    pub fn saturation_error(&self) -> Option<f64> {
+        let total = self.setup.total_weight();
+        self.weight().error().map(|error| if total > 0.0 { error / total } else { 0.0 })
+    }
+
+    /// The part of the [`saturation`](Self::saturation) that was summed exactly: all of it for a scan.
+    pub fn exact_saturation(&self) -> f64 {
+        fraction(self.weight().exact(), self.setup.total_weight())
+    }
+
+    /// The figure by which a target is judged. Over the whole zone it is the saturation. Over a window of
+    /// momenta it is the first moment summed over the window, as a fraction of its exact value.
+    pub fn completeness(&self) -> f64 {
+        if self.covers_zone() {
+            return self.saturation();
+        }
+        fraction(self.own_moment(&self.momenta).total(), self.setup.first_moment_over(&self.momenta))
+    }
+
+    /// The first-moment sum rule at each of the [`momenta`](Self::momenta).
+    ///
+    /// In a field the transverse rule holds only for `mp` and `pm` together. Unless the run searched both,
+    /// as it does for a window, this fails, and [`first_moments_with`](Self::first_moments_with) applies.
+    pub fn first_moments(&self) -> Result<Vec<FirstMoment>> {
+        if self.setup.moment_multiplicity().is_none() && !self.record.companion {
+            let allowed = "zz, or joined by the other transverse channel, for first moments in a field";
+            return Err(Error::parameter("channel", self.setup.channel, allowed));
+        }
+        Ok(self.momenta.iter().map(|&k| self.first_moment(k, &self.own_moment(&[k]))).collect())
+    }
+
+    /// The first-moment sum rule of `mp` and `pm` together, from a spectrum of each.
+    pub fn first_moments_with(&self, other: &Self) -> Result<Vec<FirstMoment>> {
+        if self.setup.channel == Channel::Zz {
+            return Err(Error::parameter("channel", Channel::Zz, "mp or pm to be joined by another"));
+        }
+        Setup { channel: self.setup.channel.flipped(), ..self.setup }.check_same(&other.setup)?;
+        if self.momenta != other.momenta {
+            let [left, right] = [self, other].map(|spectrum| format!("k = {:?}", spectrum.momenta));
+            return Err(Error::mismatch("the momentum window", left, right));
+        }
+        if self.replicas().min(other.replicas()) > 0 && self.replicas() != other.replicas() {
+            return Err(Error::mismatch("the number of replicas", self.replicas(), other.replicas()));
+        }
+        let moment = |spectrum: &Self, k| spectrum.sums.by_part(&[k], |cell| cell.moment.value());
+        Ok(self
+            .momenta
+            .iter()
+            .map(|&k| self.first_moment(k, &moment(self, k).plus(moment(other, k))))
+            .collect())
+    }
+
+    /// The sum rules that the exact lines exceed. A sound result has none.
+    pub fn faults(&self) -> Vec<Fault> {
+        let saturation = self.exact_saturation();
+        let total = (saturation > 1.0 + EXCESS).then_some(Fault::Saturation { saturation });
+        let moments = self.momenta.iter().filter_map(|&k| {
+            let (found, expected) = (self.own_moment(&[k]).exact(), self.setup.first_moment(k));
+            let allowed = expected * (1.0 + EXCESS) + self.setup.moment_rounding();
+            (found > allowed).then_some(Fault::FirstMoment { k, found, expected })
+        });
+        total.into_iter().chain(moments).collect()
+    }
+
+    fn weight(&self) -> ByPart {
+        self.sums.by_part(&self.momenta, |cell| cell.weight.value())
+    }
+
+    /// As much of the left side of the first-moment sum rule as this spectrum knows.
+    fn own_moment(&self, momenta: &[usize]) -> ByPart {
+        let multiplicity = self.setup.moment_multiplicity().unwrap_or(1.0);
+        self.sums.by_part(momenta, |cell| multiplicity * cell.moment.value() + cell.companion_moment.value())
+    }
+
+    fn first_moment(&self, k: usize, moment: &ByPart) -> FirstMoment {
+        FirstMoment {
+            k,
+            found: moment.total(),
+            error: moment.error(),
+            expected: self.setup.first_moment(k),
+            fraction: fraction(moment.total(), self.setup.first_moment_over(&[k])),
+        }
+    }
+}

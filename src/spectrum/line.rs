@@ -1,0 +1,66 @@
+//! Lines: as a user sees them, as they are stored, and where they can be streamed.
+
+use std::io;
+
+/// One term of S(q, ω) = 2π Σ w δ(ω − ω_α).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Line {
+    /// The momentum index: q = 2πk/N, with k from 0 to N − 1.
+    pub k: usize,
+    /// The excitation energy ω, with the field included, in the unit of J.
+    pub omega: f64,
+    /// The weight w = |⟨α|S_q|ground⟩|². For a sampled line, its share of the estimate.
+    pub weight: f64,
+    /// `None` for a line that was summed exactly. For a sampled line, the replica that drew it.
+    pub replica: Option<u16>,
+}
+
+impl Line {
+    /// An exact line.
+    pub fn new(k: usize, omega: f64, weight: f64) -> Self {
+        Self { k, omega, weight, replica: None }
+    }
+}
+
+/// Takes the lines of a run as they are found, so that they need not be kept.
+///
+/// A sink gets every line once, mirror images included, in an order that does not depend on the number
+/// of threads. A closure that takes a [`Line`] is a sink.
+pub trait LineSink {
+    /// Takes one line. An error ends the run.
+    fn accept(&mut self, line: Line) -> io::Result<()>;
+}
+
+impl<F: FnMut(Line)> LineSink for F {
+    fn accept(&mut self, line: Line) -> io::Result<()> {
+        self(line);
+        Ok(())
+    }
+}
+
+/// A line and perhaps its mirror image, in 21 bytes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+#[repr(C, packed)]
+pub(crate) struct PackedLine {
+    pub omega: f64,
+    pub weight: f64,
+    pub k: u16,
+    /// 0 for an exact line, and r + 1 for a line of replica r.
+    pub part: u16,
+    pub mirrored: bool,
+}
+
+impl PackedLine {
+    /// The momentum index of the line, and that of its mirror image if it has one.
+    pub fn momenta(self, sites: usize) -> impl Iterator<Item = usize> + Clone {
+        let k = usize::from(self.k);
+        [k, if k == 0 { 0 } else { sites - k }].into_iter().take(1 + usize::from(self.mirrored))
+    }
+
+    pub fn unpack(self, sites: usize) -> impl Iterator<Item = Line> + Clone {
+        let Self { omega, weight, part, .. } = self;
+        self.momenta(sites).map(move |k| Line { k, omega, weight, replica: part.checked_sub(1) })
+    }
+}

@@ -1,0 +1,134 @@
+//! How a spectrum was made, and what its run met on the way.
+
+use std::fmt;
+
+use crate::bethe::SolveError;
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// The target was reached.
+    Target,
+    /// The budget of states was used up.
+    MaxStates,
+    /// The budget of time was used up.
+    MaxSeconds,
+    /// Every state that was expected to weigh more than the cutoff was visited.
+    Cutoff,
+    /// No state was left to visit.
+    Exhausted,
+    /// Every replica of a sample came to its end.
+    Sampled,
+    /// The run was cancelled.
+    Cancelled,
+    /// There was no run: the lines were given to [`Spectrum::from_lines`](super::Spectrum::from_lines).
+    Given,
+}
+
+impl StopReason {
+    /// A name for programs to read, such as `max_states`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Target => "target",
+            Self::MaxStates => "max_states",
+            Self::MaxSeconds => "max_seconds",
+            Self::Cutoff => "cutoff",
+            Self::Exhausted => "exhausted",
+            Self::Sampled => "sampled",
+            Self::Cancelled => "cancelled",
+            Self::Given => "given",
+        }
+    }
+}
+
+impl fmt::Display for StopReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Target => "the target was reached",
+            Self::MaxStates => "the budget of states was used up",
+            Self::MaxSeconds => "the budget of time was used up",
+            Self::Cutoff => "the cutoff was reached",
+            Self::Exhausted => "no state was left to visit",
+            Self::Sampled => "the sample is complete",
+            Self::Cancelled => "the run was cancelled",
+            Self::Given => "the lines were given",
+        })
+    }
+}
+
+/// The options with which a spectrum was made.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Recipe {
+    /// The version of this crate that made it.
+    pub version: String,
+    /// How the eigenstates were labelled and solved.
+    pub method: String,
+    /// The target in force.
+    pub target: Option<f64>,
+    /// The budget of states.
+    pub max_states: Option<u64>,
+    /// The budget of time.
+    pub max_seconds: Option<f64>,
+    /// The expected weight below which no state was visited.
+    pub cutoff: Option<f64>,
+    /// Whether every state was asked for.
+    pub exhaustive: bool,
+    /// The bases that were chosen.
+    pub bases: Option<Vec<String>>,
+    /// The limit on the number of holes.
+    pub max_holes: Option<usize>,
+    /// The threshold on deviations, if strings were taken as ideal.
+    pub ideal_strings: Option<f64>,
+    /// The seed of a sample, and `None` for a scan.
+    pub seed: Option<u64>,
+    /// The number of shards, if the run was split.
+    pub shards: Option<usize>,
+}
+
+impl Recipe {
+    pub(crate) fn new(method: &str) -> Self {
+        Self { version: env!("CARGO_PKG_VERSION").into(), method: method.into(), ..Self::default() }
+    }
+}
+
+/// The states of one base with one number of holes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BaseWeight {
+    /// The base's name, such as `48×1+ 1×2+`.
+    pub base: String,
+    /// The number of holes.
+    pub holes: usize,
+    /// The number of states that were solved, mirror images not counted.
+    pub states: u64,
+    /// Their weight as a fraction of the sum rule. For a sample it is an estimate.
+    pub fraction: f64,
+}
+
+/// The states that were left out for one cause.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LeftOut {
+    /// Why they gave no line.
+    pub cause: SolveError,
+    /// Their number, mirror images not counted.
+    pub states: u64,
+    /// A rough estimate of their weight, as a fraction of the sum rule.
+    pub estimated_fraction: f64,
+}
+
+/// What a run did.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Record {
+    pub recipe: Recipe,
+    pub stop_reason: StopReason,
+    pub states: u64,
+    pub sampled_states: u64,
+    pub seconds: f64,
+    pub bases: Vec<BaseWeight>,
+    pub left_out: Vec<LeftOut>,
+    /// Whether the other transverse channel was searched too, for its first moments.
+    pub companion: bool,
+}

@@ -4,7 +4,9 @@ use std::fmt::Display;
 use std::io;
 use std::path::PathBuf;
 
+use crate::Channel;
 use crate::bethe::SolveError;
+use crate::correlation::Component;
 
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -63,6 +65,28 @@ pub enum Error {
         path: PathBuf,
         /// The system's answer.
         source: io::Error,
+    },
+
+    /// A result needs every momentum, and only a window of them was scanned.
+    #[error("{quantity} needs the whole zone, but the scan covered {covered} of its {sites} momenta")]
+    #[non_exhaustive]
+    PartialZone {
+        /// What was asked for.
+        quantity: &'static str,
+        /// The number of momenta that were scanned.
+        covered: usize,
+        /// The number of momenta in the zone.
+        sites: usize,
+    },
+
+    /// A combination lacks a channel that no symmetry supplies.
+    #[error("the component {component} needs a spectrum of the channel {channel} on this ground state")]
+    #[non_exhaustive]
+    MissingChannel {
+        /// What was asked for.
+        component: Component,
+        /// The channel that is missing.
+        channel: Channel,
     },
 
     /// The eigenvalue iteration of [`exact`](crate::exact) did not converge.

@@ -17,9 +17,14 @@ pub mod files;
 
 mod ground;
 
+#[cfg(feature = "plot")]
+pub mod plot;
+
 pub mod scan;
 
 pub mod spectrum;
+
+pub mod units;
 
 pub use chain::{Chain, Channel, Magnetization};
 

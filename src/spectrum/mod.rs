@@ -158,7 +158,7 @@ impl fmt::Debug for Spectrum {
     }
 }
 
-fn pack(Line { k, omega, weight, replica }: Line, sites: usize) -> Result<PackedLine> {
+pub(crate) fn pack(Line { k, omega, weight, replica }: Line, sites: usize) -> Result<PackedLine> {
     if k >= sites {
         return Err(Error::parameter("k", k, format!("less than the number of sites, {sites}")));
     }

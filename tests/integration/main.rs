@@ -2,6 +2,8 @@
 
 mod cft;
 
+mod correlation;
+
 mod determinants;
 
 mod exact;

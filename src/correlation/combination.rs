@@ -1,0 +1,156 @@
+//! Sums of the spectra of several channels, and the way from any spectrum to its results.
+
+use super::{Component, Correlator, EqualTime, Map, MapAccumulator, MapOptions, Origin, StaticFactor};
+use crate::units::Units;
+use crate::{Channel, Error, Line, Result, Setup, Spectrum};
+
+/// A [`Component`] made from spectra of one ground state. It gives the same results as a [`Spectrum`].
+///
+/// ```
+/// use spinon::correlation::{Combination, Component};
+/// use spinon::{Chain, Channel, GroundState, Magnetization, Setup, Spectrum, exact};
+///
+/// let (chain, half) = (Chain::new(8, 1.0)?, Magnetization::DownSpins(4));
+/// let setup = Setup::new(&GroundState::new(&chain, half)?, Channel::Zz);
+/// let zz = Spectrum::from_lines(setup, exact::lines(&chain, half, Channel::Zz)?)?;
+///
+/// // At Δ = 1 and h = 0 one channel gives all the others.
+/// let trace = Combination::new(Component::Trace, [&zz])?.equal_time()?;
+/// assert!((trace.at(0) - 0.75).abs() < 1e-12);
+/// # Ok::<(), spinon::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Combination<'a> {
+    terms: Vec<(&'a Spectrum, f64)>,
+    pub(super) origin: Origin,
+}
+
+impl<'a> Combination<'a> {
+    /// Combines spectra of different channels. [`Component::channels`] tells which are needed.
+    pub fn new(component: Component, spectra: impl IntoIterator<Item = &'a Spectrum>) -> Result<Self> {
+        let spectra: Vec<&Spectrum> = spectra.into_iter().collect();
+        let Some(first) = spectra.first() else {
+            return Err(Error::parameter("the number of spectra", 0, "at least 1"));
+        };
+        let mut channels: Vec<Channel> = Vec::new();
+        for spectrum in &spectra {
+            check_same_ground(first.setup(), spectrum.setup())?;
+            let channel = spectrum.setup().channel();
+            if channels.contains(&channel) {
+                return Err(Error::parameter("channel", channel, "given only once in a combination"));
+            }
+            channels.push(channel);
+        }
+        let mut terms = Vec::new();
+        for (channel, factor) in component.expand(first.setup(), &channels)? {
+            let found = spectra.iter().find(|spectrum| spectrum.setup().channel() == channel);
+            terms.push((*found.ok_or(Error::MissingChannel { component, channel })?, factor));
+        }
+        Ok(Self { origin: origin_of(component, &terms)?, terms })
+    }
+
+    pub(super) fn single(spectrum: &'a Spectrum) -> Result<Self> {
+        Self::new(spectrum.setup().channel().into(), [spectrum])
+    }
+
+    /// S(q, ω) on a grid, as [`Spectrum::map`].
+    pub fn map(&self, options: &MapOptions) -> Result<Map> {
+        MapAccumulator::map_of(self, options)
+    }
+
+    /// The static structure factor, as [`Spectrum::static_factor`].
+    pub fn static_factor(&self) -> Result<StaticFactor> {
+        Ok(StaticFactor::new(self))
+    }
+
+    /// The equal-time correlator, as [`Spectrum::equal_time`].
+    pub fn equal_time(&self) -> Result<EqualTime> {
+        EqualTime::new(self)
+    }
+
+    /// The correlator in space and time, as [`Spectrum::correlator`].
+    pub fn correlator(&self, times: &[f64]) -> Result<Correlator> {
+        Correlator::new(self, times)
+    }
+
+    /// Visits the lines of every term, with the term's factor in their weights.
+    pub(super) fn for_each_line(&self, mut visit: impl FnMut(Line)) -> Result<()> {
+        for &(spectrum, factor) in &self.terms {
+            spectrum.lines()?.for_each(|line| visit(Line { weight: factor * line.weight, ..line }));
+        }
+        Ok(())
+    }
+
+    /// Σ w at each k of the zone, for the exact lines and then for each replica.
+    pub(super) fn weights_by_part(&self) -> Vec<Vec<f64>> {
+        let mut parts = vec![vec![0.0; self.origin.chain().sites()]; self.origin.replicas + 1];
+        for &(spectrum, factor) in &self.terms {
+            for (sums, weights) in parts.iter_mut().zip(spectrum.weights_by_part()) {
+                sums.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += factor * weight);
+            }
+        }
+        parts
+    }
+}
+
+pub(super) fn check_same_ground(left: &Setup, right: &Setup) -> Result<()> {
+    if left.chain() != right.chain() {
+        return Err(Error::mismatch("the chain", left.chain(), right.chain()));
+    }
+    if left.down_spins() != right.down_spins() {
+        return Err(Error::mismatch("the number of down spins", left.down_spins(), right.down_spins()));
+    }
+    if left.field() != right.field() {
+        return Err(Error::mismatch("the field", left.field(), right.field()));
+    }
+    Ok(())
+}
+
+/// The origin of a sum of at least one term.
+///
+/// Replica r of the sum is made of replica r of every term, which is right whether or not the terms
+/// were sampled independently.
+fn origin_of(component: Component, terms: &[(&Spectrum, f64)]) -> Result<Origin> {
+    let setup = *terms[0].0.setup();
+    let momenta = terms[0].0.momenta().to_vec();
+    let replicas = terms.iter().map(|(spectrum, _)| spectrum.replicas()).max().unwrap_or(0);
+    let (mut weight, mut shortfall) = (0.0, 0.0);
+    for &(spectrum, factor) in terms {
+        if spectrum.momenta() != momenta {
+            let list = |momenta: &[usize]| format!("k = {momenta:?}");
+            return Err(Error::mismatch("the momentum window", list(&momenta), list(spectrum.momenta())));
+        }
+        if ![0, replicas].contains(&spectrum.replicas()) {
+            return Err(Error::mismatch("the number of replicas", replicas, spectrum.replicas()));
+        }
+        let found = spectrum.weight_by_momentum().iter().sum::<f64>() / setup.chain().sites() as f64;
+        weight += factor * found;
+        shortfall += factor * (spectrum.setup().sum_rule() - found).abs();
+    }
+    Ok(Origin { setup, component, momenta, replicas, weight, shortfall, units: Units::new() })
+}
+
+/// From lines to physics. The [`correlation`](crate::correlation) module has an example.
+impl Spectrum {
+    /// S(q, ω) at every covered momentum, on a grid of energies.
+    pub fn map(&self, options: &MapOptions) -> Result<Map> {
+        Combination::single(self)?.map(options)
+    }
+
+    /// The static structure factor S(q) = Σ w at every covered momentum. The lines need not have been kept.
+    pub fn static_factor(&self) -> Result<StaticFactor> {
+        Combination::single(self)?.static_factor()
+    }
+
+    /// The connected equal-time correlator at every distance. It needs the whole zone, but not the lines.
+    pub fn equal_time(&self) -> Result<EqualTime> {
+        Combination::single(self)?.equal_time()
+    }
+
+    /// The connected correlator C(j, t) at every distance and the given times. It needs the whole zone.
+    ///
+    /// Times are in ħ over the unit of J, and may have any sign, spacing and order.
+    pub fn correlator(&self, times: &[f64]) -> Result<Correlator> {
+        Combination::single(self)?.correlator(times)
+    }
+}

@@ -1,0 +1,103 @@
+//! Components of the correlation tensor, as sums of channels.
+
+use std::fmt;
+
+use crate::{Channel, Error, GroundState, Result, Setup};
+
+/// A spin correlator that is one channel or a sum of channels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Component {
+    /// One channel.
+    Channel(Channel),
+    /// Sˣˣ = Sʸʸ = (S⁻⁺ + S⁺⁻)/4.
+    Xx,
+    /// Sˣˣ + Sʸʸ + Sᶻᶻ.
+    Trace,
+    /// What unpolarised neutrons see: Σ (δ_ab − Q̂ₐQ̂_b) Sᵃᵇ = sin²θ Sᶻᶻ + (1 + cos²θ) Sˣˣ.
+    ///
+    /// It has no g-factor, magnetic form factor or Debye–Waller factor.
+    Neutron {
+        /// The angle θ, in radians, between the scattering vector Q and the spins' z axis.
+        angle: f64,
+    },
+}
+
+impl Component {
+    /// The fewest channels from which this component follows on a ground state.
+    ///
+    /// At h = 0 `pm` equals `mp`, and if also Δ = 1 both are twice `zz`.
+    pub fn channels(self, ground: &GroundState) -> Result<Vec<Channel>> {
+        let setup = Setup::new(ground, Channel::Zz);
+        let terms = self.expand(&setup, &[])?;
+        Ok(terms.into_iter().map(|(channel, _)| channel).collect())
+    }
+
+    /// The factors of `zz`, `mp` and `pm`.
+    pub(super) fn factors(self) -> [(Channel, f64); 3] {
+        let (zz, xx) = match self {
+            Self::Channel(own) => {
+                return [Channel::Zz, Channel::Mp, Channel::Pm].map(|c| (c, f64::from(u8::from(c == own))));
+            }
+            Self::Xx => (0.0, 1.0),
+            Self::Trace => (1.0, 2.0),
+            Self::Neutron { angle } => {
+                let along_z = angle.cos().powi(2);
+                (1.0 - along_z, 1.0 + along_z)
+            }
+        };
+        [(Channel::Zz, zz), (Channel::Mp, xx / 4.0), (Channel::Pm, xx / 4.0)]
+    }
+
+    /// This component as a sum over distinct channels, those in `preferred` wherever symmetry allows.
+    pub(super) fn expand(self, setup: &Setup, preferred: &[Channel]) -> Result<Vec<(Channel, f64)>> {
+        if let Self::Neutron { angle } = self
+            && !angle.is_finite()
+        {
+            return Err(Error::parameter("angle", angle, "finite"));
+        }
+        let mut terms: Vec<(Channel, f64)> = Vec::new();
+        for (wanted, factor) in self.factors().into_iter().filter(|&(_, factor)| factor != 0.0) {
+            let equals = equivalents(wanted, setup);
+            let at_hand = equals.iter().filter(|(channel, _)| preferred.contains(channel));
+            let best = at_hand.min_by_key(|(channel, _)| *channel != wanted);
+            let (channel, ratio) = *best.unwrap_or(&equals[0]);
+            match terms.iter_mut().find(|(known, _)| *known == channel) {
+                Some((_, sum)) => *sum += factor * ratio,
+                None => terms.push((channel, factor * ratio)),
+            }
+        }
+        Ok(terms)
+    }
+}
+
+/// The channels that give `wanted` by symmetry, itself included, each with the factor that it needs.
+fn equivalents(wanted: Channel, setup: &Setup) -> Vec<(Channel, f64)> {
+    let flip_symmetric = setup.field() == 0.0 && setup.magnetization() == 0.0;
+    let size = |channel| if channel == Channel::Zz { 1.0 } else { 2.0 };
+    let channels = if flip_symmetric && setup.chain().delta() == 1.0 {
+        vec![Channel::Zz, Channel::Mp, Channel::Pm]
+    } else if flip_symmetric && wanted != Channel::Zz {
+        vec![Channel::Mp, Channel::Pm]
+    } else {
+        vec![wanted]
+    };
+    channels.into_iter().map(|channel| (channel, size(wanted) / size(channel))).collect()
+}
+
+impl From<Channel> for Component {
+    fn from(channel: Channel) -> Self {
+        Self::Channel(channel)
+    }
+}
+
+impl fmt::Display for Component {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Channel(channel) => channel.fmt(f),
+            Self::Xx => f.pad("xx"),
+            Self::Trace => f.pad("trace"),
+            Self::Neutron { angle } => write!(f, "neutron at {angle} rad from z"),
+        }
+    }
+}

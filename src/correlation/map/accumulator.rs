@@ -1,0 +1,202 @@
+//! A map that is filled line by line.
+
+use std::io;
+
+use rayon::prelude::*;
+
+use super::painter::paint;
+use super::profile::Peak;
+use super::resolution::blur;
+use super::{Map, MapOptions};
+use crate::correlation::combination::check_same_ground;
+use crate::correlation::estimate::{Estimate, part_of};
+use crate::correlation::origin::check_grid_size;
+use crate::correlation::{Combination, Origin};
+use crate::spectrum::{LineSink, pack};
+use crate::units::Units;
+use crate::{Error, Line, Result, Setup, Spectrum};
+
+/// Lines are drawn in batches of this many (50 MB), because a crowd of lines costs little more than a few.
+const BATCH: usize = 1 << 21;
+/// The most passes over stored lines. More would cost more in reading than they save in drawing.
+const MAX_PASSES: usize = 16;
+
+/// Builds a [`Map`] from lines as they come, in memory that does not grow with their number.
+///
+/// It is a [`LineSink`], so a run can fill it without keeping its lines.
+///
+/// ```
+/// use spinon::correlation::{MapAccumulator, MapOptions};
+/// use spinon::{Chain, Channel, GroundState, Line, Magnetization, Setup};
+///
+/// let ground = GroundState::new(&Chain::new(100, 0.5)?, Magnetization::DownSpins(50))?;
+/// let setup = Setup::new(&ground, Channel::Zz);
+/// let mut accumulator = MapAccumulator::new(&setup, &MapOptions::suggested(&setup)?)?;
+/// accumulator.add(&Line::new(25, 1.3, 0.2));
+/// let map = accumulator.finish()?;
+/// assert!((map.integral() - 0.2 / 100.0).abs() < 1e-15);
+/// # Ok::<(), spinon::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct MapAccumulator {
+    setup: Setup,
+    options: MapOptions,
+    /// The rows of the exact lines and then those of each replica, by k.
+    parts: Vec<Vec<Row>>,
+    lines_in_batch: usize,
+    weight: f64,
+    weight_below: f64,
+    weight_above: f64,
+    first_error: Option<Error>,
+}
+
+/// The lines of one part at one momentum.
+#[derive(Clone, Debug, Default)]
+struct Row {
+    waiting: Vec<Peak>,
+    /// Empty until something is drawn.
+    density: Vec<f64>,
+}
+
+impl Row {
+    fn draw(&mut self, options: &MapOptions) {
+        self.density.resize(options.energies.count(), 0.0);
+        paint(options, std::mem::take(&mut self.waiting), &mut self.density);
+    }
+}
+
+impl MapAccumulator {
+    /// An empty map for the lines of one channel.
+    pub fn new(setup: &Setup, options: &MapOptions) -> Result<Self> {
+        options.check()?;
+        check_grid_size("the number of energies", options.energies.count(), setup.chain())?;
+        Ok(Self {
+            setup: *setup,
+            options: options.clone(),
+            parts: vec![Vec::new()],
+            lines_in_batch: 0,
+            weight: 0.0,
+            weight_below: 0.0,
+            weight_above: 0.0,
+            first_error: None,
+        })
+    }
+
+    /// Adds one line; its mirror image is another line. A line that is not valid makes `finish` fail.
+    pub fn add(&mut self, line: &Line) {
+        if let Err(error) = self.try_add(line) {
+            self.first_error.get_or_insert(error);
+        }
+    }
+
+    /// The map of lines that cover the whole zone.
+    pub fn finish(self) -> Result<Map> {
+        let sites = self.setup.chain().sites();
+        let weight = self.weight / sites as f64;
+        let origin = Origin {
+            setup: self.setup,
+            component: self.setup.channel().into(),
+            momenta: (0..sites).collect(),
+            replicas: self.parts.len() - 1,
+            weight,
+            shortfall: (self.setup.sum_rule() - weight).abs(),
+            units: Units::new(),
+        };
+        self.into_map(origin)
+    }
+
+    /// The map of the lines of a run, with the momentum window and the replicas of the run's result.
+    pub fn finish_for(self, spectrum: &Spectrum) -> Result<Map> {
+        check_same_ground(&self.setup, spectrum.setup())?;
+        if self.setup.channel() != spectrum.setup().channel() {
+            return Err(Error::mismatch("the channel", self.setup.channel(), spectrum.setup().channel()));
+        }
+        if self.parts.len() - 1 > spectrum.replicas() {
+            return Err(Error::mismatch("the number of replicas", self.parts.len() - 1, spectrum.replicas()));
+        }
+        self.into_map(Combination::single(spectrum)?.origin)
+    }
+
+    /// The map of stored lines. Each pass takes a few momenta, so that a batch crowds into few rows.
+    pub(in crate::correlation) fn map_of(source: &Combination, options: &MapOptions) -> Result<Map> {
+        options.check_zone(&source.origin)?;
+        let mut accumulator = Self::new(&source.origin.setup, options)?;
+        let mut count: usize = 0;
+        source.for_each_line(|_| count += 1)?;
+        let passes = (2 * count).div_ceil(BATCH).min(MAX_PASSES);
+        for pass in 0..passes {
+            source.for_each_line(|line| {
+                if line.k % passes == pass {
+                    accumulator.add(&line);
+                }
+            })?;
+            accumulator.draw_crowded_rows();
+        }
+        accumulator.into_map(source.origin.clone())
+    }
+
+    fn try_add(&mut self, line: &Line) -> Result<()> {
+        pack(*line, self.setup.chain().sites())?;
+        let broadening = &self.options.broadening;
+        let peak = Peak { omega: line.omega, weight: line.weight, fwhm: broadening.checked_fwhm(line.omega)? };
+        let (low, high) = self.options.energies.window();
+        self.weight += peak.weight;
+        self.weight_below += peak.weight_beyond(broadening.shape, peak.omega - low);
+        self.weight_above += peak.weight_beyond(broadening.shape, high - peak.omega);
+        self.rows(part_of(line))[line.k].waiting.push(peak);
+        self.lines_in_batch += 1;
+        if self.lines_in_batch == BATCH {
+            self.draw_crowded_rows();
+        }
+        Ok(())
+    }
+
+    fn rows(&mut self, part: usize) -> &mut Vec<Row> {
+        if self.parts.len() <= part {
+            self.parts.resize_with(part + 1, Vec::new);
+        }
+        if self.parts[part].is_empty() {
+            self.parts[part].resize_with(self.setup.chain().sites(), Row::default);
+        }
+        &mut self.parts[part]
+    }
+
+    /// Draws the rows whose lines take more memory than their density. The sparse rows of replicas wait.
+    fn draw_crowded_rows(&mut self) {
+        self.lines_in_batch = 0;
+        let row_bytes = self.options.energies.count() * size_of::<f64>();
+        let rows = self.parts.par_iter_mut().flatten();
+        rows.filter(|row| size_of_val(row.waiting.as_slice()) > row_bytes).for_each(|row| row.draw(&self.options));
+    }
+
+    /// The finished values of one part, whose rows are then freed.
+    fn take_values(&mut self, part: usize, momenta: &[usize]) -> Vec<f64> {
+        let mut rows = std::mem::take(self.rows(part));
+        let options = &self.options;
+        rows.par_iter_mut().for_each(|row| row.draw(options));
+        let factor = options.normalization.factor();
+        let values: Vec<f64> = momenta.iter().flat_map(|&k| &rows[k].density).map(|x| factor * x).collect();
+        match options.momentum_fwhm {
+            Some(fwhm) => blur(&values, rows.len(), fwhm),
+            None => values,
+        }
+    }
+
+    fn into_map(mut self, origin: Origin) -> Result<Map> {
+        if let Some(error) = self.first_error {
+            return Err(error);
+        }
+        self.options.check_zone(&origin)?;
+        let estimate = Estimate::from_parts(origin.replicas, |part| self.take_values(part, &origin.momenta));
+        let sites = origin.chain().sites() as f64;
+        let (weight_below, weight_above) = (self.weight_below / sites, self.weight_above / sites);
+        Ok(Map { origin, options: self.options, estimate, weight_below, weight_above })
+    }
+}
+
+impl LineSink for MapAccumulator {
+    /// A line that cannot be broadened ends the run at once.
+    fn accept(&mut self, line: Line) -> io::Result<()> {
+        self.try_add(&line).map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error))
+    }
+}

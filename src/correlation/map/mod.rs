@@ -1,0 +1,121 @@
+//! S(q, ω) on a grid.
+
+mod accumulator;
+mod cut;
+mod options;
+mod painter;
+mod profile;
+mod resolution;
+
+pub use accumulator::MapAccumulator;
+pub use cut::{Cut, CutAt};
+pub use options::{MapOptions, Normalization};
+
+use super::estimate::Estimate;
+use super::{Axis, Origin};
+use crate::units::Units;
+use crate::{Error, Result};
+
+/// The broadened S(q, ω), at the chain's own momenta and on a grid of energies.
+///
+/// It is a density per unit of energy. For `zz` it is connected: it has no Bragg peak at q = 0.
+#[derive(Clone, Debug)]
+pub struct Map {
+    origin: Origin,
+    pub(crate) options: MapOptions,
+    estimate: Estimate,
+    weight_below: f64,
+    weight_above: f64,
+}
+
+impl Map {
+    /// The same map with its momenta in other units, or the unit of its energies named.
+    pub fn with_units(mut self, units: Units) -> Self {
+        self.origin.units = units;
+        self
+    }
+
+    /// What it was made from, with the weight of its lines and the weight that they lack.
+    pub fn origin(&self) -> &Origin {
+        &self.origin
+    }
+
+    /// The momentum index k of each row: 0 to N − 1, unless only a window was scanned.
+    pub fn momentum_indices(&self) -> &[usize] {
+        self.origin.momentum_indices()
+    }
+
+    /// The momentum q of each row.
+    pub fn momenta(&self) -> Vec<f64> {
+        self.origin.momentum_values()
+    }
+
+    /// The energies of the columns.
+    pub fn energies(&self) -> &Axis {
+        &self.options.energies
+    }
+
+    /// The normalisation of the values.
+    pub fn normalization(&self) -> Normalization {
+        self.options.normalization
+    }
+
+    /// One row for each momentum: the value at row `i` and energy `n` is at `i * energies().count() + n`.
+    pub fn values(&self) -> &[f64] {
+        &self.estimate.values
+    }
+
+    /// The standard error of each value, if lines were sampled.
+    pub fn standard_errors(&self) -> Option<&[f64]> {
+        self.estimate.errors.as_deref()
+    }
+
+    /// The weight on the grid, (1/N) Σ_q Σ_ω S(q, ω) δω, divided by the normalisation's factor.
+    ///
+    /// For bin averages, this and [`weight_outside`](Self::weight_outside) add up to [`Origin::weight`].
+    pub fn integral(&self) -> f64 {
+        let cell = self.energies().step() / self.origin.chain().sites() as f64;
+        let rows = self.values().chunks(self.energies().count());
+        rows.map(|row| row.iter().sum::<f64>()).sum::<f64>() * cell / self.normalization().factor()
+    }
+
+    /// The part of (1/N) Σ w that lies below the window of energies after broadening.
+    pub fn weight_below(&self) -> f64 {
+        self.weight_below
+    }
+
+    /// The part of (1/N) Σ w that lies above the window of energies after broadening.
+    pub fn weight_above(&self) -> f64 {
+        self.weight_above
+    }
+
+    /// The weight below and above the window together.
+    pub fn weight_outside(&self) -> f64 {
+        self.weight_below + self.weight_above
+    }
+
+    /// The cut along ω at the chain's momentum nearest to `q`, which is in the map's unit and in any zone.
+    pub fn cut_at_momentum(&self, q: f64) -> Result<Cut> {
+        let (step, count) = (self.origin.momentum_step(), self.energies().count());
+        let k = (q / step).round().rem_euclid(self.origin.chain().sites() as f64) as usize;
+        let row = self.momentum_indices().iter().position(|&covered| covered == k && q.is_finite());
+        let row = row.ok_or_else(|| Error::parameter("q", q, "a momentum that the scan covered"))?;
+        Ok(self.cut(CutAt::Momentum(k as f64 * step), row * count..(row + 1) * count))
+    }
+
+    /// The cut along q in the bin that holds the energy `omega`.
+    pub fn cut_at_energy(&self, omega: f64) -> Result<Cut> {
+        let energies = self.energies();
+        let bin = energies.bin_of(omega).ok_or_else(|| {
+            let (low, high) = energies.window();
+            Error::parameter("omega", omega, format!("in the map's window, from {low} to {high}"))
+        })?;
+        let indices = (bin..self.values().len()).step_by(energies.count());
+        Ok(self.cut(CutAt::Energy(energies.value(bin)), indices))
+    }
+
+    fn cut(&self, at: CutAt, indices: impl Iterator<Item = usize> + Clone) -> Cut {
+        let estimate = self.estimate.select(indices);
+        Cut { origin: self.origin.clone(), options: self.options.clone(), at, estimate }
+    }
+}

@@ -1,0 +1,115 @@
+//! How a map is made.
+
+use std::f64::consts::TAU;
+use std::fmt;
+use std::str::FromStr;
+
+use crate::correlation::broadening::check_width;
+use crate::correlation::{Axis, Broadening, Origin};
+use crate::{Error, Result, Setup};
+
+/// The factor in front of Σ w δ(ω − ω_α).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Normalization {
+    /// S(q, ω) = 2π Σ w δ(ω − ω_α), as in Caux, Hagemans and Maillet: ∫ S dω/2π = S(q).
+    #[default]
+    TwoPi,
+    /// S(q, ω) = Σ w δ(ω − ω_α), as in neutron scattering: ∫ S dω = S(q).
+    Neutron,
+}
+
+impl Normalization {
+    /// 2π or 1.
+    pub fn factor(self) -> f64 {
+        match self {
+            Self::TwoPi => TAU,
+            Self::Neutron => 1.0,
+        }
+    }
+}
+
+impl fmt::Display for Normalization {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::TwoPi => "two-pi",
+            Self::Neutron => "neutron",
+        })
+    }
+}
+
+impl FromStr for Normalization {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.to_lowercase().replace(['-', '_'], "").as_str() {
+            "twopi" | "2pi" | "paper" => Ok(Self::TwoPi),
+            "neutron" => Ok(Self::Neutron),
+            _ => Err(Error::parameter("normalization", text, "two-pi or neutron")),
+        }
+    }
+}
+
+/// The grid, resolution and normalisation of a [`Map`](super::Map).
+#[derive(Clone, Debug)]
+pub struct MapOptions {
+    pub(crate) energies: Axis,
+    pub(crate) broadening: Broadening,
+    pub(crate) point_values: bool,
+    pub(crate) momentum_fwhm: Option<f64>,
+    pub(crate) normalization: Normalization,
+}
+
+impl MapOptions {
+    /// Exact averages over the bins of `energies`, normalised with 2π, with no broadening in q.
+    pub fn new(energies: Axis, broadening: Broadening) -> Self {
+        let normalization = Normalization::default();
+        Self { energies, broadening, point_values: false, momentum_fwhm: None, normalization }
+    }
+
+    /// Options for a first look at a chain.
+    ///
+    /// They have 500 bins from 0 to (2.5 + Δ) J + |h|, which hold the main continua, and a Gaussian
+    /// of FWHM 16 J/N, but at most J/4, which is a little wider than the spacing of the levels.
+    pub fn suggested(setup: &Setup) -> Result<Self> {
+        let chain = setup.chain();
+        let top = (2.5 + chain.delta()) * chain.coupling() + setup.field().abs();
+        let fwhm = (16.0 / chain.sites() as f64).min(0.25) * chain.coupling();
+        Ok(Self::new(Axis::bins(0.0, top, 500)?, Broadening::gaussian_fwhm(fwhm)?))
+    }
+
+    /// Replaces the grid of energies.
+    pub fn energies(self, energies: Axis) -> Self {
+        Self { energies, ..self }
+    }
+
+    /// Replaces the line shape.
+    pub fn broadening(self, broadening: Broadening) -> Self {
+        Self { broadening, ..self }
+    }
+
+    /// Takes the density at each energy in place of its average over the bin.
+    ///
+    /// Point values do not depend on the grid at all, but can step over a line narrower than a bin.
+    pub fn point_values(self) -> Self {
+        Self { point_values: true, ..self }
+    }
+
+    /// Adds a Gaussian resolution in q, by its FWHM in radians. It wraps round the zone, and needs all of it.
+    pub fn momentum_fwhm(self, radians: f64) -> Self {
+        Self { momentum_fwhm: Some(radians), ..self }
+    }
+
+    /// Chooses the normalisation.
+    pub fn normalization(self, normalization: Normalization) -> Self {
+        Self { normalization, ..self }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        self.momentum_fwhm.map_or(Ok(()), |fwhm| check_width("momentum fwhm", fwhm).map(drop))
+    }
+
+    pub(super) fn check_zone(&self, origin: &Origin) -> Result<()> {
+        self.momentum_fwhm.map_or(Ok(()), |_| origin.require_zone("a resolution in momentum"))
+    }
+}

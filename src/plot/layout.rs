@@ -78,7 +78,8 @@ impl Page {
         }
         let line: Vec<Point> = points.iter().map(|&(x, y, _)| place(x, y)).collect();
         if line.len() <= MAX_DOTS {
-            let dot = |&at: &Point| Shape::Stroke { points: vec![at, at], width: DOT_WIDTH, color: CURVE_COLOR };
+            let dot =
+                |&at: &Point| Shape::Stroke { points: vec![at, at], width: DOT_WIDTH, color: CURVE_COLOR };
             self.shapes.extend(line.iter().map(dot));
         }
         self.shapes.push(Shape::Stroke { points: line, width: CURVE_WIDTH, color: CURVE_COLOR });
@@ -106,7 +107,8 @@ impl Page {
             top: frame.top + tip(palette.saturated),
             bottom: frame.bottom - tip(palette.saturated && palette.diverging),
         };
-        let pixels = (0..BAR_COLORS).map(|row| palette.color_at(1.0 - (row as f64 + 0.5) / BAR_COLORS as f64));
+        let pixels =
+            (0..BAR_COLORS).map(|row| palette.color_at(1.0 - (row as f64 + 0.5) / BAR_COLORS as f64));
         let bitmap = Bitmap { width: 1, height: BAR_COLORS, pixels: pixels.collect() };
         self.shapes.push(Shape::Image { rect: bar, bitmap });
         let middle = bar.left + BAR_WIDTH / 2.0;

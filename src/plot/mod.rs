@@ -91,7 +91,10 @@ pub struct Figure {
 enum Content {
     /// Points (x, y, standard error) in order of x.
     Curve(Vec<(f64, f64, f64)>),
-    Colors { y: Scale, field: Field },
+    Colors {
+        y: Scale,
+        field: Field,
+    },
 }
 
 impl Figure {

@@ -17,7 +17,8 @@ pub(super) fn draw(shapes: &[Shape], width: usize) -> Bitmap {
         match shape {
             Shape::Fill { contours, color } => canvas.fill(contours, *color),
             Shape::Stroke { points, width, color } => {
-                let pieces: Vec<_> = points.windows(2).map(|ends| capsule(ends[0], ends[1], width / 2.0)).collect();
+                let pieces: Vec<_> =
+                    points.windows(2).map(|ends| capsule(ends[0], ends[1], width / 2.0)).collect();
                 canvas.fill(&pieces, *color);
             }
             Shape::Image { rect, bitmap } => canvas.stretch(bitmap, rect),
@@ -65,7 +66,8 @@ impl Canvas {
             let (x, y) = ((left + column as usize).wrapping_sub(1), (top + row as usize).wrapping_sub(1));
             if x <= right && y <= bottom {
                 for (old, new) in self.bitmap.pixels[y * width + x].iter_mut().zip(color) {
-                    *old = (f32::from(*old) + cover.min(1.0) * (f32::from(new) - f32::from(*old))).round() as u8;
+                    *old =
+                        (f32::from(*old) + cover.min(1.0) * (f32::from(new) - f32::from(*old))).round() as u8;
                 }
             }
         });

@@ -23,7 +23,8 @@ impl Map {
     pub fn figure(&self) -> Figure {
         let (origin, count) = (self.origin(), self.energies().count());
         let window = Window::new(origin, self.momentum_indices());
-        let value = |position: usize, bin| window.rows[position].map_or(f64::NAN, |i| self.values()[i * count + bin]);
+        let value =
+            |position: usize, bin| window.rows[position].map_or(f64::NAN, |i| self.values()[i * count + bin]);
         // The whole zone is drawn in half cells, so that it ends in the middle of the cells at 0 and 2π.
         let (field, overhang) = if origin.covers_zone() {
             (Field::from_fn(2 * origin.chain().sites(), count, |x, bin| value(x.div_ceil(2), bin)), 0.0)
@@ -150,9 +151,11 @@ impl Window {
         let sites = origin.chain().sites();
         let mut row_of = vec![None; sites];
         momenta.iter().enumerate().for_each(|(row, &k)| row_of[k] = Some(row));
-        let gap_before = |k: usize| (1..sites).take_while(|back| row_of[(k + sites - back) % sites].is_none()).count();
+        let gap_before =
+            |k: usize| (1..sites).take_while(|back| row_of[(k + sites - back) % sites].is_none()).count();
         let start = momenta.iter().copied().rev().max_by_key(|&k| gap_before(k)).unwrap_or(0);
-        let (start, length) = if origin.covers_zone() { (0, sites + 1) } else { (start, sites - gap_before(start)) };
+        let (start, length) =
+            if origin.covers_zone() { (0, sites + 1) } else { (start, sites - gap_before(start)) };
         let crosses_zero = start > 0 && start + length > sites;
         let first = start as isize - if crosses_zero { sites as isize } else { 0 };
         Self { first, rows: (start..start + length).map(|k| row_of[k % sites]).collect() }

@@ -22,7 +22,11 @@ fn element(shape: &Shape) -> String {
             format!(r#"<path fill="{}" d="{outline}"/>"#, hex(*color))
         }
         Shape::Stroke { points, width, color } => {
-            format!(r#"<path fill="none" stroke="{}" stroke-width="{width}" d="{}"/>"#, hex(*color), path(points))
+            format!(
+                r#"<path fill="none" stroke="{}" stroke-width="{width}" d="{}"/>"#,
+                hex(*color),
+                path(points)
+            )
         }
         Shape::Image { rect, bitmap } => format!(
             r#"<image x="{}" y="{}" width="{}" height="{}" preserveAspectRatio="none" image-rendering="optimizeSpeed" style="image-rendering:pixelated" xlink:href="data:image/png;base64,{}"/>"#,

@@ -71,8 +71,10 @@ impl Label {
                 OutlineCurve::Quad(a, b, c) => vec![a, b, c],
                 OutlineCurve::Cubic(a, b, c, d) => vec![a, b, c, d],
             };
-            let controls: Vec<Point> =
-                controls.iter().map(|p| (left + scale * f64::from(p.x), base + scale * f64::from(p.y))).collect();
+            let controls: Vec<Point> = controls
+                .iter()
+                .map(|p| (left + scale * f64::from(p.x), base + scale * f64::from(p.y)))
+                .collect();
             self.trace(&controls);
         }
         self.width += scale * f64::from(font.h_advance_unscaled(glyph));

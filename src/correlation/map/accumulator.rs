@@ -138,7 +138,8 @@ impl MapAccumulator {
     fn try_add(&mut self, line: &Line) -> Result<()> {
         pack(*line, self.setup.chain().sites())?;
         let broadening = &self.options.broadening;
-        let peak = Peak { omega: line.omega, weight: line.weight, fwhm: broadening.checked_fwhm(line.omega)? };
+        let peak =
+            Peak { omega: line.omega, weight: line.weight, fwhm: broadening.checked_fwhm(line.omega)? };
         let (low, high) = self.options.energies.window();
         self.weight += peak.weight;
         self.weight_below += peak.weight_beyond(broadening.shape, peak.omega - low);
@@ -166,7 +167,8 @@ impl MapAccumulator {
         self.lines_in_batch = 0;
         let row_bytes = self.options.energies.count() * size_of::<f64>();
         let rows = self.parts.par_iter_mut().flatten();
-        rows.filter(|row| size_of_val(row.waiting.as_slice()) > row_bytes).for_each(|row| row.draw(&self.options));
+        rows.filter(|row| size_of_val(row.waiting.as_slice()) > row_bytes)
+            .for_each(|row| row.draw(&self.options));
     }
 
     /// The finished values of one part, whose rows are then freed.

@@ -153,7 +153,9 @@ mod tests {
     fn stand_ins_equal_the_lines_that_they_replace() {
         let mut shapes = Vec::new();
         for fwhm in [1e-4, 0.03, 0.4, 30.0] {
-            shapes.extend([Broadening::gaussian_fwhm(fwhm), Broadening::lorentzian_fwhm(fwhm)].map(Result::unwrap));
+            shapes.extend(
+                [Broadening::gaussian_fwhm(fwhm), Broadening::lorentzian_fwhm(fwhm)].map(Result::unwrap),
+            );
         }
         let smooth = |omega: f64| 0.02 + 0.1 * omega;
         let kinked = |omega: f64| 0.2 + 0.01 * (omega - 2.0).abs() + if omega > 3.0 { 0.005 } else { 0.0 };

@@ -76,7 +76,8 @@ impl<'a> TimeTransform<'a> {
         let mut groups = Vec::new();
         let mut rest = order.as_slice();
         while let Some(&first) = rest.first() {
-            let count = rest.partition_point(|&n| (times[n] - times[first]) * (high - low) <= MAX_SPAN_PRODUCT);
+            let count =
+                rest.partition_point(|&n| (times[n] - times[first]) * (high - low) <= MAX_SPAN_PRODUCT);
             let (members, later) = rest.split_at(count);
             groups.push(Group::new(times, members, (low, high), &mut planner));
             rest = later;
@@ -139,7 +140,8 @@ impl Grid {
         let points_per_energy = (OVERSAMPLING as f64 * half_span / PI).max(f64::MIN_POSITIVE);
         let half = ((high - low) / 2.0 * points_per_energy) as usize + REACH + 2;
         let length = OVERSAMPLING * (2 * half).next_power_of_two();
-        let correction = |n: usize| gaussian_transform(TAU * (n as f64 - half as f64) / length as f64).recip();
+        let correction =
+            |n: usize| gaussian_transform(TAU * (n as f64 - half as f64) / length as f64).recip();
         let output = |time: &f64| {
             let theta = (time - central_time) / points_per_energy;
             let phase = -central_energy * (time - central_time);
@@ -187,7 +189,8 @@ mod tests {
 
     /// The largest error for 500 lines of total weight 1, spread irregularly from `low` to `high`.
     fn worst_error(times: &[f64], low: f64, high: f64) -> f64 {
-        let mut lines: Vec<_> = (0..500).map(|n| (low + (high - low) * f64::from(n).sin().abs(), 0.002)).collect();
+        let mut lines: Vec<_> =
+            (0..500).map(|n| (low + (high - low) * f64::from(n).sin().abs(), 0.002)).collect();
         lines[1].0 = high;
         let sums = TimeTransform::new(times, low, high).apply(&lines);
         let errors = times.iter().zip(sums).map(|(&time, sum)| (sum - direct_sum(&lines, time)).norm());

@@ -27,7 +27,8 @@ fn hamiltonian(state: &State, field: f64) -> State {
             let (here, next) = (spin(configuration, site), spin(configuration, site + 1));
             result[configuration] += (COUPLING * DELTA * (here * next - 0.25) - field * here) * amplitude;
             if here != next {
-                result[configuration ^ (1 << site) ^ (1 << ((site + 1) % SITES))] += COUPLING / 2.0 * amplitude;
+                result[configuration ^ (1 << site) ^ (1 << ((site + 1) % SITES))] +=
+                    COUPLING / 2.0 * amplitude;
             }
         }
     }
@@ -126,7 +127,8 @@ fn free_fermions_obey_wicks_theorem_at_long_times() {
                 let p = std::f64::consts::TAU * (n as f64 - (down - 1) as f64 / 2.0) / sites as f64;
                 Complex64::cis(p.cos() * time - p * distance as f64) / sites as f64
             };
-            let expected = (down..sites).map(wave).sum::<Complex64>() * (0..down).map(wave).sum::<Complex64>().conj();
+            let expected =
+                (down..sites).map(wave).sum::<Complex64>() * (0..down).map(wave).sum::<Complex64>().conj();
             assert!((found - expected).norm() < 1e-13, "j = {distance}, t = {time}");
         }
     }

@@ -14,8 +14,9 @@ fn csv_and_npy_hold_every_digit_of_a_map() {
     let (csv, npy) = (folder.path().join("map.csv"), folder.path().join("map.npy"));
     map.write_csv(&csv).unwrap();
     map.write_npy(&npy).unwrap();
-    let expected: Vec<Vec<f64>> =
-        (0..24).map(|n| vec![(n / 3) as f64, map.momenta()[n / 3], (n % 3) as f64 + 0.5, map.values()[n]]).collect();
+    let expected: Vec<Vec<f64>> = (0..24)
+        .map(|n| vec![(n / 3) as f64, map.momenta()[n / 3], (n % 3) as f64 + 0.5, map.values()[n]])
+        .collect();
 
     let text = fs::read_to_string(csv).unwrap();
     assert!(text.starts_with("k,q,omega,value\n") && text.contains("# sites: 8\n") && text.is_ascii());
@@ -31,7 +32,8 @@ fn csv_and_npy_hold_every_digit_of_a_map() {
         0 => i64::from_le_bytes(bytes.try_into().unwrap()) as f64,
         _ => f64::from_le_bytes(bytes.try_into().unwrap()),
     };
-    let records: Vec<Vec<f64>> = data.chunks(32).map(|row| row.chunks(8).enumerate().map(number).collect()).collect();
+    let records: Vec<Vec<f64>> =
+        data.chunks(32).map(|row| row.chunks(8).enumerate().map(number).collect()).collect();
     assert_eq!(records, expected);
 }
 

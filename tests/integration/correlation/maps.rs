@@ -62,7 +62,11 @@ fn shapes_have_their_named_widths_and_heights() {
     assert_close(&values(lorentzian(0.2)), &[5.0, 10.0, 5.0], 1e-12);
     assert_close(&values(Broadening::lorentzian_fwhm_with(|omega| 0.2 * omega)), &[5.0, 10.0, 5.0], 1e-12);
     let (peak, wing) = (PI.sqrt() / 0.1, (-1f64).exp());
-    assert_close(&values(Broadening::gaussian_epsilon(0.1).unwrap()), &[peak * wing, peak, peak * wing], 1e-12);
+    assert_close(
+        &values(Broadening::gaussian_epsilon(0.1).unwrap()),
+        &[peak * wing, peak, peak * wing],
+        1e-12,
+    );
 }
 
 #[test]
@@ -71,7 +75,8 @@ fn bin_averages_are_the_means_of_point_values() {
     for broadening in [gaussian(0.2), lorentzian(0.2)] {
         let coarse = spectrum.map(&options(0.0, 3.0, 10, &broadening)).unwrap();
         let fine = spectrum.map(&options(0.0, 3.0, 10_000, &broadening).point_values()).unwrap();
-        let means: Vec<f64> = fine.values().chunks(1000).map(|bin| bin.iter().sum::<f64>() / 1000.0).collect();
+        let means: Vec<f64> =
+            fine.values().chunks(1000).map(|bin| bin.iter().sum::<f64>() / 1000.0).collect();
         // The error of the midpoint rule.
         assert_close(coarse.values(), &means, 1e-6);
     }
@@ -135,13 +140,17 @@ fn millions_of_streamed_lines_give_the_map_of_their_sum() {
 fn bad_options_are_refused_by_name() {
     let spectrum = free_fermions(16, 8);
     let message = |options: MapOptions| spectrum.map(&options).unwrap_err().to_string();
-    assert!(message(options(0.0, 1.0, 9, &Broadening::gaussian_fwhm_with(|omega| 1.0 - omega))).contains("fwhm"));
+    assert!(
+        message(options(0.0, 1.0, 9, &Broadening::gaussian_fwhm_with(|omega| 1.0 - omega))).contains("fwhm")
+    );
     assert!(message(options(0.0, 1.0, 9, &gaussian(0.1)).momentum_fwhm(f64::NAN)).contains("momentum fwhm"));
     assert!(message(options(0.0, 1.0, Axis::MAX_COUNT, &gaussian(0.1))).contains("number of energies"));
     for width in [0.0, -1.0, f64::NAN, f64::INFINITY] {
         assert!(Broadening::gaussian_fwhm(width).is_err() && Broadening::lorentzian_fwhm(width).is_err());
     }
-    for (low, high, count) in [(0.0, 1.0, 0), (1.0, 1.0, 5), (1.0, 0.0, 5), (0.0, f64::NAN, 5), (0.0, 1.0, usize::MAX)] {
+    for (low, high, count) in
+        [(0.0, 1.0, 0), (1.0, 1.0, 5), (1.0, 0.0, 5), (0.0, f64::NAN, 5), (0.0, 1.0, usize::MAX)]
+    {
         assert!(Axis::bins(low, high, count).is_err() && Axis::points(low, high, count).is_err());
     }
 }

@@ -27,7 +27,8 @@ fn diagonalized(ground: &GroundState, channel: Channel) -> Spectrum {
 /// `zz` at Δ = 0: each pair of a particle and a hole is a line of weight 1/N.
 fn free_fermions(sites: usize, down: usize) -> Spectrum {
     let energy = |n: usize| (PI + TAU * (n as f64 - (down - 1) as f64 / 2.0) / sites as f64).cos();
-    let pair = move |hole, particle| Line::new(particle - hole, energy(particle) - energy(hole), 1.0 / sites as f64);
+    let pair =
+        move |hole, particle| Line::new(particle - hole, energy(particle) - energy(hole), 1.0 / sites as f64);
     let lines = (0..down).flat_map(|hole| (down..sites).map(move |particle| pair(hole, particle)));
     Spectrum::from_lines(Setup::new(&ground(sites, 0.0, down), Channel::Zz), lines).unwrap()
 }

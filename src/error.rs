@@ -67,6 +67,7 @@ pub enum Error {
         source: io::Error,
     },
 
+<<<<<<< HEAD
     /// A result needs every momentum, and only a window of them was scanned.
     #[error("{quantity} needs the whole zone, but the scan covered {covered} of its {sites} momenta")]
     #[non_exhaustive]
@@ -87,6 +88,52 @@ pub enum Error {
         component: Component,
         /// The channel that is missing.
         channel: Channel,
+=======
+    /// A file could not be read.
+    #[error("cannot read {}: {source}", path.display())]
+    #[non_exhaustive]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// The system's answer.
+        source: io::Error,
+    },
+
+    /// A file does not hold what it should. It was left as it is.
+    #[cfg(feature = "files")]
+    #[error("{} {defect}", path.display())]
+    #[non_exhaustive]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        defect: crate::files::Defect,
+    },
+
+    /// Shards do not make up one run.
+    #[error(transparent)]
+    Merge(#[from] crate::scan::MergeError),
+
+    /// Another MPI rank could not start its part of a run. That rank's own error says why.
+    #[error("MPI rank {rank} could not start the run")]
+    #[non_exhaustive]
+    Rank {
+        /// The first such rank.
+        rank: usize,
+    },
+
+    /// An exhaustive scan has too many states to end, and no budget.
+    #[error(
+        "an exhaustive scan has about 10^{digits:.0} states here, above the limit of {limit:.0e}: \
+         set a target or a budget, or lift the limit"
+    )]
+    #[non_exhaustive]
+    TooManyStates {
+        /// The decimal logarithm of the number of states.
+        digits: f64,
+        /// The most states that are visited without asking.
+        limit: f64,
+>>>>>>> 4bfe648 (Add Scan and Sample, with checkpoints, shards and saved files)
     },
 
     /// The eigenvalue iteration of [`exact`](crate::exact) did not converge.

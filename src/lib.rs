@@ -32,4 +32,10 @@ pub use error::{Error, Result};
 
 pub use ground::GroundState;
 
+/// The version of the `mpi` crate that [`Scan::run_mpi`] takes its communicator from.
+#[cfg(feature = "mpi")]
+pub use mpi;
+
+pub use scan::{Sample, Scan};
+
 pub use spectrum::{Line, LineSink, Setup, Spectrum, StopReason};

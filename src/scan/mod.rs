@@ -1,5 +1,34 @@
-//! Which states to visit: search, budgets, threads, sampling and checkpoints.
+//! Which states to visit: search, budgets, threads, sampling, checkpoints and clusters.
+//!
+//! A [`Scan`] sums eigenstates exactly, the heaviest first. A [`Sample`] sums the heavy ones and estimates
+//! the rest, for chains that are too long to saturate. Either gives a [`Spectrum`](crate::Spectrum), and
+//! either can be split into [`Shard`]s.
+
+mod builders;
+#[cfg(feature = "files")]
+mod checkpoint;
+mod crew;
+mod frontier;
+mod goal;
+mod pilot;
+mod plan;
+mod problem;
+mod progress;
+#[cfg(feature = "mpi")]
+mod ranks;
+mod roulette;
+mod run;
+mod search;
+mod shard;
+mod tally;
+mod visit;
 
 pub(crate) mod continuation;
 
+pub(crate) mod select;
+
 pub(crate) mod tree;
+
+pub use builders::{Sample, Scan};
+pub use progress::{Phase, Progress};
+pub use shard::{MergeError, Shard};

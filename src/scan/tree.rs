@@ -15,6 +15,15 @@ pub(crate) trait StateTree: Send + Sync {
 
     /// The name of the base with this code, such as `48×1+ 1×2+`.
     fn base_name(&self, base: u64) -> String;
+
+    /// How the tree labels and solves its states, for the record of a run.
+    fn method(&self) -> &'static str;
+
+    /// Raise it when a node's bytes, its children or their estimates change. Checkpoints and shards of
+    /// another version are refused.
+    fn version(&self) -> u32 {
+        1
+    }
 }
 
 /// Solves the nodes of a [`StateTree`].
@@ -25,17 +34,19 @@ pub(crate) trait Walker: Send {
 
 /// What a visit found.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Outcome {
     /// An eigenstate. Its weight can be zero.
     Solved(State),
     /// A state that could not be solved, with an estimate of its weight and its mirror image's.
-    LeftOut { cause: SolveError, estimate: f64 },
+    LeftOut { #[cfg_attr(feature = "files", serde(with = "crate::files::stored::Cause"))] cause: SolveError, estimate: f64 },
     /// A node that only leads to others, or whose labels name no eigenstate.
     Passed,
 }
 
 /// A solved state.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct State {
     /// The momentum index, from 0 to N − 1.
     pub k: u32,

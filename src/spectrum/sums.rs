@@ -62,6 +62,12 @@ impl Sums {
         self.parts.len() - 1
     }
 
+    /// Whether sums that were read from a file have the shape that a chain of this length needs.
+    #[cfg(feature = "files")]
+    pub fn fits(&self, sites: usize) -> bool {
+        !self.parts.is_empty() && self.parts.iter().all(|cells| cells.len() == sites)
+    }
+
     pub fn add(&mut self, line: PackedLine) {
         let cells = &mut self.parts[usize::from(line.part)];
         for k in line.momenta(cells.len()) {
@@ -74,6 +80,14 @@ impl Sums {
         let cells = &mut self.parts[usize::from(line.part)];
         for k in line.momenta(cells.len()) {
             cells[k].companion_moment += line.omega * line.weight;
+        }
+    }
+
+    pub fn absorb(&mut self, other: &Self) {
+        for (cell, more) in self.parts.iter_mut().flatten().zip(other.parts.iter().flatten()) {
+            cell.weight += more.weight;
+            cell.moment += more.moment;
+            cell.companion_moment += more.companion_moment;
         }
     }
 

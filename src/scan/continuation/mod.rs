@@ -91,6 +91,10 @@ impl StateTree for ContinuationTree {
         Box::new(self)
     }
 
+    fn method(&self) -> &'static str {
+        "continuation from free fermions"
+    }
+
     fn base_name(&self, base: u64) -> String {
         base::name(base)
     }

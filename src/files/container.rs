@@ -1,0 +1,263 @@
+//! The envelope of every saved file: a header, blocks of bytes, and a checksum.
+//!
+//! ```text
+//! "SPINON\r\n"   kind (u8)   format version (u32)   block: the crate's version
+//! blocks, each a length (u64) and that many bytes
+//! CRC-32 of all the above (u32)   "END\n"
+//! ```
+//!
+//! Integers are little-endian. The first line is the same in every format version.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Take, Write};
+use std::path::{Path, PathBuf};
+
+use crc32fast::Hasher;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::write_atomically;
+use crate::spectrum::PackedLine;
+use crate::{Error, Result};
+
+const MAGIC: &[u8; 8] = b"SPINON\r\n";
+const END: &[u8; 4] = b"END\n";
+const TRAILER_BYTES: u64 = 8;
+
+/// The version of the formats that this crate writes, and the latest that it reads.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// Lines are encoded this many at a time, so that no second copy of them all is made.
+const LINES_PER_BLOCK: usize = 1 << 14;
+
+/// What a file holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Spectrum = 1,
+    Checkpoint = 2,
+    Shard = 3,
+}
+
+impl Kind {
+    fn from_byte(byte: u8) -> Option<Self> {
+        [Self::Spectrum, Self::Checkpoint, Self::Shard].into_iter().find(|&kind| kind as u8 == byte)
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Spectrum => "spectrum",
+            Self::Checkpoint => "checkpoint",
+            Self::Shard => "shard",
+        }
+    }
+}
+
+/// Why a file was refused.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Defect {
+    /// It was not written by this crate.
+    #[error("is not a file that spinon saved")]
+    Foreign,
+    /// Its end is missing.
+    #[error("is cut short: its end is missing")]
+    Cut,
+    /// Its content has changed since it was written.
+    #[error("is damaged: its content is not what was written")]
+    Damaged,
+    /// It has a later format than this version of the crate knows.
+    #[error("has format {format}, from spinon {version}; this version reads up to format {FORMAT_VERSION}: use a newer spinon")]
+    #[non_exhaustive]
+    Newer {
+        /// The file's format version.
+        format: u32,
+        /// The version of the crate that wrote it.
+        version: String,
+    },
+    /// It holds another kind of thing.
+    #[error("is a {found}, not a {expected}")]
+    #[non_exhaustive]
+    OtherKind {
+        /// What it holds.
+        found: &'static str,
+        /// What was asked for.
+        expected: &'static str,
+    },
+    /// It is the checkpoint of a run with other parameters.
+    #[error("is the checkpoint of another run: {difference}")]
+    #[non_exhaustive]
+    OtherRun {
+        /// What differs, with the file's value first.
+        difference: String,
+    },
+}
+
+/// Writes a file atomically, with `content` between its header and its checksum.
+pub(crate) fn save(path: &Path, kind: Kind, content: impl FnOnce(&mut Writer<'_>) -> io::Result<()>) -> Result<()> {
+    write_atomically(path, |out| {
+        let mut writer = Writer { out, checksum: Hasher::new() };
+        writer.raw(MAGIC)?;
+        writer.raw(&[kind as u8])?;
+        writer.raw(&FORMAT_VERSION.to_le_bytes())?;
+        writer.block(env!("CARGO_PKG_VERSION").as_bytes())?;
+        content(&mut writer)?;
+        writer.out.write_all(&writer.checksum.finalize().to_le_bytes())?;
+        writer.out.write_all(END)
+    })
+}
+
+/// Adds blocks to a file.
+pub(crate) struct Writer<'a> {
+    out: &'a mut dyn Write,
+    checksum: Hasher,
+}
+
+impl Writer<'_> {
+    /// One block with a value in the postcard encoding.
+    pub fn value(&mut self, value: &(impl Serialize + ?Sized)) -> io::Result<()> {
+        self.block(&postcard::to_stdvec(value).map_err(io::Error::other)?)
+    }
+
+    /// Blocks that are not empty, and an empty one to end them.
+    pub fn blocks<'b>(&mut self, blocks: impl Iterator<Item = &'b [u8]>) -> io::Result<()> {
+        blocks.filter(|block| !block.is_empty()).try_for_each(|block| self.block(block))?;
+        self.block(&[])
+    }
+
+    /// The number of lines, if they were kept, and then the lines.
+    pub fn lines(&mut self, lines: Option<&[PackedLine]>) -> io::Result<()> {
+        self.value(&lines.map(<[_]>::len))?;
+        lines.unwrap_or_default().chunks(LINES_PER_BLOCK).try_for_each(|block| self.value(block))
+    }
+
+    fn block(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.raw(&(bytes.len() as u64).to_le_bytes())?;
+        self.raw(bytes)
+    }
+
+    fn raw(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.checksum.update(bytes);
+        self.out.write_all(bytes)
+    }
+}
+
+/// Reads the blocks of a file whose checksum has been verified.
+pub(crate) struct Reader {
+    path: PathBuf,
+    input: Take<BufReader<File>>,
+    block: Vec<u8>,
+}
+
+impl Reader {
+    pub fn open(path: &Path, expected: Kind) -> Result<Self> {
+        let failed = |source| Error::Read { path: path.into(), source };
+        let file = File::open(path).map_err(failed)?;
+        let length = file.metadata().map_err(failed)?.len();
+        let input = BufReader::with_capacity(1 << 16, file).take(length);
+        let mut reader = Self { path: path.into(), input, block: Vec::new() };
+        let kind = reader.header()?;
+        reader.verify(length)?;
+        match Kind::from_byte(kind) {
+            Some(found) if found == expected => Ok(reader),
+            Some(found) => Err(reader.refuse(Defect::OtherKind { found: found.name(), expected: expected.name() })),
+            None => Err(reader.refuse(Defect::Foreign)),
+        }
+    }
+
+    pub fn value<T: DeserializeOwned>(&mut self) -> Result<T> {
+        self.block()?;
+        postcard::from_bytes(&self.block).map_err(|_| self.refuse(Defect::Damaged))
+    }
+
+    /// The next block, or `None` if it is empty.
+    pub fn block(&mut self) -> Result<Option<&[u8]>> {
+        let length = u64::from_le_bytes(self.array()?);
+        if length > self.input.limit() {
+            return Err(self.refuse(Defect::Cut));
+        }
+        self.block.resize(length as usize, 0);
+        self.input.read_exact(&mut self.block).map_err(|error| self.failed(error))?;
+        Ok((length > 0).then_some(&self.block))
+    }
+
+    /// The lines of a chain of `sites` sites, if they were kept.
+    pub fn lines(&mut self, sites: usize, replicas: usize) -> Result<Option<Vec<PackedLine>>> {
+        let Some(count) = self.value::<Option<usize>>()? else { return Ok(None) };
+        self.require(count as u64 <= self.input.limit())?;
+        let mut lines = Vec::with_capacity(count);
+        while lines.len() < count {
+            lines.extend(self.value::<Vec<PackedLine>>()?);
+        }
+        self.require(lines.iter().all(|line| usize::from(line.k) < sites && usize::from(line.part) <= replicas))?;
+        Ok(Some(lines))
+    }
+
+    /// Refuses the file unless its content is `consistent`.
+    pub fn require(&self, consistent: bool) -> Result<()> {
+        if consistent { Ok(()) } else { Err(self.refuse(Defect::Damaged)) }
+    }
+
+    /// Reads the header and returns the byte of the kind.
+    fn header(&mut self) -> Result<u8> {
+        let mut start = Vec::new();
+        (&mut self.input).take(MAGIC.len() as u64).read_to_end(&mut start).map_err(|error| self.failed(error))?;
+        if !MAGIC.starts_with(&start) {
+            return Err(self.refuse(Defect::Foreign));
+        }
+        let [kind] = self.array()?;
+        let format = u32::from_le_bytes(self.array()?);
+        let version = self.block()?.unwrap_or_default();
+        let version = String::from_utf8_lossy(version).chars().take(32).collect();
+        if format > FORMAT_VERSION { Err(self.refuse(Defect::Newer { format, version })) } else { Ok(kind) }
+    }
+
+    /// Checks the trailer of a file of `length` bytes, and comes back to the end of the header.
+    fn verify(&mut self, length: u64) -> Result<()> {
+        let position = length - self.input.limit();
+        let content = self.input.limit().checked_sub(TRAILER_BYTES).ok_or_else(|| self.refuse(Defect::Cut))?;
+        self.go_to(0, position + content)?;
+        let checksum = checksum(&mut self.input).map_err(|error| self.failed(error))?;
+        self.input.set_limit(TRAILER_BYTES);
+        let (written, end) = (u32::from_le_bytes(self.array()?), self.array()?);
+        if end != *END {
+            return Err(self.refuse(Defect::Cut));
+        }
+        self.require(written == checksum)?;
+        self.go_to(position, content)
+    }
+
+    fn go_to(&mut self, position: u64, limit: u64) -> Result<()> {
+        self.input.set_limit(limit);
+        self.input.get_mut().seek(SeekFrom::Start(position)).map(drop).map_err(|error| self.failed(error))
+    }
+
+    fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let mut bytes = [0; N];
+        self.input.read_exact(&mut bytes).map_err(|error| self.failed(error))?;
+        Ok(bytes)
+    }
+
+    fn refuse(&self, defect: Defect) -> Error {
+        Error::File { path: self.path.clone(), defect }
+    }
+
+    fn failed(&self, source: io::Error) -> Error {
+        match source.kind() {
+            ErrorKind::UnexpectedEof => self.refuse(Defect::Cut),
+            _ => Error::Read { path: self.path.clone(), source },
+        }
+    }
+}
+
+fn checksum(input: &mut impl BufRead) -> io::Result<u32> {
+    let mut hasher = Hasher::new();
+    loop {
+        let bytes = input.fill_buf()?;
+        let length = bytes.len();
+        if length == 0 {
+            return Ok(hasher.finalize());
+        }
+        hasher.update(bytes);
+        input.consume(length);
+    }
+}

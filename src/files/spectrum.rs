@@ -1,0 +1,85 @@
+//! A whole spectrum in a file.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Kind, Reader, save, stored};
+use crate::bethe::SolveError;
+use crate::spectrum::{BaseWeight, LeftOut, Recipe, Record, Sums};
+use crate::{Result, Setup, Spectrum, StopReason};
+
+/// Everything but the sums and the lines.
+#[derive(Serialize, Deserialize)]
+struct Head {
+    #[serde(with = "stored::setup")]
+    setup: Setup,
+    momenta: Vec<usize>,
+    #[serde(with = "stored::Recipe")]
+    recipe: Recipe,
+    #[serde(with = "stored::StopReason")]
+    stop_reason: StopReason,
+    states: u64,
+    sampled_states: u64,
+    seconds: f64,
+    /// The name, holes, states and fraction of each.
+    bases: Vec<(String, usize, u64, f64)>,
+    left_out: Vec<StoredLeftOut>,
+    companion: bool,
+}
+
+/// The cause, states and estimated fraction.
+#[derive(Serialize, Deserialize)]
+struct StoredLeftOut(#[serde(with = "stored::Cause")] SolveError, u64, f64);
+
+impl Spectrum {
+    /// Saves the whole spectrum, atomically: its lines, its evidence and how it was made.
+    ///
+    /// ```
+    /// use spinon::{Chain, Channel, GroundState, Magnetization, Scan, Spectrum};
+    ///
+    /// let ground = GroundState::new(&Chain::new(8, 0.5)?, Magnetization::DownSpins(4))?;
+    /// let spectrum = Scan::new(&ground, Channel::Mp).run()?;
+    /// # let directory = tempfile::tempdir().unwrap();
+    /// # let path = directory.path().join("mp.spinon");
+    /// spectrum.save(&path)?;
+    /// assert_eq!(Spectrum::load(&path)?, spectrum);
+    /// # Ok::<(), spinon::Error>(())
+    /// ```
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let Record { recipe, stop_reason, states, sampled_states, seconds, bases, left_out, companion } = self.record.clone();
+        let head = Head {
+            setup: self.setup,
+            momenta: self.momenta.clone(),
+            recipe,
+            stop_reason,
+            states,
+            sampled_states,
+            seconds,
+            bases: bases.into_iter().map(|share| (share.base, share.holes, share.states, share.fraction)).collect(),
+            left_out: left_out.iter().map(|out| StoredLeftOut(out.cause, out.states, out.estimated_fraction)).collect(),
+            companion,
+        };
+        save(path.as_ref(), Kind::Spectrum, |file| {
+            file.value(&head)?;
+            file.value(&self.sums)?;
+            file.lines(self.lines.as_deref())
+        })
+    }
+
+    /// Loads a spectrum that was saved. A file that is cut, damaged or too new is refused.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let mut file = Reader::open(path.as_ref(), Kind::Spectrum)?;
+        let Head { setup, momenta, recipe, stop_reason, states, sampled_states, seconds, bases, left_out, companion } =
+            file.value()?;
+        let (sums, sites): (Sums, _) = (file.value()?, setup.chain.sites());
+        let in_zone = momenta.is_sorted_by(|a, b| a < b) && momenta.last().is_some_and(|&k| k < sites);
+        file.require(sums.fits(sites) && in_zone && sampled_states <= states)?;
+        let lines = file.lines(sites, sums.replicas())?;
+        let base = |(base, holes, states, fraction)| BaseWeight { base, holes, states, fraction };
+        let out = |StoredLeftOut(cause, states, estimated_fraction)| LeftOut { cause, states, estimated_fraction };
+        let (bases, left_out) = (bases.into_iter().map(base).collect(), left_out.into_iter().map(out).collect());
+        let record = Record { recipe, stop_reason, states, sampled_states, seconds, bases, left_out, companion };
+        Ok(Self { setup, momenta, lines, sums, record })
+    }
+}

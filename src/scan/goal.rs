@@ -1,0 +1,111 @@
+//! How complete a search is, and when it has done enough.
+
+use super::frontier::Stage;
+use super::tally::Tally;
+use crate::spectrum::{Recipe, fraction};
+use crate::{Setup, StopReason};
+
+/// The same terms summed in another order differ by this fraction. A search goes that far beyond its
+/// target, so that the saturation it reports is never a last digit short.
+const SUMMATION_ROUNDING: f64 = 1e-14;
+
+/// The measure of completeness: Σ w over the zone, or Σ ω w over a window of momenta.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Gauge {
+    #[cfg_attr(feature = "files", serde(with = "crate::files::stored::setup"))]
+    pub setup: Setup,
+    /// Whether each k is wanted. `None` is the whole zone.
+    pub window: Option<Vec<bool>>,
+    /// Whether the other transverse channel is searched too.
+    pub companion: bool,
+    /// The sum that a complete search finds.
+    pub total: f64,
+}
+
+impl Gauge {
+    pub fn new(setup: Setup, window: Option<Vec<bool>>, companion: bool) -> Self {
+        let mut gauge = Self { setup, window, companion, total: setup.total_weight() };
+        if gauge.window.is_some() {
+            gauge.total = setup.first_moment_over(&gauge.momenta());
+        }
+        gauge
+    }
+
+    pub fn sites(&self) -> usize {
+        self.setup.chain.sites()
+    }
+
+    pub fn covers(&self, k: usize) -> bool {
+        self.window.as_ref().is_none_or(|window| window[k])
+    }
+
+    pub fn momenta(&self) -> Vec<usize> {
+        (0..self.sites()).filter(|&k| self.covers(k)).collect()
+    }
+
+    /// What a line adds to the sum.
+    pub fn gain(&self, omega: f64, weight: f64) -> f64 {
+        match self.window {
+            None => weight,
+            Some(_) => self.setup.moment_multiplicity().unwrap_or(1.0) * omega * weight,
+        }
+    }
+
+    pub fn completeness(&self, tally: &Tally) -> f64 {
+        fraction(tally.gain.value(), self.total)
+    }
+
+    /// Whether there is no weight to find: the sum rule is zero, or the window is q = 0 alone and the
+    /// operator is conserved there. At any other q a first moment of zero can hide a line at ω = 0.
+    pub fn is_void(&self) -> bool {
+        self.setup.total_weight() == 0.0 || (self.total == 0.0 && self.momenta() == [0])
+    }
+}
+
+/// The ends of a search that do not depend on the clock.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Goal {
+    /// The value of [`Tally::gain`] that is enough.
+    pub gain: f64,
+    pub states: u64,
+    /// The last stage to visit.
+    pub stage: Stage,
+}
+
+impl Goal {
+    /// Goes on while there are nodes.
+    pub const NONE: Self = Self { gain: f64::INFINITY, states: u64::MAX, stage: Stage::LAST };
+
+    /// The goal of a scan in one piece.
+    pub fn of_scan(recipe: &Recipe, gauge: &Gauge) -> Self {
+        let gain = match recipe.target {
+            _ if gauge.is_void() => 0.0,
+            Some(target) if target < 1.0 && gauge.total > 0.0 => target * gauge.total * (1.0 + SUMMATION_ROUNDING),
+            _ => f64::INFINITY,
+        };
+        Self {
+            gain,
+            states: recipe.max_states.unwrap_or(u64::MAX),
+            stage: recipe.cutoff.map_or(Stage::LAST, Stage::of),
+        }
+    }
+
+    pub fn met_by(&self, tally: &Tally) -> Option<StopReason> {
+        if tally.gain.value() >= self.gain {
+            Some(StopReason::Target)
+        } else {
+            (tally.states >= self.states).then_some(StopReason::MaxStates)
+        }
+    }
+
+    /// The stage to work on, given the earliest that has a node, or else the reason to stop.
+    pub fn next_stage(&self, tally: &Tally, earliest: Option<Stage>) -> Result<Stage, StopReason> {
+        match (self.met_by(tally), earliest) {
+            (Some(reason), _) => Err(reason),
+            (None, None) => Err(StopReason::Exhausted),
+            (None, Some(stage)) if stage > self.stage => Err(StopReason::Cutoff),
+            (None, Some(stage)) => Ok(stage),
+        }
+    }
+}

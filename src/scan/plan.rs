@@ -1,0 +1,80 @@
+//! What pilots decide before a run: the threshold of a sample, and the trunk and cutoff of shards.
+
+use super::frontier::Stage;
+use super::goal::Goal;
+use super::pilot::{Halt, Survey, survey};
+use super::progress::Watch;
+use super::roulette::{Guide, Roulette};
+use super::search::Engine;
+
+/// A sample aims at this fraction of its budget. The rest is for the pilots and for chance.
+const SAMPLE_SHARE: f64 = 0.96;
+
+/// Shards aim at this many times a budget of states, so that the error of the pilot leaves them no shorter.
+const STATES_MARGIN: f64 = 1.2;
+
+/// For the same reason they aim at this fraction of the missing weight that a target allows.
+const MISSING_MARGIN: f64 = 0.75;
+
+/// A pilot knows a stage well enough once it has solved this many states from there on.
+const RESOLVED: u64 = 400;
+
+/// The trunk, which every shard solves, is this fraction of a shard's work.
+const TRUNK_SHARE: f64 = 0.1;
+
+/// The least and the most states in the trunk, for each shard.
+const TRUNK_LIMITS: (f64, f64) = (4.0, 1024.0);
+
+/// The seed of the pilots of shards.
+const SHARD_SEED: u64 = 0;
+
+/// The roulette of a sample that solves nearly `budget` states.
+pub(crate) fn roulette(engine: &mut Engine<'_>, watch: &mut Watch<'_>, budget: u64, seed: u64) -> Result<Roulette, Halt> {
+    let budget = budget as f64;
+    let size = (budget / 64.0).max((budget / 8.0).min(2048.0)).max(16.0);
+    let survey = survey(engine, watch, Guide::Mass, seed, |survey| survey.size() >= size)?;
+    Ok(Roulette { guide: Guide::Mass, threshold: survey.threshold_for(SAMPLE_SHARE * budget), seed })
+}
+
+/// The last stage of the shards of a scan, and the number of states that they should solve in all.
+pub(crate) fn cutoff(engine: &mut Engine<'_>, watch: &mut Watch<'_>, goal: &Goal, shards: usize) -> Result<(Stage, f64), Halt> {
+    let total = engine.gauge.total;
+    let enough = |survey: &Survey| {
+        let stage = last_stage(survey, goal, total);
+        let beyond: u64 = survey.strata[stage.index()..].iter().map(|stratum| stratum.solved).sum();
+        let affordable = survey.states_until(stage) / (64 * shards) as f64;
+        survey.is_exact(stage) || (beyond >= RESOLVED && survey.size() >= affordable)
+    };
+    let survey = survey(engine, watch, Guide::Peak, SHARD_SEED, enough)?;
+    let stage = last_stage(&survey, goal, total);
+    Ok((stage, survey.states_until(stage)))
+}
+
+/// The first stage by whose end the goal is met: for certain where the survey is exact, or else with a margin.
+///
+/// The missing weight is estimated as that of the later stages, which is far more precise than the
+/// difference between the sum rule and that of the earlier ones.
+fn last_stage(survey: &Survey, goal: &Goal, total: f64) -> Stage {
+    let is_last = |&stage: &Stage| {
+        let (earlier, later) = survey.strata.split_at(stage.index() + 1);
+        let [found, missing] = [earlier, later].map(|strata| strata.iter().map(|stratum| stratum.gain).sum::<f64>());
+        let states = survey.states_until(stage);
+        if survey.is_exact(stage) {
+            found >= goal.gain || states >= goal.states as f64
+        } else {
+            missing <= MISSING_MARGIN * (total - goal.gain) || states >= STATES_MARGIN * goal.states as f64
+        }
+    };
+    Stage::all().find(is_last).unwrap_or(Stage::LAST).min(goal.stage)
+}
+
+/// The last stage of mass that belongs to the trunk, in a run of about `states` states.
+///
+/// The trunk is the nodes with the heaviest subtrees, so that those which are dealt out are many and small.
+pub(crate) fn trunk(engine: &mut Engine<'_>, watch: &mut Watch<'_>, states: f64, shards: usize) -> Result<Stage, Halt> {
+    let shards = shards as f64;
+    let size = (TRUNK_SHARE * states / shards).clamp(TRUNK_LIMITS.0 * shards, TRUNK_LIMITS.1 * shards);
+    let survey = survey(engine, watch, Guide::Mass, SHARD_SEED, |survey| survey.size() >= size / 8.0)?;
+    let seen = |stage: Stage| survey.strata[stage.index()].solved > 0;
+    Ok(Stage::all().rfind(|&stage| seen(stage) && survey.states_until(stage) <= size).unwrap_or(Stage::FIRST))
+}

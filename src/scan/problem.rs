@@ -1,0 +1,211 @@
+//! The options of a run, and the checked problem that they pose.
+
+use std::fmt::Debug;
+
+use super::goal::Gauge;
+use super::progress::Hooks;
+use super::select::{self, Selection};
+use super::shard::Part;
+use super::tree::StateTree;
+use super::visit::Forest;
+use crate::spectrum::Recipe;
+use crate::{Channel, Error, GroundState, Result, Setup};
+
+/// The target of a scan that is given no other end.
+pub(crate) const DEFAULT_TARGET: f64 = 0.999;
+
+/// The budget of a sample that is given none.
+pub(crate) const DEFAULT_SAMPLE_STATES: u64 = 1_000_000;
+
+/// An exhaustive scan of more states than this takes days, and is far more likely a slip than a wish.
+const MAX_EXHAUSTIVE_STATES: f64 = 1e7;
+
+type Planter = fn(&GroundState, Channel, &Selection) -> Result<Box<dyn StateTree>>;
+
+/// The options of a scan or a sample, as the user gave them.
+pub(crate) struct Options<'a> {
+    pub ground: &'a GroundState,
+    pub channel: Channel,
+    /// It has a seed exactly if the run is a sample.
+    pub recipe: Recipe,
+    pub momenta: Option<Vec<usize>>,
+    pub size_limit: bool,
+    pub threads: Option<usize>,
+    pub keep_lines: Option<bool>,
+    #[cfg(feature = "files")]
+    pub checkpoint: Option<std::path::PathBuf>,
+    pub hooks: Hooks<'a>,
+    /// Makes the tree. Tests put trees with known sums here.
+    pub plant: Planter,
+}
+
+impl<'a> Options<'a> {
+    pub fn new(ground: &'a GroundState, channel: Channel, seed: Option<u64>) -> Self {
+        Self {
+            ground,
+            channel,
+            recipe: Recipe { seed, ..Recipe::new("") },
+            momenta: None,
+            size_limit: true,
+            threads: None,
+            keep_lines: None,
+            #[cfg(feature = "files")]
+            checkpoint: None,
+            hooks: Hooks::default(),
+            plant: select::tree,
+        }
+    }
+
+    /// Checks the options, fills in defaults, and makes the trees.
+    pub fn pose(&self, part: Option<Part>) -> Result<Problem> {
+        let setup = Setup::new(self.ground, self.channel);
+        let mut recipe = with_defaults(self.recipe.clone());
+        check_numbers(&recipe)?;
+        if self.size_limit {
+            check_size(&recipe, &setup)?;
+        }
+        let selection = Selection {
+            exhaustive: recipe.exhaustive,
+            momenta: self.window()?,
+            bases: recipe.bases.clone(),
+            max_holes: recipe.max_holes,
+            ideal_strings: recipe.ideal_strings,
+        };
+        let main = (self.plant)(self.ground, self.channel, &selection)?;
+        // Bases are those of one channel, so with chosen bases there is no telling which the other needs.
+        let companion = selection.momenta.is_some() && setup.moment_multiplicity().is_none() && selection.bases.is_none();
+        let other = companion.then(|| (self.plant)(self.ground, self.channel.flipped(), &selection)).transpose()?;
+        recipe.method = main.method().into();
+        recipe.shards = part.map(|part| part.count.into());
+        let identity = Identity {
+            gauge: Gauge::new(setup, selection.momenta, companion),
+            recipe,
+            tree_version: main.version(),
+        };
+        Ok(Problem { identity, part, forest: Forest { main, companion: other } })
+    }
+
+    /// The wanted momenta and their mirror images, or `None` if that is all of them.
+    fn window(&self) -> Result<Option<Vec<bool>>> {
+        let Some(momenta) = &self.momenta else { return Ok(None) };
+        let sites = self.ground.chain().sites();
+        if momenta.is_empty() {
+            return Err(Error::parameter("the number of momenta", 0, "at least 1"));
+        }
+        let mut window = vec![false; sites];
+        for &k in momenta {
+            if k >= sites {
+                return Err(Error::parameter("k", k, format!("from 0 to {}", sites - 1)));
+            }
+            (window[k], window[(sites - k) % sites]) = (true, true);
+        }
+        Ok(window.contains(&false).then_some(window))
+    }
+}
+
+fn with_defaults(mut recipe: Recipe) -> Recipe {
+    let bounded = recipe.max_states.is_some() || recipe.max_seconds.is_some() || recipe.cutoff.is_some();
+    if recipe.seed.is_some() {
+        recipe.max_states.get_or_insert(DEFAULT_SAMPLE_STATES);
+    } else if recipe.exhaustive {
+        // A target that is not valid stays, to be refused.
+        recipe.target.take_if(|target| is_target(*target));
+    } else if !bounded {
+        recipe.target.get_or_insert(DEFAULT_TARGET);
+    }
+    recipe
+}
+
+fn is_target(target: f64) -> bool {
+    target > 0.0 && target <= 1.0
+}
+
+fn check_numbers(recipe: &Recipe) -> Result<()> {
+    if let Some(target) = recipe.target.filter(|&target| !is_target(target)) {
+        return Err(Error::parameter("target", target, "a fraction in (0, 1], such as 0.99"));
+    }
+    if recipe.max_states == Some(0) {
+        return Err(Error::parameter("max_states", 0, "at least 1"));
+    }
+    for (name, value) in [("max_seconds", recipe.max_seconds), ("cutoff", recipe.cutoff)] {
+        if let Some(value) = value.filter(|&value| !(value > 0.0 && value.is_finite())) {
+            return Err(Error::parameter(name, value, "positive and finite"));
+        }
+    }
+    Ok(())
+}
+
+fn check_size(recipe: &Recipe, setup: &Setup) -> Result<()> {
+    let bounded = recipe.max_states.is_some() || recipe.max_seconds.is_some() || recipe.cutoff.is_some();
+    let chosen = recipe.bases.is_some() || recipe.max_holes.is_some();
+    let digits = sector_digits(setup);
+    if recipe.exhaustive && !bounded && !chosen && digits > MAX_EXHAUSTIVE_STATES.log10() {
+        return Err(Error::TooManyStates { digits, limit: MAX_EXHAUSTIVE_STATES });
+    }
+    Ok(())
+}
+
+/// The decimal logarithm of C(N, M′)/2, about the number of excited states without mirror images.
+pub(crate) fn sector_digits(setup: &Setup) -> f64 {
+    let sites = setup.chain.sites();
+    let down = match setup.channel {
+        Channel::Zz => setup.down,
+        Channel::Mp => setup.down.saturating_sub(1),
+        Channel::Pm => sites.min(setup.down + 1),
+    };
+    (0..down).map(|j| ((sites - j) as f64 / (j + 1) as f64).log10()).sum::<f64>() - 2f64.log10()
+}
+
+/// A run that is ready to start.
+pub(crate) struct Problem {
+    pub identity: Identity,
+    /// `None` for a run in one piece.
+    pub part: Option<Part>,
+    pub forest: Forest,
+}
+
+/// What a checkpoint, a shard or a rank must have in common with a run to be a part of it.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Identity {
+    pub gauge: Gauge,
+    #[cfg_attr(feature = "files", serde(with = "crate::files::stored::Recipe"))]
+    pub recipe: Recipe,
+    tree_version: u32,
+}
+
+impl Identity {
+    /// Whether the shards of this run keep journals. They do unless they all have an end that each can see.
+    pub fn needs_journal(&self) -> bool {
+        let recipe = &self.recipe;
+        let has_common_end = recipe.exhaustive || recipe.cutoff.is_some();
+        recipe.seed.is_none() && (recipe.target.is_some() || recipe.max_states.is_some() || !has_common_end)
+    }
+
+    /// Fails unless the two visit the same states in the same order. Where a scan ends is free.
+    pub fn check_same(&self, other: &Self) -> Result<()> {
+        let (left, right) = (&self.recipe, &other.recipe);
+        self.gauge.setup.check_same(&other.gauge.setup)?;
+        let kind = |recipe: &Recipe| if recipe.seed.is_some() { "sample" } else { "scan" };
+        same("the kind of run", Some(kind(left)), Some(kind(right)))?;
+        let window = |gauge: &Gauge| gauge.window.as_ref().map(|_| gauge.momenta());
+        same("the momentum window", window(&self.gauge), window(&other.gauge))?;
+        same("exhaustive", Some(left.exhaustive), Some(right.exhaustive))?;
+        same("the choice of bases", left.bases.as_ref(), right.bases.as_ref())?;
+        same("max_holes", left.max_holes, right.max_holes)?;
+        same("ideal_strings", left.ideal_strings, right.ideal_strings)?;
+        same("the method", Some(&left.method), Some(&right.method))?;
+        same("the version of the method", Some(self.tree_version), Some(other.tree_version))?;
+        same("the seed", left.seed, right.seed)?;
+        same("the size of the sample", left.seed.and(left.max_states), right.seed.and(right.max_states))?;
+        same("the number of shards", left.shards, right.shards)?;
+        let trimmed = |identity: &Self| identity.recipe.shards.map(|_| identity.needs_journal());
+        same("whether the shards have a target or a budget", trimmed(self), trimmed(other))
+    }
+}
+
+/// Fails unless two options are equal.
+pub(crate) fn same<T: PartialEq + Debug>(what: &'static str, left: Option<T>, right: Option<T>) -> Result<()> {
+    let show = |value: Option<T>| value.map_or("none".into(), |value| format!("{value:?}"));
+    if left == right { Ok(()) } else { Err(Error::mismatch(what, show(left), show(right))) }
+}

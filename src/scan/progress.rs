@@ -1,0 +1,83 @@
+//! The clock and the hooks of a run.
+
+use std::time::Instant;
+
+use super::frontier::Stage;
+use super::goal::Gauge;
+use super::search::Search;
+use crate::StopReason;
+
+/// What a run is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// A short trial walk, which sizes a sample or a shard. Its states are not part of the result.
+    Pilot,
+    /// The search that gives the result.
+    Search,
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What it is doing.
+    pub phase: Phase,
+    /// The number of states solved, those of a resumed checkpoint included.
+    pub states: u64,
+    /// The [`completeness`](crate::Spectrum::completeness) so far. A shard does not know it, and has 0.
+    pub completeness: f64,
+    /// The time since this run was started or resumed.
+    pub seconds: f64,
+    /// The number of states that wait for their visit.
+    pub waiting: u64,
+    /// The expected weight of the next of them.
+    pub expected_weight: f64,
+}
+
+pub(crate) type ProgressHook<'a> = Box<dyn FnMut(&Progress) + 'a>;
+
+/// What a user has attached to a run.
+#[derive(Default)]
+pub(crate) struct Hooks<'a> {
+    pub progress: Option<ProgressHook<'a>>,
+    pub cancel: Option<Box<dyn FnMut() -> bool + 'a>>,
+}
+
+/// Watches a run between its batches.
+pub(crate) struct Watch<'a> {
+    hooks: Hooks<'a>,
+    started: Instant,
+    max_seconds: f64,
+}
+
+impl<'a> Watch<'a> {
+    pub fn new(hooks: Hooks<'a>, max_seconds: Option<f64>) -> Self {
+        Self { hooks, started: Instant::now(), max_seconds: max_seconds.unwrap_or(f64::INFINITY) }
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+
+    /// The seconds that are left, or the reason why the run must stop now.
+    pub fn time_left(&mut self) -> Result<f64, StopReason> {
+        if self.hooks.cancel.as_mut().is_some_and(|cancel| cancel()) {
+            return Err(StopReason::Cancelled);
+        }
+        Some(self.max_seconds - self.seconds()).filter(|&left| left > 0.0).ok_or(StopReason::MaxSeconds)
+    }
+
+    pub fn report(&mut self, phase: Phase, search: &Search, gauge: &Gauge) {
+        let seconds = self.seconds();
+        let Some(hook) = &mut self.hooks.progress else { return };
+        hook(&Progress {
+            phase,
+            states: search.split.as_ref().map_or(search.tally.states, |split| split.solved),
+            completeness: if search.split.is_some() { 0.0 } else { gauge.completeness(&search.tally) },
+            seconds,
+            waiting: search.frontier.len(),
+            expected_weight: search.frontier.stage().map_or(0.0, Stage::weight),
+        });
+    }
+}

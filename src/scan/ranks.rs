@@ -1,0 +1,127 @@
+//! A crew of MPI ranks. Rank 0 holds the frontier and hands out slices of each batch, so the search and
+//! its checkpoints are those of one process.
+
+use std::time::Duration;
+
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::crew::{Crew, Threads};
+use super::frontier::Entries;
+use super::problem::{Identity, Options, Problem};
+use super::tally::Sink;
+use super::visit::{Batch, Harvest};
+use crate::{Error, Result, Spectrum};
+
+impl Options<'_> {
+    pub fn run_mpi(self, world: &impl Communicator, sink: Sink<'_>) -> Result<Option<Spectrum>> {
+        // A communicator of its own keeps these messages apart from the caller's.
+        let world = &world.duplicate();
+        let problem = self.pose(None);
+        let agreed = agree(world, problem.as_ref().ok());
+        let problem = match problem.and_then(|problem| agreed.map(|()| problem)) {
+            Ok(problem) => problem,
+            Err(error) => return Err(withdraw(world, error)),
+        };
+        let mut threads = Threads::new(&problem.forest, self.threads).map_err(|error| withdraw(world, error))?;
+        let widths = gather_widths(world, threads.width());
+        if let Some(rank) = widths.iter().position(|&width| width == 0) {
+            return Err(Error::Rank { rank });
+        }
+        if world.rank() > 0 {
+            serve(world, &mut threads);
+            return Ok(None);
+        }
+        let mut ranks = Ranks { world, widths, threads, harvests: Vec::new() };
+        Ok(Some(self.execute(&problem, &mut ranks, sink)?.into_spectrum(&problem)))
+    }
+}
+
+/// Checks that this rank has the problem of rank 0, if both have one.
+fn agree(world: &impl Communicator, problem: Option<&Problem>) -> Result<()> {
+    let own = problem.map(|problem| &problem.identity);
+    let mut bytes = encode(&own);
+    let mut length = bytes.len() as u64;
+    world.process_at_rank(0).broadcast_into(&mut length);
+    bytes.resize(length as usize, 0);
+    world.process_at_rank(0).broadcast_into(&mut bytes[..]);
+    let first: Option<Identity> = postcard::from_bytes(&bytes)
+        .map_err(|_| Error::mismatch("the build of the program", "this rank's", "that of rank 0"))?;
+    own.zip(first).map_or(Ok(()), |(own, first)| own.check_same(&first))
+}
+
+/// The number of threads of every rank. Zero means that a rank cannot take part.
+fn gather_widths(world: &impl Communicator, width: usize) -> Vec<usize> {
+    let mut widths = vec![0u64; world.size() as usize];
+    world.all_gather_into(&(width as u64), &mut widths[..]);
+    widths.into_iter().map(|width| width as usize).collect()
+}
+
+/// Tells the other ranks not to wait for this one.
+fn withdraw(world: &impl Communicator, error: Error) -> Error {
+    gather_widths(world, 0);
+    error
+}
+
+/// Visits the batches that rank 0 sends, until it sends none.
+fn serve(world: &impl Communicator, threads: &mut Threads<'_>) {
+    while let Some(batch) = receive::<Option<Batch>>(world, 0) {
+        send(world, 0, &threads.visit(&batch, Duration::MAX));
+    }
+}
+
+/// The crew as rank 0 sees it. Dropping it releases the other ranks.
+struct Ranks<'a, C: Communicator> {
+    world: &'a C,
+    widths: Vec<usize>,
+    threads: Threads<'a>,
+    harvests: Vec<Harvest>,
+}
+
+impl<C: Communicator> Crew for Ranks<'_, C> {
+    fn width(&self) -> usize {
+        self.widths.iter().sum()
+    }
+
+    /// Every slice is visited whole, since only the first nodes of a batch can be booked.
+    fn visit(&mut self, batch: &Batch, _patience: Duration) -> &[Harvest] {
+        let per_thread = batch.entries.len().div_ceil(self.width());
+        let mut entries = batch.entries.range(0, usize::MAX);
+        let mut slice = |width: usize| {
+            let mut slice = Batch { entries: Entries::default(), ..*batch };
+            entries.by_ref().take(width * per_thread).for_each(|entry| slice.entries.push(entry));
+            slice
+        };
+        let own = slice(self.widths[0]);
+        let slices = self.widths[1..].iter().map(|&width| slice(width));
+        let mut busy = 0;
+        for slice in slices.take_while(|slice| slice.entries.len() > 0) {
+            busy += 1;
+            send(self.world, busy, &Some(slice));
+        }
+        self.harvests.clear();
+        self.harvests.extend_from_slice(self.threads.visit(&own, Duration::MAX));
+        (1..=busy).for_each(|rank| self.harvests.extend(receive::<Vec<Harvest>>(self.world, rank)));
+        &self.harvests
+    }
+}
+
+impl<C: Communicator> Drop for Ranks<'_, C> {
+    fn drop(&mut self) {
+        (1..self.world.size()).for_each(|rank| send(self.world, rank, &None::<Batch>));
+    }
+}
+
+fn encode(message: &impl Serialize) -> Vec<u8> {
+    postcard::to_stdvec(message).expect("messages hold only numbers, strings and lists")
+}
+
+fn send(world: &impl Communicator, rank: i32, message: &impl Serialize) {
+    world.process_at_rank(rank).send(&encode(message)[..]);
+}
+
+fn receive<T: DeserializeOwned>(world: &impl Communicator, rank: i32) -> T {
+    let (bytes, _) = world.process_at_rank(rank).receive_vec::<u8>();
+    postcard::from_bytes(&bytes).expect("the ranks have agreed on their version")
+}

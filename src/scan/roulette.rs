@@ -1,0 +1,137 @@
+//! Russian roulette down the tree: which nodes a sample visits, and what each then counts for.
+//!
+//! Every node has a score s: the expected weight of its subtree, but no more than its parent's score.
+//! With a threshold θ, the nodes with s ≥ θ are visited with certainty. Each of R independent replicas
+//! reaches any other node with the probability P/R, where P = s/2θ, and its line gets the weight w/P.
+//! The sum over all lines is then unbiased, however wrong the scores are; good scores make it precise.
+
+use super::frontier::Stage;
+use super::tree::Child;
+
+/// The number R of replicas, one for each bit of [`Tags::replicas`](super::frontier::Tags::replicas).
+pub(crate) const REPLICAS: usize = u32::BITS as usize;
+
+/// P just below the threshold. A draw costs 1 − exp(−P) visits and adds P θ² to the variance, and beyond
+/// P ≈ 0.57 that is a worse bargain than a certain visit.
+const LARGEST_CHANCE: f64 = 0.5;
+
+/// Each of n children has at least this fraction, over n, of its parent's score. That bounds the harm of
+/// an estimate that is far too low, and adds at most this fraction of visits in each generation.
+const SURVIVAL_FLOOR: f64 = 0.05;
+
+/// What the score of a node is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Guide {
+    /// The expected weight of its whole subtree, which suits an estimate of sums.
+    Mass,
+    /// The expected weight of the heaviest state in its subtree. The stages are then those of a scan.
+    Peak,
+}
+
+/// The rules of one game.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Roulette {
+    pub guide: Guide,
+    pub threshold: f64,
+    pub seed: u64,
+}
+
+/// The stage of a child's subtree as a whole.
+pub(crate) fn mass_stage(child: &Child<'_>) -> Stage {
+    Stage::of(child.mass).min(child.priority.into())
+}
+
+/// P, the expected number of times that a node of this stage is drawn. It is 1 for a certain visit.
+pub(crate) fn chance(stage: Stage, threshold: f64) -> f64 {
+    let score = stage.weight();
+    if score >= threshold { 1.0 } else { LARGEST_CHANCE * score / threshold }
+}
+
+impl Roulette {
+    /// The draws among the children of one node. `key` identifies it, and `replicas` are those that drew it.
+    /// The roots have no parent.
+    pub fn brood(self, parent: Option<Stage>, replicas: u32, key: u64, children: usize) -> Brood {
+        let floor = |parent: Stage| Stage::of(parent.weight() * SURVIVAL_FLOOR / children as f64);
+        let (earliest, latest) = parent.map_or((Stage::FIRST, Stage::LAST), |parent| (parent, floor(parent)));
+        let (players, reach) = match replicas {
+            0 => (u32::MAX, REPLICAS as f64),
+            _ => (replicas, chance(earliest, self.threshold)),
+        };
+        let mut pointers = [0.0; REPLICAS];
+        let key = mix(key ^ mix(self.seed));
+        bits(players).for_each(|replica| pointers[replica] = uniform(key, replica));
+        Brood { roulette: self, earliest, latest, players, reach, pointers }
+    }
+}
+
+/// Systematic sampling among siblings: each replica lays their probabilities end to end, and takes those
+/// under a comb with a random offset and teeth one apart. So its number of walkers hardly fluctuates.
+pub(crate) struct Brood {
+    roulette: Roulette,
+    earliest: Stage,
+    latest: Stage,
+    /// The replicas that reached the parent.
+    players: u32,
+    /// R times the probability with which a replica reaches the parent.
+    reach: f64,
+    /// For each replica, the distance to the next tooth.
+    pointers: [f64; REPLICAS],
+}
+
+impl Brood {
+    /// The stage and the replicas of the next child, or `None` if no replica draws it.
+    pub fn draw(&mut self, child: &Child<'_>) -> Option<(Stage, u32)> {
+        let stage = match self.roulette.guide {
+            Guide::Mass => mass_stage(child).min(self.latest),
+            Guide::Peak => child.priority.into(),
+        };
+        let stage = stage.max(self.earliest);
+        let chance = chance(stage, self.roulette.threshold);
+        if chance == 1.0 {
+            return Some((stage, 0));
+        }
+        let mut drawn = 0;
+        for replica in bits(self.players) {
+            let pointer = &mut self.pointers[replica];
+            *pointer -= chance / self.reach;
+            if *pointer < 0.0 {
+                *pointer += 1.0;
+                drawn |= 1 << replica;
+            }
+        }
+        (drawn != 0).then_some((stage, drawn))
+    }
+}
+
+/// The positions of the bits that are set.
+pub(crate) fn bits(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let position = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        position
+    })
+}
+
+const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// One step of the generator SplitMix64. It is written out because saved runs depend on its every bit.
+pub(crate) fn mix(state: u64) -> u64 {
+    let x = state.wrapping_add(GOLDEN_RATIO);
+    let x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    x ^ (x >> 31)
+}
+
+/// A hash of some bytes that is the same on every machine.
+pub(crate) fn hash(start: u64, bytes: &[u8]) -> u64 {
+    bytes.chunks(8).fold(mix(mix(start) ^ bytes.len() as u64), |state, word| {
+        mix(state ^ word.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)))
+    })
+}
+
+/// The number at `index` in the stream of `key`, uniform in [0, 1).
+pub(crate) fn uniform(key: u64, index: usize) -> f64 {
+    (mix(key.wrapping_add(GOLDEN_RATIO.wrapping_mul(index as u64))) >> 11) as f64 / (1u64 << 53) as f64
+}

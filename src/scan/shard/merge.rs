@@ -1,0 +1,161 @@
+//! From shards to the result of one process.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use super::Shard;
+use super::split::Journal;
+use crate::scan::frontier::Stage;
+use crate::scan::goal::{Gauge, Goal};
+use crate::scan::problem::same;
+use crate::scan::tally::{Ending, Tally};
+use crate::{Error, Result, Spectrum, StopReason};
+
+/// Why some shards do not make up one run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum MergeError {
+    /// No shard was given.
+    #[error("there are no shards to merge")]
+    Empty,
+    /// Some shards were not given.
+    #[error("of the {count} shards, {indices:?} are missing")]
+    #[non_exhaustive]
+    Missing {
+        /// Their indices.
+        indices: Vec<usize>,
+        /// The number of shards in the run.
+        count: usize,
+    },
+    /// A shard was given twice.
+    #[error("shard {index} is repeated")]
+    #[non_exhaustive]
+    Repeated {
+        /// Its index.
+        index: usize,
+    },
+    /// A shard belongs to another run than the first one given.
+    #[error("shard {index} belongs to another run: {difference}")]
+    #[non_exhaustive]
+    Mismatched {
+        /// Its index.
+        index: usize,
+        /// What differs.
+        difference: String,
+    },
+    /// A shard was stopped before it had done its work.
+    #[error("shard {index} is unfinished, because {reason}: run it again, or resume it from its checkpoint")]
+    #[non_exhaustive]
+    Unfinished {
+        /// Its index.
+        index: usize,
+        /// Why it stopped.
+        reason: StopReason,
+    },
+    /// The shards did not divide the states in the same way.
+    #[error("the shards divided the states differently: run them all with one build on one kind of processor")]
+    Diverged,
+}
+
+impl Shard {
+    /// Joins all shards of a run, given in any order, into the result that one process gives.
+    ///
+    /// Shards of a scan with a target or a budget of states go somewhat beyond it, and the merge stops at
+    /// the very state at which one process stops. If they fall short, the result is that of one process
+    /// up to that point, and its [`stop_reason`](Spectrum::stop_reason) says why.
+    pub fn merge(shards: impl IntoIterator<Item = Self>) -> Result<Spectrum> {
+        let mut shards: Vec<Self> = shards.into_iter().collect();
+        check(&shards)?;
+        shards.sort_by_key(Self::index);
+        let label = shards[0].label.clone();
+        let (gauge, mut recipe) = (&label.identity.gauge, label.ending.recipe);
+        let seconds = shards.iter().map(Self::seconds).sum();
+        let names: BTreeMap<u64, String> = shards.iter().flat_map(|shard| shard.label.base_names.clone()).collect();
+        let (tally, stop_reason) = if shards[0].split.journal.is_some() {
+            replay(&shards, &Goal { stage: label.cutoff, ..Goal::of_scan(&recipe, gauge) }, gauge)?
+        } else {
+            add_up(shards)?
+        };
+        if stop_reason == StopReason::Cutoff {
+            recipe.cutoff.get_or_insert(label.cutoff.weight());
+        }
+        let ending = Ending { recipe, stop_reason, seconds };
+        Ok(tally.into_spectrum(gauge, ending, |code| names.get(&code).cloned().unwrap_or_default()))
+    }
+
+    fn check_same_run(&self, other: &Self) -> Result<()> {
+        let (left, right) = (&self.label, &other.label);
+        left.identity.check_same(&right.identity)?;
+        same("the target", left.ending.recipe.target, right.ending.recipe.target)?;
+        same("max_states", left.ending.recipe.max_states, right.ending.recipe.max_states)?;
+        same("the cutoff", left.ending.recipe.cutoff, right.ending.recipe.cutoff)
+    }
+
+    /// Whether the pilots of two shards agreed, and their dealing in every stage that both finished.
+    fn agrees_with(&self, other: &Self) -> bool {
+        let finished = |stage: Stage| [self, other].iter().all(|shard| shard.label.unfinished.is_none_or(|next| stage < next));
+        let digest = |shard: &Self, stage: Stage| shard.split.digests.get(&stage).copied();
+        let plan = |shard: &Self| (shard.label.roulette, shard.label.cutoff, shard.split.trunk);
+        plan(self) == plan(other)
+            && Stage::all().all(|stage| !finished(stage) || digest(self, stage) == digest(other, stage))
+    }
+}
+
+fn check(shards: &[Shard]) -> Result<(), MergeError> {
+    let first = shards.first().ok_or(MergeError::Empty)?;
+    let mut given = vec![false; first.count()];
+    for shard in shards {
+        let index = shard.index();
+        let mismatched = |error: Error| MergeError::Mismatched { index, difference: error.to_string() };
+        shard.check_same_run(first).map_err(mismatched)?;
+        if std::mem::replace(&mut given[index], true) {
+            return Err(MergeError::Repeated { index });
+        }
+        if !shard.is_finished() && shard.split.journal.is_none() {
+            return Err(MergeError::Unfinished { index, reason: shard.stop_reason() });
+        }
+    }
+    let indices: Vec<usize> = (0..given.len()).filter(|&index| !given[index]).collect();
+    if !indices.is_empty() {
+        return Err(MergeError::Missing { indices, count: given.len() });
+    }
+    if shards.iter().all(|shard| shard.agrees_with(first)) { Ok(()) } else { Err(MergeError::Diverged) }
+}
+
+fn add_up(shards: Vec<Shard>) -> Result<(Tally, StopReason), MergeError> {
+    // The tree is exhausted only if every shard's part of it is.
+    let stop_reason = shards.iter().map(Shard::stop_reason).find(|&reason| reason != StopReason::Exhausted);
+    let tally = shards.into_iter().map(|shard| shard.tally).reduce(|mut sum, tally| {
+        sum.absorb(tally);
+        sum
+    });
+    Ok((tally.ok_or(MergeError::Empty)?, stop_reason.unwrap_or(StopReason::Exhausted)))
+}
+
+/// Runs the search of one process again, with a frontier that holds only whose journal has each visit.
+///
+/// That works because a shard makes its own visits in the order in which one process makes them.
+fn replay(shards: &[Shard], goal: &Goal, gauge: &Gauge) -> Result<(Tally, StopReason)> {
+    let keep_lines = shards.iter().all(|shard| shard.tally.lines.is_some());
+    let mut tally = Tally::new(gauge.sites(), 0, keep_lines);
+    let journals = shards.iter().filter_map(|shard| shard.split.journal.as_ref());
+    let mut journals: Vec<_> = journals.map(|Journal { visits, children }| (visits.iter(), children.iter())).collect();
+    let mut queues = vec![VecDeque::new(); Stage::COUNT];
+    // The first visit of shard 0 has the roots as its children.
+    queues[0].push_back(0u16);
+    let mut stage = Stage::FIRST;
+    loop {
+        let earliest = (stage.0..=u8::MAX).map(Stage).find(|stage| !queues[stage.index()].is_empty());
+        stage = match goal.next_stage(&tally, earliest) {
+            Ok(stage) => stage,
+            Err(reason) => return Ok((tally, reason)),
+        };
+        let owner = usize::from(queues[stage.index()].pop_front().ok_or(MergeError::Diverged)?);
+        let (visits, children) = journals.get_mut(owner).ok_or(MergeError::Diverged)?;
+        let Some(visit) = visits.next() else {
+            let shard = &shards[owner];
+            return if shard.is_finished() { Err(MergeError::Diverged.into()) } else { Ok((tally, shard.stop_reason())) };
+        };
+        children.take(visit.children as usize).for_each(|&(stage, owner)| queues[stage.index()].push_back(owner));
+        tally.add(visit, 1.0, gauge, &mut None)?;
+    }
+}

@@ -1,0 +1,125 @@
+//! One run as several jobs that never talk to each other.
+
+mod merge;
+mod split;
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+pub use merge::MergeError;
+pub(crate) use split::{Part, Split};
+
+use super::frontier::Stage;
+use super::problem::Identity;
+use super::roulette::Roulette;
+use super::tally::{Ending, Tally};
+use crate::{Setup, StopReason};
+
+/// The result of one job of a run that was split. It means something only when it is merged with the others.
+///
+/// ```
+/// use spinon::scan::Shard;
+/// use spinon::{Chain, Channel, GroundState, Magnetization, Scan};
+///
+/// let ground = GroundState::new(&Chain::new(10, 0.5)?, Magnetization::DownSpins(3))?;
+/// let scan = || Scan::new(&ground, Channel::Zz).target(0.999);
+///
+/// let shards: Vec<Shard> = (0..4).map(|index| scan().run_shard(index, 4)).collect::<Result<_, _>>()?;
+/// assert!(Shard::merge(shards)?.lines()?.eq(scan().run()?.lines()?));
+/// # Ok::<(), spinon::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Shard {
+    pub(crate) label: Label,
+    pub(crate) split: Split,
+    pub(crate) tally: Tally,
+}
+
+/// What a shard is a shard of.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Label {
+    pub identity: Identity,
+    pub ending: Ending,
+    pub roulette: Option<Roulette>,
+    /// The last stage that it was to visit.
+    pub cutoff: Stage,
+    /// The stage of the first node that it did not visit.
+    pub unfinished: Option<Stage>,
+    /// The names of the bases that it met, by code.
+    pub base_names: BTreeMap<u64, String>,
+}
+
+impl Shard {
+    /// Its number, from 0 to [`count`](Self::count) − 1.
+    pub fn index(&self) -> usize {
+        self.split.part.index.into()
+    }
+
+    /// The number of shards in its run.
+    pub fn count(&self) -> usize {
+        self.split.part.count.into()
+    }
+
+    /// The chain, ground state and channel.
+    pub fn setup(&self) -> &Setup {
+        &self.label.identity.gauge.setup
+    }
+
+    /// The number of states that it solved, those that every shard solves included.
+    pub fn states(&self) -> u64 {
+        self.split.solved
+    }
+
+    /// The time that it took.
+    pub fn seconds(&self) -> f64 {
+        self.label.ending.seconds
+    }
+
+    /// Why it ended.
+    pub fn stop_reason(&self) -> StopReason {
+        self.label.ending.stop_reason
+    }
+
+    /// The expected weight down to which the shards of a scan visit states, if there is such a limit.
+    pub fn cutoff(&self) -> Option<f64> {
+        (self.label.cutoff < Stage::LAST).then(|| self.label.cutoff.weight())
+    }
+
+    /// Whether it did all its work: it was not cancelled, and did not run out of time.
+    pub fn is_finished(&self) -> bool {
+        !matches!(self.stop_reason(), StopReason::Cancelled | StopReason::MaxSeconds)
+    }
+}
+
+impl fmt::Debug for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Shard")
+            .field("part", &self.split.part)
+            .field("setup", self.setup())
+            .field("ending", &self.label.ending)
+            .finish_non_exhaustive()
+    }
+}
+
+#[cfg(feature = "files")]
+impl Shard {
+    /// Saves the shard, atomically.
+    pub fn save(&self, path: impl AsRef<std::path::Path>) -> crate::Result<()> {
+        crate::files::save(path.as_ref(), crate::files::Kind::Shard, |file| {
+            file.value(&(&self.label, &self.split, &self.tally))?;
+            file.lines(self.tally.lines.as_deref())
+        })
+    }
+
+    /// Loads a shard that was saved.
+    pub fn load(path: impl AsRef<std::path::Path>) -> crate::Result<Self> {
+        let mut file = crate::files::Reader::open(path.as_ref(), crate::files::Kind::Shard)?;
+        let (label, split, mut tally): (Label, Split, Tally) = file.value()?;
+        let (sites, part) = (label.identity.gauge.sites(), split.part);
+        let counted = label.identity.recipe.shards == Some(part.count.into());
+        file.require(tally.sums.fits(sites) && counted && part.index < part.count)?;
+        tally.lines = file.lines(sites, tally.sums.replicas())?;
+        Ok(Self { label, split, tally })
+    }
+}

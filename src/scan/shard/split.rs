@@ -1,0 +1,109 @@
+//! How one shard finds its part of the tree without a word from the others.
+
+use std::collections::BTreeMap;
+
+use crate::scan::frontier::{Entry, Frontier, Stage};
+use crate::scan::roulette::{hash, mix};
+use crate::scan::tree::Outcome;
+use crate::scan::visit::{Place, Visit};
+use crate::{Error, Result};
+
+/// Which of how many shards a run is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Part {
+    pub index: u16,
+    pub count: u16,
+}
+
+impl Part {
+    pub fn new(index: usize, count: usize) -> Result<Self> {
+        let Some(count) = u16::try_from(count).ok().filter(|&count| count > 0) else {
+            return Err(Error::parameter("the number of shards", count, format!("from 1 to {}", u16::MAX)));
+        };
+        match u16::try_from(index) {
+            Ok(index) if index < count => Ok(Self { index, count }),
+            _ => Err(Error::parameter("the index of a shard", index, format!("from 0 to {}", count - 1))),
+        }
+    }
+}
+
+/// The visits of one shard in their order, from which a merge replays the search of one process.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Journal {
+    pub visits: Vec<Visit>,
+    /// The stage of each child, and the shard whose journal has its visit.
+    pub children: Vec<(Stage, u16)>,
+}
+
+/// The state of one shard's dealing.
+///
+/// Every shard visits the trunk, in the same order, and shard 0 books it. The subtrees that branch off
+/// the trunk are dealt out in turn, with a separate turn for each size of subtree.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Split {
+    pub part: Part,
+    /// The last stage of mass that belongs to the trunk.
+    pub trunk: Stage,
+    /// Whose turn it is, by the octaves of a subtree's peak and mass.
+    turns: BTreeMap<(u8, u8), u16>,
+    /// For each stage, a hash of the children of the trunk and of who got them. Shards that
+    /// disagree on it have dealt differently.
+    pub digests: BTreeMap<Stage, u64>,
+    /// The number of states that this shard solved, the trunk included.
+    pub solved: u64,
+    /// If there is a journal, visits go there in place of the tally.
+    pub journal: Option<Journal>,
+}
+
+impl Split {
+    pub fn new(part: Part, trunk: Stage, journal: bool) -> Self {
+        let journal = journal.then(Journal::default);
+        Self { part, trunk, turns: BTreeMap::new(), digests: BTreeMap::new(), solved: 0, journal }
+    }
+
+    /// Queues those children of a visit that this shard must visit. Returns whether to tally the visit.
+    pub fn route<'a>(
+        &mut self,
+        stage: Stage,
+        visit: &Visit,
+        children: impl Iterator<Item = (Place, Entry<'a>)>,
+        frontier: &mut Frontier,
+    ) -> bool {
+        let own = !visit.tags.common || self.part.index == 0;
+        self.solved += u64::from(matches!(visit.outcome, Outcome::Solved(_)));
+        for (place, mut entry) in children {
+            let owner = if visit.tags.common { self.deal(stage, place, &mut entry) } else { self.part.index };
+            if entry.tags.common || owner == self.part.index {
+                frontier.push(place.stage, entry);
+            }
+            if let Some(journal) = self.journal.as_mut().filter(|_| own) {
+                journal.children.push((place.stage, owner));
+            }
+        }
+        if let Some(journal) = self.journal.as_mut().filter(|_| own) {
+            journal.visits.push(*visit);
+        }
+        own && self.journal.is_none()
+    }
+
+    /// The shard that books a child of the trunk.
+    fn deal(&mut self, stage: Stage, place: Place, entry: &mut Entry<'_>) -> u16 {
+        entry.tags.common = place.mass <= self.trunk;
+        let owner = if entry.tags.common { 0 } else { self.next_turn(place) };
+        let digest = self.digests.entry(stage).or_default();
+        let decision = u64::from(owner) << 16 | u64::from(place.stage.0) << 8 | u64::from(entry.tags.common);
+        *digest = hash(*digest ^ decision, entry.node);
+        owner
+    }
+
+    fn next_turn(&mut self, place: Place) -> u16 {
+        let (count, size) = (self.part.count, (place.stage.0 / 2, place.mass.0 / 2));
+        let first = || (mix(u16::from_le_bytes(size.into()).into()) % u64::from(count)) as u16;
+        let turn = self.turns.entry(size).or_insert_with(first);
+        *turn = (*turn + 1) % count;
+        *turn
+    }
+}

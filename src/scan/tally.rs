@@ -1,0 +1,192 @@
+//! The books of a search: what its visits have added up to.
+
+use std::collections::BTreeMap;
+
+use super::goal::Gauge;
+use super::roulette::bits;
+use super::tree::{Outcome, State};
+use super::visit::Visit;
+use crate::bethe::SolveError;
+use crate::spectrum::{BaseWeight, LeftOut, PackedLine, Recipe, Record, Sum, Sums};
+use crate::{Error, LineSink, Result, Spectrum, StopReason};
+
+/// A weight below this is the rounding of an amplitude that vanishes, and its line is not stored.
+const ZERO_WEIGHT: f64 = 1e-25;
+
+/// A number of states and their weight, mirror images included in the weight only.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+struct Share {
+    states: u64,
+    weight: Sum,
+}
+
+impl Share {
+    fn add(&mut self, weight: f64) {
+        self.states += 1;
+        self.weight += weight;
+    }
+
+    fn absorb(&mut self, other: Self) {
+        self.states += other.states;
+        self.weight += other.weight;
+    }
+}
+
+/// A cause as the key of a stored map.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+struct Cause(#[cfg_attr(feature = "files", serde(with = "crate::files::stored::Cause"))] SolveError);
+
+/// The lines and sums so far.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Tally {
+    pub states: u64,
+    pub sampled_states: u64,
+    /// The number of states that the solved ones stand for, which exceeds `states` in a sample.
+    pub represented: f64,
+    /// The sum by which the [`Gauge`] judges completeness.
+    pub gain: Sum,
+    pub sums: Sums,
+    /// By the code of the base and the number of holes.
+    bases: BTreeMap<(u64, u16), Share>,
+    left_out: BTreeMap<Cause, Share>,
+    /// A file has these in a section of their own.
+    #[cfg_attr(feature = "files", serde(skip))]
+    pub lines: Option<Vec<PackedLine>>,
+}
+
+/// Where the lines of a run go besides its tally.
+pub(crate) type Sink<'a> = Option<&'a mut dyn LineSink>;
+
+/// Gives a line and its mirror image to the sink.
+pub(crate) fn emit(sink: &mut Sink<'_>, line: PackedLine, sites: usize) -> Result<()> {
+    let Some(sink) = sink else { return Ok(()) };
+    line.unpack(sites).try_for_each(|line| sink.accept(line)).map_err(Error::Sink)
+}
+
+impl Tally {
+    pub fn new(sites: usize, replicas: usize, keep_lines: bool) -> Self {
+        Self {
+            states: 0,
+            sampled_states: 0,
+            represented: 0.0,
+            gain: Sum::default(),
+            sums: Sums::new(sites, replicas),
+            bases: BTreeMap::new(),
+            left_out: BTreeMap::new(),
+            lines: keep_lines.then(Vec::new),
+        }
+    }
+
+    /// Books a visit. Each replica that drew it counts it `factor` times.
+    pub fn add(&mut self, visit: &Visit, factor: f64, gauge: &Gauge, sink: &mut Sink<'_>) -> Result<()> {
+        let draws = f64::from(visit.tags.replicas.count_ones().max(1));
+        match visit.outcome {
+            Outcome::Solved(state) => {
+                self.states += 1;
+                self.sampled_states += u64::from(visit.tags.replicas != 0);
+                self.represented += draws * factor;
+                if gauge.covers(state.k as usize) {
+                    let share = State { weight: factor * state.weight, ..state };
+                    self.add_sums(visit, &share, draws, gauge);
+                    self.add_lines(visit, &share, state.weight >= ZERO_WEIGHT, gauge, sink)?;
+                }
+            }
+            Outcome::LeftOut { cause, estimate } => {
+                let weight = if visit.tags.companion { 0.0 } else { draws * factor * estimate };
+                self.left_out.entry(Cause(cause)).or_default().add(weight);
+            }
+            Outcome::Passed => {}
+        }
+        Ok(())
+    }
+
+    fn add_sums(&mut self, visit: &Visit, state: &State, draws: f64, gauge: &Gauge) {
+        let weight = draws * state.weight * if state.mirrored { 2.0 } else { 1.0 };
+        self.gain += gauge.gain(state.omega, weight);
+        if !visit.tags.companion {
+            self.bases.entry((state.base, state.holes)).or_default().add(weight);
+        }
+    }
+
+    fn add_lines(&mut self, visit: &Visit, state: &State, store: bool, gauge: &Gauge, sink: &mut Sink<'_>) -> Result<()> {
+        let State { k, omega, weight, mirrored, .. } = *state;
+        let exact = (visit.tags.replicas == 0).then_some(0);
+        for part in exact.into_iter().chain(bits(visit.tags.replicas).map(|replica| replica as u16 + 1)) {
+            let line = PackedLine { omega, weight, k: k as u16, part, mirrored };
+            if visit.tags.companion {
+                self.sums.add_companion(line);
+                continue;
+            }
+            self.sums.add(line);
+            if store {
+                self.lines.iter_mut().for_each(|lines| lines.push(line));
+                emit(sink, line, gauge.sites())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the tally of another shard.
+    pub fn absorb(&mut self, other: Self) {
+        self.states += other.states;
+        self.sampled_states += other.sampled_states;
+        self.represented += other.represented;
+        self.gain += other.gain;
+        self.sums.absorb(&other.sums);
+        other.bases.into_iter().for_each(|(key, share)| self.bases.entry(key).or_default().absorb(share));
+        other.left_out.into_iter().for_each(|(key, share)| self.left_out.entry(key).or_default().absorb(share));
+        self.lines = self.lines.take().zip(other.lines).map(|(mut lines, more)| {
+            lines.extend(more);
+            lines
+        });
+    }
+
+    /// The codes of the bases that were met, some of them more than once.
+    pub fn base_codes(&self) -> impl Iterator<Item = u64> {
+        self.bases.keys().map(|&(code, _)| code)
+    }
+
+    /// The result of a run.
+    pub fn into_spectrum(self, gauge: &Gauge, ending: Ending, base_name: impl Fn(u64) -> String) -> Spectrum {
+        let total = gauge.setup.total_weight();
+        let fraction = |share: &Share| if total > 0.0 { share.weight.value() / total } else { 0.0 };
+        let by_base = self.bases.iter().map(|(&(code, holes), share)| BaseWeight {
+            base: base_name(code),
+            holes: holes.into(),
+            states: share.states,
+            fraction: fraction(share),
+        });
+        let mut bases: Vec<BaseWeight> = by_base.collect();
+        bases.sort_by(|a, b| b.fraction.total_cmp(&a.fraction));
+        let left_out = self.left_out.iter().map(|(&Cause(cause), share)| LeftOut {
+            cause,
+            states: share.states,
+            estimated_fraction: fraction(share),
+        });
+        let record = Record {
+            recipe: ending.recipe,
+            stop_reason: ending.stop_reason,
+            states: self.states,
+            sampled_states: self.sampled_states,
+            seconds: ending.seconds,
+            bases,
+            left_out: left_out.collect(),
+            companion: gauge.companion,
+        };
+        Spectrum { setup: gauge.setup, momenta: gauge.momenta(), lines: self.lines, sums: self.sums, record }
+    }
+}
+
+/// What a run was asked for, and how it ended.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Ending {
+    #[cfg_attr(feature = "files", serde(with = "crate::files::stored::Recipe"))]
+    pub recipe: Recipe,
+    #[cfg_attr(feature = "files", serde(with = "crate::files::stored::StopReason"))]
+    pub stop_reason: StopReason,
+    pub seconds: f64,
+}

@@ -1,0 +1,161 @@
+//! The part of a search that runs in parallel: from waiting nodes to their outcomes and children.
+
+use std::time::Instant;
+
+use super::frontier::{Entries, Entry, Stage, Tags};
+use super::roulette::{Roulette, hash, mass_stage};
+use super::tree::{Children, Outcome, StateTree, Walker};
+use crate::bethe::SolveError;
+
+/// The tree of the channel that was asked for, and perhaps that of the other transverse channel.
+pub(crate) struct Forest {
+    pub main: Box<dyn StateTree>,
+    pub companion: Option<Box<dyn StateTree>>,
+}
+
+impl Forest {
+    /// The roots, as the children of one visit that solves nothing.
+    pub fn roots(&self, roulette: Option<Roulette>) -> Harvest {
+        let (mut harvest, mut children) = (Harvest::default(), Children::default());
+        for (tree, companion) in [(Some(&self.main), false), (self.companion.as_ref(), true)] {
+            children.clear();
+            tree.into_iter().for_each(|tree| tree.roots(&mut children));
+            harvest.add_children(&children, None, Tags { companion, ..Tags::default() }, roulette);
+        }
+        let tags = Tags { common: true, ..Tags::default() };
+        harvest.visits.push(Visit { outcome: Outcome::Passed, tags, children: harvest.places.len() as u32 });
+        harvest
+    }
+}
+
+/// Nodes of one stage, to be visited together.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Batch {
+    pub stage: Stage,
+    pub roulette: Option<Roulette>,
+    pub entries: Entries,
+    /// The expected time of one visit on one thread.
+    pub seconds_per_visit: f64,
+}
+
+/// One visited node.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Visit {
+    pub outcome: Outcome,
+    pub tags: Tags,
+    /// The number of its children that go into the frontier.
+    pub children: u32,
+}
+
+/// Where a child belongs.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Place {
+    /// The stage in which it will be visited.
+    pub stage: Stage,
+    /// The stage of its subtree's total weight, which tells how much work it stands for.
+    pub mass: Stage,
+}
+
+/// What a run of consecutive visits gave.
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Harvest {
+    pub visits: Vec<Visit>,
+    places: Vec<Place>,
+    entries: Vec<u8>,
+    /// Whether a child lost at roulette.
+    pub pruned: bool,
+    /// The time that the visits took.
+    pub seconds: f64,
+}
+
+impl Harvest {
+    /// The children of all visits, in order.
+    pub fn children(&self) -> impl Iterator<Item = (Place, Entry<'_>)> {
+        self.places.iter().copied().zip(Entry::read_all(&self.entries))
+    }
+
+    fn clear(&mut self) {
+        self.visits.clear();
+        self.places.clear();
+        self.entries.clear();
+        self.pruned = false;
+    }
+
+    /// Adds the children of a node that was visited in some stage, or the roots of a tree.
+    fn add_children(
+        &mut self,
+        children: &Children,
+        parent: Option<(Stage, &[u8])>,
+        tags: Tags,
+        roulette: Option<Roulette>,
+    ) {
+        let stage = parent.map(|(stage, _)| stage);
+        let mut brood = roulette.map(|roulette| {
+            let key = hash(u64::from(tags.companion), parent.map_or(&[], |(_, node)| node));
+            roulette.brood(stage, tags.replicas, key ^ u64::from(parent.is_none()), children.iter().count())
+        });
+        for child in children.iter() {
+            let drawn = match &mut brood {
+                Some(brood) => brood.draw(&child),
+                None => Some((Stage::from(child.priority).max(stage.unwrap_or(Stage::FIRST)), 0)),
+            };
+            let Some((stage, replicas)) = drawn else {
+                self.pruned = true;
+                continue;
+            };
+            // Only the children of a common node are dealt out, so only they need their mass.
+            let mass = if tags.common || parent.is_none() { mass_stage(&child) } else { stage };
+            self.places.push(Place { stage, mass });
+            let tags = Tags { companion: tags.companion, common: false, replicas };
+            Entry { node: child.node, priority: child.priority, tags }.write(&mut self.entries);
+        }
+    }
+}
+
+/// The scratch memory of one thread. Its alignment keeps two threads off one cache line.
+#[repr(align(128))]
+pub(crate) struct Visitor<'a> {
+    forest: &'a Forest,
+    /// The walkers of the two trees, made when they are first needed.
+    walkers: [Option<Box<dyn Walker + 'a>>; 2],
+    children: Children,
+}
+
+impl<'a> Visitor<'a> {
+    pub fn new(forest: &'a Forest) -> Self {
+        Self { forest, walkers: [None, None], children: Children::default() }
+    }
+
+    /// Visits at most `count` nodes of a batch, from `start` on.
+    pub fn visit(&mut self, batch: &Batch, start: usize, count: usize, harvest: &mut Harvest) {
+        let (started, forest) = (Instant::now(), self.forest);
+        harvest.clear();
+        for Entry { node, priority, tags } in batch.entries.range(start, count) {
+            let tree = forest.companion.as_ref().filter(|_| tags.companion).unwrap_or(&forest.main);
+            let walker = self.walkers[usize::from(tags.companion)].get_or_insert_with(|| tree.walker());
+            self.children.clear();
+            let outcome = finite(walker.visit(node, priority, &mut self.children), || priority.weight());
+            let before = harvest.places.len();
+            harvest.add_children(&self.children, Some((batch.stage, node)), tags, batch.roulette);
+            harvest.visits.push(Visit { outcome, tags, children: (harvest.places.len() - before) as u32 });
+        }
+        harvest.seconds = started.elapsed().as_secs_f64();
+    }
+}
+
+/// Leaves out a state whose numbers are not numbers, since one of them would spoil every sum.
+fn finite(outcome: Outcome, expected: impl Fn() -> f64) -> Outcome {
+    match outcome {
+        Outcome::Solved(state) if !(state.omega.is_finite() && (0.0..f64::INFINITY).contains(&state.weight)) => {
+            Outcome::LeftOut { cause: SolveError::Imprecise, estimate: expected() }
+        }
+        Outcome::LeftOut { cause, estimate } if !estimate.is_finite() => {
+            Outcome::LeftOut { cause, estimate: expected() }
+        }
+        sound => sound,
+    }
+}

@@ -67,7 +67,6 @@ pub enum Error {
         source: io::Error,
     },
 
-<<<<<<< HEAD
     /// A result needs every momentum, and only a window of them was scanned.
     #[error("{quantity} needs the whole zone, but the scan covered {covered} of its {sites} momenta")]
     #[non_exhaustive]
@@ -88,7 +87,8 @@ pub enum Error {
         component: Component,
         /// The channel that is missing.
         channel: Channel,
-=======
+    },
+
     /// A file could not be read.
     #[error("cannot read {}: {source}", path.display())]
     #[non_exhaustive]
@@ -125,7 +125,7 @@ pub enum Error {
     /// An exhaustive scan has too many states to end, and no budget.
     #[error(
         "an exhaustive scan has about 10^{digits:.0} states here, above the limit of {limit:.0e}: \
-         set a target or a budget, or lift the limit"
+         set a budget, aim at a target instead, or lift the limit"
     )]
     #[non_exhaustive]
     TooManyStates {
@@ -133,7 +133,6 @@ pub enum Error {
         digits: f64,
         /// The most states that are visited without asking.
         limit: f64,
->>>>>>> 4bfe648 (Add Scan and Sample, with checkpoints, shards and saved files)
     },
 
     /// The eigenvalue iteration of [`exact`](crate::exact) did not converge.

@@ -66,7 +66,9 @@ pub enum Defect {
     #[error("is damaged: its content is not what was written")]
     Damaged,
     /// It has a later format than this version of the crate knows.
-    #[error("has format {format}, from spinon {version}; this version reads up to format {FORMAT_VERSION}: use a newer spinon")]
+    #[error(
+        "has format {format}, from spinon {version}; this version reads up to format {FORMAT_VERSION}: use a newer spinon"
+    )]
     #[non_exhaustive]
     Newer {
         /// The file's format version.
@@ -93,7 +95,11 @@ pub enum Defect {
 }
 
 /// Writes a file atomically, with `content` between its header and its checksum.
-pub(crate) fn save(path: &Path, kind: Kind, content: impl FnOnce(&mut Writer<'_>) -> io::Result<()>) -> Result<()> {
+pub(crate) fn save(
+    path: &Path,
+    kind: Kind,
+    content: impl FnOnce(&mut Writer<'_>) -> io::Result<()>,
+) -> Result<()> {
     write_atomically(path, |out| {
         let mut writer = Writer { out, checksum: Hasher::new() };
         writer.raw(MAGIC)?;
@@ -159,7 +165,9 @@ impl Reader {
         reader.verify(length)?;
         match Kind::from_byte(kind) {
             Some(found) if found == expected => Ok(reader),
-            Some(found) => Err(reader.refuse(Defect::OtherKind { found: found.name(), expected: expected.name() })),
+            Some(found) => {
+                Err(reader.refuse(Defect::OtherKind { found: found.name(), expected: expected.name() }))
+            }
             None => Err(reader.refuse(Defect::Foreign)),
         }
     }
@@ -188,7 +196,9 @@ impl Reader {
         while lines.len() < count {
             lines.extend(self.value::<Vec<PackedLine>>()?);
         }
-        self.require(lines.iter().all(|line| usize::from(line.k) < sites && usize::from(line.part) <= replicas))?;
+        self.require(
+            lines.iter().all(|line| usize::from(line.k) < sites && usize::from(line.part) <= replicas),
+        )?;
         Ok(Some(lines))
     }
 
@@ -200,7 +210,10 @@ impl Reader {
     /// Reads the header and returns the byte of the kind.
     fn header(&mut self) -> Result<u8> {
         let mut start = Vec::new();
-        (&mut self.input).take(MAGIC.len() as u64).read_to_end(&mut start).map_err(|error| self.failed(error))?;
+        (&mut self.input)
+            .take(MAGIC.len() as u64)
+            .read_to_end(&mut start)
+            .map_err(|error| self.failed(error))?;
         if !MAGIC.starts_with(&start) {
             return Err(self.refuse(Defect::Foreign));
         }
@@ -214,7 +227,8 @@ impl Reader {
     /// Checks the trailer of a file of `length` bytes, and comes back to the end of the header.
     fn verify(&mut self, length: u64) -> Result<()> {
         let position = length - self.input.limit();
-        let content = self.input.limit().checked_sub(TRAILER_BYTES).ok_or_else(|| self.refuse(Defect::Cut))?;
+        let content =
+            self.input.limit().checked_sub(TRAILER_BYTES).ok_or_else(|| self.refuse(Defect::Cut))?;
         self.go_to(0, position + content)?;
         let checksum = checksum(&mut self.input).map_err(|error| self.failed(error))?;
         self.input.set_limit(TRAILER_BYTES);

@@ -47,7 +47,8 @@ impl Spectrum {
     /// # Ok::<(), spinon::Error>(())
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let Record { recipe, stop_reason, states, sampled_states, seconds, bases, left_out, companion } = self.record.clone();
+        let Record { recipe, stop_reason, states, sampled_states, seconds, bases, left_out, companion } =
+            self.record.clone();
         let head = Head {
             setup: self.setup,
             momenta: self.momenta.clone(),
@@ -56,8 +57,14 @@ impl Spectrum {
             states,
             sampled_states,
             seconds,
-            bases: bases.into_iter().map(|share| (share.base, share.holes, share.states, share.fraction)).collect(),
-            left_out: left_out.iter().map(|out| StoredLeftOut(out.cause, out.states, out.estimated_fraction)).collect(),
+            bases: bases
+                .into_iter()
+                .map(|share| (share.base, share.holes, share.states, share.fraction))
+                .collect(),
+            left_out: left_out
+                .iter()
+                .map(|out| StoredLeftOut(out.cause, out.states, out.estimated_fraction))
+                .collect(),
             companion,
         };
         save(path.as_ref(), Kind::Spectrum, |file| {
@@ -70,16 +77,29 @@ impl Spectrum {
     /// Loads a spectrum that was saved. A file that is cut, damaged or too new is refused.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let mut file = Reader::open(path.as_ref(), Kind::Spectrum)?;
-        let Head { setup, momenta, recipe, stop_reason, states, sampled_states, seconds, bases, left_out, companion } =
-            file.value()?;
+        let Head {
+            setup,
+            momenta,
+            recipe,
+            stop_reason,
+            states,
+            sampled_states,
+            seconds,
+            bases,
+            left_out,
+            companion,
+        } = file.value()?;
         let (sums, sites): (Sums, _) = (file.value()?, setup.chain.sites());
         let in_zone = momenta.is_sorted_by(|a, b| a < b) && momenta.last().is_some_and(|&k| k < sites);
         file.require(sums.fits(sites) && in_zone && sampled_states <= states)?;
         let lines = file.lines(sites, sums.replicas())?;
         let base = |(base, holes, states, fraction)| BaseWeight { base, holes, states, fraction };
-        let out = |StoredLeftOut(cause, states, estimated_fraction)| LeftOut { cause, states, estimated_fraction };
-        let (bases, left_out) = (bases.into_iter().map(base).collect(), left_out.into_iter().map(out).collect());
-        let record = Record { recipe, stop_reason, states, sampled_states, seconds, bases, left_out, companion };
+        let out =
+            |StoredLeftOut(cause, states, estimated_fraction)| LeftOut { cause, states, estimated_fraction };
+        let (bases, left_out) =
+            (bases.into_iter().map(base).collect(), left_out.into_iter().map(out).collect());
+        let record =
+            Record { recipe, stop_reason, states, sampled_states, seconds, bases, left_out, companion };
         Ok(Self { setup, momenta, lines, sums, record })
     }
 }

@@ -79,13 +79,16 @@ pub(crate) mod setup {
     pub fn serialize<S: Serializer>(setup: &Setup, serializer: S) -> Result<S::Ok, S::Error> {
         let Setup { chain, down, field, channel, exchange_energy, bond_xy, bond_zz } = *setup;
         let (sites, delta, coupling) = (chain.sites(), chain.delta(), chain.coupling());
-        Stored { sites, delta, coupling, down, field, channel, exchange_energy, bond_xy, bond_zz }.serialize(serializer)
+        Stored { sites, delta, coupling, down, field, channel, exchange_energy, bond_xy, bond_zz }
+            .serialize(serializer)
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Setup, D::Error> {
         let Stored { sites, delta, coupling, down, field, channel, exchange_energy, bond_xy, bond_zz } =
             Stored::deserialize(deserializer)?;
-        let chain = Chain::new(sites, delta).and_then(|chain| chain.with_coupling(coupling)).map_err(D::Error::custom)?;
+        let chain = Chain::new(sites, delta)
+            .and_then(|chain| chain.with_coupling(coupling))
+            .map_err(D::Error::custom)?;
         chain.check_down_spins(down).map_err(D::Error::custom)?;
         Ok(Setup { chain, down, field, channel, exchange_energy, bond_xy, bond_zz })
     }

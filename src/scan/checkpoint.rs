@@ -70,8 +70,10 @@ impl<'a> Checkpoint<'a> {
         let mut file = Reader::open(&self.path, Kind::Checkpoint)?;
         let identity: Identity = file.value()?;
         identity.check_same(&self.problem.identity).map_err(other_run)?;
-        let (seconds, roulette, pruned, split, mut tally): (f64, _, bool, Option<Split>, Tally) = file.value()?;
-        let indices = [split.as_ref().map(|split| split.part), self.problem.part].map(|part| Some(part?.index));
+        let (seconds, roulette, pruned, split, mut tally): (f64, _, bool, Option<Split>, Tally) =
+            file.value()?;
+        let indices =
+            [split.as_ref().map(|split| split.part), self.problem.part].map(|part| Some(part?.index));
         same("the shard", indices[0], indices[1]).map_err(other_run)?;
         let sites = identity.gauge.sites();
         file.require(tally.sums.fits(sites))?;

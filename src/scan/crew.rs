@@ -47,10 +47,16 @@ impl<'a> Threads<'a> {
                     .build()
                     .map_err(|error| Error::Threads { threads, reason: error.to_string() })?,
             ),
-            Some(threads) => return Err(Error::parameter("threads", threads, format!("from 1 to {MAX_THREADS}"))),
+            Some(threads) => {
+                return Err(Error::parameter("threads", threads, format!("from 1 to {MAX_THREADS}")));
+            }
         };
         let threads = threads.unwrap_or_else(rayon::current_num_threads);
-        Ok(Self { pool, visitors: (0..threads).map(|_| Visitor::new(forest)).collect(), harvests: Vec::new() })
+        Ok(Self {
+            pool,
+            visitors: (0..threads).map(|_| Visitor::new(forest)).collect(),
+            harvests: Vec::new(),
+        })
     }
 }
 
@@ -128,6 +134,7 @@ impl Pace {
 
     pub fn observe(&mut self, harvests: &[Harvest]) {
         self.seconds = 0.5 * self.seconds + harvests.iter().map(|harvest| harvest.seconds).sum::<f64>();
-        self.visits = 0.5 * self.visits + harvests.iter().map(|harvest| harvest.visits.len() as f64).sum::<f64>();
+        self.visits =
+            0.5 * self.visits + harvests.iter().map(|harvest| harvest.visits.len() as f64).sum::<f64>();
     }
 }

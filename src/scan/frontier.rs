@@ -231,7 +231,7 @@ mod tests {
         while let Some(stage) = frontier.stage() {
             frontier.peek(stage, 700, &mut peeked);
             let count = peeked.len().min(433);
-            assert!(peeked.range(0, count).eq((next..next + count).map(entry)));
+            peeked.range(0, count).zip(next..).for_each(|(found, i)| assert_eq!(found, entry(i)));
             frontier.remove(stage, &peeked, count);
             next += count;
         }

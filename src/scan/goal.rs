@@ -81,7 +81,9 @@ impl Goal {
     pub fn of_scan(recipe: &Recipe, gauge: &Gauge) -> Self {
         let gain = match recipe.target {
             _ if gauge.is_void() => 0.0,
-            Some(target) if target < 1.0 && gauge.total > 0.0 => target * gauge.total * (1.0 + SUMMATION_ROUNDING),
+            Some(target) if target < 1.0 && gauge.total > 0.0 => {
+                target * gauge.total * (1.0 + SUMMATION_ROUNDING)
+            }
             _ => f64::INFINITY,
         };
         Self {

@@ -21,6 +21,8 @@ mod run;
 mod search;
 mod shard;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod visit;
 
 pub(crate) mod continuation;

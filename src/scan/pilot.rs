@@ -111,7 +111,12 @@ pub(crate) fn survey(
 }
 
 /// One walk, or `None` if it takes more than `limit` states.
-fn walk(engine: &mut Engine<'_>, watch: &mut Watch<'_>, roulette: Roulette, limit: f64) -> Result<Option<Survey>, Halt> {
+fn walk(
+    engine: &mut Engine<'_>,
+    watch: &mut Watch<'_>,
+    roulette: Roulette,
+    limit: f64,
+) -> Result<Option<Survey>, Halt> {
     let goal = Goal { states: limit as u64, ..Goal::NONE };
     let mut search = engine.start(Some(roulette), None, false).map_err(Halt::Failed)?;
     let mut strata = vec![Stratum::default(); Stage::COUNT];
@@ -128,7 +133,8 @@ fn walk(engine: &mut Engine<'_>, watch: &mut Watch<'_>, roulette: Roulette, limi
             }
         }
         let tally = &search.tally;
-        strata[stage.index()] = Stratum { solved: tally.states - solved, states: tally.represented, gain: tally.gain.value() };
+        strata[stage.index()] =
+            Stratum { solved: tally.states - solved, states: tally.represented, gain: tally.gain.value() };
     }
     Ok(Some(Survey { strata, threshold: roulette.threshold, complete: !search.pruned }))
 }

@@ -29,7 +29,12 @@ const TRUNK_LIMITS: (f64, f64) = (4.0, 1024.0);
 const SHARD_SEED: u64 = 0;
 
 /// The roulette of a sample that solves nearly `budget` states.
-pub(crate) fn roulette(engine: &mut Engine<'_>, watch: &mut Watch<'_>, budget: u64, seed: u64) -> Result<Roulette, Halt> {
+pub(crate) fn roulette(
+    engine: &mut Engine<'_>,
+    watch: &mut Watch<'_>,
+    budget: u64,
+    seed: u64,
+) -> Result<Roulette, Halt> {
     let budget = budget as f64;
     let size = (budget / 64.0).max((budget / 8.0).min(2048.0)).max(16.0);
     let survey = survey(engine, watch, Guide::Mass, seed, |survey| survey.size() >= size)?;
@@ -37,7 +42,12 @@ pub(crate) fn roulette(engine: &mut Engine<'_>, watch: &mut Watch<'_>, budget: u
 }
 
 /// The last stage of the shards of a scan, and the number of states that they should solve in all.
-pub(crate) fn cutoff(engine: &mut Engine<'_>, watch: &mut Watch<'_>, goal: &Goal, shards: usize) -> Result<(Stage, f64), Halt> {
+pub(crate) fn cutoff(
+    engine: &mut Engine<'_>,
+    watch: &mut Watch<'_>,
+    goal: &Goal,
+    shards: usize,
+) -> Result<(Stage, f64), Halt> {
     let total = engine.gauge.total;
     let enough = |survey: &Survey| {
         let stage = last_stage(survey, goal, total);
@@ -57,7 +67,8 @@ pub(crate) fn cutoff(engine: &mut Engine<'_>, watch: &mut Watch<'_>, goal: &Goal
 fn last_stage(survey: &Survey, goal: &Goal, total: f64) -> Stage {
     let is_last = |&stage: &Stage| {
         let (earlier, later) = survey.strata.split_at(stage.index() + 1);
-        let [found, missing] = [earlier, later].map(|strata| strata.iter().map(|stratum| stratum.gain).sum::<f64>());
+        let [found, missing] =
+            [earlier, later].map(|strata| strata.iter().map(|stratum| stratum.gain).sum::<f64>());
         let states = survey.states_until(stage);
         if survey.is_exact(stage) {
             found >= goal.gain || states >= goal.states as f64
@@ -71,7 +82,12 @@ fn last_stage(survey: &Survey, goal: &Goal, total: f64) -> Stage {
 /// The last stage of mass that belongs to the trunk, in a run of about `states` states.
 ///
 /// The trunk is the nodes with the heaviest subtrees, so that those which are dealt out are many and small.
-pub(crate) fn trunk(engine: &mut Engine<'_>, watch: &mut Watch<'_>, states: f64, shards: usize) -> Result<Stage, Halt> {
+pub(crate) fn trunk(
+    engine: &mut Engine<'_>,
+    watch: &mut Watch<'_>,
+    states: f64,
+    shards: usize,
+) -> Result<Stage, Halt> {
     let shards = shards as f64;
     let size = (TRUNK_SHARE * states / shards).clamp(TRUNK_LIMITS.0 * shards, TRUNK_LIMITS.1 * shards);
     let survey = survey(engine, watch, Guide::Mass, SHARD_SEED, |survey| survey.size() >= size / 8.0)?;

@@ -73,8 +73,10 @@ impl<'a> Options<'a> {
         };
         let main = (self.plant)(self.ground, self.channel, &selection)?;
         // Bases are those of one channel, so with chosen bases there is no telling which the other needs.
-        let companion = selection.momenta.is_some() && setup.moment_multiplicity().is_none() && selection.bases.is_none();
-        let other = companion.then(|| (self.plant)(self.ground, self.channel.flipped(), &selection)).transpose()?;
+        let companion =
+            selection.momenta.is_some() && setup.moment_multiplicity().is_none() && selection.bases.is_none();
+        let other =
+            companion.then(|| (self.plant)(self.ground, self.channel.flipped(), &selection)).transpose()?;
         recipe.method = main.method().into();
         recipe.shards = part.map(|part| part.count.into());
         let identity = Identity {
@@ -205,7 +207,11 @@ impl Identity {
 }
 
 /// Fails unless two options are equal.
-pub(crate) fn same<T: PartialEq + Debug>(what: &'static str, left: Option<T>, right: Option<T>) -> Result<()> {
+pub(crate) fn same<T: PartialEq + Debug>(
+    what: &'static str,
+    left: Option<T>,
+    right: Option<T>,
+) -> Result<()> {
     let show = |value: Option<T>| value.map_or("none".into(), |value| format!("{value:?}"));
     if left == right { Ok(()) } else { Err(Error::mismatch(what, show(left), show(right))) }
 }

@@ -24,7 +24,8 @@ impl Options<'_> {
             Ok(problem) => problem,
             Err(error) => return Err(withdraw(world, error)),
         };
-        let mut threads = Threads::new(&problem.forest, self.threads).map_err(|error| withdraw(world, error))?;
+        let mut threads =
+            Threads::new(&problem.forest, self.threads).map_err(|error| withdraw(world, error))?;
         let widths = gather_widths(world, threads.width());
         if let Some(rank) = widths.iter().position(|&width| width == 0) {
             return Err(Error::Rank { rank });

@@ -44,7 +44,8 @@ impl Options<'_> {
     pub fn execute(self, problem: &Problem, crew: &mut dyn Crew, sink: Sink<'_>) -> Result<Finished> {
         let identity = &problem.identity;
         #[cfg(feature = "files")]
-        let checkpoint = self.checkpoint.as_deref().map(|path| Checkpoint::open(path, problem)).transpose()?;
+        let checkpoint =
+            self.checkpoint.as_deref().map(|path| Checkpoint::open(path, problem)).transpose()?;
         // A sink must get every line once, so after a resumption it needs the earlier ones again.
         #[cfg(feature = "files")]
         let needs_lines = checkpoint.is_some() && sink.is_some();
@@ -108,14 +109,16 @@ impl Run<'_, '_> {
     fn plan(&mut self, resumed: Option<Search>) -> Result<(Search, Goal), Halt> {
         let Problem { identity, part, .. } = self.problem;
         let (engine, watch, recipe) = (&mut self.engine, &mut self.watch, &identity.recipe);
-        let mut goal = if recipe.seed.is_some() { Goal::NONE } else { Goal::of_scan(recipe, &identity.gauge) };
+        let mut goal =
+            if recipe.seed.is_some() { Goal::NONE } else { Goal::of_scan(recipe, &identity.gauge) };
         let mut states = match recipe.seed.and(recipe.max_states) {
             Some(budget) => budget as f64,
             None => 10f64.powf(sector_digits(&identity.gauge.setup)),
         };
         if let Some(part) = part.filter(|_| goal != Goal::NONE) {
             // A shard cannot see the sums of the others, so all of them run to one stage.
-            let wanted = if recipe.cutoff.is_some() { Goal { stage: goal.stage, ..Goal::NONE } } else { goal };
+            let wanted =
+                if recipe.cutoff.is_some() { Goal { stage: goal.stage, ..Goal::NONE } } else { goal };
             goal = Goal::NONE;
             (goal.stage, states) = plan::cutoff(engine, watch, &wanted, part.count.into())?;
         }
@@ -123,7 +126,8 @@ impl Run<'_, '_> {
             return Ok((search, goal));
         }
         let sample = recipe.max_states.zip(recipe.seed);
-        let roulette = sample.map(|(budget, seed)| plan::roulette(engine, watch, budget, seed)).transpose()?;
+        let roulette =
+            sample.map(|(budget, seed)| plan::roulette(engine, watch, budget, seed)).transpose()?;
         let split = |part: Part| {
             let trunk = plan::trunk(engine, watch, states, part.count.into())?;
             Ok(Split::new(part, trunk, identity.needs_journal()))

@@ -35,12 +35,22 @@ pub(crate) struct Engine<'a> {
 
 impl<'a> Engine<'a> {
     pub fn new(forest: &'a Forest, gauge: &'a Gauge, crew: &'a mut dyn Crew) -> Self {
-        let batch = Batch { stage: Stage::FIRST, roulette: None, entries: Entries::default(), seconds_per_visit: 0.0 };
+        let batch = Batch {
+            stage: Stage::FIRST,
+            roulette: None,
+            entries: Entries::default(),
+            seconds_per_visit: 0.0,
+        };
         Self { forest, gauge, crew, pace: Pace::new(), batch }
     }
 
     /// A search that has only the roots in its frontier, and not even those if there is nothing to find.
-    pub fn start(&self, roulette: Option<Roulette>, split: Option<Split>, keep_lines: bool) -> Result<Search> {
+    pub fn start(
+        &self,
+        roulette: Option<Roulette>,
+        split: Option<Split>,
+        keep_lines: bool,
+    ) -> Result<Search> {
         let tally = Tally::new(self.gauge.sites(), roulette.map_or(0, |_| REPLICAS), keep_lines);
         let mut search = Search { frontier: Frontier::new(), tally, roulette, split, pruned: false };
         if !self.gauge.is_void() {
@@ -50,11 +60,21 @@ impl<'a> Engine<'a> {
     }
 
     /// Visits one batch from the earliest stage of the frontier. It ends early if `seconds` run out.
-    pub fn advance(&mut self, search: &mut Search, goal: &Goal, seconds: f64, sink: &mut Sink<'_>) -> Result<()> {
+    pub fn advance(
+        &mut self,
+        search: &mut Search,
+        goal: &Goal,
+        seconds: f64,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
         let Some(stage) = search.frontier.stage() else { return Ok(()) };
         let (threads, batch) = (self.crew.width(), &mut self.batch);
         let allowed = usize::try_from(goal.states.saturating_sub(search.tally.states)).unwrap_or(usize::MAX);
-        search.frontier.peek(stage, self.pace.batch_size(threads).min(allowed).max(threads), &mut batch.entries);
+        search.frontier.peek(
+            stage,
+            self.pace.batch_size(threads).min(allowed).max(threads),
+            &mut batch.entries,
+        );
         (batch.stage, batch.roulette) = (stage, search.roulette);
         batch.seconds_per_visit = self.pace.seconds_per_visit();
 
@@ -70,7 +90,14 @@ impl<'a> Engine<'a> {
 
 impl Search {
     /// Books visits in order until the goal is met, and returns their number. The rest stay in the frontier.
-    fn book(&mut self, harvests: &[Harvest], stage: Stage, goal: &Goal, gauge: &Gauge, sink: &mut Sink<'_>) -> Result<usize> {
+    fn book(
+        &mut self,
+        harvests: &[Harvest],
+        stage: Stage,
+        goal: &Goal,
+        gauge: &Gauge,
+        sink: &mut Sink<'_>,
+    ) -> Result<usize> {
         let factor = self.roulette.map_or(1.0, |roulette| chance(stage, roulette.threshold).recip());
         let mut booked = 0;
         for harvest in harvests {

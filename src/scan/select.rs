@@ -21,7 +21,11 @@ pub(crate) struct Selection {
 }
 
 /// The tree of a channel's states. It fails if the selection is not valid.
-pub(crate) fn tree(ground: &GroundState, channel: Channel, selection: &Selection) -> Result<Box<dyn StateTree>> {
+pub(crate) fn tree(
+    ground: &GroundState,
+    channel: Channel,
+    selection: &Selection,
+) -> Result<Box<dyn StateTree>> {
     if selection.bases.is_some() || selection.max_holes.is_some() || selection.ideal_strings.is_some() {
         return Err(Error::parameter("bases, max_holes or ideal_strings", "set", "unset for continuation"));
     }

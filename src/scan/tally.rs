@@ -111,7 +111,14 @@ impl Tally {
         }
     }
 
-    fn add_lines(&mut self, visit: &Visit, state: &State, store: bool, gauge: &Gauge, sink: &mut Sink<'_>) -> Result<()> {
+    fn add_lines(
+        &mut self,
+        visit: &Visit,
+        state: &State,
+        store: bool,
+        gauge: &Gauge,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
         let State { k, omega, weight, mirrored, .. } = *state;
         let exact = (visit.tags.replicas == 0).then_some(0);
         for part in exact.into_iter().chain(bits(visit.tags.replicas).map(|replica| replica as u16 + 1)) {
@@ -137,7 +144,10 @@ impl Tally {
         self.gain += other.gain;
         self.sums.absorb(&other.sums);
         other.bases.into_iter().for_each(|(key, share)| self.bases.entry(key).or_default().absorb(share));
-        other.left_out.into_iter().for_each(|(key, share)| self.left_out.entry(key).or_default().absorb(share));
+        other
+            .left_out
+            .into_iter()
+            .for_each(|(key, share)| self.left_out.entry(key).or_default().absorb(share));
         self.lines = self.lines.take().zip(other.lines).map(|(mut lines, more)| {
             lines.extend(more);
             lines

@@ -39,7 +39,11 @@ pub(crate) enum Outcome {
     /// An eigenstate. Its weight can be zero.
     Solved(State),
     /// A state that could not be solved, with an estimate of its weight and its mirror image's.
-    LeftOut { #[cfg_attr(feature = "files", serde(with = "crate::files::stored::Cause"))] cause: SolveError, estimate: f64 },
+    LeftOut {
+        #[cfg_attr(feature = "files", serde(with = "crate::files::stored::Cause"))]
+        cause: SolveError,
+        estimate: f64,
+    },
     /// A node that only leads to others, or whose labels name no eigenstate.
     Passed,
 }

@@ -150,7 +150,9 @@ impl<'a> Visitor<'a> {
 /// Leaves out a state whose numbers are not numbers, since one of them would spoil every sum.
 fn finite(outcome: Outcome, expected: impl Fn() -> f64) -> Outcome {
     match outcome {
-        Outcome::Solved(state) if !(state.omega.is_finite() && (0.0..f64::INFINITY).contains(&state.weight)) => {
+        Outcome::Solved(state)
+            if !(state.omega.is_finite() && (0.0..f64::INFINITY).contains(&state.weight)) =>
+        {
             Outcome::LeftOut { cause: SolveError::Imprecise, estimate: expected() }
         }
         Outcome::LeftOut { cause, estimate } if !estimate.is_finite() => {

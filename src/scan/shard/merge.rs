@@ -52,7 +52,9 @@ pub enum MergeError {
         reason: StopReason,
     },
     /// The shards did not divide the states in the same way.
-    #[error("the shards divided the states differently: run them all with one build on one kind of processor")]
+    #[error(
+        "the shards divided the states differently: run them all with one build on one kind of processor"
+    )]
     Diverged,
 }
 
@@ -69,7 +71,8 @@ impl Shard {
         let label = shards[0].label.clone();
         let (gauge, mut recipe) = (&label.identity.gauge, label.ending.recipe);
         let seconds = shards.iter().map(Self::seconds).sum();
-        let names: BTreeMap<u64, String> = shards.iter().flat_map(|shard| shard.label.base_names.clone()).collect();
+        let names: BTreeMap<u64, String> =
+            shards.iter().flat_map(|shard| shard.label.base_names.clone()).collect();
         let (tally, stop_reason) = if shards[0].split.journal.is_some() {
             replay(&shards, &Goal { stage: label.cutoff, ..Goal::of_scan(&recipe, gauge) }, gauge)?
         } else {
@@ -92,7 +95,9 @@ impl Shard {
 
     /// Whether the pilots of two shards agreed, and their dealing in every stage that both finished.
     fn agrees_with(&self, other: &Self) -> bool {
-        let finished = |stage: Stage| [self, other].iter().all(|shard| shard.label.unfinished.is_none_or(|next| stage < next));
+        let finished = |stage: Stage| {
+            [self, other].iter().all(|shard| shard.label.unfinished.is_none_or(|next| stage < next))
+        };
         let digest = |shard: &Self, stage: Stage| shard.split.digests.get(&stage).copied();
         let plan = |shard: &Self| (shard.label.roulette, shard.label.cutoff, shard.split.trunk);
         plan(self) == plan(other)
@@ -138,7 +143,8 @@ fn replay(shards: &[Shard], goal: &Goal, gauge: &Gauge) -> Result<(Tally, StopRe
     let keep_lines = shards.iter().all(|shard| shard.tally.lines.is_some());
     let mut tally = Tally::new(gauge.sites(), 0, keep_lines);
     let journals = shards.iter().filter_map(|shard| shard.split.journal.as_ref());
-    let mut journals: Vec<_> = journals.map(|Journal { visits, children }| (visits.iter(), children.iter())).collect();
+    let mut journals: Vec<_> =
+        journals.map(|Journal { visits, children }| (visits.iter(), children.iter())).collect();
     let mut queues = vec![VecDeque::new(); Stage::COUNT];
     // The first visit of shard 0 has the roots as its children.
     queues[0].push_back(0u16);
@@ -153,9 +159,15 @@ fn replay(shards: &[Shard], goal: &Goal, gauge: &Gauge) -> Result<(Tally, StopRe
         let (visits, children) = journals.get_mut(owner).ok_or(MergeError::Diverged)?;
         let Some(visit) = visits.next() else {
             let shard = &shards[owner];
-            return if shard.is_finished() { Err(MergeError::Diverged.into()) } else { Ok((tally, shard.stop_reason())) };
+            return if shard.is_finished() {
+                Err(MergeError::Diverged.into())
+            } else {
+                Ok((tally, shard.stop_reason()))
+            };
         };
-        children.take(visit.children as usize).for_each(|&(stage, owner)| queues[stage.index()].push_back(owner));
+        children
+            .take(visit.children as usize)
+            .for_each(|&(stage, owner)| queues[stage.index()].push_back(owner));
         tally.add(visit, 1.0, gauge, &mut None)?;
     }
 }

@@ -1,0 +1,146 @@
+use std::cell::Cell;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::assert_same;
+use super::toy::{FAILING, ground, plant_newer, sample, scan};
+use crate::files::Defect;
+use crate::scan::{Phase, Shard};
+use crate::{Error, Result, Spectrum, StopReason};
+
+fn scratch() -> (tempfile::TempDir, PathBuf) {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("run");
+    (directory, path)
+}
+
+#[track_caller]
+fn defect<T: std::fmt::Debug>(result: Result<T>) -> Defect {
+    match result {
+        Err(Error::File { defect, .. }) => defect,
+        other => panic!("{other:?}"),
+    }
+}
+
+#[test]
+fn a_finished_scan_goes_on_to_a_higher_target() {
+    let ((_directory, path), ground) = (scratch(), ground(40, FAILING));
+    scan(&ground).target(0.7).checkpoint(&path).run().unwrap();
+    scan(&ground).max_states(5000).checkpoint(&path).run().unwrap();
+    let mut lines = Vec::new();
+    let resumed =
+        scan(&ground).max_states(30_000).checkpoint(&path).run_into(&mut |line| lines.push(line)).unwrap();
+    assert_same(&resumed, &scan(&ground).max_states(30_000).run().unwrap());
+    assert!(resumed.lines().unwrap().eq(lines));
+}
+
+#[test]
+fn a_sample_survives_its_interruptions() {
+    let ((_directory, path), ground) = (scratch(), ground(60, 0.5));
+    let sample = || sample(&ground).max_states(20_000).seed(3);
+    for stop in [100, 9000, 15_000] {
+        let states = Cell::new(0);
+        let run = sample()
+            .checkpoint(&path)
+            .on_progress(|progress| {
+                states.set(if progress.phase == Phase::Search { progress.states } else { 0 })
+            })
+            .cancel_when(|| states.get() > stop);
+        assert_eq!(run.run().unwrap().stop_reason(), StopReason::Cancelled);
+    }
+    assert_same(&sample().checkpoint(&path).run().unwrap(), &sample().run().unwrap());
+}
+
+#[test]
+fn shards_go_on_from_their_checkpoints_and_merge_from_files() {
+    let ((_directory, path), ground) = (scratch(), ground(40, 0.5));
+    let shards = (0..3).map(|index| {
+        let checkpoint = path.with_extension(index.to_string());
+        let run = |target| scan(&ground).target(target).checkpoint(&checkpoint).run_shard(index, 3).unwrap();
+        run(0.95);
+        run(0.99).save(&path).unwrap();
+        Shard::load(&path).unwrap()
+    });
+    assert_same(&Shard::merge(shards).unwrap(), &scan(&ground).target(0.99).run().unwrap());
+    let stranger = scan(&ground).checkpoint(path.with_extension("0")).run_shard(1, 3);
+    assert!(matches!(defect(stranger), Defect::OtherRun { .. }));
+}
+
+#[test]
+fn the_checkpoint_of_another_run_is_refused_and_left_alone() {
+    let ((_directory, path), other, ground) = (scratch(), ground(20, 0.6), ground(20, 0.5));
+    let own = || scan(&ground).keep_lines(false).checkpoint(&path);
+    own().run().unwrap();
+    let bytes = fs::read(&path).unwrap();
+    let mut newer = own();
+    newer.options.plant = plant_newer;
+    let runs = [
+        scan(&other).keep_lines(false).checkpoint(&path).run(),
+        sample(&ground).keep_lines(false).checkpoint(&path).run(),
+        newer.run(),
+        own().momenta([3]).run(),
+        own().max_holes(2).run(),
+        own().keep_lines(true).run(),
+    ];
+    runs.into_iter().for_each(|run| assert!(matches!(defect(run), Defect::OtherRun { .. })));
+    assert!(matches!(defect(Spectrum::load(&path)), Defect::OtherKind { .. }));
+    assert_eq!(fs::read(&path).unwrap(), bytes);
+}
+
+#[test]
+fn every_cut_and_every_changed_byte_is_noticed() {
+    let (_directory, path) = scratch();
+    let spectrum = scan(&ground(4, FAILING)).exhaustive().run().unwrap();
+    spectrum.save(&path).unwrap();
+    assert_eq!(Spectrum::load(&path).unwrap(), spectrum);
+    let bytes = fs::read(&path).unwrap();
+    let load = |bytes: &[u8]| {
+        fs::write(&path, bytes).unwrap();
+        defect(Spectrum::load(&path))
+    };
+    for position in 0..bytes.len() {
+        assert_eq!(load(&bytes[..position]), Defect::Cut);
+        let mut changed = bytes.clone();
+        changed[position] ^= 0x10;
+        match (position, load(&changed)) {
+            (0..=7, Defect::Foreign) | (9..=12, Defect::Newer { .. }) | (_, Defect::Damaged | Defect::Cut) => {}
+            unexpected => panic!("{unexpected:?}"),
+        }
+    }
+}
+
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1").join(name)
+}
+
+#[test]
+fn files_of_format_1_still_load() {
+    let ((_directory, path), ground) = (scratch(), ground(6, FAILING));
+    let whole = scan(&ground).max_states(40).run().unwrap();
+    fs::copy(fixture("toy.checkpoint"), &path).unwrap();
+    let shards = ["toy-0.shard", "toy-1.shard"].map(|name| Shard::load(fixture(name)).unwrap());
+    let loaded = [
+        Spectrum::load(fixture("toy.spinon")),
+        scan(&ground).max_states(40).checkpoint(&path).run(),
+        Shard::merge(shards),
+    ];
+    for spectrum in loaded.map(Result::unwrap) {
+        assert!(spectrum.lines().unwrap().eq(whole.lines().unwrap()));
+        assert_eq!((spectrum.weight_by_base(), spectrum.states()), (whole.weight_by_base(), 40));
+        assert_eq!(spectrum.left_out().len(), 2);
+    }
+}
+
+#[test]
+#[ignore = "writes the fixtures of the current format, which must not change once that is released"]
+fn write_fixtures() {
+    let ground = ground(6, FAILING);
+    fs::create_dir_all(fixture("")).unwrap();
+    let _ = fs::remove_file(fixture("toy.checkpoint"));
+    scan(&ground).max_states(15).checkpoint(fixture("toy.checkpoint")).run().unwrap();
+    scan(&ground).max_states(40).run().unwrap().save(fixture("toy.spinon")).unwrap();
+    for index in 0..2 {
+        let shard = scan(&ground).max_states(40).run_shard(index, 2).unwrap();
+        shard.save(fixture(&format!("toy-{index}.shard"))).unwrap();
+    }
+}

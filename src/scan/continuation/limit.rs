@@ -10,9 +10,6 @@ const LARGEST_TWIST: f64 = 0.03;
 pub(super) const DEGENERATE: f64 = 1e-14;
 /// Closer than this to a root of unity, double-double no longer resolves the states that are degenerate there.
 const UNRESOLVED: f64 = 1e-8;
-/// Rounding acts as a shift of Δ, the same on every rung. Closer than this to a root of unity, that of
-/// `f64` changes a weight by more than 10⁻¹¹.
-const DELICATE: f64 = 1e-5;
 /// Polynomials of a higher degree would lean on values too far from zero.
 const HIGHEST_DEGREE: usize = 7;
 /// Fewer values than this could agree by chance.
@@ -44,8 +41,6 @@ pub(super) struct Ladder {
     pub start: usize,
     /// The mixing angle on the last rung, if Δ is within [`UNRESOLVED`] of a root of unity but not on it.
     mixing: Option<f64>,
-    /// Whether Δ is so close to a root of unity that rounding errors in `f64` would go unnoticed.
-    pub delicate: bool,
 }
 
 impl Ladder {
@@ -58,8 +53,12 @@ impl Ladder {
         Self {
             start: (twist / first).log2().ceil() as usize,
             mixing: (DEGENERATE..UNRESOLVED).contains(&distance).then_some(mixing),
-            delicate: (DEGENERATE..DELICATE).contains(&distance),
         }
+    }
+
+    /// How many of the `wanted` rungs may be used.
+    pub fn rungs(&self, wanted: usize) -> usize {
+        if self.mixing.is_some() { FIXED_VALUES } else { wanted }
     }
 
     /// The limit of the values so far, once there are enough.

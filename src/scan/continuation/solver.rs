@@ -45,9 +45,17 @@ struct Waypoint {
     roots: Roots<Quad>,
 }
 
+/// A state and the ground state at one twist.
+struct Sample<'a, T> {
+    label: Label,
+    model: Model,
+    ground: Roots<T>,
+    roots: &'a Roots<T>,
+}
+
 /// The energies and weights on the rungs so far.
 #[derive(Default)]
-struct Samples {
+struct Series {
     energies: Vec<Complex64>,
     weights: Vec<Complex64>,
 }
@@ -84,8 +92,7 @@ impl Solver {
     /// Solves in `f64`, and again in double-double from where that was not enough.
     pub fn solve(&self, label: Label) -> Result<Solution, SolveError> {
         let mut waypoint = Waypoint { time: 0.0, roots: interacting(self.model, self.modes, label)? };
-        let short = if self.ladder.delicate { 1 } else { SHORT_LADDER };
-        self.untwist::<f64>(label, &mut waypoint, short)
+        self.untwist::<f64>(label, &mut waypoint, SHORT_LADDER)
             .or_else(|_| self.untwist::<Quad>(label, &mut waypoint, LONG_LADDER))
     }
 
@@ -99,9 +106,9 @@ impl Solver {
     ) -> Result<Solution, SolveError> {
         let path = Path::Untwisting(self.model);
         let mut tracker = Tracker::<T>::new(path, waypoint.time, waypoint.roots.convert());
-        let (mut samples, mut arrived) = (Samples::default(), false);
-        while samples.weights.len() < rungs {
-            if !arrived && samples.weights.is_empty() {
+        let (mut series, mut arrived) = (Series::default(), false);
+        while series.weights.len() < self.ladder.rungs(rungs) {
+            if !arrived && series.weights.is_empty() {
                 *waypoint = Waypoint { time: tracker.time(), roots: tracker.roots().convert() };
             }
             if !arrived && let Some(roots) = tracker.untwisted() {
@@ -110,12 +117,12 @@ impl Solver {
                     return Ok(solution);
                 }
             }
-            let rung_time = (self.ladder.start + samples.weights.len()) as f64;
+            let rung_time = (self.ladder.start + series.weights.len()) as f64;
             if tracker.time() < rung_time {
                 tracker.step_toward(rung_time)?;
             } else {
                 let roots = tracker.polished().ok_or(SolveError::Imprecise)?;
-                if let Ok(solution) = self.limit(label, tracker.model(), &roots, &mut samples) {
+                if let Ok(solution) = self.limit(label, &mut tracker, &roots, &mut series) {
                     return Ok(solution);
                 }
             }
@@ -123,7 +130,7 @@ impl Solver {
         Err(SolveError::Imprecise)
     }
 
-    /// The solution from untwisted roots, if it does not depend on how they, Δ or q are rounded.
+    /// The solution from untwisted roots.
     fn regular<T: Real>(
         &self,
         label: Label,
@@ -131,45 +138,43 @@ impl Solver {
         roots: &Roots<T>,
     ) -> Result<Solution, SolveError> {
         let model = Model { twist: Complex64::ZERO, ..self.model };
-        let (mut ground, q) = (self.ground.convert(), deformation(model.delta));
-        let (energy, weight) = self.measure(label, model, q, &ground, roots);
-        ground.jiggle(3.0);
-        let q = q + q.scale((2.0 * T::ROUNDING).into());
-        let nudged = Model { delta: model.delta - T::ROUNDING, ..model };
-        let again = self.measure(label, nudged, q, &ground, &tracker.rounded_differently(nudged, roots));
-        let estimate =
-            |value: Complex64, other: Complex64| Estimate { value, error: CAUTION * (value - other).norm() };
-        self.accept(label, model, roots, estimate(energy, again.0), estimate(weight, again.1))
+        let sample = Sample { label, model, ground: self.ground.convert(), roots };
+        let values = self.measure(&sample, deformation(model.delta));
+        self.accept(sample, values, values.map(|value| Estimate { value, error: 0.0 }), tracker)
     }
 
-    /// Adds the roots of the next rung to the samples, and gives the solution if these have converged.
+    /// Adds the roots of the next rung to the series, and gives the solution if these have converged.
     fn limit<T: Real>(
         &self,
         label: Label,
-        model: Model,
+        tracker: &mut Tracker<T>,
         roots: &Roots<T>,
-        samples: &mut Samples,
+        series: &mut Series,
     ) -> Result<Solution, SolveError> {
-        let ground = self.twisted_grounds[samples.weights.len()].convert();
-        let (energy, weight) = self.measure(label, model, deformation(model.delta), &ground, roots);
-        samples.energies.push(energy);
-        samples.weights.push(weight);
+        let ground = self.twisted_grounds[series.weights.len()].convert();
+        let sample = Sample { label, model: tracker.model(), ground, roots };
+        let values = self.measure(&sample, deformation(self.model.delta));
+        series.energies.push(values[0]);
+        series.weights.push(values[1]);
         let limit = |values| self.ladder.limit(values).ok_or(SolveError::Imprecise);
-        self.accept(label, model, roots, limit(&samples.energies)?, limit(&samples.weights)?)
+        self.accept(sample, values, [limit(&series.energies)?, limit(&series.weights)?], tracker)
     }
 
-    /// The excitation energy and the weight at the twist of `model`.
-    fn measure<T: Real>(
-        &self,
-        label: Label,
-        model: Model,
-        q: Complex<T>,
-        ground: &Roots<T>,
-        roots: &Roots<T>,
-    ) -> (Complex64, Complex64) {
+    /// The excitation energy and the weight.
+    fn measure<T: Real>(&self, sample: &Sample<T>, q: Complex<T>) -> [Complex64; 2] {
+        let Sample { label, model, ref ground, roots } = *sample;
         let weight =
             self.known_weight(label).map_or_else(|| weight(model, q, ground, roots), Complex64::from);
-        (roots.energy(&model) - ground.energy(&model), weight)
+        [roots.energy(&model) - ground.energy(&model), weight]
+    }
+
+    /// The same, with other rounding errors in both sets of roots, in Δ and in q.
+    fn measure_again<T: Real>(&self, mut sample: Sample<T>, tracker: &mut Tracker<T>) -> [Complex64; 2] {
+        let q = deformation::<T>(sample.model.delta);
+        sample.model.delta -= T::ROUNDING;
+        sample.ground.jiggle(3.0);
+        let roots = &tracker.rounded_differently(sample.model, sample.roots);
+        self.measure(&Sample { roots, ..sample }, q + q.scale((2.0 * T::ROUNDING).into()))
     }
 
     /// The Sᶻ weights for which the determinant formula is 0/0 at every twist: the total Sᶻ is
@@ -186,29 +191,30 @@ impl Solver {
         }
     }
 
-    /// Checks the errors of an energy and a weight, and the momentum of the roots.
+    /// Accepts the `estimates` of the energy and the weight, whose last `values` came from `sample`, if
+    /// they are precise, do not depend on rounding, and the roots have the momentum of their label.
     fn accept<T: Real>(
         &self,
-        label: Label,
-        model: Model,
-        roots: &Roots<T>,
-        energy: Estimate,
-        weight: Estimate,
+        sample: Sample<T>,
+        values: [Complex64; 2],
+        estimates: [Estimate; 2],
+        tracker: &mut Tracker<T>,
     ) -> Result<Solution, SolveError> {
-        let (weight, weight_error) = (weight.value.norm(), weight.error);
-        let precise = energy.error + energy.value.im.abs() < ENERGY_ERROR
-            && weight_error < ABSOLUTE_ERROR + RELATIVE_ERROR * weight;
-        if !precise {
-            return Err(SolveError::Imprecise);
-        }
+        let Sample { label, model, roots, .. } = sample;
+        let [energy, weight] = estimates;
+        let precise = |energy_error: f64, weight_error: f64| {
+            let precise = energy_error + energy.value.im.abs() < ENERGY_ERROR
+                && weight_error < ABSOLUTE_ERROR + RELATIVE_ERROR * weight.value.norm();
+            precise.then_some(()).ok_or(SolveError::Imprecise)
+        };
+        precise(energy.error, weight.error)?;
+        let again = self.measure_again(sample, tracker);
+        precise(CAUTION * (again[0] - values[0]).norm(), CAUTION * (again[1] - values[1]).norm())?;
         if (round(roots.product()) - self.modes.root_product(label, &model)).norm() > MOMENTUM_ERROR {
             return Err(SolveError::OtherState);
         }
-        Ok(Solution {
-            energy: energy.value.re,
-            weight,
-            base: base::classify(&model, &roots.convert::<f64>().z),
-        })
+        let base = base::classify(&model, &roots.convert::<f64>().z);
+        Ok(Solution { energy: energy.value.re, weight: weight.value.norm(), base })
     }
 }
 

@@ -18,6 +18,8 @@ const INTENDED_MISS: f64 = 0.04;
 const LARGEST_MOVE: f64 = 2.5;
 /// A correction this small leaves an error of about its square, which is enough on the way.
 const ON_PATH: f64 = 2e-3;
+/// The same beside a complete string, whose centre magnifies that square by the inverse of its deviation.
+const ON_SOFT_PATH: f64 = 1e-6;
 /// Near a simple solution each correction is less than this fraction of the one before.
 const CONTRACTION: f64 = 0.25;
 /// The rest of the twist is dropped in one step once that moves the roots by less than this.
@@ -179,6 +181,9 @@ impl<T: Real> Tracker<T> {
     /// Brings the trial roots back to the path and returns by how much they missed it, unless
     /// there is any doubt that it is the same path.
     fn correct(&mut self, model: Model) -> Option<f64> {
+        if self.trial.links.iter().any(|link| link.closing) {
+            return self.converge(model, ON_SOFT_PATH);
+        }
         let miss = self.iterate(model);
         let (mut length, mut allowed) = (miss, LARGEST_MISS);
         while length < allowed {
@@ -191,25 +196,35 @@ impl<T: Real> Tracker<T> {
         None
     }
 
-    /// Iterates on the trial roots until only rounding is left. Fails unless convergence is quadratic.
-    fn converge(&mut self, model: Model) -> Option<Roots<T>> {
-        let mut allowed = LARGEST_MISS;
+    /// Iterates until a correction is below `tolerance`, and returns the longest one.
+    ///
+    /// The centre of a complete string is a soft mode, which one correction can throw off and the next
+    /// bring back. So corrections need only contract over two iterations.
+    fn converge(&mut self, model: Model, tolerance: f64) -> Option<f64> {
+        let (mut longest, mut recent) = (0.0, [f64::INFINITY; 2]);
         loop {
             let length = self.iterate(model);
-            if length < 0.1 * T::ROUNDING.sqrt() {
-                return Some(self.trial.clone());
+            let allowed = LARGEST_MISS.min(CONTRACTION * CONTRACTION * recent[0].max(recent[1]));
+            longest = length.max(longest);
+            if length < tolerance {
+                return Some(longest);
             }
             if length.is_nan() || length >= allowed {
                 return None;
             }
-            allowed = CONTRACTION * length;
+            recent = [recent[1], length];
         }
+    }
+
+    /// Iterates on the trial roots until the next correction would be below rounding.
+    fn polish(&mut self, model: Model) -> Option<Roots<T>> {
+        self.converge(model, 0.1 * T::ROUNDING.sqrt()).map(|_| self.trial.clone())
     }
 
     /// The roots at the present time, to full precision.
     pub fn polished(&mut self) -> Option<Roots<T>> {
         self.trial.copy_from(&self.roots);
-        self.converge(self.model())
+        self.polish(self.model())
     }
 
     /// The roots with no twist, to full precision, if they are a simple solution close to this one.
@@ -220,7 +235,7 @@ impl<T: Real> Tracker<T> {
         self.trial.copy_from(&self.roots);
         let model = Model { twist: Complex64::ZERO, ..self.model() };
         self.trial.displace(&model, [&self.velocity], |[rate]| rate / LN_2);
-        self.converge(model)
+        self.polish(model)
     }
 
     /// The same solution as `roots`, with other rounding errors.

@@ -18,7 +18,8 @@ pub struct Origin {
     /// (1/N) Σ w over the lines.
     pub(super) weight: f64,
     /// How far each channel's weight is from its sum rule, summed with the channels' factors.
-    pub(super) shortfall: f64,
+    /// It is `None` if some weights may be too large.
+    pub(super) shortfall: Option<f64>,
     pub(super) units: Units,
 }
 
@@ -60,9 +61,10 @@ impl Origin {
 
     /// What [`weight`](Self::weight) lacks of the sum rule.
     ///
-    /// It is `None` for sampled lines and for part of the zone, where the sum rule bounds nothing.
+    /// It is `None` where the sum rule bounds nothing: for sampled lines, for part of the zone, for the
+    /// approximate weights of ideal strings, and for a spectrum with [faults](crate::Spectrum::faults).
     pub fn missing_weight(&self) -> Option<f64> {
-        (!self.is_sampled() && self.covers_zone()).then_some(self.shortfall)
+        self.shortfall.filter(|_| !self.is_sampled() && self.covers_zone())
     }
 
     pub(crate) fn momentum_indices(&self) -> &[usize] {

@@ -20,6 +20,8 @@ use crate::{Error, Line, Result, Setup, Spectrum};
 const BATCH: usize = 1 << 21;
 /// The most passes over stored lines. More would cost more in reading than they save in drawing.
 const MAX_PASSES: usize = 16;
+/// The most that rounding can do to (1/N) Σ w, summed over billions of lines.
+const SUM_ROUNDING: f64 = 1e-7;
 
 /// Builds a [`Map`] from lines as they come, in memory that does not grow with their number.
 ///
@@ -99,7 +101,7 @@ impl MapAccumulator {
             momenta: (0..sites).collect(),
             replicas: self.parts.len() - 1,
             weight,
-            shortfall: (self.setup.sum_rule() - weight).abs(),
+            shortfall: Some(self.setup.sum_rule() - weight).filter(|&lack| lack > -SUM_ROUNDING).map(f64::abs),
             units: Units::new(),
         };
         self.into_map(origin)
@@ -114,7 +116,12 @@ impl MapAccumulator {
         if self.parts.len() - 1 > spectrum.replicas() {
             return Err(Error::mismatch("the number of replicas", self.parts.len() - 1, spectrum.replicas()));
         }
-        self.into_map(Combination::single(spectrum)?.origin)
+        let origin = Combination::single(spectrum)?.origin;
+        let weight = self.weight / self.setup.chain().sites() as f64;
+        if self.first_error.is_none() && (weight - origin.weight).abs() > SUM_ROUNDING {
+            return Err(Error::mismatch("the weight of the map's lines and the run's", weight, origin.weight));
+        }
+        self.into_map(origin)
     }
 
     /// The map of stored lines. Each pass takes a few momenta, so that a batch crowds into few rows.

@@ -1,7 +1,7 @@
 //! C(j, t) against the Schrödinger equation, integrated in the basis of spins.
 
 use num_complex::Complex64;
-use spinon::{Chain, Channel, GroundState, Line, Magnetization, Setup, Spectrum};
+use spinon::{Chain, Channel, GroundState, Line, Magnetization, Scan, Setup, Spectrum};
 
 use super::{CHANNELS, assert_close, diagonalized, free_fermions, ground, spectrum_of};
 
@@ -107,6 +107,11 @@ fn correlator_of_diagonalized_lines_equals_time_evolution_in_a_field() {
     assert_equals_time_evolution(diagonalized, 1e-11);
 }
 
+#[test]
+fn correlator_of_a_scan_equals_time_evolution_in_a_field() {
+    assert_equals_time_evolution(|ground, channel| Scan::new(ground, channel).exhaustive().run().unwrap(), 1e-9);
+}
+
 /// Real spectra are even in q, so only a lone line shows its sign.
 #[test]
 fn one_line_is_a_plane_wave() {
@@ -148,6 +153,11 @@ fn missing_weight_bounds_the_error() {
     let [truth, found] = [&complete, &partial].map(|spectrum| spectrum.static_factor().unwrap());
     let lacking: f64 = truth.values().iter().zip(found.values()).map(|(a, b)| a - b).sum();
     assert!((lacking - found.error_bound().unwrap()).abs() < 1e-12);
+}
+
+#[test]
+fn lines_beyond_the_sum_rule_have_no_bound() {
+    assert_eq!(spectrum_of([Line::new(4, 1.0, 3.0)]).equal_time().unwrap().error_bound(), None);
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod exports;
 #[cfg(feature = "plot")]
 mod figures;
 mod maps;
+mod runs;
 mod sampled;
 
 use std::f64::consts::{PI, TAU};

@@ -84,7 +84,10 @@ fn correlator(chain: &Chain, channel: Channel, states: u64) -> spinon::Result<Eq
 
 fn print_table(chain: &Chain, table: &[Row], ours: &EqualTime) -> Result<(), Box<dyn Error>> {
     let asymptotics = Asymptotics::finite(chain);
-    println!("{:>5} {:>18} {:>12} {:>10} {:>12} {:>10}", "j", "reference", "ours", "off by", "paper", "off by");
+    println!(
+        "{:>5} {:>18} {:>12} {:>10} {:>12} {:>10}",
+        "j", "reference", "ours", "off by", "paper", "off by"
+    );
     for row in table {
         let (kind, reference) = match row.exact {
             Some(exact) => ("exact", exact),

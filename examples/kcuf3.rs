@@ -30,11 +30,15 @@ fn main() -> Result<(), Box<dyn Error>> {
     let neutron = Combination::new(Component::Neutron { angle: 0.0 }, [&zz])?;
     // The resolution is wide enough to hide the spacing of the ring's levels, which is at most π²J/N.
     let resolution = Broadening::gaussian_fwhm(2.0 * PI * PI * COUPLING / sites as f64)?;
-    let options = MapOptions::new(Axis::bins(0.0, 120.0, 480)?, resolution).normalization(Normalization::Neutron);
+    let options =
+        MapOptions::new(Axis::bins(0.0, 120.0, 480)?, resolution).normalization(Normalization::Neutron);
     let units = Units::new().energy(EnergyUnit::MilliElectronVolt).momentum(MomentumUnit::ReciprocalLattice);
     let map = neutron.map(&options)?.with_units(units);
 
-    map.figure().title(format!("KCuF_{{3}}:  $J$ = {COUPLING} meV,  $N$ = {sites}")).quantile(0.97).save("kcuf3.png")?;
+    map.figure()
+        .title(format!("KCuF_{{3}}:  $J$ = {COUPLING} meV,  $N$ = {sites}"))
+        .quantile(0.97)
+        .save("kcuf3.png")?;
     map.write_npy("kcuf3.npy")?;
     map.cut_at_momentum(0.25)?.plot("kcuf3-cut.svg")?;
     println!("Two spinons start at πJ/2 = {:.1} meV at 0.25 r.l.u.,", PI * COUPLING / 2.0);

@@ -30,7 +30,8 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     println!("The front arrives when |Im C| first reaches half of its largest value.");
     println!("{:>5} {:>9} {:>9}", "j", "arrival", "j/v");
-    for distance in (1..=3).map(|eighths| eighths * sites as isize / 8) {
+    // The front is strongest at odd distances.
+    for distance in (1..=3).map(|eighths| 2 * (eighths * sites as isize / 16) + 1) {
         let signal: Vec<f64> = correlator.at(distance).iter().map(|value| value.im.abs()).collect();
         let largest = signal.iter().copied().fold(0.0, f64::max);
         let arrival = signal.iter().position(|&value| value >= largest / 2.0).unwrap_or(0);

@@ -19,9 +19,10 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     // A resolution of a few level spacings in ω and in q averages out the noise of the sample.
     let width = 25.0 / sites as f64;
-    let options = MapOptions::new(Axis::bins(0.0, 3.5, 500)?, Broadening::gaussian_fwhm(width)?).momentum_fwhm(width);
 
-    for channel in [Channel::Zz, Channel::Mp] {
+    for (channel, top) in [(Channel::Zz, 3.0), (Channel::Mp, 2.0)] {
+        let options = MapOptions::new(Axis::bins(0.0, top, 500)?, Broadening::gaussian_fwhm(width)?)
+            .momentum_fwhm(width);
         let mut accumulator = MapAccumulator::new(&Setup::new(&ground, channel), &options)?;
         let spectrum = Sample::new(&ground, channel).max_states(states).seed(1).run_into(&mut accumulator)?;
         let map = accumulator.finish_for(&spectrum)?;

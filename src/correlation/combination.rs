@@ -127,7 +127,8 @@ fn origin_of(component: Component, terms: &[(&Spectrum, f64)]) -> Result<Origin>
         weight += factor * found;
         shortfall += factor * (spectrum.setup().sum_rule() - found).abs();
     }
-    let exact = |spectrum: &Spectrum| spectrum.recipe().ideal_strings.is_none() && spectrum.faults().is_empty();
+    let exact =
+        |spectrum: &Spectrum| spectrum.recipe().ideal_strings.is_none() && spectrum.faults().is_empty();
     let shortfall = terms.iter().all(|(spectrum, _)| exact(spectrum)).then_some(shortfall);
     Ok(Origin { setup, component, momenta, replicas, weight, shortfall, units: Units::new() })
 }

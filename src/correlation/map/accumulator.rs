@@ -101,7 +101,9 @@ impl MapAccumulator {
             momenta: (0..sites).collect(),
             replicas: self.parts.len() - 1,
             weight,
-            shortfall: Some(self.setup.sum_rule() - weight).filter(|&lack| lack > -SUM_ROUNDING).map(f64::abs),
+            shortfall: Some(self.setup.sum_rule() - weight)
+                .filter(|&lack| lack > -SUM_ROUNDING)
+                .map(f64::abs),
             units: Units::new(),
         };
         self.into_map(origin)
@@ -119,7 +121,11 @@ impl MapAccumulator {
         let origin = Combination::single(spectrum)?.origin;
         let weight = self.weight / self.setup.chain().sites() as f64;
         if self.first_error.is_none() && (weight - origin.weight).abs() > SUM_ROUNDING {
-            return Err(Error::mismatch("the weight of the map's lines and the run's", weight, origin.weight));
+            return Err(Error::mismatch(
+                "the weight of the map's lines and the run's",
+                weight,
+                origin.weight,
+            ));
         }
         self.into_map(origin)
     }

@@ -109,7 +109,10 @@ fn correlator_of_diagonalized_lines_equals_time_evolution_in_a_field() {
 
 #[test]
 fn correlator_of_a_scan_equals_time_evolution_in_a_field() {
-    assert_equals_time_evolution(|ground, channel| Scan::new(ground, channel).exhaustive().run().unwrap(), 1e-9);
+    assert_equals_time_evolution(
+        |ground, channel| Scan::new(ground, channel).exhaustive().run().unwrap(),
+        1e-9,
+    );
 }
 
 /// Real spectra are even in q, so only a lone line shows its sign.

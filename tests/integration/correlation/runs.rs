@@ -14,7 +14,11 @@ fn a_window_gives_its_own_momenta_and_refuses_the_rest() {
     let (map, whole_map) = (window.map(&options).unwrap(), whole.map(&options).unwrap());
     assert_eq!(map.momentum_indices(), [1, 2, 8, 9]);
     for q in map.momenta() {
-        assert_close(map.cut_at_momentum(q).unwrap().values(), whole_map.cut_at_momentum(q).unwrap().values(), 1e-7);
+        assert_close(
+            map.cut_at_momentum(q).unwrap().values(),
+            whole_map.cut_at_momentum(q).unwrap().values(),
+            1e-7,
+        );
     }
     let (factor, whole_factor) = (window.static_factor().unwrap(), whole.static_factor().unwrap());
     assert_close(factor.values(), &[1, 2, 8, 9].map(|k| whole_factor.values()[k]), 1e-8);

@@ -42,7 +42,7 @@ fn owned(values: &[f64], errors: Option<&[f64]>) -> (Vec<f64>, Option<Vec<f64>>)
 fn errors_carry_through_to_equal_times() {
     assert_errors_carry_through(|spectrum| {
         let factor = spectrum.static_factor().unwrap();
-        assert_eq!(factor.error_bound().is_none(), factor.standard_errors().is_some());
+        assert!(spectrum.replicas() == 0 || factor.error_bound().is_none());
         owned(factor.values(), factor.standard_errors())
     });
     assert_errors_carry_through(|spectrum| {

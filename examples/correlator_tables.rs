@@ -13,6 +13,7 @@ use spinon::correlation::EqualTime;
 use spinon::correlation::cft::Asymptotics;
 use spinon::{Chain, Channel, GroundState, Magnetization, Scan};
 
+const PAPER_SITES: usize = 200;
 const PAPER_TABLES: &str = include_str!("../tests/data/paper-correlators.csv");
 
 /// ⟨Sᶻ₀Sᶻⱼ⟩ at Δ = 1 for j = 1 to 4: closed forms of Sato, Shiroishi and Takahashi (2005), as quoted by QAtlas.jl.
@@ -31,7 +32,7 @@ struct Row {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let (sites, states) = arguments::sites_and_states(200, 10_000_000)?;
+    let (sites, states) = arguments::sites_and_states(PAPER_SITES, 10_000_000)?;
     let mut rows = rows()?;
     rows.retain(|row| row.distance.unsigned_abs() <= sites / 2);
     rows.sort_by(|a, b| a.delta.total_cmp(&b.delta).then((a.channel as u8).cmp(&(b.channel as u8))));
@@ -94,7 +95,8 @@ fn print_table(chain: &Chain, table: &[Row], ours: &EqualTime) -> Result<(), Box
             None => ("CFT", asymptotics.at(row.channel, row.distance as i64, 0.0)?.sum()?.re),
         };
         let beside = |value: f64| format!("{value:>12.7} {:>10.1e}", value - reference);
-        let paper = row.paper.map(beside).unwrap_or_default();
+        let comparable = row.exact.is_some() || chain.sites() == PAPER_SITES;
+        let paper = row.paper.filter(|_| comparable).map(beside).unwrap_or_default();
         println!("{:>5} {kind:>6} {reference:>11.7} {} {paper}", row.distance, beside(ours.at(row.distance)));
     }
     println!();

@@ -92,6 +92,7 @@ impl Origin {
     }
 
     /// The name of the unit of energy, if it has one.
+    #[cfg(feature = "files")]
     pub(crate) fn energy_unit(&self) -> Option<String> {
         let named = self.units.energy.map(|unit| unit.to_string());
         named.or_else(|| (self.chain().coupling() == 1.0).then(|| "J".to_owned()))

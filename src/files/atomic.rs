@@ -14,10 +14,11 @@ const DRAFT_LETTERS: usize = 6;
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// Writes a file so that a reader, a kill or a full disk finds either the old file or the whole new one.
-pub(crate) fn write_atomically(
-    path: &Path,
+pub fn write_atomically(
+    path: impl AsRef<Path>,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
+    let path = path.as_ref();
     let mut file = AtomicFile::create(path)?;
     write(&mut file.writer).map_err(|source| Error::write(path, source))?;
     file.commit()

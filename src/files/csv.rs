@@ -28,15 +28,14 @@ impl CsvSink {
         self.file.commit()
     }
 
-    fn write(&mut self, Line { k, omega, weight, replica }: Line) -> Result<()> {
+    fn write(&mut self, Line { k, omega, weight, replica }: Line) -> io::Result<()> {
         writeln!(self.file.writer, "{k},{omega:?},{weight:e},{}", replica.map_or(-1, i32::from))
-            .map_err(|source| Error::write(&self.file.path, source))
     }
 }
 
 impl LineSink for CsvSink {
     fn accept(&mut self, line: Line) -> io::Result<()> {
-        self.write(line).map_err(io::Error::other)
+        self.write(line).map_err(|source| io::Error::new(source.kind(), Error::write(&self.file.path, source)))
     }
 }
 
@@ -45,7 +44,7 @@ impl Spectrum {
     pub fn write_csv(&self, path: impl AsRef<Path>) -> Result<()> {
         let mut lines = self.lines()?;
         let mut sink = CsvSink::create(path)?;
-        lines.try_for_each(|line| sink.write(line))?;
+        lines.try_for_each(|line| sink.write(line)).map_err(|source| Error::write(&sink.file.path, source))?;
         sink.finish()
     }
 }

@@ -9,8 +9,8 @@ mod csv;
 mod spectrum;
 pub(crate) mod stored;
 
-pub use atomic::check_writable;
-pub(crate) use atomic::{remove_drafts, write_atomically};
+pub(crate) use atomic::remove_drafts;
+pub use atomic::{check_writable, write_atomically};
 pub use container::{Defect, FORMAT_VERSION};
 pub(crate) use container::{Kind, Reader, save};
 pub use csv::CsvSink;

@@ -7,8 +7,11 @@ use super::roulette::{Guide, REPLICAS, Roulette, chance, mix};
 use super::search::Engine;
 use crate::{Error, StopReason};
 
-/// Each walk aims at this many times the states of the last.
-const GROWTH: f64 = 3.0;
+/// Each walk aims at about this many times the states of the last.
+const GROWTH: f64 = 5.0;
+
+/// A walk is large enough once it has this fraction of the size that is wanted.
+const NEAR_ENOUGH: f64 = 0.7;
 
 /// The first walk aims at this many states.
 const FIRST_SIZE: f64 = 32.0;
@@ -82,13 +85,13 @@ impl Survey {
     }
 }
 
-/// Makes ever larger walks until one is `enough`, or has seen the whole tree.
+/// Makes ever larger walks until one has the size that is `wanted` in its own light, or has seen the whole tree.
 pub(crate) fn survey(
     engine: &mut Engine<'_>,
     watch: &mut Watch<'_>,
     guide: Guide,
     seed: u64,
-    enough: impl Fn(&Survey) -> bool,
+    wanted: impl Fn(&Survey) -> f64,
 ) -> Result<Survey, Halt> {
     let roots = engine.forest.roots(Some(Roulette { guide, threshold: 0.0, seed }));
     let heaviest = roots.children().map(|(place, _)| place.stage).min().unwrap_or(Stage::FIRST);
@@ -102,10 +105,15 @@ pub(crate) fn survey(
             size *= 2.0;
             continue;
         };
-        if survey.complete || enough(&survey) {
+        size = wanted(&survey);
+        if survey.complete || survey.size() >= NEAR_ENOUGH * size {
             return Ok(survey);
         }
-        (size, last_threshold) = (FIRST_SIZE.max(GROWTH * survey.size()), roulette.threshold);
+        // Steps are counted back from the wanted size, so that the last but one is as cheap as it can be.
+        while size > 2.0 * GROWTH * survey.size().max(FIRST_SIZE) {
+            size /= GROWTH;
+        }
+        last_threshold = roulette.threshold;
         roulette.threshold = survey.threshold_for(size).min(last_threshold / 1.5);
     }
 }

@@ -17,7 +17,7 @@ const STATES_MARGIN: f64 = 1.2;
 const MISSING_MARGIN: f64 = 0.75;
 
 /// A pilot knows a stage well enough once it has solved this many states from there on.
-const RESOLVED: u64 = 400;
+const RESOLVED: f64 = 600.0;
 
 /// The trunk, which every shard solves, is this fraction of a shard's work.
 const TRUNK_SHARE: f64 = 0.1;
@@ -36,8 +36,8 @@ pub(crate) fn roulette(
     seed: u64,
 ) -> Result<Roulette, Halt> {
     let budget = budget as f64;
-    let size = (budget / 64.0).max((budget / 8.0).min(2048.0)).max(16.0);
-    let survey = survey(engine, watch, Guide::Mass, seed, |survey| survey.size() >= size)?;
+    let size = (budget / 32.0).max((budget / 3.0).min(16_384.0)).max(64.0);
+    let survey = survey(engine, watch, Guide::Mass, seed, |_| size)?;
     Ok(Roulette { guide: Guide::Mass, threshold: survey.threshold_for(SAMPLE_SHARE * budget), seed })
 }
 
@@ -49,13 +49,14 @@ pub(crate) fn cutoff(
     shards: usize,
 ) -> Result<(Stage, f64), Halt> {
     let total = engine.gauge.total;
-    let enough = |survey: &Survey| {
+    let wanted = |survey: &Survey| {
         let stage = last_stage(survey, goal, total);
         let beyond: u64 = survey.strata[stage.index()..].iter().map(|stratum| stratum.solved).sum();
         let affordable = survey.states_until(stage) / (64 * shards) as f64;
-        survey.is_exact(stage) || (beyond >= RESOLVED && survey.size() >= affordable)
+        let resolving = survey.size().max(1.0) * RESOLVED / beyond.max(1) as f64;
+        if survey.is_exact(stage) { 0.0 } else { resolving.max(affordable) }
     };
-    let survey = survey(engine, watch, Guide::Peak, SHARD_SEED, enough)?;
+    let survey = survey(engine, watch, Guide::Peak, SHARD_SEED, wanted)?;
     let stage = last_stage(&survey, goal, total);
     Ok((stage, survey.states_until(stage)))
 }
@@ -90,7 +91,7 @@ pub(crate) fn trunk(
 ) -> Result<Stage, Halt> {
     let shards = shards as f64;
     let size = (TRUNK_SHARE * states / shards).clamp(TRUNK_LIMITS.0 * shards, TRUNK_LIMITS.1 * shards);
-    let survey = survey(engine, watch, Guide::Mass, SHARD_SEED, |survey| survey.size() >= size / 8.0)?;
+    let survey = survey(engine, watch, Guide::Mass, SHARD_SEED, |_| size / 4.0)?;
     let seen = |stage: Stage| survey.strata[stage.index()].solved > 0;
     Ok(Stage::all().rfind(|&stage| seen(stage) && survey.states_until(stage) <= size).unwrap_or(Stage::FIRST))
 }

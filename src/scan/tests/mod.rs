@@ -22,7 +22,7 @@ fn assert_same(left: &Spectrum, right: &Spectrum) {
 fn assert_same_lines(left: &Spectrum, right: &Spectrum) {
     let sorted = |spectrum: &Spectrum| {
         let mut lines: Vec<Line> = spectrum.lines().unwrap().collect();
-        lines.sort_by_key(|line| (line.omega.to_bits(), line.k, line.replica));
+        lines.sort_by_key(|line| (line.omega.to_bits(), line.weight.to_bits(), line.k, line.replica));
         lines
     };
     assert!(sorted(left) == sorted(right), "the lines differ");

@@ -35,7 +35,8 @@ impl CsvSink {
 
 impl LineSink for CsvSink {
     fn accept(&mut self, line: Line) -> io::Result<()> {
-        self.write(line).map_err(|source| io::Error::new(source.kind(), Error::write(&self.file.path, source)))
+        self.write(line)
+            .map_err(|source| io::Error::new(source.kind(), Error::write(&self.file.path, source)))
     }
 }
 
@@ -44,7 +45,9 @@ impl Spectrum {
     pub fn write_csv(&self, path: impl AsRef<Path>) -> Result<()> {
         let mut lines = self.lines()?;
         let mut sink = CsvSink::create(path)?;
-        lines.try_for_each(|line| sink.write(line)).map_err(|source| Error::write(&sink.file.path, source))?;
+        lines
+            .try_for_each(|line| sink.write(line))
+            .map_err(|source| Error::write(&sink.file.path, source))?;
         sink.finish()
     }
 }

@@ -2,6 +2,9 @@
 
 mod cft;
 
+#[cfg(feature = "cli")]
+mod cli;
+
 mod correlation;
 
 mod determinants;
@@ -9,3 +12,5 @@ mod determinants;
 mod exact;
 
 mod reference;
+
+mod search;

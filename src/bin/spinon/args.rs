@@ -25,7 +25,8 @@ pub enum Command {
     Merge(MergeArgs),
 }
 
-const EXAMPLE: &str = "Example:\n  spinon scan --sites 200 --down 50 --delta 0.75 --channel zz --target 0.99 --plot zz.png";
+const EXAMPLE: &str =
+    "Example:\n  spinon scan --sites 200 --down 50 --delta 0.75 --channel zz --target 0.99 --plot zz.png";
 
 #[derive(Debug, Args)]
 #[command(allow_negative_numbers = true)]

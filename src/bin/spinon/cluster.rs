@@ -7,7 +7,9 @@ const SIZE_VARIABLES: [&str; 2] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"];
 
 /// Whether an MPI launcher started this process together with others.
 pub fn launched_with_others() -> bool {
-    SIZE_VARIABLES.iter().any(|name| std::env::var(name).is_ok_and(|size| size.parse().is_ok_and(|size: u64| size > 1)))
+    SIZE_VARIABLES
+        .iter()
+        .any(|name| std::env::var(name).is_ok_and(|size| size.parse().is_ok_and(|size: u64| size > 1)))
 }
 
 /// MPI, if it is in use. It ends when this is dropped.
@@ -50,7 +52,9 @@ impl Cluster {
 impl Cluster {
     pub fn join(wanted: bool) -> Result<Self> {
         if wanted {
-            return crate::failure::usage("this spinon was built without MPI: install it with --features cli,mpi");
+            return crate::failure::usage(
+                "this spinon was built without MPI: install it with --features cli,mpi",
+            );
         }
         Ok(Self {})
     }

@@ -32,7 +32,9 @@ impl From<spinon::Error> for Failure {
 impl Failure {
     /// Whether the reader of an output has gone, as `head` does when it has seen enough.
     pub fn is_closed_pipe(&self) -> bool {
-        let (Self::Library(spinon::Error::Write { source, .. }) | Self::Library(spinon::Error::Sink(source))) = self else {
+        let (Self::Library(spinon::Error::Write { source, .. }) | Self::Library(spinon::Error::Sink(source))) =
+            self
+        else {
             return false;
         };
         source.kind() == io::ErrorKind::BrokenPipe

@@ -46,7 +46,10 @@ impl LineSink for Streams {
 
 impl OutputArgs {
     fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.save, &self.lines, &self.summary, &self.moments].into_iter().flatten().chain(self.views.paths())
+        [&self.save, &self.lines, &self.summary, &self.moments]
+            .into_iter()
+            .flatten()
+            .chain(self.views.paths())
     }
 
     /// Checks that every output can be written, and would replace neither another nor one of the `inputs`.
@@ -55,7 +58,10 @@ impl OutputArgs {
         for path in self.paths().filter(|&path| path != Path::new("/dev/null")) {
             check_writable(path)?;
             if taken.contains(&resolved(path)) {
-                return usage(format!("{} is named twice: each output needs a file of its own", path.display()));
+                return usage(format!(
+                    "{} is named twice: each output needs a file of its own",
+                    path.display()
+                ));
             }
             taken.push(resolved(path));
         }
@@ -64,15 +70,21 @@ impl OutputArgs {
 
     pub fn check_for_shard(&self) -> Result<()> {
         if self.lines.is_some() || self.moments.is_some() || self.views.paths().next().is_some() {
-            return usage("a shard writes only --save and --summary: give the other outputs to `spinon merge`");
+            return usage(
+                "a shard writes only --save and --summary: give the other outputs to `spinon merge`",
+            );
         }
         Ok(())
     }
 
     /// Checks the outputs of `spinon show` against its number of files.
     pub fn check_for_files(&self, files: usize, has_component: bool) -> Result<()> {
-        if (files > 1 || has_component) && (self.save.is_some() || self.lines.is_some() || self.summary.is_some()) {
-            return usage("--save, --lines and --summary are those of one channel: give one file and no --component");
+        if (files > 1 || has_component)
+            && (self.save.is_some() || self.lines.is_some() || self.summary.is_some())
+        {
+            return usage(
+                "--save, --lines and --summary are those of one channel: give one file and no --component",
+            );
         }
         if files > 1 && !has_component && self.views.paths().next().is_some() {
             return usage("tables and figures of several files need a --component");
@@ -103,7 +115,9 @@ impl OutputArgs {
             self.save.iter().try_for_each(|path| Ok(first.save(path)?)),
             self.write_lines(first, streams.csv),
             self.write_views(spectra, component, streams.map),
-            self.moments.iter().try_for_each(|path| write_moments(path, first.setup(), &first_moments(spectra)?)),
+            self.moments
+                .iter()
+                .try_for_each(|path| write_moments(path, first.setup(), &first_moments(spectra)?)),
             self.summary.iter().try_for_each(|path| summary::write(path, &summary::of_spectrum(first))),
         ];
         for fault in spectra.iter().filter_map(|spectrum| spectrum.faults().first().copied()) {
@@ -117,7 +131,10 @@ impl OutputArgs {
 
     pub fn write_shard(&self, shard: &Shard) -> Result<()> {
         let (index, count, states, seconds) = (shard.index(), shard.count(), shard.states(), shard.seconds());
-        self.report(format_args!("shard {index}/{count}: {states} states in {seconds:.2} s; {}", shard.stop_reason()));
+        self.report(format_args!(
+            "shard {index}/{count}: {states} states in {seconds:.2} s; {}",
+            shard.stop_reason()
+        ));
         self.save.iter().try_for_each(|path| shard.save(path))?;
         self.summary.iter().try_for_each(|path| summary::write(path, &summary::of_shard(shard)))
     }
@@ -138,7 +155,12 @@ impl OutputArgs {
         }
     }
 
-    fn write_views(&self, spectra: &[Spectrum], component: Option<Component>, streamed: Option<MapAccumulator>) -> Result<()> {
+    fn write_views(
+        &self,
+        spectra: &[Spectrum],
+        component: Option<Component>,
+        streamed: Option<MapAccumulator>,
+    ) -> Result<()> {
         if self.views.paths().next().is_none() {
             return Ok(());
         }
@@ -151,7 +173,8 @@ impl OutputArgs {
 
 /// One name for a file, however it was spelt and whether or not it exists.
 fn resolved(path: &Path) -> PathBuf {
-    let beside = || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    let beside =
+        || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
     path.canonicalize().ok().or_else(beside).unwrap_or_else(|| path.into())
 }
 

@@ -52,7 +52,8 @@ pub fn sample(args: &SampleArgs, signals: &Signals) -> Result<()> {
     let states = max_states.unwrap_or(Sample::DEFAULT_STATES);
     let ends = Ends { target: None, states: Some(states), seconds: run.max_seconds };
     let request = Request::new(chain, run, outputs, ends, signals)?;
-    request.execute(|| Job::Sample(Sample::new(&request.ground, chain.channel).max_states(states).seed(*seed)))
+    request
+        .execute(|| Job::Sample(Sample::new(&request.ground, chain.channel).max_states(states).seed(*seed)))
 }
 
 /// Applies `set` if there is a value.
@@ -79,7 +80,9 @@ fn ground_state(args: &ChainArgs, style: &StyleArgs) -> Result<GroundState> {
     let magnetization = match (args.down, args.field, args.tesla.zip(args.g_factor).zip(style.energy_unit)) {
         (Some(down), ..) => Magnetization::DownSpins(down),
         (_, Some(field), _) => Magnetization::Field(field),
-        (.., Some(((tesla, g_factor), unit))) => Magnetization::Field(unit.field_from_tesla(tesla, g_factor)?),
+        (.., Some(((tesla, g_factor), unit))) => {
+            Magnetization::Field(unit.field_from_tesla(tesla, g_factor)?)
+        }
         _ => return usage("give --down, --field, or --tesla with --g-factor and --energy-unit"),
     };
     Ok(GroundState::new(&chain, magnetization)?)
@@ -108,10 +111,17 @@ struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
-    fn new(chain: &ChainArgs, run: &'a RunArgs, outputs: &'a OutputArgs, ends: Ends, signals: &'a Signals) -> Result<Self> {
+    fn new(
+        chain: &ChainArgs,
+        run: &'a RunArgs,
+        outputs: &'a OutputArgs,
+        ends: Ends,
+        signals: &'a Signals,
+    ) -> Result<Self> {
         let style = &outputs.views.style;
         let ground = ground_state(chain, style)?;
-        let nearest = run.q.iter().map(|q| indices_of(q, style.q_unit, chain.sites)).collect::<Result<Vec<_>>>()?;
+        let nearest =
+            run.q.iter().map(|q| indices_of(q, style.q_unit, chain.sites)).collect::<Result<Vec<_>>>()?;
         let setup = Setup::new(&ground, chain.channel);
         Ok(Self { ground, setup, nearest: nearest.concat(), run, outputs, ends, signals })
     }
@@ -161,7 +171,8 @@ impl<'a> Request<'a> {
     fn configure<'j>(&self, job: Job<'j>) -> Job<'j> {
         let RunArgs { momenta, threads, max_seconds, .. } = self.run;
         let window = momenta.iter().cloned().flatten().chain(self.nearest.iter().copied());
-        let job = if momenta.is_empty() && self.nearest.is_empty() { job } else { with!(job, momenta(window)) };
+        let job =
+            if momenta.is_empty() && self.nearest.is_empty() { job } else { with!(job, momenta(window)) };
         let job = optional(job, *threads, |job, threads| with!(job, threads(threads)));
         optional(job, *max_seconds, |job, seconds| with!(job, max_seconds(seconds)))
     }

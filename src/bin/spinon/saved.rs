@@ -13,7 +13,9 @@ pub fn show(args: &ShowArgs) -> Result<()> {
     let ShowArgs { files, component, angle, outputs } = args;
     let component = match (component, angle) {
         (Some(ComponentName::Neutron), Some(angle)) => Some(Component::Neutron { angle: angle.to_radians() }),
-        (Some(ComponentName::Neutron), None) | (_, Some(_)) => return usage("--component neutron and --angle go together"),
+        (Some(ComponentName::Neutron), None) | (_, Some(_)) => {
+            return usage("--component neutron and --angle go together");
+        }
         (Some(ComponentName::Xx), None) => Some(Component::Xx),
         (Some(ComponentName::Trace), None) => Some(Component::Trace),
         (None, None) => None,

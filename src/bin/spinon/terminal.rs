@@ -42,7 +42,9 @@ impl Signals {
         let signals = [SIGINT, SIGTERM, signal_hook::consts::SIGUSR1];
         #[cfg(not(unix))]
         let signals = [SIGINT, SIGTERM];
-        signals.into_iter().try_for_each(|signal| flag::register_usize(signal, Arc::clone(&self.0), signal as usize).map(drop))
+        signals.into_iter().try_for_each(|signal| {
+            flag::register_usize(signal, Arc::clone(&self.0), signal as usize).map(drop)
+        })
     }
 
     pub fn received(&self) -> bool {
@@ -81,7 +83,9 @@ impl Ends {
 pub fn progress_bar(ends: Ends, quiet: bool) -> impl FnMut(&Progress) {
     let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::new(STEPS) };
     let style = ProgressStyle::with_template("{elapsed_precise} {bar:20} {wide_msg}");
-    let bar = bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())).with_finish(ProgressFinish::AndClear);
+    let bar = bar
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_finish(ProgressFinish::AndClear);
     let mut drawn = Instant::now();
     move |progress| {
         if bar.is_hidden() || drawn.elapsed() < REDRAW {

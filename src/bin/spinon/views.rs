@@ -46,7 +46,9 @@ macro_rules! export {
 
 impl ViewArgs {
     pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.plot, &self.map, &self.cut, &self.static_factor, &self.equal_time, &self.correlator].into_iter().flatten()
+        [&self.plot, &self.map, &self.cut, &self.static_factor, &self.equal_time, &self.correlator]
+            .into_iter()
+            .flatten()
     }
 
     pub fn needs_map(&self) -> bool {
@@ -55,14 +57,23 @@ impl ViewArgs {
 
     pub fn check_formats(&self) -> Result<()> {
         self.plot.iter().try_for_each(|path| Format::of(path).map(drop))?;
-        match self.paths().find(|path| OTHER_PICTURES.iter().any(|extension| has_extension(path, extension))) {
-            Some(path) => usage(format!("{} is not allowed: a figure must end in .png or .svg", path.display())),
+        match self.paths().find(|path| OTHER_PICTURES.iter().any(|extension| has_extension(path, extension)))
+        {
+            Some(path) => {
+                usage(format!("{} is not allowed: a figure must end in .png or .svg", path.display()))
+            }
             None => Ok(()),
         }
     }
 
     /// Makes every table and figure. `streamed` is the map, if the run has filled one.
-    pub fn make(&self, setup: &Setup, source: &Combination<'_>, streamed: Option<Map>, mode: Mode) -> Result<()> {
+    pub fn make(
+        &self,
+        setup: &Setup,
+        source: &Combination<'_>,
+        streamed: Option<Map>,
+        mode: Mode,
+    ) -> Result<()> {
         let style = &self.style;
         if !self.static_factor.is_empty() {
             let factor = source.static_factor()?.with_units(style.units());
@@ -88,7 +99,10 @@ impl ViewArgs {
     fn make_from_map(&self, map: &Map, mode: Mode) -> Result<()> {
         let style = &self.style;
         export!(style, mode, self.plot.iter().chain(&self.map), map, map.figure());
-        let cuts = [style.at_q.map(|q| map.cut_at_momentum(q)), style.at_omega.map(|omega| map.cut_at_energy(omega))];
+        let cuts = [
+            style.at_q.map(|q| map.cut_at_momentum(q)),
+            style.at_omega.map(|omega| map.cut_at_energy(omega)),
+        ];
         for cut in cuts.into_iter().flatten() {
             let cut = cut?;
             export!(style, mode, &self.cut, cut, cut.figure());
@@ -96,7 +110,9 @@ impl ViewArgs {
         let (loss, (low, high)) = (map.weight_outside() / map.origin().weight(), map.energies().window());
         if loss > NOTABLE_LOSS {
             let percent = 100.0 * loss;
-            note(format_args!("note: {percent:.1}% of the weight lies outside the --energies {low:.3}:{high:.3}"));
+            note(format_args!(
+                "note: {percent:.1}% of the weight lies outside the --energies {low:.3}:{high:.3}"
+            ));
         }
         Ok(())
     }
@@ -104,7 +120,8 @@ impl ViewArgs {
 
 impl StyleArgs {
     pub fn map_options(&self, setup: &Setup) -> spinon::Result<MapOptions> {
-        let gaussian = self.fwhm.map(Broadening::gaussian_fwhm).or(self.epsilon.map(Broadening::gaussian_epsilon));
+        let gaussian =
+            self.fwhm.map(Broadening::gaussian_fwhm).or(self.epsilon.map(Broadening::gaussian_epsilon));
         let broadening = gaussian.or(self.lorentzian_fwhm.map(Broadening::lorentzian_fwhm)).transpose()?;
         let radians = self.q_fwhm.map(|fwhm| self.q_unit.convert(fwhm, MomentumUnit::Radians));
         let options = MapOptions::suggested(setup)?.normalization(self.normalization);

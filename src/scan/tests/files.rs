@@ -103,7 +103,9 @@ fn every_cut_and_every_changed_byte_is_noticed() {
         let mut changed = bytes.clone();
         changed[position] ^= 0x10;
         match (position, load(&changed)) {
-            (0..=7, Defect::Foreign) | (9..=12, Defect::Newer { .. }) | (_, Defect::Damaged | Defect::Cut) => {}
+            (0..=7, Defect::Foreign)
+            | (9..=12, Defect::Newer { .. })
+            | (_, Defect::Damaged | Defect::Cut) => {}
             unexpected => panic!("{unexpected:?}"),
         }
     }

@@ -43,7 +43,7 @@ fn shards_with_a_common_end_add_up() {
 #[test]
 fn sixty_four_shards_are_balanced() {
     let ground = ground(60, 0.5);
-    let shards = shards(64, || scan(&ground).cutoff(2e-9).keep_lines(false));
+    let shards = shards(64, || scan(&ground).cutoff(2e-10).keep_lines(false));
     let largest = shards.iter().map(Shard::states).max().unwrap() as f64;
     let whole = Shard::merge(shards).unwrap().states() as f64;
     println!("{whole} states, and the largest shard has {} of an even share", largest * 64.0 / whole);

@@ -1,0 +1,76 @@
+use std::fs;
+use std::process::Child;
+use std::thread::sleep;
+use std::time::Duration;
+
+use super::{BINARY, Desk};
+
+/// A scan that only a budget ends.
+const ENDLESS: &str = "scan --sites 48 --down 12 --delta 0.6 --channel zz --target 1 --threads 1";
+
+/// Starts a scan, and returns once it has saved its checkpoint anew.
+fn start_and_await_save(desk: &Desk, flags: &str) -> Child {
+    let size = || fs::metadata(desk.path("run")).map(|file| file.len()).ok();
+    let before = size();
+    let mut child = desk.command(BINARY, &format!("{ENDLESS} --checkpoint run {flags}")).spawn().unwrap();
+    while size() == before {
+        assert_eq!(child.try_wait().unwrap(), None);
+        sleep(Duration::from_millis(2));
+    }
+    child
+}
+
+/// Checks some lines against those of an unbroken scan of as many states.
+fn assert_unbroken(desk: &Desk, lines: &str, summary: &str) {
+    let states = &desk.json(summary)["states"];
+    desk.run(&format!("{ENDLESS} --max-states {states} --lines unbroken.csv"));
+    desk.assert_same(lines, "unbroken.csv");
+}
+
+#[test]
+fn a_scan_that_is_killed_many_times_loses_and_repeats_no_line() {
+    let desk = Desk::new();
+    for round in 0..8u64 {
+        // Every other kill falls while the checkpoint is being read, or before the next save.
+        let mut child = match round % 2 {
+            0 => start_and_await_save(&desk, "--lines l.csv"),
+            _ => desk.command(BINARY, &format!("{ENDLESS} --checkpoint run")).spawn().unwrap(),
+        };
+        sleep(Duration::from_millis(round * round * 37 % 101));
+        child.kill().unwrap();
+        child.wait().unwrap();
+    }
+    assert!(!desk.path("l.csv").exists());
+    desk.run(&format!("{ENDLESS} --checkpoint run --max-seconds 0.3 --lines l.csv --summary s.json"));
+    assert_eq!(desk.json("s.json")["stop_reason"], "max_seconds");
+    assert_unbroken(&desk, "l.csv", "s.json");
+}
+
+#[test]
+fn a_signal_saves_and_writes_the_partial_results() {
+    let desk = Desk::new();
+    for (signal, code) in [("INT", 130), ("TERM", 143)] {
+        let mut child = start_and_await_save(&desk, "--lines l.csv --summary s.json");
+        let kill = format!("kill -{signal} {}", child.id());
+        assert!(desk.command("sh", "-c").arg(kill).status().unwrap().success());
+        assert_eq!(child.wait().unwrap().code(), Some(code));
+        assert_eq!(desk.json("s.json")["stop_reason"], "cancelled");
+    }
+    desk.run(&format!("{ENDLESS} --checkpoint run --max-states 1 --summary saved.json"));
+    assert_eq!(desk.json("saved.json")["states"], desk.json("s.json")["states"]);
+    assert_unbroken(&desk, "l.csv", "s.json");
+}
+
+#[test]
+fn a_save_that_fails_keeps_the_last_one() {
+    let desk = Desk::new();
+    desk.run(&format!("{ENDLESS} --checkpoint run --max-states 20"));
+    let saved = desk.bytes("run");
+    // A limit on the size of files stands in for a full disk.
+    let limited =
+        format!("trap '' XFSZ; ulimit -f 1; exec \"$0\" {ENDLESS} --checkpoint run --max-states 40");
+    let output = desk.command("sh", "-c").args([&limited, BINARY]).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write run"), "{output:?}");
+    assert_eq!(desk.bytes("run"), saved);
+    assert_eq!(fs::read_dir(desk.path("")).unwrap().count(), 1);
+}

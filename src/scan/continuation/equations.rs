@@ -97,7 +97,7 @@ impl<T: Real> Equations<T> {
         let sign = if count % 2 == 1 { 1.0 } else { -1.0 };
         let boundary = lift::<T>(self.model.twist * sign) + T::from(sign);
         self.column.clear();
-        for j in 0..count {
+        for (j, &root) in z.iter().enumerate() {
             let mut phase = boundary;
             for k in 0..count {
                 let inverse = self.inverses[k * count + j];
@@ -106,7 +106,7 @@ impl<T: Real> Equations<T> {
                     phase = phase * inverse;
                 }
             }
-            let mut ratio = Scaled::new(reciprocal(z[j])).pow(self.model.sites) * Scaled::new(phase);
+            let mut ratio = Scaled::new(reciprocal(root)).pow(self.model.sites) * Scaled::new(phase);
             for link in &self.roots.links {
                 if link.from == j {
                     ratio = ratio * link.factor;

@@ -129,9 +129,11 @@ impl Sector {
     fn add_children(&self, label: Label, weight: f64, children: &mut Children) {
         for child in self.modes.children(label) {
             let (peak, mirror) = (self.expected_weight(weight, child), self.modes.mirror(child));
-            children.push(&child.to_le_bytes(), peak, MASS_PER_PEAK * peak);
+            // Strings make some distant pairs far heavier than the typical one, and sampling must not starve them.
+            let mass = MASS_PER_PEAK * peak * self.modes.closest_distance(child) as f64;
+            children.push(&child.to_le_bytes(), peak, mass);
             if self.modes.on_axis(child) && mirror != child {
-                children.push(&mirror.to_le_bytes(), peak, MASS_PER_PEAK * peak);
+                children.push(&mirror.to_le_bytes(), peak, mass);
             }
         }
     }

@@ -149,10 +149,10 @@ impl<T: Real> Roots<T> {
         }
     }
 
-    /// Moves every root by about one rounding error, in a pattern with no symmetry.
+    /// Moves every root by a few rounding errors, in a pattern with no symmetry.
     pub fn jiggle(&mut self, pattern: f64) {
         for (j, z) in self.z.iter_mut().enumerate() {
-            *z = times_exp(*z, Complex::from_polar(2.0 * T::ROUNDING, pattern * (j * j + 1) as f64));
+            *z = times_exp(*z, Complex::from_polar(6.0 * T::ROUNDING, pattern * (j * j + 1) as f64));
         }
     }
 

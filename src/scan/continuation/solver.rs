@@ -3,7 +3,7 @@
 use num_complex::{Complex, Complex64};
 use qd::Quad;
 
-use super::arithmetic::{Real, round};
+use super::arithmetic::{Real, round, size};
 use super::base;
 use super::label::{Label, Modes};
 use super::limit::{DEGENERATE, Estimate, Ladder};
@@ -26,7 +26,7 @@ const ABSOLUTE_ERROR: f64 = 2e-15;
 /// The accepted error of an energy at J = 1.
 const ENERGY_ERROR: f64 = 1e-10;
 /// Two roundings can be closer to each other than to the truth, so their difference counts this many times.
-const CAUTION: f64 = 10.0;
+const CAUTION: f64 = 5.0;
 /// Π z differs by 2π/N between momenta, so this is a loose test that is enough to tell them apart.
 const MOMENTUM_ERROR: f64 = 1e-4;
 
@@ -208,6 +208,9 @@ impl Solver {
             precise.then_some(()).ok_or(SolveError::Imprecise)
         };
         precise(energy.error, weight.error)?;
+        // A singular pair loses its digits in a single subtraction, whose rounding two samples can share.
+        let loss = roots.singular.map_or(0.0, |pair| CAUTION * T::ROUNDING / size(roots.z[pair.small]));
+        precise(loss, loss * weight.value.norm())?;
         let again = self.measure_again(sample, tracker);
         precise(CAUTION * (again[0] - values[0]).norm(), CAUTION * (again[1] - values[1]).norm())?;
         if (round(roots.product()) - self.modes.root_product(label, &model)).norm() > MOMENTUM_ERROR {

@@ -94,6 +94,15 @@ fn every_level_is_found_once_even_without_weight() {
 }
 
 #[test]
+fn a_singular_four_string_keeps_the_digits_of_its_energy() {
+    let ground = ground(16, 8, 0.93);
+    let sector = ContinuationTree::new(&ground, Channel::Zz).unwrap().sector.unwrap();
+    let energy = sector.solver.solve(0b0100_0101_1011_1010).unwrap().energy + ground.exchange_energy();
+    // The nearest entry of `exact::levels` at k = 8.
+    assert!((energy + 6.891687187796699).abs() < 1e-10, "{energy}");
+}
+
+#[test]
 fn every_magnetisation_of_the_shortest_chains_is_exact() {
     for (sites, delta) in [2, 4, 6].into_iter().flat_map(|sites| [1.0, 0.0, -0.6].map(|delta| (sites, delta)))
     {

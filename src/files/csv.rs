@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::atomic::AtomicFile;
+use super::atomic::{AtomicFile, remove_drafts};
 use crate::{Error, Line, LineSink, Result, Spectrum};
 
 /// A [`LineSink`] that writes a CSV file with the columns `k,omega,weight,replica`.
@@ -16,8 +16,9 @@ pub struct CsvSink {
 }
 
 impl CsvSink {
-    /// Starts the file.
+    /// Starts the file, and removes the unfinished ones of that name that killed runs left behind.
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
+        remove_drafts(path.as_ref());
         let mut file = AtomicFile::create(path.as_ref())?;
         writeln!(file.writer, "k,omega,weight,replica").map_err(|source| Error::write(&file.path, source))?;
         Ok(Self { file })

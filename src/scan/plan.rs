@@ -10,6 +10,10 @@ use super::search::Engine;
 /// A sample aims at this fraction of its budget. The rest is for the pilots and for chance.
 const SAMPLE_SHARE: f64 = 0.96;
 
+/// A pilot of n states predicts the size of a sample to about this over √n, since its draws come in
+/// families. A sample aims that much lower, so that it seldom exceeds its budget.
+const PILOT_NOISE: f64 = 5.0;
+
 /// Shards aim at this many times a budget of states, so that the error of the pilot leaves them no shorter.
 const STATES_MARGIN: f64 = 1.2;
 
@@ -19,8 +23,9 @@ const MISSING_MARGIN: f64 = 0.75;
 /// A pilot knows a stage well enough once it has solved this many states from there on.
 const RESOLVED: f64 = 600.0;
 
-/// The trunk, which every shard solves, is this fraction of a shard's work.
-const TRUNK_SHARE: f64 = 0.1;
+/// The spread of the sizes of subtrees over their mean, times the number of standard deviations by which
+/// the largest of many shards is above the mean.
+const UNEVENNESS: f64 = 5.0;
 
 /// The least and the most states in the trunk, for each shard.
 const TRUNK_LIMITS: (f64, f64) = (4.0, 1024.0);
@@ -38,7 +43,9 @@ pub(crate) fn roulette(
     let budget = budget as f64;
     let size = (budget / 32.0).max((budget / 3.0).min(16_384.0)).max(64.0);
     let survey = survey(engine, watch, Guide::Mass, seed, |_| size)?;
-    Ok(Roulette { guide: Guide::Mass, threshold: survey.threshold_for(SAMPLE_SHARE * budget), seed })
+    let doubt = if survey.is_exact(Stage::LAST) { 0.0 } else { PILOT_NOISE / size.sqrt() };
+    let threshold = survey.threshold_for(SAMPLE_SHARE * budget / (1.0 + doubt));
+    Ok(Roulette { guide: Guide::Mass, threshold, seed })
 }
 
 /// The last stage of the shards of a scan, and the number of states that they should solve in all.
@@ -83,6 +90,8 @@ fn last_stage(survey: &Survey, goal: &Goal, total: f64) -> Stage {
 /// The last stage of mass that belongs to the trunk, in a run of about `states` states.
 ///
 /// The trunk is the nodes with the heaviest subtrees, so that those which are dealt out are many and small.
+/// With T of W states in the trunk, the largest of n shards has about T + (W/n) (1 + u √(n/T)), where u is
+/// [`UNEVENNESS`]. That is least for T = (u W/2√n)^(2/3).
 pub(crate) fn trunk(
     engine: &mut Engine<'_>,
     watch: &mut Watch<'_>,
@@ -90,7 +99,8 @@ pub(crate) fn trunk(
     shards: usize,
 ) -> Result<Stage, Halt> {
     let shards = shards as f64;
-    let size = (TRUNK_SHARE * states / shards).clamp(TRUNK_LIMITS.0 * shards, TRUNK_LIMITS.1 * shards);
+    let size = (UNEVENNESS * states / (2.0 * shards.sqrt())).powf(2.0 / 3.0);
+    let size = size.min(0.5 * states / shards).clamp(TRUNK_LIMITS.0 * shards, TRUNK_LIMITS.1 * shards);
     let survey = survey(engine, watch, Guide::Mass, SHARD_SEED, |_| size / 4.0)?;
     let seen = |stage: Stage| survey.strata[stage.index()].solved > 0;
     Ok(Stage::all().rfind(|&stage| seen(stage) && survey.states_until(stage) <= size).unwrap_or(Stage::FIRST))

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 
 use super::crew::{Crew, Threads};
 use super::frontier::Entries;
-use super::problem::{Identity, Options, Problem};
+use super::problem::{Identity, Options, Problem, same};
 use super::tally::Sink;
 use super::visit::{Batch, Harvest};
 use crate::{Error, Result, Spectrum};
@@ -49,7 +49,9 @@ fn agree(world: &impl Communicator, problem: Option<&Problem>) -> Result<()> {
     world.process_at_rank(0).broadcast_into(&mut bytes[..]);
     let first: Option<Identity> = postcard::from_bytes(&bytes)
         .map_err(|_| Error::mismatch("the build of the program", "this rank's", "that of rank 0"))?;
-    own.zip(first).map_or(Ok(()), |(own, first)| own.check_same(&first))
+    let Some((own, first)) = own.zip(first) else { return Ok(()) };
+    same("the version of spinon", Some(&own.recipe.version), Some(&first.recipe.version))?;
+    own.check_same(&first)
 }
 
 /// The number of threads of every rank. Zero means that a rank cannot take part.

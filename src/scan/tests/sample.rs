@@ -19,10 +19,11 @@ fn estimates_are_unbiased_and_their_errors_honest() {
     println!(
         "bias {bias}, spread {spread}, claimed {claimed}, covered {covered}, states {states}, exact {exact}"
     );
-    assert!(1.0 - exact > 5.0 * spread, "the sampled part must matter");
-    assert!(bias.abs() < 3.5 * spread / (SEEDS as f64).sqrt());
+    let resolution = 3.5 * spread / (SEEDS as f64).sqrt();
+    assert!(resolution < 0.1 * (1.0 - exact), "a bias of a tenth of the sampled part must show");
+    assert!(bias.abs() < resolution);
     assert!((claimed / spread - 1.0).abs() < 0.2 && covered > 0.88);
-    assert!((states / 1500.0 - 1.0).abs() < 0.15);
+    assert!((1100.0..1500.0).contains(&states));
 }
 
 #[test]
@@ -38,7 +39,7 @@ fn a_sample_is_close_to_its_budget_and_beats_a_scan() {
             run.saturation_error(),
             scanned.saturation()
         );
-        assert!((80_000..112_000).contains(&run.states()));
+        assert!((85_000..103_000).contains(&run.states()));
         assert_eq!(run.stop_reason(), StopReason::Sampled);
         assert!(run.saturation_error().unwrap() < (1.0 - scanned.saturation()) / 10.0);
     }

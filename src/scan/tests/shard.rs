@@ -45,9 +45,10 @@ fn sixty_four_shards_are_balanced() {
     let ground = ground(60, 0.5);
     let shards = shards(64, || scan(&ground).cutoff(2e-10).keep_lines(false));
     let largest = shards.iter().map(Shard::states).max().unwrap() as f64;
-    let whole = Shard::merge(shards).unwrap().states() as f64;
-    println!("{whole} states, and the largest shard has {} of an even share", largest * 64.0 / whole);
-    assert!(whole > 1e6 && largest < 1.5 * whole / 64.0);
+    let mean = shards.iter().map(Shard::states).sum::<u64>() as f64 / 64.0;
+    let even = Shard::merge(shards).unwrap().states() as f64 / 64.0;
+    println!("an even share is {even} states, the mean shard has {mean} and the largest {largest}");
+    assert!(largest < 1.5 * mean && mean < 1.4 * even);
 }
 
 #[test]

@@ -98,7 +98,7 @@ pub fn progress_bar(ends: Ends, quiet: bool) -> impl FnMut(&Progress) {
             _ if completeness == 0.0 => (ends.fraction(progress), format!("{states} states")),
             _ => (ends.fraction(progress), format!("{completeness:.6} of the sum rule, {states} states")),
         };
-        bar.set_position((fraction * STEPS as f64) as u64);
         bar.set_message(message);
+        bar.set_position((fraction * STEPS as f64) as u64);
     }
 }

@@ -15,7 +15,16 @@ pub mod exact;
 #[cfg(feature = "files")]
 pub mod files;
 
+mod eigenstate;
+mod evaluator;
+mod form_factor;
 mod ground;
+mod laplacian;
+mod near_rational;
+mod numeric;
+mod regime;
+mod sectors;
+pub mod strings;
 
 #[cfg(feature = "plot")]
 pub mod plot;
@@ -30,7 +39,10 @@ pub use chain::{Chain, Channel, Magnetization};
 
 pub use error::{Error, Result};
 
-pub use ground::GroundState;
+pub use eigenstate::{BetheString, Eigenstate};
+pub use evaluator::Evaluator;
+pub use form_factor::{FormFactor, Operator};
+pub use ground::{GroundState, Plateau, magnetization_curve};
 
 /// The version of the `mpi` crate that [`Scan::run_mpi`] takes its communicator from.
 #[cfg(feature = "mpi")]

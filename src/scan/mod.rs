@@ -34,3 +34,4 @@ pub(crate) mod tree;
 pub use builders::{Sample, Scan};
 pub use progress::{Phase, Progress};
 pub use shard::{MergeError, Shard};
+mod string_tree;

@@ -1,0 +1,297 @@
+//! Newton's method on the Bethe equations, with the Gaudin matrix in low rank.
+
+use num_complex::Complex64;
+
+use super::SolveError;
+use super::border::{Column, sum_strings};
+use super::equations::Equations;
+use super::links::{self, LinkEquation};
+use super::model::Model;
+use super::point::Kernel;
+use super::roots::RootSet;
+use super::steps::{Trust, center_scale, step_gently, stretch, unstretch};
+use crate::numeric::chebyshev::FULL_DIGITS;
+use crate::numeric::lanes::{Float, blocks, vectorized, zero};
+use crate::numeric::product::Scaled;
+use crate::regime::Regime;
+
+/// The residual, over N, that rounding leaves.
+const NOISE: f64 = 2e-14;
+/// The roots have converged when a step moves them by less than this in all. The Gaudin determinant is
+/// taken before that step, so this is also its relative error.
+const LAST_STEP: f64 = 1e-10;
+/// The error of the low-rank kernel in a determinant.
+pub(crate) const DETERMINANT_TOLERANCE: f64 = 3e-12;
+/// Beyond this |λ| a root is at infinity to rounding.
+const INFINITE_RAPIDITY: f64 = 20.0;
+
+/// The longest step of a string at [`Pace::Linear`].
+const LINEAR_STEP: f64 = 0.25;
+/// Roots that rounding moves by more than this have no sharp place, which is right only near infinity.
+const BLURRED: f64 = 1e-6;
+const NEAR_INFINITY: f64 = 5.0;
+
+/// How Newton's method proceeds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Pace {
+    /// All roots move at once.
+    Quick,
+    /// The same, but the strings keep the proportions of their steps, so that two can move as one.
+    Linear,
+    /// Steps that turn back are cut short, and the strings wait for the sea to settle.
+    Patient,
+}
+
+/// The scratch memory of Newton's method.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Newton {
+    pub equations: Equations,
+    /// The steps taken since the start of the present state.
+    pub steps: usize,
+    totals: Vec<f64>,
+    links: Vec<LinkEquation>,
+    link_steps: Vec<Complex64>,
+    shifts: Vec<f64>,
+    sea_step: Vec<f64>,
+    sea_trust: Vec<Trust>,
+    cluster_trust: Vec<[Trust; 2]>,
+}
+
+impl Newton {
+    /// Moves `roots` to a solution and returns |det Φ| · Π |δ|. With `ideal`, every δ is held at 0.
+    pub fn run(
+        &mut self,
+        model: &Model,
+        numbers: &[i32],
+        roots: &mut RootSet,
+        ideal: bool,
+        pace: Pace,
+    ) -> Result<Scaled, SolveError> {
+        self.cluster_trust.clear();
+        self.cluster_trust.resize(roots.clusters.len(), [Trust::FULL; 2]);
+        self.sea_trust.clear();
+        self.sea_trust.resize(if pace == Pace::Patient { roots.sea.count } else { 0 }, Trust::FULL);
+        let mut digits = if pace == Pace::Quick { 5.0 } else { FULL_DIGITS };
+        let nearly_solved = 2.0 * LAST_STEP / (roots.count() + 10) as f64;
+        for iteration in 0..if pace == Pace::Patient { 120 } else { 30 } {
+            self.equations.evaluate(model, numbers, roots, digits);
+            let sea_error = largest(&self.equations.sea.residual, &roots.sea.live) / model.sites as f64;
+            let error = self.evaluate_strings(model, roots, ideal, sea_error);
+            if !error.is_finite() {
+                return Err(SolveError::NoConvergence);
+            }
+            let last = digits >= FULL_DIGITS && error < nearly_solved.max(NOISE);
+            // A step needs the Jacobian to the size of the error, or to what brings the error to rounding.
+            let tolerance = if last { DETERMINANT_TOLERANCE } else { error.max(NOISE / error).min(0.01) };
+            let gaudin = self.factorize(
+                model,
+                roots,
+                if pace == Pace::Quick { tolerance } else { tolerance.min(1e-8) },
+            );
+            let waiting = pace == Pace::Patient && sea_error * model.sites as f64 > 0.01;
+            let moved = self.find_step(&model.regime, roots, pace, waiting, iteration);
+            if last && (moved < LAST_STEP || error < NOISE) {
+                // A root near infinity has no sharp place, and must stay where the determinant was taken.
+                if moved < 100.0 * LAST_STEP {
+                    self.take_step(&model.regime, roots, ideal, iteration);
+                }
+                if moved > BLURRED
+                    && !roots
+                        .points()
+                        .any(|point| point.x.abs() * model.regime.zeta.max(1e-3) > NEAR_INFINITY)
+                {
+                    return Err(SolveError::Imprecise);
+                }
+                self.record_deviations(&model.regime, roots);
+                return Ok(gaudin);
+            }
+            self.take_step(
+                &model.regime,
+                roots,
+                ideal || waiting && roots.links.iter().all(|link| link.is_closed()),
+                iteration,
+            );
+            self.steps += 1;
+            let reach =
+                roots.clusters.iter().fold(largest(&roots.sea.x, &roots.sea.live), |reach, cluster| {
+                    reach.larger(cluster.center.abs())
+                });
+            if reach * model.regime.zeta.max(1e-9) > INFINITE_RAPIDITY {
+                return Err(SolveError::Runaway);
+            }
+            if digits < FULL_DIGITS {
+                digits = (2.0 - 4.0 * error.log10()).max(digits);
+            }
+        }
+        Err(SolveError::NoConvergence)
+    }
+
+    /// Evaluates the equations of the strings, and returns the largest error, `sea_error` included.
+    fn evaluate_strings(&mut self, model: &Model, roots: &RootSet, ideal: bool, sea_error: f64) -> f64 {
+        self.totals.clear();
+        self.links.clear();
+        self.links.resize(roots.members.len(), LinkEquation::default());
+        let (mut error, mut sum) = (sea_error, sea_error);
+        for (index, cluster) in roots.clusters.iter().enumerate() {
+            let total = self.equations.center_residual(roots, index);
+            self.totals.push(total);
+            links::evaluate(&model.regime, &self.equations, roots, cluster, total, &mut self.links);
+            let links = self.links[cluster.links()]
+                .iter()
+                .filter(|_| !ideal)
+                .map(|link| link.error / model.sites as f64);
+            for part in links.chain([total.abs() / (model.sites * cluster.kind.length()) as f64]) {
+                (error, sum) = (error.max(part), sum + part);
+            }
+        }
+        if sum.is_nan() { sum } else { error }
+    }
+
+    /// Factorises the Gaudin matrix with the residuals as its right-hand side, and returns its determinant.
+    fn factorize(&mut self, model: &Model, roots: &RootSet, tolerance: f64) -> Scaled {
+        let Equations { sea, inner, table, columns, matrix, system, .. } = &mut self.equations;
+        let mut rank = 0;
+        if let Some(low_rank) = &model.low_rank {
+            let functions = &low_rank.kernel(Kernel::Periodic).1;
+            // Σ 1/Z′ over the roots is about the length of the sea over 2π.
+            rank = functions.rank(3.0 * tolerance / low_rank.interval.half_width);
+            matrix.set_basis(functions, table, low_rank.interval.terms(1.0 - tolerance.log10()), rank);
+        }
+        let residuals = Column::single(matrix.extras(), Complex64::ONE);
+        matrix.add_columns(1).copy_from_slice(&sea.residual);
+        let determinant = matrix.factorize(&sea.slope, inner, rank);
+        let size = columns.len();
+        for (a, column) in columns.iter().enumerate() {
+            columns.iter().enumerate().for_each(|(b, other)| *system.at(a, b) += column.schur(other, matrix));
+            *system.at(a, size) = -column.schur(&residuals, matrix);
+        }
+        sum_strings(system, roots, |_, _| Complex64::ONE);
+        for (cluster, &total) in roots.clusters.iter().zip(&self.totals) {
+            system.at(cluster.last(), cluster.last()).im = 0.0;
+            *system.at(cluster.last(), size) -= total;
+            for c in cluster.links() {
+                *system.at(c, c) += self.links[c].slope + self.links[c].deflation;
+                if !roots.links[c].is_closed() {
+                    *system.at(c, size) -= self.links[c].residual;
+                }
+            }
+        }
+        determinant * system.solve()
+    }
+
+    /// Limits the steps of the strings, finds the step of the sea that goes with them, and returns the
+    /// distance that all roots move. While the strings are `waiting`, only the sea moves.
+    fn find_step(
+        &mut self,
+        regime: &Regime,
+        roots: &RootSet,
+        pace: Pace,
+        waiting: bool,
+        iteration: usize,
+    ) -> f64 {
+        let Equations { columns, matrix, system, .. } = &mut self.equations;
+        zero(&mut self.shifts, columns.len());
+        self.shifts.push(1.0);
+        self.link_steps.clear();
+        self.link_steps.resize(columns.len(), Complex64::ZERO);
+        let mut moved = 0.0;
+        let longest = roots
+            .clusters
+            .iter()
+            .fold(0.0, |longest: f64, cluster| longest.max(system.unknown(cluster.last()).re.abs()));
+        for (cluster, trust) in roots.clusters.iter().zip(&mut self.cluster_trust).filter(|_| !waiting) {
+            let lever = |c: usize| (c + 1 - cluster.first) as f64 / cluster.kind.length() as f64;
+            let mut center = system.unknown(cluster.last()).re;
+            let mut shift = Complex64::ZERO;
+            for c in cluster.links().filter(|&c| !roots.links[c].is_closed()) {
+                let (link, step) = (&roots.links[c], system.unknown(c));
+                center += (link.value * step).re * lever(c);
+                self.link_steps[c] = links::limit_step(regime, cluster, link, step, &mut trust[1]);
+                shift -= link.value * self.link_steps[c] * lever(c);
+                moved += (link.value * step).l1_norm();
+            }
+            let (unit, curvature) = center_scale(regime, cluster);
+            let stretched = stretch(center, curvature, iteration);
+            let step = if pace == Pace::Linear {
+                center / (longest / LINEAR_STEP).max(1.0)
+            } else {
+                trust[0].limit(stretched, unit)
+            };
+            self.link_steps[cluster.last()] = step.into();
+            moved += center.abs();
+            // The sea responds to the linear step that the limited one stands for.
+            shift += match pace {
+                Pace::Linear => step,
+                _ if step == stretched && curvature * center < 0.8 => center,
+                _ => unstretch(step, curvature),
+            };
+            for c in cluster.members().rev() {
+                if c < cluster.last() {
+                    shift += roots.links[c].value * self.link_steps[c];
+                }
+                columns[c].0.iter().for_each(|&(index, factor)| self.shifts[index] += (factor * shift).re);
+            }
+        }
+        matrix.solve(&self.shifts, &mut self.sea_step);
+        moved + total_magnitude(&self.sea_step)
+    }
+
+    /// For a state of real roots that was just solved: the linear step for residuals that were put in place.
+    pub fn respond(&mut self, model: &Model, roots: &RootSet, tolerance: f64) -> &[f64] {
+        self.equations.matrix.drop_extras();
+        self.factorize(model, roots, tolerance);
+        self.find_step(&model.regime, roots, Pace::Quick, false, 0);
+        &self.sea_step
+    }
+
+    fn take_step(&mut self, regime: &Regime, roots: &mut RootSet, ideal: bool, iteration: usize) {
+        let curvature = &self.equations.curvature;
+        if self.sea_trust.is_empty() && step_gently(&mut roots.sea.x, &mut self.sea_step, curvature) {
+            // Every step was short.
+        } else {
+            for (j, x) in roots.sea.x.iter_mut().enumerate().filter(|&(j, _)| self.sea_step[j] != 0.0) {
+                let (step, unit) = (stretch(self.sea_step[j], curvature[j], iteration), 0.5 + 0.7 * x.abs());
+                *x += self
+                    .sea_trust
+                    .get_mut(j)
+                    .map_or(step.clamp(-unit, unit), |trust| trust.limit(step, unit));
+            }
+        }
+        for cluster in &mut roots.clusters {
+            cluster.center += self.link_steps[cluster.last()].re;
+            links::advance(regime, cluster, &mut roots.links, &self.links, &self.link_steps, ideal);
+        }
+    }
+
+    /// Gives the closed links the size that their equations ask for, and brings the coordinates up to date.
+    fn record_deviations(&self, regime: &Regime, roots: &mut RootSet) {
+        for (link, equation) in roots.links.iter_mut().zip(&self.links).filter(|(link, _)| link.is_closed()) {
+            link.log = equation.target;
+        }
+        roots.sea.place(regime);
+        roots.place_members(regime);
+    }
+}
+
+vectorized! {
+    /// The largest modulus where `live` is 1, or NaN if there is one.
+    fn largest(isa: Q, values: &[f64], live: &[f64]) -> f64 {
+        let (mut most, mut check) = (isa.wide(0.0), isa.wide(0.0));
+        for (value, live) in blocks(values).iter().zip(blocks(live)) {
+            let size = isa.load(value).magnitude() * isa.load(live);
+            (most, check) = (most.larger(size), size.fma(isa.wide(0.0), check));
+        }
+        let [a, b, c, d] = most.0.larger(most.1).array();
+        a.larger(b).larger(c.larger(d)) + check.total()
+    }
+}
+
+vectorized! {
+    fn total_magnitude(isa: Q, values: &[f64]) -> f64 {
+        let mut sum = isa.wide(0.0);
+        for value in blocks(values) {
+            sum = sum + isa.load(value).magnitude();
+        }
+        sum.total()
+    }
+}

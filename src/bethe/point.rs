@@ -1,0 +1,175 @@
+//! One complex rapidity, and the phase of one against another.
+
+use std::f64::consts::PI;
+
+use num_complex::Complex64;
+
+use crate::numeric::elementary::atan_ratio;
+use crate::regime::{Angle, Regime, Turn};
+
+/// Added to a difference of coordinates, so that equal real parts take a definite side of a branch cut.
+pub(crate) const NUDGE: f64 = 1e-60;
+
+/// The rapidity x + i(h/2 + deviation) + ipπ/2ζ.
+///
+/// The ideal imaginary part is kept as whole numbers, so that it cancels exactly between two points.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Point {
+    pub x: f64,
+    /// e^{ζx}.
+    pub exp: f64,
+    /// The coordinate of x in the regime's chart.
+    pub y: f64,
+    pub half_steps: i32,
+    pub quarters: i32,
+    pub deviation: f64,
+    twist: Turn,
+}
+
+/// Which of the two kernels of the Laplacian formula.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kernel {
+    /// 2Δσ/(sh²z + σ²): the slope of the scattering phase, and the kernel of Sᶻ.
+    Periodic,
+    /// 2σ cosh ζz/(sh²z + σ²): the kernel of S⁺ and S⁻.
+    Antiperiodic,
+}
+
+/// The phase θ(z) = i ln[sh(iγ + z)/sh(iγ − z)] at a complex z.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Phase {
+    /// The sum of two principal arctangents.
+    pub principal: f64,
+    /// What turns `principal` into the real part of θ, modulo 2π.
+    pub offset: f64,
+    /// What turns `principal` into the term of the Bethe–Takahashi equations.
+    pub wrap: f64,
+    /// e^{2 Im θ}.
+    pub growth: f64,
+    /// θ′.
+    pub slope: Complex64,
+}
+
+impl Point {
+    pub fn new(regime: &Regime, x: f64, half_steps: i32, quarters: i32, deviation: f64) -> Self {
+        let chart = regime.chart(x);
+        Self { x, exp: chart.exp, y: chart.y, half_steps, quarters, deviation, twist: regime.turn(deviation) }
+    }
+
+    /// A point on the real axis whose coordinates are known.
+    pub fn real(x: f64, exp: f64, y: f64) -> Self {
+        Self { x, exp, y, half_steps: 0, quarters: 0, deviation: 0.0, twist: Turn::NONE }
+    }
+
+    /// The point i · `half_steps`/2 further up.
+    pub fn shifted(&self, half_steps: i32) -> Self {
+        Self { half_steps: self.half_steps + half_steps, ..*self }
+    }
+
+    /// The mirror image in the centre line of its string.
+    pub fn conjugate(&self) -> Self {
+        Self {
+            half_steps: -self.half_steps,
+            deviation: -self.deviation,
+            twist: self.twist.reversed(),
+            ..*self
+        }
+    }
+
+    /// The imaginary part plus `half_steps`/2, as an angle.
+    pub fn angle(&self, regime: &Regime, half_steps: i32) -> Angle {
+        regime.deviated(regime.ideal(self.half_steps + half_steps, self.quarters), self.deviation, self.twist)
+    }
+
+    /// e^{ζz}.
+    pub fn complex_exp(&self, regime: &Regime) -> Complex64 {
+        regime.phasor(self.angle(regime, 0).turn) * self.exp
+    }
+
+    /// The paper's rapidity λ, or λ/ζ at Δ = 1.
+    pub fn rapidity(&self, regime: &Regime) -> Complex64 {
+        let about_axis = Complex64::new(self.x, f64::from(self.half_steps) / 2.0 + self.deviation);
+        about_axis * regime.rapidity_unit() + Complex64::new(0.0, f64::from(self.quarters) * PI / 2.0)
+    }
+
+    /// The difference z = `self` − `other`.
+    pub fn minus<'a>(&self, other: &Self, regime: &'a Regime) -> Difference<'a> {
+        Difference {
+            regime,
+            gap: self.y - other.y + NUDGE,
+            mean: (self.exp * self.exp + other.exp * other.exp) / 2.0,
+            scale: self.exp * other.exp,
+            half_steps: self.half_steps - other.half_steps,
+            quarters: self.quarters - other.quarters,
+            deviation: self.deviation - other.deviation,
+            twist: regime.compose(self.twist, other.twist.reversed()),
+        }
+    }
+}
+
+/// The difference z of two points, as sh(Re z) = gap/scale and cosh(ζ Re z) = mean/scale.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Difference<'a> {
+    regime: &'a Regime,
+    gap: f64,
+    mean: f64,
+    scale: f64,
+    half_steps: i32,
+    quarters: i32,
+    deviation: f64,
+    twist: Turn,
+}
+
+impl Difference<'_> {
+    fn angle(&self, half_steps: i32) -> Angle {
+        let ideal = self.regime.ideal(self.half_steps + half_steps, self.quarters);
+        self.regime.deviated(ideal, self.deviation, self.twist)
+    }
+
+    /// sh(z + i · `half_steps`/2), times e^{ζx} of both points.
+    pub fn raw_sh(&self, half_steps: i32) -> Complex64 {
+        let ideal = self.regime.ideal(self.half_steps + half_steps, self.quarters);
+        let turn = self.regime.compose(ideal.turn, self.twist);
+        Complex64::new(self.gap * turn.cos, self.mean * turn.sin)
+    }
+
+    /// sh(z + i · `half_steps`/2).
+    pub fn sh(&self, half_steps: i32) -> Complex64 {
+        self.raw_sh(half_steps) / self.scale
+    }
+
+    /// cosh ζz.
+    pub fn cosh(&self) -> Complex64 {
+        let (turn, zeta) = (self.angle(0).turn, self.regime.zeta);
+        Complex64::new(self.mean * turn.cos, zeta * zeta * self.gap * turn.sin) / self.scale
+    }
+
+    /// A kernel at z.
+    pub fn kernel(&self, kernel: Kernel) -> Complex64 {
+        let numerator = match kernel {
+            Kernel::Periodic => Complex64::from(self.regime.delta),
+            Kernel::Antiperiodic => self.cosh(),
+        };
+        numerator * (2.0 * self.regime.sigma) / (self.sh(2) * self.sh(-2))
+    }
+
+    /// The phase with γ = `width`/2: the momentum θ₁ for width 1, and the scattering phase θ₂ for width 2.
+    pub fn phase(&self, width: i32) -> Phase {
+        let (above, below) = (self.angle(width), self.angle(-width));
+        let raw = |angle: Angle| Complex64::new(self.gap * angle.turn.cos, self.mean * angle.turn.sin);
+        let (upper, lower) = (raw(above), raw(below));
+        let strength = self.regime.ideal(2 * width, 0).turn.sin;
+        Phase {
+            principal: atan_ratio(upper.re, upper.im) - atan_ratio(lower.re, lower.im),
+            offset: half_turn(above, below),
+            wrap: (above.wrap - below.wrap) * self.gap.signum(),
+            growth: upper.norm_sqr() / lower.norm_sqr(),
+            slope: (upper * lower).inv() * (strength * self.scale * self.scale),
+        }
+    }
+}
+
+/// π if the poles of a phase are on one side of its argument, and 0 if they enclose it.
+pub(crate) fn half_turn(above: Angle, below: Angle) -> f64 {
+    if above.turn.sin.is_sign_positive() == below.turn.sin.is_sign_positive() { PI } else { 0.0 }
+}

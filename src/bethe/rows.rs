@@ -1,0 +1,182 @@
+//! One root against the whole sea, in vector arithmetic.
+
+use num_complex::Complex64;
+
+use super::point::{Kernel, NUDGE, Point, half_turn};
+use super::roots::Sea;
+use crate::numeric::elementary::atan_ratio;
+use crate::numeric::lanes::{BLOCK, Float, Quad, Wide, blocks, blocks_mut, vectorized};
+use crate::numeric::product::LaneProduct;
+use crate::regime::{Regime, Turn};
+
+/// The difference between a point and a block of real roots. See [`super::point::Difference`].
+#[derive(Clone, Copy)]
+pub(crate) struct Differences<Q> {
+    pub gap: Wide<Q>,
+    pub mean: Wide<Q>,
+    pub scale: Wide<Q>,
+}
+
+impl<Q: Quad> Differences<Q> {
+    #[inline(always)]
+    pub fn new(isa: Q, point: &Point, exp: &[f64; BLOCK], y: &[f64; BLOCK]) -> Self {
+        let exp = isa.load(exp);
+        Self {
+            gap: isa.wide(point.y) - isa.load(y) + isa.wide(NUDGE),
+            mean: (exp * isa.wide(0.5)).fma(exp, isa.wide(point.exp * point.exp / 2.0)),
+            scale: exp * isa.wide(point.exp),
+        }
+    }
+
+    /// The real and imaginary parts of scale · sh, where the imaginary part of the argument is `turn`.
+    #[inline(always)]
+    pub fn raw_sh(&self, turn: Turn) -> (Wide<Q>, Wide<Q>) {
+        (self.gap * self.gap.splat(turn.cos), self.mean * self.gap.splat(turn.sin))
+    }
+
+    /// |scale · sh|².
+    #[inline(always)]
+    pub fn raw_norm(&self, turn: Turn) -> Wide<Q> {
+        let (re, im) = self.raw_sh(turn);
+        re.fma(re, im * im)
+    }
+}
+
+/// The Bethe equations of the real roots: each one's residual and its slope in its own rapidity.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SeaEquations {
+    pub residual: Vec<f64>,
+    pub slope: Vec<f64>,
+}
+
+/// Sums of the scattering phase θ₂(point − root) over the sea. See [`super::point::Phase`].
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Sums {
+    pub principal: f64,
+    pub offset: f64,
+    pub wrap: f64,
+    /// Σ Im θ₂.
+    pub imaginary: f64,
+    pub slope: Complex64,
+}
+
+vectorized! {
+    /// Adds a point on an axis to the equations of the sea, and writes its column θ₂′. The sums run over
+    /// the roots where `mask` is 1. A real root names itself in `own`.
+    pub(crate) fn scatter_on_axis(
+        isa: Q,
+        regime: &Regime,
+        point: &Point,
+        own: Option<usize>,
+        sea: (&Sea, &[f64]),
+        equations: &mut SeaEquations,
+        column: &mut [f64],
+    ) -> Sums {
+        let (sea, mask) = sea;
+        let (above, below) = (point.angle(regime, 2), point.angle(regime, -2));
+        // On an axis the two factors are conjugate up to a sign, so one arctangent gives both.
+        let enclosed = half_turn(above, below) == 0.0;
+        let strength = 2.0 * regime.delta * regime.sigma * if enclosed { 1.0 } else { -1.0 };
+        let wrap = above.wrap - below.wrap;
+        let own_slope = own.map(|j| equations.slope[j]);
+        let [mut principal, mut sides, mut slope] = [isa.wide(0.0); 3];
+        let roots = blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(mask));
+        let targets = blocks_mut(&mut equations.residual).iter_mut().zip(blocks_mut(&mut equations.slope));
+        for ((((exp, y), mask), (residual, diagonal)), column) in roots.zip(targets).zip(blocks_mut(column)) {
+            let (z, mask) = (Differences::new(isa, point, exp, y), isa.load(mask));
+            let (re, im) = z.raw_sh(above.turn);
+            let kernel = z.scale * z.scale * isa.wide(strength) / re.fma(re, im * im);
+            let (phase, side) = (atan_ratio(re, im) * isa.wide(2.0), isa.wide(1.0).flip_by(z.gap));
+            *residual = (isa.load(residual) + side.fma(isa.wide(wrap), phase)).block();
+            *diagonal = (isa.load(diagonal) - kernel).block();
+            *column = kernel.block();
+            (principal, sides, slope) = (phase.fma(mask, principal), side.fma(mask, sides), kernel.fma(mask, slope));
+        }
+        if let Some((j, slope)) = own.zip(own_slope) {
+            equations.slope[j] = slope;
+        }
+        Sums {
+            principal: principal.total(),
+            offset: half_turn(above, below) * (sea.count % 2) as f64,
+            wrap: wrap * sides.total(),
+            imaginary: 0.0,
+            slope: slope.total().into(),
+        }
+    }
+}
+
+vectorized! {
+    /// Adds a point and its conjugate to the equations of the sea, and writes the real and imaginary
+    /// parts of the point's column θ₂′.
+    pub(crate) fn scatter_pair(
+        isa: Q,
+        regime: &Regime,
+        point: &Point,
+        sea: &Sea,
+        equations: &mut SeaEquations,
+        columns: &mut [f64],
+    ) -> Sums {
+        let (above, below) = (point.angle(regime, 2), point.angle(regime, -2));
+        let (strength, wrap) = (2.0 * regime.delta * regime.sigma, above.wrap - below.wrap);
+        let [mut principal, mut sides, mut slope_re, mut slope_im] = [isa.wide(0.0); 4];
+        let mut growth = LaneProduct::new(isa);
+        let (real, imaginary) = blocks_mut(columns).split_at_mut(sea.y.len() / BLOCK);
+        let roots = blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(&sea.live));
+        let targets = blocks_mut(&mut equations.residual).iter_mut().zip(blocks_mut(&mut equations.slope));
+        for ((((exp, y), live), (residual, diagonal)), (real, imaginary)) in roots.zip(targets).zip(real.iter_mut().zip(imaginary)) {
+            let (z, live) = (Differences::new(isa, point, exp, y), isa.load(live));
+            let ((p, q), (r, s)) = (z.raw_sh(above.turn), z.raw_sh(below.turn));
+            let (upper, lower) = (p.fma(p, q * q), r.fma(r, s * s));
+            let inverse = live / (upper * lower);
+            growth.times((upper * upper).fma(inverse, isa.wide(1.0) - live));
+            let factor = z.scale * z.scale * isa.wide(strength) * inverse;
+            let (re, im) = ((p * r - q * s) * factor, -p.fma(s, q * r) * factor);
+            let (phase, side) = (atan_ratio(p, q) - atan_ratio(r, s), live.flip_by(z.gap));
+            *residual = side.fma(isa.wide(wrap), phase).fma(isa.wide(2.0), isa.load(residual)).block();
+            *diagonal = re.fma(isa.wide(-2.0), isa.load(diagonal)).block();
+            (*real, *imaginary) = (re.block(), im.block());
+            (principal, sides) = (phase.fma(live, principal), sides + side);
+            (slope_re, slope_im) = (slope_re + re, slope_im + im);
+        }
+        Sums {
+            principal: principal.total(),
+            offset: half_turn(above, below) * (sea.count % 2) as f64,
+            wrap: wrap * sides.total(),
+            imaginary: growth.finish().ln() / 2.0,
+            slope: Complex64::new(slope_re.total(), slope_im.total()),
+        }
+    }
+}
+
+vectorized! {
+    /// Writes the kernel between a point and the sea: its real part into `real` and its imaginary part
+    /// into `imaginary`, either of which can be empty.
+    pub(crate) fn kernel_column(
+        isa: Q,
+        regime: &Regime,
+        kernel: Kernel,
+        point: &Point,
+        sea: &Sea,
+        real: &mut [f64],
+        imaginary: &mut [f64],
+    ) {
+        let [above, level, below] = [2, 0, -2].map(|shift| point.angle(regime, shift).turn);
+        let (mut real, mut imaginary) = (blocks_mut(real).iter_mut(), blocks_mut(imaginary).iter_mut());
+        for ((exp, y), live) in blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(&sea.live)) {
+            let z = Differences::new(isa, point, exp, y);
+            let ((p, q), (r, s)) = (z.raw_sh(above), z.raw_sh(below));
+            let (re, im) = (p * r - q * s, -p.fma(s, q * r));
+            let factor = z.scale * isa.load(live) * isa.wide(2.0 * regime.sigma) / re.fma(re, im * im);
+            let (a, b) = match kernel {
+                Kernel::Periodic => (z.scale * isa.wide(regime.delta), isa.wide(0.0)),
+                Kernel::Antiperiodic => (z.mean * isa.wide(level.cos), z.gap * isa.wide(regime.zeta * regime.zeta * level.sin)),
+            };
+            if let Some(target) = real.next() {
+                *target = ((a * re - b * im) * factor).block();
+            }
+            if let Some(target) = imaginary.next() {
+                *target = (a.fma(im, b * re) * factor).block();
+            }
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! From quantum numbers to checked roots: the starts that are tried, and the scratch memory they share.
+
+use std::f64::consts::PI;
+
+use super::SolveError;
+use super::checks::check;
+use super::equations::energy;
+use super::links::from_spread;
+use super::model::Model;
+use super::newton::{DETERMINANT_TOLERANCE, Newton, Pace};
+use super::norm::pair_product;
+use super::roots::{Cluster, RootSet};
+use crate::numeric::product::Scaled;
+use crate::strings::{QuantumNumbers, StringType};
+
+/// The roots of an eigenstate, with what they give by themselves.
+#[derive(Clone, Debug)]
+pub(crate) struct Solution {
+    pub roots: RootSet,
+    /// The energy at J = 1 and h = 0.
+    pub energy: f64,
+    /// |det Φ| · Π |δ|.
+    pub gaudin: Scaled,
+    /// W · Π |δ|; see [`pair_product`].
+    pub pairs: Scaled,
+}
+
+impl Default for Solution {
+    fn default() -> Self {
+        Self { roots: RootSet::default(), energy: 0.0, gaudin: Scaled::ONE, pairs: Scaled::ONE }
+    }
+}
+
+/// Where the first attempt starts.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Start<'a> {
+    /// From the counting function of the model's sea.
+    Guess,
+    /// The same, with these centres for the clusters. NaN stands for one that is not known.
+    Centers(&'a [f64]),
+    /// From the roots of a state of the same base.
+    Roots(&'a RootSet),
+}
+
+/// How strings are treated, and how hard a solution is sought.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Options {
+    /// Keep the strings ideal, and refuse those whose deviation in λ exceeds this.
+    pub ideal_below: Option<f64>,
+    /// Make only the first attempt.
+    pub hasty: bool,
+    /// Whether ζ/π is a fraction, or nearly one.
+    pub rational: bool,
+}
+
+impl Options {
+    /// Ideal strings up to a deviation of `threshold`.
+    pub fn ideal(threshold: f64) -> crate::Result<Self> {
+        if threshold.is_nan() || threshold <= 0.0 {
+            return Err(crate::Error::parameter("the deviation threshold", threshold, "positive"));
+        }
+        Ok(Self { ideal_below: Some(threshold), ..Self::default() })
+    }
+}
+
+/// The solver's scratch memory.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Solver {
+    newton: Newton,
+}
+
+impl Solver {
+    /// Solves the Bethe equations of `numbers` into `solution`.
+    ///
+    /// Newton's method runs first. If that fails, it runs again with cautious steps, and then from other
+    /// shapes of the two-strings. The error is that of the first cautious run.
+    pub fn solve(
+        &mut self,
+        model: &Model,
+        numbers: &QuantumNumbers,
+        start: Start<'_>,
+        options: Options,
+        solution: &mut Solution,
+    ) -> Result<(), SolveError> {
+        self.newton.steps = 0;
+        let place = |start: Start<'_>, roots: &mut RootSet| place(model, numbers, start, roots);
+        place(start, &mut solution.roots);
+        let first = self.attempt(model, numbers, Pace::Quick, options, solution);
+        if options.hasty || matches!(first, Ok(()) | Err(SolveError::Deviated | SolveError::Imprecise)) {
+            return first;
+        }
+        for (leader, follower) in junctions(model, numbers) {
+            place(start, &mut solution.roots);
+            solution.roots.clusters[follower].center = solution.roots.clusters[leader].center;
+            if self.attempt(model, numbers, Pace::Linear, options, solution).is_ok() {
+                return Ok(());
+            }
+        }
+        place(Start::Guess, &mut solution.roots);
+        let Err(cause) = self.attempt(model, numbers, Pace::Patient, options, solution) else {
+            return Ok(());
+        };
+        let pairs = (0..numbers.others.len()).filter(|&i| numbers.others[i].0 == StringType::PAIR);
+        for (index, shape) in pairs
+            .flat_map(|index| SHAPES.map(|shape| (index, shape)))
+            .filter(|_| options.ideal_below.is_none())
+        {
+            let roots = &mut solution.roots;
+            place(start, roots);
+            let cluster = &mut roots.clusters[index];
+            roots.links[cluster.first] = from_spread(&model.regime, cluster, spread(model, shape));
+            if self.attempt(model, numbers, Pace::Quick, options, solution).is_ok() {
+                return Ok(());
+            }
+        }
+        Err(cause)
+    }
+
+    fn attempt(
+        &mut self,
+        model: &Model,
+        numbers: &QuantumNumbers,
+        pace: Pace,
+        options: Options,
+        solution: &mut Solution,
+    ) -> Result<(), SolveError> {
+        let roots = &mut solution.roots;
+        solution.gaudin =
+            self.newton.run(model, &numbers.real, roots, options.ideal_below.is_some(), pace)?;
+        check(&model.regime, roots, options)?;
+        solution.energy = energy(&model.regime, roots);
+        solution.pairs = pair_product(&model.regime, roots);
+        Ok(())
+    }
+
+    /// The Newton steps of the last solve, over all its attempts.
+    #[cfg(test)]
+    pub fn steps(&self) -> usize {
+        self.newton.steps
+    }
+
+    /// After a solve: the slope Z′ of the counting function at each real root.
+    pub fn slopes(&self) -> &[f64] {
+        &self.newton.equations.sea.slope
+    }
+
+    /// ∂E/∂Δ at J = 1 of a state of real roots that was just solved.
+    ///
+    /// In the momenta k = θ₁ the energy is −Σ (Δ + cos k), and Δ enters the equations only through
+    /// θ₂ = 2 atan[Δ sin k₋/(cos k₊ + Δ cos k₋)], with k± = (k ± k′)/2. That form is regular at Δ = 1.
+    pub fn energy_slope(&mut self, model: &Model, roots: &RootSet) -> f64 {
+        let (regime, turn) = (&model.regime, model.regime.ideal(1, 0).turn);
+        // The sine and cosine of k/2, and θ₁′.
+        let magnon = |&x: &f64| {
+            let (sin, cos) = (regime.sh(x.into()).re * turn.cos, (regime.zeta * x).cosh() * turn.sin);
+            let size = sin.hypot(cos);
+            (sin / size, cos / size, regime.sigma / (size * size))
+        };
+        let magnons: Vec<_> = roots.sea.x[..roots.sea.count].iter().map(magnon).collect();
+        for (residual, &(s, c, _)) in self.newton.equations.sea.residual.iter_mut().zip(&magnons) {
+            let drift = |&(t, d, _): &(f64, f64, f64)| {
+                let (sin, cos_plus, cos_minus) = (s * d - c * t, c * d - s * t, c * d + s * t);
+                2.0 * sin * cos_plus
+                    / ((regime.delta * sin).powi(2) + (cos_plus + regime.delta * cos_minus).powi(2))
+            };
+            *residual = -magnons.iter().map(drift).sum::<f64>();
+        }
+        let response = self.newton.respond(model, roots, DETERMINANT_TOLERANCE);
+        magnons.iter().zip(response).map(|(&(s, c, slope), step)| 2.0 * s * c * slope * step - 1.0).sum()
+    }
+}
+
+/// The pairs of strings that nearly form a complete string when their centres meet. Their phase then has a
+/// narrow step, and a solution inside it is found only from there.
+fn junctions<'a>(model: &'a Model, numbers: &'a QuantumNumbers) -> impl Iterator<Item = (usize, usize)> + 'a {
+    /// The width in λ up to which a step counts as narrow.
+    const NARROW: f64 = 0.05;
+    let count = numbers.others.len();
+    (0..count).flat_map(move |i| (0..i).map(move |j| (i, j))).filter(move |&(i, j)| {
+        let (a, b) = (numbers.others[i].0, numbers.others[j].0);
+        let joined = model.regime.ideal((a.length() + b.length()) as i32, a.quarters() - b.quarters());
+        model.regime.zeta > NARROW && (model.regime.zeta * joined.turn.sin).abs() < NARROW
+    })
+}
+
+/// Shapes to start a two-string from, as its height over the ideal one. A negative height stands for two
+/// real roots, and an infinite one for two roots on the line Im λ = π/2.
+const SHAPES: [f64; 5] = [0.5, -0.7, 1.5, 2.6, f64::INFINITY];
+
+fn spread(model: &Model, shape: f64) -> f64 {
+    let regime = &model.regime;
+    let sine = |height: f64| regime.turn(height / 2.0).sin.powi(2);
+    let widest = (PI / regime.zeta).min(8.0);
+    match shape {
+        _ if shape < 0.0 => sine(1.0) * (1.0 + shape * shape),
+        f64::INFINITY => sine(1.0) - 1.3 * sine(widest),
+        _ => sine(1.0) - sine(shape.min(1.0 + 0.3 * shape * (widest - 1.0))),
+    }
+}
+
+fn place(model: &Model, numbers: &QuantumNumbers, start: Start<'_>, roots: &mut RootSet) {
+    model.guess(numbers, if let Start::Centers(centers) = start { centers } else { &[] }, roots);
+    if let Start::Roots(nearby) = start {
+        roots.sea.x.copy_from_slice(&nearby.sea.x);
+        for (cluster, near) in roots.clusters.iter_mut().zip(&nearby.clusters) {
+            *cluster = Cluster { number: cluster.number, ..*near };
+        }
+        roots.links.copy_from_slice(&nearby.links);
+    }
+}

@@ -1,0 +1,105 @@
+//! The matrix element of a spin operator between two eigenstates.
+
+use std::f64::consts::PI;
+
+use crate::bethe::SolveError;
+use crate::bethe::model::Model;
+use crate::laplacian::Laplacian;
+use crate::strings::QuantumNumbers;
+use crate::{Eigenstate, Error, Result};
+
+/// A spin operator S_q = N^(−1/2) Σⱼ e^{iqj} Sⱼ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Operator {
+    /// Sᶻ.
+    Sz,
+    /// S⁻, which adds a down spin.
+    Minus,
+    /// S⁺, which takes one away.
+    Plus,
+}
+
+/// The weight |⟨to|S_q|from⟩|² of two normalised eigenstates, at the q that momentum conservation allows.
+///
+/// ```
+/// use spinon::{Chain, Eigenstate, FormFactor, Operator};
+///
+/// // Four Heisenberg spins: from the singlet ground state to the triplet at q = π.
+/// let chain = Chain::new(4, 1.0)?;
+/// let (singlet, triplet) = (Eigenstate::lowest(&chain, 2)?, Eigenstate::lowest(&chain, 1)?);
+/// let form_factor = FormFactor::new(Operator::Plus, &singlet, &triplet)?;
+/// assert_eq!(form_factor.momentum(), 2);
+/// assert!((form_factor.weight() - 4.0 / 3.0).abs() < 1e-12);
+/// # Ok::<(), spinon::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct FormFactor {
+    momentum: usize,
+    energy: f64,
+    weight: f64,
+}
+
+impl FormFactor {
+    /// Computes the form factor. The states must be of one chain, in the sectors that `operator` connects.
+    pub fn new(operator: Operator, from: &Eigenstate, to: &Eigenstate) -> Result<Self> {
+        from.check_same_chain(to)?;
+        let (chain, down) = (from.chain(), from.down_spins() as i64);
+        let reached = match operator {
+            Operator::Sz => down,
+            Operator::Minus => down + 1,
+            Operator::Plus => down - 1,
+        };
+        if to.down_spins() as i64 != reached {
+            let allowed = format!("{reached}, for {operator:?} on a state with {down}");
+            return Err(Error::parameter("the down spins of the final state", to.down_spins(), allowed));
+        }
+        let sites = chain.sites();
+        let momentum = (sites + to.momentum() - from.momentum()) % sites;
+        // The Laplacian is built on the smaller root set, or else on the one with fewer complex roots.
+        let size = |state: &Eigenstate| (state.down_spins(), state.solution.roots.members.len());
+        let (a, b) = if size(to) < size(from) { (to, from) } else { (from, to) };
+        let weight = if from.numbers() == to.numbers() {
+            (sites as f64 / 2.0 - down as f64).powi(2) / sites as f64
+        } else if operator == Operator::Sz && momentum == 0 || is_forbidden(a.numbers(), b.numbers())? {
+            0.0
+        } else {
+            let model = Model::cold(chain, a.numbers());
+            let factor = if operator == Operator::Sz { longitudinal_factor(sites, momentum) } else { 1.0 };
+            factor * Laplacian::default().weight(&model, &a.solution, &b.solution)?
+        };
+        Ok(Self { momentum, energy: to.energy() - from.energy(), weight })
+    }
+
+    /// The index k of the momentum q = 2πk/N that the state gains.
+    pub fn momentum(&self) -> usize {
+        self.momentum
+    }
+
+    /// The energy that the state gains, without the Zeeman term.
+    pub fn energy(&self) -> f64 {
+        self.energy
+    }
+
+    /// The weight.
+    pub fn weight(&self) -> f64 {
+        self.weight
+    }
+}
+
+/// The factor 4 sin²(q/2) of a weight of Sᶻ.
+pub(crate) fn longitudinal_factor(sites: usize, momentum: usize) -> f64 {
+    (2.0 * (PI * momentum.min(sites - momentum) as f64 / sites as f64).sin()).powi(2)
+}
+
+/// Whether reflection forbids the matrix element. A singular state, with roots at ±iζ/2, has the opposite
+/// parity to every regular state that is its own mirror image. Against any other state it needs a limit
+/// that the formula does not take.
+fn is_forbidden(a: &QuantumNumbers, b: &QuantumNumbers) -> Result<bool, SolveError> {
+    match (a.is_singular(), b.is_singular()) {
+        (false, false) => Ok(false),
+        (true, false) if b.is_symmetric() => Ok(true),
+        (false, true) if a.is_symmetric() => Ok(true),
+        _ => Err(SolveError::Singular),
+    }
+}

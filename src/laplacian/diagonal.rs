@@ -1,0 +1,92 @@
+//! The diagonal of the Laplacian, as products where its sums would cancel.
+
+use num_complex::Complex64;
+
+use super::ratio::Ratio;
+use crate::bethe::SolveError;
+use crate::bethe::point::{Kernel, Point};
+use crate::bethe::rows::kernel_column;
+use crate::numeric::lanes::dot;
+
+/// A string this close to a root of the other state makes the formula 0/0, with no single limit.
+const TOUCHING: f64 = 1e-8;
+
+/// Two roots closer than this are shared. The plain formula loses 10⁻¹⁵ over their distance, and the
+/// limit errs by its square. It shrinks with the level spacing, so that few roots take the slower limit.
+fn shared_distance(ratio: &Ratio<'_>, sites: usize) -> f64 {
+    (2e-3 / sites as f64).min(1e-5) * ratio.regime.pole_distance()
+}
+
+/// Lists the pairs (root of `a`, root of `b`) that are shared, each by its place among all roots.
+pub(super) fn find_shared(
+    ratio: &Ratio<'_>,
+    sites: usize,
+    shared: &mut Vec<(usize, usize)>,
+) -> Result<(), SolveError> {
+    let (a, b, reach) = (ratio.a, ratio.b, shared_distance(ratio, sites));
+    let (poles, zeros) = (&a.sea.x[..a.sea.count], &b.sea.x[..b.sea.count]);
+    shared.clear();
+    let mut k = 0;
+    for (j, pole) in poles.iter().enumerate() {
+        while zeros.get(k).is_some_and(|&zero| zero < pole - reach) {
+            k += 1;
+        }
+        if zeros.get(k).is_some_and(|&zero| zero < pole + reach) {
+            shared.push((j, k));
+        }
+    }
+    let mut compare = |j: usize, k: usize| {
+        let (pole, zero) = (a.point(j), b.point(k));
+        let distance = if (pole.x - zero.x).abs() < reach {
+            pole.minus(&zero, ratio.regime).sh(0).norm()
+        } else {
+            reach
+        };
+        if distance < reach && a.is_single(j) && b.is_single(k) {
+            shared.push((j, k));
+        } else if distance < TOUCHING.min(reach) {
+            return Err(SolveError::Singular);
+        }
+        Ok(())
+    };
+    let near = |sea: &[f64], x: f64| {
+        sea.partition_point(|&root| root < x - reach)..sea.partition_point(|&root| root < x + reach)
+    };
+    for j in poles.len()..a.count() {
+        near(zeros, a.point(j).x).chain(zeros.len()..b.count()).try_for_each(|k| compare(j, k))?;
+    }
+    (zeros.len()..b.count()).try_for_each(|k| near(poles, b.point(k).x).try_for_each(|j| compare(j, k)))
+}
+
+/// dⱼ/rⱼ of a single root, with dⱼ = Σₖ rₖ K(aⱼ − aₖ) + tails = i [A(aⱼ + i) − A(aⱼ − i)].
+pub(super) fn from_products(ratio: &Ratio<'_>, index: usize, residue: Complex64) -> Complex64 {
+    let point = ratio.a.point(index);
+    let above = ratio.at(&point.shifted(2), None, None);
+    let below =
+        if index < ratio.a.sea.count { above.conj() } else { ratio.at(&point.shifted(-2), None, None) };
+    Complex64::I * (above - below) / residue
+}
+
+/// dⱼ/rⱼ of a root that `b` shares, where both vanish.
+///
+/// By the Bethe equations A(aⱼ + i)/A(aⱼ − i) = e^{iφ}, where φ = Z(aⱼ) − Z(bₖ) is a difference of the counting
+/// function of `b`. So dⱼ/rⱼ is finite, and proportional to Z′ between the two roots.
+pub(super) fn at_shared_root(
+    ratio: &Ratio<'_>,
+    sites: usize,
+    (j, k): (usize, usize),
+    scratch: &mut Vec<f64>,
+) -> Complex64 {
+    let (regime, b, pole, zero) = (ratio.regime, ratio.b, ratio.a.point(j), ratio.b.point(k));
+    let middle = Point::new(regime, (pole.x + zero.x) / 2.0, 0, pole.quarters, 0.0);
+    scratch.resize(b.sea.x.len(), 0.0);
+    kernel_column(regime, Kernel::Periodic, &middle, &b.sea, scratch, &mut []);
+    let members: f64 =
+        b.members.iter().map(|member| middle.minus(member, regime).kernel(Kernel::Periodic).re).sum();
+    let driving = middle.minus(&Point::new(regime, 0.0, 0, 0, 0.0), regime).phase(1).slope.re;
+    let slope = sites as f64 * driving - dot(scratch, &b.sea.live) - members;
+    let half_phase = slope * (pole.x - zero.x) / 2.0;
+    let sinc = if half_phase == 0.0 { 1.0 } else { half_phase.sin() / half_phase };
+    -ratio.at(&pole.shifted(-2), None, None) * Complex64::from_polar(slope * sinc, half_phase)
+        / ratio.at(&pole, Some(j), Some(k))
+}

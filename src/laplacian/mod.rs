@@ -1,0 +1,59 @@
+//! The weight of a form factor as the determinant of a graph Laplacian: the path that scans take.
+//!
+//! Let a be the roots of the state with fewer of them, and b those of the other. With
+//!
+//! - A(ω) = Π sh(ω − bₖ)/Π sh(ω − aⱼ), its residues rⱼ, and Σ = Σ bₖ − Σ aⱼ,
+//! - C = W(b)/(W(a) |det Φ(a) det Φ(b)|), where W is a product over pairs of roots,
+//! - Mⱼₖ = δⱼₖ dⱼ/rⱼ − K(aⱼ − aₖ), where dⱼ = i [A(aⱼ + i) − A(aⱼ − i)],
+//!
+//! the matrix rⱼ Mⱼₖ rₖ is a Laplacian. Taking a Cauchy determinant out of the paper's H, P and H⁻ gives
+//!
+//! - for Sᶻ, w = 4N sin²(q/2) |sh Σ|² C |det M′|²/|rₚ|⁴, where M′ is M without any one row and column p;
+//! - for S⁺ and S⁻, w = (N/σ) |e^{−ζΣ}|² C |det B|², where B is M with one more row and column.
+//!
+//! M is real on the real roots, and there it is a diagonal plus a kernel of low rank.
+
+mod diagonal;
+mod longitudinal;
+mod matrix;
+mod ratio;
+mod tails;
+mod transverse;
+
+use matrix::Matrix;
+use ratio::Ratio;
+
+use crate::bethe::SolveError;
+use crate::bethe::model::Model;
+use crate::bethe::solver::Solution;
+use crate::numeric::product::Scaled;
+
+/// The scratch memory of the fast formula.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Laplacian {
+    matrix: Matrix,
+}
+
+impl Laplacian {
+    /// For states with equally many roots, the weight of Sᶻ over 4 sin²(q/2). If `b` has one more root,
+    /// the weight of S⁻. Work on `a` alone is kept for as long as its real roots stay the same.
+    pub fn weight(&mut self, model: &Model, a: &Solution, b: &Solution) -> Result<f64, SolveError> {
+        if a.roots.count() == 0 {
+            // S⁻ on the polarised state is a normalised magnon.
+            return Ok(1.0);
+        }
+        let regime = &model.regime;
+        let ratio = Ratio::new(regime, &a.roots, &b.roots);
+        let growth = ratio.exp_twice_shift().abs();
+        let (factor, determinant) = if ratio.excess() == 0 {
+            let sh = regime.sh(ratio.shift.into()).re;
+            let sh_squared = sh * sh + if ratio.quarters % 2 == 0 { 0.0 } else { regime.zeta.powi(-2) };
+            (sh_squared * growth * growth, longitudinal::determinant(&mut self.matrix, model, &ratio)?)
+        } else {
+            (1.0 / (regime.sigma * growth), transverse::determinant(&mut self.matrix, model, &ratio)?)
+        };
+        let norms = b.pairs / (a.pairs * a.gaudin * b.gaudin);
+        let weight = (Scaled::new(model.sites as f64 * factor) * norms * determinant * determinant).value();
+        if weight.is_finite() { Ok(weight) } else { Err(SolveError::Singular) }
+    }
+}

@@ -1,0 +1,295 @@
+//! Numbers that hold one, four or eight lanes, with the instruction set chosen at run time.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+/// The lanes of a [`Wide`]. Arrays that kernels read are padded to a multiple of it.
+pub(crate) const BLOCK: usize = 8;
+
+const MANTISSA_BITS: u64 = (1 << 52) - 1;
+/// Adding this to a small whole number leaves the number in the lowest bits.
+const INTEGER_SHIFT: f64 = (1u64 << 52) as f64;
+
+/// `length` rounded up to whole blocks.
+pub(crate) fn padded(length: usize) -> usize {
+    length.next_multiple_of(BLOCK)
+}
+
+/// A padded array as blocks.
+#[inline(always)]
+pub(crate) fn blocks(values: &[f64]) -> &[[f64; BLOCK]] {
+    values.as_chunks().0
+}
+
+/// A padded array as blocks that can be written.
+#[inline(always)]
+pub(crate) fn blocks_mut(values: &mut [f64]) -> &mut [[f64; BLOCK]] {
+    values.as_chunks_mut().0
+}
+
+/// Sets `values` to `length` zeros without giving up its memory.
+pub(crate) fn zero(values: &mut Vec<f64>, length: usize) {
+    values.clear();
+    values.resize(length, 0.0);
+}
+
+/// Lane-wise arithmetic. A value also proves that its instruction set is there.
+pub(crate) trait Float:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
+{
+    /// `value` in every lane.
+    fn splat(self, value: f64) -> Self;
+    /// `self * factor + term`, fused where the processor can.
+    fn fma(self, factor: Self, term: Self) -> Self;
+    fn magnitude(self) -> Self;
+    fn larger(self, other: Self) -> Self;
+    fn smaller(self, other: Self) -> Self;
+    /// `self`, negated where the sign bit of `sign` is set.
+    fn flip_by(self, sign: Self) -> Self;
+    /// `yes` where `self < limit`, and `no` elsewhere.
+    fn if_below(self, limit: Self, yes: Self, no: Self) -> Self;
+    /// The mantissa in [1, 2) and the binary exponent of a positive number.
+    fn split(self) -> (Self, Self);
+    /// 2 to the power of a whole number.
+    fn power_of_two(self) -> Self;
+    /// The sum of the lanes.
+    fn total(self) -> f64;
+}
+
+/// Four lanes.
+pub(crate) trait Quad: Float {
+    fn quad(self, values: &[f64; 4]) -> Self;
+    fn array(self) -> [f64; 4];
+
+    /// The sums of the lanes of four values, one in each lane.
+    #[inline(always)]
+    fn totals([a, b, c, d]: [Self; 4]) -> Self {
+        a.quad(&[a.total(), b.total(), c.total(), d.total()])
+    }
+
+    /// Eight lanes from memory.
+    #[inline(always)]
+    fn load(self, values: &[f64; BLOCK]) -> Wide<Self> {
+        let halves = values.as_chunks().0;
+        Pair(self.quad(&halves[0]), self.quad(&halves[1]))
+    }
+
+    /// `value` in eight lanes.
+    #[inline(always)]
+    fn wide(self, value: f64) -> Wide<Self> {
+        Pair(self.splat(value), self.splat(value))
+    }
+}
+
+/// Twice the lanes of `F`. The halves are independent, which hides the latency of each.
+#[derive(Clone, Copy)]
+pub(crate) struct Pair<F>(pub F, pub F);
+
+/// Eight lanes.
+pub(crate) type Wide<Q> = Pair<Q>;
+
+impl<Q: Quad> Wide<Q> {
+    #[inline(always)]
+    pub fn block(self) -> [f64; BLOCK] {
+        let ([a, b, c, d], [e, f, g, h]) = (self.0.array(), self.1.array());
+        [a, b, c, d, e, f, g, h]
+    }
+}
+
+/// Defines a function whose body is compiled for each instruction set. Its first parameter, which
+/// callers leave out, is a [`Quad`] of the best one that the processor has.
+macro_rules! vectorized {
+    ($(#[$meta:meta])* $vis:vis fn $name:ident($isa:ident: $q:ident, $($arg:ident: $type:ty),* $(,)?) $(-> $output:ty)? $body:block) => {
+        $(#[$meta])*
+        $vis fn $name($($arg: $type),*) $(-> $output)? {
+            #[inline(always)]
+            fn generic_body<$q: $crate::numeric::lanes::Quad>($isa: $q, $($arg: $type),*) $(-> $output)? $body
+
+            #[cfg(target_arch = "x86_64")]
+            if let Some(avx2) = pulp::x86::V3::try_new() {
+                return $crate::numeric::lanes::avx2::run(
+                    avx2,
+                    #[inline(always)]
+                    || generic_body($crate::numeric::lanes::avx2::Avx2::new(avx2), $($arg),*),
+                );
+            }
+            generic_body($crate::numeric::lanes::PORTABLE, $($arg),*)
+        }
+    };
+}
+pub(crate) use vectorized;
+
+/// Four lanes of plain arithmetic, which the compiler maps onto the baseline instruction set.
+pub(crate) const PORTABLE: Pair<Pair<f64>> = Pair(Pair(0.0, 0.0), Pair(0.0, 0.0));
+
+impl Quad for Pair<Pair<f64>> {
+    #[inline(always)]
+    fn quad(self, &[a, b, c, d]: &[f64; 4]) -> Self {
+        Pair(Pair(a, b), Pair(c, d))
+    }
+
+    #[inline(always)]
+    fn array(self) -> [f64; 4] {
+        [self.0.0, self.0.1, self.1.0, self.1.1]
+    }
+}
+
+/// Defines methods that are always inlined, so that they take the instruction set of their caller.
+macro_rules! inlined {
+    ($($method:item)*) => { $(#[inline(always)] $method)* };
+}
+
+impl Float for f64 {
+    inlined! {
+        fn splat(self, value: f64) -> Self { value }
+        fn fma(self, factor: Self, term: Self) -> Self {
+            if cfg!(target_arch = "aarch64") { self.mul_add(factor, term) } else { self * factor + term }
+        }
+        fn magnitude(self) -> Self { self.abs() }
+        fn larger(self, other: Self) -> Self { if self > other { self } else { other } }
+        fn smaller(self, other: Self) -> Self { if self < other { self } else { other } }
+        fn flip_by(self, sign: Self) -> Self { Self::from_bits(self.to_bits() ^ (sign.to_bits() & (1 << 63))) }
+        fn if_below(self, limit: Self, yes: Self, no: Self) -> Self { if self < limit { yes } else { no } }
+        fn split(self) -> (Self, Self) {
+            let bits = self.to_bits();
+            (Self::from_bits(bits & MANTISSA_BITS | 1f64.to_bits()), f64::from((bits >> 52) as i32 - 1023))
+        }
+        fn power_of_two(self) -> Self { Self::from_bits((self + (INTEGER_SHIFT + 1023.0)).to_bits() << 52) }
+        fn total(self) -> f64 { self }
+    }
+}
+
+macro_rules! pair_operators {
+    ($($operator:ident $method:ident),*) => {$(
+        impl<F: Float> $operator for Pair<F> {
+            type Output = Self;
+            inlined! { fn $method(self, other: Self) -> Self { Self(self.0.$method(other.0), self.1.$method(other.1)) } }
+        }
+    )*};
+}
+pair_operators!(Add add, Sub sub, Mul mul, Div div);
+
+impl<F: Float> Neg for Pair<F> {
+    type Output = Self;
+    inlined! { fn neg(self) -> Self { Self(-self.0, -self.1) } }
+}
+
+impl<F: Float> Float for Pair<F> {
+    inlined! {
+        fn splat(self, value: f64) -> Self { Self(self.0.splat(value), self.0.splat(value)) }
+        fn fma(self, factor: Self, term: Self) -> Self {
+            Self(self.0.fma(factor.0, term.0), self.1.fma(factor.1, term.1))
+        }
+        fn magnitude(self) -> Self { Self(self.0.magnitude(), self.1.magnitude()) }
+        fn larger(self, other: Self) -> Self { Self(self.0.larger(other.0), self.1.larger(other.1)) }
+        fn smaller(self, other: Self) -> Self { Self(self.0.smaller(other.0), self.1.smaller(other.1)) }
+        fn flip_by(self, sign: Self) -> Self { Self(self.0.flip_by(sign.0), self.1.flip_by(sign.1)) }
+        fn if_below(self, limit: Self, yes: Self, no: Self) -> Self {
+            Self(self.0.if_below(limit.0, yes.0, no.0), self.1.if_below(limit.1, yes.1, no.1))
+        }
+        fn split(self) -> (Self, Self) {
+            let (low, high) = (self.0.split(), self.1.split());
+            (Self(low.0, high.0), Self(low.1, high.1))
+        }
+        fn power_of_two(self) -> Self { Self(self.0.power_of_two(), self.1.power_of_two()) }
+        fn total(self) -> f64 { (self.0 + self.1).total() }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx2 {
+    use pulp::x86::V3;
+    use pulp::{Simd, cast, f64x4};
+
+    use super::{Add, Div, Float, INTEGER_SHIFT, MANTISSA_BITS, Mul, Neg, Quad, Sub};
+
+    /// Runs `body` with AVX2 and FMA enabled. The bound makes it a `FnOnce` from the start; any other closure
+    /// would be called through a shim that is compiled without them.
+    #[inline(always)]
+    pub(crate) fn run<R>(isa: V3, body: impl FnOnce() -> R) -> R {
+        isa.vectorize(body)
+    }
+
+    /// Four lanes in an AVX2 register.
+    #[derive(Clone, Copy)]
+    pub(crate) struct Avx2(V3, f64x4);
+
+    impl Avx2 {
+        inlined! {
+            pub fn new(isa: V3) -> Self { Self(isa, isa.splat_f64x4(0.0)) }
+            fn and(self, other: Self) -> Self { Self(self.0, self.0.and_f64s(self.1, other.1)) }
+            fn or(self, other: Self) -> Self { Self(self.0, self.0.or_f64s(self.1, other.1)) }
+        }
+    }
+
+    macro_rules! operators {
+        ($($operator:ident $method:ident $instruction:ident),*) => {$(
+            impl $operator for Avx2 {
+                type Output = Self;
+                inlined! { fn $method(self, other: Self) -> Self { Self(self.0, self.0.$instruction(self.1, other.1)) } }
+            }
+        )*};
+    }
+    operators!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
+
+    impl Neg for Avx2 {
+        type Output = Self;
+        inlined! { fn neg(self) -> Self { self.flip_by(self.splat(-0.0)) } }
+    }
+
+    impl Float for Avx2 {
+        inlined! {
+            fn splat(self, value: f64) -> Self { Self(self.0, self.0.splat_f64x4(value)) }
+            fn fma(self, factor: Self, term: Self) -> Self { Self(self.0, self.0.mul_add_f64x4(self.1, factor.1, term.1)) }
+            fn magnitude(self) -> Self { Self(self.0, self.0.abs_f64x4(self.1)) }
+            fn larger(self, other: Self) -> Self { Self(self.0, self.0.max_f64s(self.1, other.1)) }
+            fn smaller(self, other: Self) -> Self { Self(self.0, self.0.min_f64s(self.1, other.1)) }
+            fn flip_by(self, sign: Self) -> Self { Self(self.0, self.0.xor_f64s(self.1, sign.and(self.splat(-0.0)).1)) }
+            fn if_below(self, limit: Self, yes: Self, no: Self) -> Self {
+                Self(self.0, self.0.select_f64x4(self.0.cmp_lt_f64x4(self.1, limit.1), yes.1, no.1))
+            }
+            fn split(self) -> (Self, Self) {
+                let mantissa = self.and(self.splat(f64::from_bits(MANTISSA_BITS))).or(self.splat(1.0));
+                let biased = Self(self.0, cast(self.0.shr_const_u64x4::<52>(cast(self.1))));
+                (mantissa, biased.or(self.splat(INTEGER_SHIFT)) - self.splat(INTEGER_SHIFT + 1023.0))
+            }
+            fn power_of_two(self) -> Self {
+                let biased = self + self.splat(INTEGER_SHIFT + 1023.0);
+                Self(self.0, cast(self.0.shl_const_u64x4::<52>(cast(biased.1))))
+            }
+            fn total(self) -> f64 { self.0.reduce_sum_f64s(self.1) }
+        }
+    }
+
+    impl Quad for Avx2 {
+        inlined! {
+            fn quad(self, values: &[f64; 4]) -> Self { Self(self.0, cast(*values)) }
+            fn array(self) -> [f64; 4] { cast(self.1) }
+            fn totals([a, b, c, d]: [Self; 4]) -> Self {
+                let avx = a.0.avx;
+                let (ab, cd) = (avx._mm256_hadd_pd(cast(a.1), cast(b.1)), avx._mm256_hadd_pd(cast(c.1), cast(d.1)));
+                let (crossed, straight) = (avx._mm256_permute2f128_pd::<0x21>(ab, cd), avx._mm256_blend_pd::<0b1100>(ab, cd));
+                Self(a.0, cast(avx._mm256_add_pd(crossed, straight)))
+            }
+        }
+    }
+}
+
+vectorized! {
+    /// Σ aⱼ bⱼ over padded arrays.
+    pub(crate) fn dot(isa: Q, a: &[f64], b: &[f64]) -> f64 {
+        let mut sum = isa.wide(0.0);
+        for (a, b) in blocks(a).iter().zip(blocks(b)) {
+            sum = isa.load(a).fma(isa.load(b), sum);
+        }
+        sum.total()
+    }
+}
+
+vectorized! {
+    /// Adds `factor` times `source` to `target`, over padded arrays.
+    pub(crate) fn add_scaled(isa: Q, target: &mut [f64], factor: f64, source: &[f64]) {
+        for (target, source) in blocks_mut(target).iter_mut().zip(blocks(source)) {
+            *target = isa.load(source).fma(isa.wide(factor), isa.load(target)).block();
+        }
+    }
+}

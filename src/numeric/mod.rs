@@ -1,0 +1,8 @@
+//! Vector arithmetic and small linear algebra, with no physics in it.
+
+pub(crate) mod bordered;
+pub(crate) mod chebyshev;
+pub(crate) mod elementary;
+pub(crate) mod lanes;
+pub(crate) mod lu;
+pub(crate) mod product;

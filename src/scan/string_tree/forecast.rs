@@ -1,0 +1,130 @@
+//! The weight that a child should have, from that of its parent.
+//!
+//! Near an edge of the sea whose slots are shifted by F against the ground state's, particles at the
+//! distances p and holes at the distances h have the weight of a Luttinger liquid,
+//!
+//! (sin πF/π)^{2n} det²\[1/(pᵢ + hⱼ − 1)\] Π Γ²(pᵢ + F) Γ²(hᵢ − F)/(Γ²(pᵢ) Γ²(hᵢ)).
+//!
+//! Its ratios order the search and guide sampling. No reported weight depends on them.
+
+use std::f64::consts::PI;
+
+use super::label::{Label, Pair, Side};
+use super::layout::Layout;
+use super::pairs::{Step, reach};
+
+/// The formula has zeros where F is whole, which corrections of order 1/N fill in.
+const FLOOR: f64 = 0.004;
+
+fn particles(pairs: &[Pair], side: Side) -> impl Iterator<Item = f64> + Clone + '_ {
+    pairs.iter().filter(move |pair| pair.particle_side == side).map(|pair| f64::from(pair.particle))
+}
+
+fn holes(pairs: &[Pair], side: Side) -> impl Iterator<Item = f64> + Clone + '_ {
+    pairs.iter().filter(move |pair| pair.hole_side == side).map(|pair| f64::from(pair.hole))
+}
+
+/// The ratio for one step of an excitation at `distance`, among others of its own kind and the opposite one.
+fn step_ratio(
+    distance: f64,
+    shift: f64,
+    same: impl Iterator<Item = f64>,
+    opposite: impl Iterator<Item = f64>,
+) -> f64 {
+    let (mut above, mut below) = (1.0, distance);
+    for other in same {
+        (above, below) = (above * (other - distance - 1.0).max(0.5), below * (other - distance));
+    }
+    for other in opposite {
+        (above, below) = (above * (distance + other - 1.0), below * (distance + other));
+    }
+    ((distance + shift).powi(2) + FLOOR) * (above / below).powi(2)
+}
+
+/// The ratios for a step of the last particle and of the last hole.
+pub(super) fn step_ratios(label: &Label, shifts: [f64; 2]) -> [f64; 2] {
+    let Some((pair, earlier)) = label.pairs.split_last() else { return [0.0; 2] };
+    let (all, out, inside) = (&label.pairs, pair.particle_side, pair.hole_side);
+    [
+        step_ratio(f64::from(pair.particle), shifts[out as usize], particles(earlier, out), holes(all, out)),
+        step_ratio(
+            f64::from(pair.hole),
+            -shifts[inside as usize],
+            holes(earlier, inside),
+            particles(all, inside),
+        ),
+    ]
+}
+
+/// The ratio for the birth of a pair.
+pub(super) fn birth_ratio(layout: &Layout, label: &Label, particle_side: Side, hole_side: Side) -> f64 {
+    let (pairs, shifts) = (&label.pairs, label.forecast.tame_shifts());
+    if particle_side == hole_side {
+        let crowding: f64 =
+            particles(pairs, hole_side).chain(holes(pairs, hole_side)).map(|d| 1.0 - 1.0 / d).product();
+        return (shifts[hole_side as usize].powi(2) + FLOOR) * crowding * crowding;
+    }
+    // An edge that gains a root changes its weight by Γ²(1 + F) |sin πF|/π · L^{−2F−1}, on a sea of length L.
+    let length = 2.0 * f64::from(layout.block.1 + 1);
+    let edge = |shift: f64, same: &mut dyn Iterator<Item = f64>| {
+        let fraction = shift - shift.round();
+        let shift = shift.round() + fraction.abs().max(FLOOR.sqrt()).copysign(fraction);
+        let crowding: f64 = same.map(|distance| (distance - 1.0) / length).product();
+        (libm::tgamma(1.0 + shift) * crowding).powi(2) * (PI * shift).sin().abs() / PI
+            * length.powf(-2.0 * shift - 1.0)
+    };
+    edge(shifts[particle_side as usize], &mut particles(pairs, particle_side))
+        * edge(-shifts[hole_side as usize], &mut holes(pairs, hole_side))
+}
+
+/// What lies ahead of a state's last pair, relative to the state's own weight.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Outlook {
+    /// The largest weight.
+    pub peak: f64,
+    /// The sum of the weights.
+    pub mass: f64,
+    /// For the particle and the hole: the steps that are left, and the power of the distance that the weight follows.
+    pub runs: [(f64, f64); 2],
+}
+
+/// The outlook of a state with at least one pair.
+pub(super) fn outlook(layout: &Layout, label: &Label, shifts: [f64; 2]) -> Outlook {
+    let mut outlook = Outlook { peak: 1.0, mass: 1.0, runs: [(0.0, 0.0); 2] };
+    let Some((pair, earlier)) = label.pairs.split_last() else { return outlook };
+    let (most_out, most_in) = reach(layout, earlier, pair.particle_side, pair.hole_side);
+    let moves = [
+        (pair.particle, most_out, pair.particle + 1 >= pair.hole),
+        (pair.hole, most_in, pair.hole >= pair.particle),
+    ];
+    for (((distance, most, can_move), ratio), run) in
+        moves.into_iter().zip(step_ratios(label, shifts)).zip(&mut outlook.runs)
+    {
+        if can_move && most > distance {
+            let (distance, left) = (f64::from(distance), f64::from(most - distance));
+            let power = 2.0 * (ratio - 1.0) / (ratio + 1.0) * (distance + 0.5);
+            *run = (left, power);
+            // A rising weight is followed to the end of its run, and a falling one over its decay length.
+            let rise = if power > 0.0 { (1.0 + left / (distance + 0.5)).powf(power) } else { 1.0 };
+            outlook.peak *= rise;
+            outlook.mass *= 1.0 + rise * left / (1.0 + left * (1.0 - ratio).max(0.0) / 2.0);
+        }
+    }
+    outlook
+}
+
+/// How much heavier than forecast the descendants of a state are taken to be.
+///
+/// Near the top of the tree the weight can rise by powers of N on the way down, beyond what one step
+/// foresees. There are few such states, so they are solved early: the factor is the square of N²
+/// over their number.
+pub(super) fn optimism(sites: usize, layout: &Layout, label: &Label) -> f64 {
+    let strings =
+        label.strings.iter().filter(|string| string.pinned.is_none()).map(|string| layout.slots(string.kind));
+    let pairs = label
+        .pairs
+        .iter()
+        .map(|pair| layout.room[pair.particle_side as usize] * layout.depth(pair.hole_side));
+    let states: f64 = strings.chain(pairs).map(|count| f64::from(count.max(2))).product();
+    ((sites * sites) as f64 / states).max(1.0).powi(2)
+}

@@ -1,0 +1,149 @@
+//! A base: how many strings of each type a state has.
+
+use std::fmt;
+
+use super::limits::{number_at_infinity, twice_limit};
+use super::{Configurations, StringType, string_types};
+use crate::regime::Regime;
+use crate::{Chain, Error, Result};
+
+/// The numbers Mⱼ of strings of each type on a chain, written like `48×1+ 1×2+`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Base {
+    pub(super) parts: Vec<Part>,
+}
+
+/// The strings of one type.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Part {
+    pub kind: StringType,
+    pub count: usize,
+    pub twice_limit: i32,
+}
+
+impl Part {
+    /// The number of values that a quantum number can take.
+    pub fn slots(&self) -> usize {
+        (self.twice_limit + 1).max(0) as usize
+    }
+}
+
+impl Base {
+    /// The most bases that [`Self::all`] lists.
+    const MAX_LISTED: usize = 1_000_000;
+
+    /// A base of at most N/2 roots from its string types and their counts.
+    pub fn new(chain: &Chain, counts: impl IntoIterator<Item = (StringType, usize)>) -> Result<Self> {
+        let mut counts: Vec<_> = counts.into_iter().filter(|&(_, count)| count > 0).collect();
+        counts.sort();
+        if let Some(pair) = counts.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            return Err(Error::parameter("string type", pair[0].0, "listed once"));
+        }
+        counts.iter().try_for_each(|(kind, _)| kind.check(chain))?;
+        let roots = counts.iter().map(|(kind, count)| kind.length().saturating_mul(*count));
+        check_roots(chain, roots.fold(0, usize::saturating_add))?;
+        Ok(Self::with_limits(&Regime::new(chain.delta()), chain.sites(), &counts))
+    }
+
+    /// Reads a base as it is displayed, with `×`, `x` or `*` after each count.
+    pub fn parse(chain: &Chain, name: &str) -> Result<Self> {
+        let unreadable = || Error::parameter("base", name, "counts of string types, like \"48x1+ 1x2+\"");
+        let part = |word: &str| {
+            let (count, kind) = word.split_once(['×', 'x', '*']).ok_or_else(unreadable)?;
+            Ok((kind.parse()?, count.parse().map_err(|_| unreadable())?))
+        };
+        Self::new(chain, name.split_whitespace().map(part).collect::<Result<Vec<_>>>()?)
+    }
+
+    /// Every base of `down` roots that has a configuration, with at most `max_complex` roots that are not real.
+    pub fn all(chain: &Chain, down: usize, max_complex: usize) -> Result<Vec<Self>> {
+        check_roots(chain, down)?;
+        let most = max_complex.min(down);
+        let mut partial: Vec<(usize, Vec<(StringType, usize)>)> = vec![(0, Vec::new())];
+        for kind in string_types(chain, most).into_iter().skip(1) {
+            for index in 0..partial.len() {
+                let (used, counts) = partial[index].clone();
+                let grown = |count| (used + count * kind.length(), [&counts[..], &[(kind, count)]].concat());
+                partial.extend((1..=(most - used) / kind.length()).map(grown));
+                if partial.len() > Self::MAX_LISTED {
+                    let allowed = format!("small enough to give at most {} bases", Self::MAX_LISTED);
+                    return Err(Error::parameter("max_complex", max_complex, allowed));
+                }
+            }
+        }
+        let regime = Regime::new(chain.delta());
+        let complete = |(used, mut counts): (usize, Vec<_>)| {
+            counts.splice(0..0, (used < down).then_some((StringType::REAL, down - used)));
+            Self::with_limits(&regime, chain.sites(), &counts)
+        };
+        Ok(partial.into_iter().map(complete).filter(|base| base.count() > 0.0).collect())
+    }
+
+    fn with_limits(regime: &Regime, sites: usize, counts: &[(StringType, usize)]) -> Self {
+        let part = |&(kind, count): &(StringType, usize)| {
+            let at_infinity = number_at_infinity(regime, sites, kind, counts.iter().copied());
+            Part { kind, count, twice_limit: twice_limit(regime, kind, at_infinity, count) }
+        };
+        Self { parts: counts.iter().map(part).collect() }
+    }
+
+    /// The string types that occur, with their counts.
+    pub fn strings(&self) -> impl Iterator<Item = (StringType, usize)> + '_ {
+        self.parts.iter().map(|part| (part.kind, part.count))
+    }
+
+    /// The number of roots, Σ nⱼ Mⱼ.
+    pub fn down_spins(&self) -> usize {
+        self.parts.iter().map(|part| part.kind.length() * part.count).sum()
+    }
+
+    /// The paper's I_∞: the largest quantum number of this type that keeps its string finite while the
+    /// others stay in place. Some eigenstates lie beyond it. `None` if the base has no such string.
+    pub fn limit(&self, kind: StringType) -> Option<f64> {
+        self.parts.iter().find(|part| part.kind == kind).map(|part| f64::from(part.twice_limit) / 2.0)
+    }
+
+    /// The number of configurations within the limits, Πⱼ C(2 I_∞ + 1, Mⱼ).
+    pub fn count(&self) -> f64 {
+        let binomial = |part: &Part| match part.slots().checked_sub(part.count) {
+            None => 0.0,
+            Some(free) => {
+                (1..=free.min(part.count)).fold(1.0, |c, i| c * (part.slots() + 1 - i) as f64 / i as f64)
+            }
+        };
+        if self.parts.iter().any(|part| part.slots() < part.count) {
+            0.0
+        } else {
+            self.parts.iter().map(binomial).product()
+        }
+    }
+
+    /// The configurations within the limits, by increasing number of holes.
+    pub fn configurations(&self) -> Configurations {
+        Configurations::new(self)
+    }
+}
+
+/// Refuses more than N/2 roots.
+pub(crate) fn check_roots(chain: &Chain, roots: usize) -> Result<()> {
+    if roots > chain.sites() / 2 {
+        let allowed = format!("at most N/2 = {}; flip all spins for the other sectors", chain.sites() / 2);
+        return Err(Error::parameter("number of roots", roots, allowed));
+    }
+    Ok(())
+}
+
+impl fmt::Display for Base {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&Self::name(self.strings()))
+    }
+}
+
+impl Base {
+    /// The name of the base with these counts.
+    pub(crate) fn name(counts: impl Iterator<Item = (StringType, usize)>) -> String {
+        let words: Vec<_> =
+            counts.filter(|part| part.1 > 0).map(|(kind, count)| format!("{count}×{kind}")).collect();
+        if words.is_empty() { "0×1+".to_owned() } else { words.join(" ") }
+    }
+}

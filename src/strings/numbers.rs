@@ -1,0 +1,160 @@
+//! The quantum numbers of one state.
+
+use std::fmt;
+
+use super::base::check_roots;
+use super::{Base, Parity, StringType};
+use crate::{Chain, Error, Result};
+
+/// The numbers Iʲ_α in the Bethe–Takahashi equations N θⱼ(λʲ_α) − Σ Θⱼₖ(λʲ_α − λᵏ_β) = 2π Iʲ_α.
+///
+/// Those of one type are distinct. They are integers if there is an odd number of them, and
+/// half-integers otherwise. They may lie beyond [`Base::limit`].
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct QuantumNumbers {
+    /// Twice the numbers of the real roots, ascending.
+    pub(crate) real: Vec<i32>,
+    /// Twice the numbers of all other strings, ascending by type and then by number.
+    pub(crate) others: Vec<(StringType, i32)>,
+}
+
+impl QuantumNumbers {
+    /// The numbers of each string type, in any order.
+    pub fn new<I>(strings: impl IntoIterator<Item = (StringType, I)>) -> Result<Self>
+    where
+        I: IntoIterator<Item = f64>,
+    {
+        let mut all: Vec<(StringType, f64)> = Vec::new();
+        for (kind, numbers) in strings {
+            all.extend(numbers.into_iter().map(|number| (kind, number + 0.0)));
+        }
+        all.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        for same in all.chunk_by(|a, b| a.0 == b.0) {
+            check(same)?;
+        }
+        let twice = all.iter().map(|&(kind, number)| (kind, (2.0 * number) as i32));
+        let (real, others): (Vec<_>, Vec<_>) = twice.partition(|&(kind, _)| kind == StringType::REAL);
+        Ok(Self { real: real.into_iter().map(|(_, number)| number).collect(), others })
+    }
+
+    /// The numbers of a state whose roots are all real.
+    pub fn real(numbers: impl IntoIterator<Item = f64>) -> Result<Self> {
+        Self::new([(StringType::REAL, numbers)])
+    }
+
+    /// The packed numbers −(M − 1)/2, …, (M − 1)/2 of the lowest state with M real roots.
+    pub(crate) fn packed(down: usize) -> Self {
+        Self { real: (0..down as i32).map(|j| 2 * j + 1 - down as i32).collect(), others: Vec::new() }
+    }
+
+    fn twice(&self) -> impl Iterator<Item = (StringType, i32)> + Clone + '_ {
+        self.real.iter().map(|&number| (StringType::REAL, number)).chain(self.others.iter().copied())
+    }
+
+    /// Each string's type and number, ascending by type and then by number.
+    pub fn iter(&self) -> impl Iterator<Item = (StringType, f64)> + '_ {
+        self.twice().map(|(kind, number)| (kind, f64::from(number) / 2.0))
+    }
+
+    /// The types that occur, with their counts.
+    pub(crate) fn counts(&self) -> impl Iterator<Item = (StringType, usize)> + Clone + '_ {
+        let real = (!self.real.is_empty()).then_some((StringType::REAL, self.real.len()));
+        real.into_iter().chain(self.others.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.len())))
+    }
+
+    /// The base of these numbers on `chain`.
+    pub fn base(&self, chain: &Chain) -> Result<Base> {
+        Base::new(chain, self.counts())
+    }
+
+    /// The number of roots.
+    pub fn down_spins(&self) -> usize {
+        self.real.len() + self.others.iter().map(|(kind, _)| kind.length()).sum::<usize>()
+    }
+
+    /// How many numbers of real roots lie outside their packed block. Other strings do not count.
+    pub fn holes(&self) -> usize {
+        self.real.iter().filter(|number| number.unsigned_abs() as usize >= self.real.len()).count()
+    }
+
+    /// The index k of the momentum q = 2πk/N = πT₊ + (2π/N) Σ I, with T₊ strings of positive parity.
+    pub fn momentum(&self, chain: &Chain) -> usize {
+        let sites = chain.sites() as i64;
+        let real: i64 = self.real.iter().map(|&number| i64::from(number) + sites).sum();
+        let twice = |&(kind, number): &(StringType, i32)| {
+            i64::from(number) + sites * i64::from(kind.parity() == Parity::Positive)
+        };
+        ((real + self.others.iter().map(twice).sum::<i64>()) / 2).rem_euclid(sites) as usize
+    }
+
+    /// The numbers of the mirror image, which has the same energy and the opposite momentum.
+    #[must_use]
+    pub fn mirrored(&self) -> Self {
+        let mut others: Vec<_> = self.others.iter().map(|&(kind, number)| (kind, -number)).collect();
+        others.sort_unstable();
+        Self { real: self.real.iter().rev().map(|number| -number).collect(), others }
+    }
+
+    /// Whether the paper admits these numbers. It does not if they are their own mirror image and put at
+    /// the origin an even string, whose roots are then ±iζ/2, or two odd strings that would share a root.
+    pub fn is_admissible(&self) -> bool {
+        let central = self.twice().filter(|&(_, number)| number == 0).map(|(kind, _)| kind);
+        let odd =
+            |parity| central.clone().filter(|kind| kind.length() % 2 == 1 && kind.parity() == parity).count();
+        let singular = central.clone().any(|kind| kind.length() % 2 == 0)
+            || odd(Parity::Positive) > 1
+            || odd(Parity::Negative) > 1;
+        !(singular && self.is_symmetric())
+    }
+
+    /// Whether the state is its own mirror image.
+    pub(crate) fn is_symmetric(&self) -> bool {
+        self.others.iter().all(|&(kind, number)| self.others.contains(&(kind, -number)))
+            && self.real.iter().zip(self.real.iter().rev()).all(|(left, right)| *left == -right)
+    }
+
+    /// Whether the state has roots at ±iζ/2.
+    pub(crate) fn is_singular(&self) -> bool {
+        let central = |&(kind, number): &(StringType, i32)| {
+            number == 0 && kind.length() % 2 == 0 && kind.parity() == Parity::Positive
+        };
+        self.others.iter().any(central) && self.is_symmetric()
+    }
+
+    /// Refuses numbers that `chain` cannot have.
+    pub(crate) fn check(&self, chain: &Chain) -> Result<()> {
+        check_roots(chain, self.down_spins())?;
+        let mut kinds = self.others.chunk_by(|a, b| a.0 == b.0).map(|same| same[0].0);
+        kinds.try_for_each(|kind| kind.check(chain))
+    }
+}
+
+/// Checks the sorted numbers of one type.
+fn check(same: &[(StringType, f64)]) -> Result<()> {
+    let refuse = |number: f64, allowed: String| Err(Error::parameter("quantum number", number, allowed));
+    let (kind, count) = (same[0].0, same.len());
+    for &(_, number) in same {
+        if number.is_nan() || number.abs() > Chain::MAX_SITES as f64 {
+            return refuse(number, format!("from -{0} to {0}", Chain::MAX_SITES));
+        }
+        if (number + (count - 1) as f64 / 2.0).fract() != 0.0 {
+            let wanted = if count % 2 == 1 { "an integer" } else { "a half-integer" };
+            return refuse(number, format!("{wanted}, as the count of {kind} strings is {count}"));
+        }
+    }
+    match same.windows(2).find(|pair| pair[0].1 == pair[1].1) {
+        Some(pair) => refuse(pair[0].1, format!("given once among the {kind} strings")),
+        None => Ok(()),
+    }
+}
+
+impl fmt::Display for QuantumNumbers {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let all: Vec<_> = self.iter().collect();
+        let part = |same: &[(StringType, f64)]| {
+            let numbers: Vec<_> = same.iter().map(|(_, number)| number.to_string()).collect();
+            format!("{} [{}]", same[0].0, numbers.join(", "))
+        };
+        f.pad(&all.chunk_by(|a, b| a.0 == b.0).map(part).collect::<Vec<_>>().join(" "))
+    }
+}

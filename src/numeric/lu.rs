@@ -5,7 +5,7 @@
 
 use num_complex::Complex64;
 
-use super::lanes::{Float, padded, vectorized, zero};
+use super::lanes::{padded, vectorized, zero};
 use super::product::Scaled;
 
 /// A real square matrix, by padded rows.

@@ -51,7 +51,6 @@ impl Mul for Scaled {
     type Output = Self;
 
     #[inline(always)]
-    #[expect(clippy::suspicious_arithmetic_impl, reason = "exponents add")]
     fn mul(self, other: Self) -> Self {
         Self::shifted(self.mantissa * other.mantissa, self.exponent + other.exponent)
     }
@@ -60,7 +59,6 @@ impl Mul for Scaled {
 impl Div for Scaled {
     type Output = Self;
 
-    #[expect(clippy::suspicious_arithmetic_impl, reason = "exponents subtract")]
     fn div(self, other: Self) -> Self {
         Self::shifted(self.mantissa / other.mantissa, self.exponent - other.exponent)
     }
@@ -68,7 +66,6 @@ impl Div for Scaled {
 
 impl MulAssign<f64> for Scaled {
     #[inline(always)]
-    #[expect(clippy::suspicious_op_assign_impl, reason = "the factor joins the mantissa")]
     fn mul_assign(&mut self, factor: f64) {
         *self = Self::shifted(self.mantissa * factor, self.exponent);
     }
@@ -116,7 +113,6 @@ impl ScaledComplex {
 }
 
 impl MulAssign<Complex64> for ScaledComplex {
-    #[expect(clippy::suspicious_op_assign_impl, reason = "exponents add")]
     fn mul_assign(&mut self, factor: Complex64) {
         let product = self.mantissa * factor;
         let (_, exponent) = product.l1_norm().max(f64::MIN_POSITIVE).split();

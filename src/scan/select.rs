@@ -1,8 +1,12 @@
 //! Which tree of states a run searches.
 
 use super::continuation::ContinuationTree;
+use super::string_tree::StringTree;
 use super::tree::StateTree;
-use crate::{Channel, Error, GroundState, Result};
+use crate::{Channel, GroundState, Result};
+
+/// Up to this many sites continuation, which misses no state, is fast enough to be the default.
+const SHORT_CHAIN: usize = 24;
 
 /// The options of a run that decide which states there are to visit.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -26,8 +30,13 @@ pub(crate) fn tree(
     channel: Channel,
     selection: &Selection,
 ) -> Result<Box<dyn StateTree>> {
-    if selection.bases.is_some() || selection.max_holes.is_some() || selection.ideal_strings.is_some() {
-        return Err(Error::parameter("bases, max_holes or ideal_strings", "set", "unset for continuation"));
-    }
-    Ok(Box::new(ContinuationTree::new(ground, channel)?))
+    let sites = ground.chain().sites();
+    let by_labels =
+        selection.bases.is_some() || selection.max_holes.is_some() || selection.ideal_strings.is_some();
+    let longest = if selection.exhaustive { ContinuationTree::MAX_SITES } else { SHORT_CHAIN };
+    Ok(if sites <= longest && !by_labels {
+        Box::new(ContinuationTree::new(ground, channel)?)
+    } else {
+        Box::new(StringTree::new(ground, channel, selection)?)
+    })
 }

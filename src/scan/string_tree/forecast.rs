@@ -11,7 +11,7 @@ use std::f64::consts::PI;
 
 use super::label::{Label, Pair, Side};
 use super::layout::Layout;
-use super::pairs::{Step, reach};
+use super::pairs::reach;
 
 /// The formula has zeros where F is whole, which corrections of order 1/N fill in.
 const FLOOR: f64 = 0.004;

@@ -23,6 +23,9 @@ pub enum Command {
     Show(ShowArgs),
     /// Join the shards of a run
     Merge(MergeArgs),
+    /// List the plateaus of the magnetisation and their fields, as CSV
+    #[command(alias = "magnetisation")]
+    Magnetization(MagnetizationArgs),
 }
 
 const EXAMPLE: &str =
@@ -89,6 +92,23 @@ pub struct MergeArgs {
     pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub outputs: OutputArgs,
+}
+
+#[derive(Debug, Args)]
+#[command(allow_negative_numbers = true)]
+pub struct MagnetizationArgs {
+    /// The number of sites, even
+    #[arg(long, value_name = "N")]
+    pub sites: usize,
+    /// The anisotropy, in (-1, 1]
+    #[arg(long, value_name = "D", allow_hyphen_values = true)]
+    pub delta: f64,
+    /// The exchange coupling J; all energies share its unit
+    #[arg(long, value_name = "J", default_value_t = 1.0)]
+    pub coupling: f64,
+    /// Where to write the table
+    #[arg(long, value_name = "FILE", value_parser = output(), default_value = "-")]
+    pub output: PathBuf,
 }
 
 #[derive(Debug, Args)]

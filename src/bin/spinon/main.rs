@@ -3,6 +3,7 @@
 mod args;
 mod cluster;
 mod failure;
+mod magnetization;
 mod outputs;
 mod parse;
 mod run;
@@ -25,6 +26,7 @@ fn main() -> ExitCode {
         Command::Sample(args) => run::sample(&args, &signals),
         Command::Show(args) => saved::show(&args),
         Command::Merge(args) => saved::merge(&args),
+        Command::Magnetization(args) => magnetization::curve(&args),
     };
     match outcome {
         Ok(()) => signals.exit_code(),

@@ -95,3 +95,11 @@ fn one_full_disk_does_not_cost_the_other_outputs() {
     desk.refuses(&format!("scan {SMALL} --save /dev/full --summary s.json"), "/dev/full");
     assert_eq!(desk.json("s.json")["stop_reason"], "target");
 }
+
+#[test]
+fn the_magnetisation_saturates_at_the_known_field() {
+    let desk = Desk::new();
+    desk.run("magnetization --sites 8 --delta -0.4 --coupling 2 --output m.csv");
+    assert_eq!(desk.column("m.csv", "magnetization"), [0.0, 0.125, 0.25, 0.375, 0.5]);
+    assert!((desk.column("m.csv", "lower_field")[4] - 2.0 * (1.0 - 0.4)).abs() < 1e-12);
+}

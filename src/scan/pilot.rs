@@ -53,7 +53,7 @@ impl Survey {
 
     /// Whether the figures up to this stage are exact.
     pub fn is_exact(&self, stage: Stage) -> bool {
-        self.complete || chance(stage, self.threshold) == 1.0
+        self.complete || chance(stage, self.threshold).is_none()
     }
 
     /// The estimated number of states up to the end of a stage.
@@ -68,8 +68,8 @@ impl Survey {
     fn expected_size(&self, threshold: f64) -> f64 {
         let replicas = REPLICAS as f64;
         let seen = Stage::all().zip(&self.strata).map(|(stage, stratum)| match chance(stage, threshold) {
-            1.0 => stratum.states,
-            chance => -stratum.states * (replicas * (-chance / replicas).ln_1p()).exp_m1(),
+            None => stratum.states,
+            Some(chance) => -stratum.states * (replicas * (-chance / replicas).ln_1p()).exp_m1(),
         });
         seen.sum::<f64>() + if self.complete { 0.0 } else { self.threshold / threshold }
     }

@@ -18,10 +18,10 @@ const PILOT_NOISE: f64 = 5.0;
 const STATES_MARGIN: f64 = 1.2;
 
 /// For the same reason they aim at this fraction of the missing weight that a target allows.
-const MISSING_MARGIN: f64 = 0.75;
+const MISSING_MARGIN: f64 = 0.6;
 
 /// A pilot knows a stage well enough once it has solved this many states from there on.
-const RESOLVED: f64 = 600.0;
+const RESOLVED: f64 = 1500.0;
 
 /// The spread of the sizes of subtrees over their mean, times the number of standard deviations by which
 /// the largest of many shards is above the mean.

@@ -2,7 +2,7 @@
 //!
 //! Every node has a score s: the expected weight of its subtree, but no more than its parent's score.
 //! With a threshold θ, the nodes with s ≥ θ are visited with certainty. Each of R independent replicas
-//! reaches any other node with the probability P/R, where P = s/2θ, and its line gets the weight w/P.
+//! reaches any other node with the probability P/R, where P = 8s/θ, and its line gets the weight w/P.
 //! The sum over all lines is then unbiased, however wrong the scores are; good scores make it precise.
 
 use super::frontier::Stage;
@@ -11,9 +11,10 @@ use super::tree::Child;
 /// The number R of replicas, one for each bit of [`Tags::replicas`](super::frontier::Tags::replicas).
 pub(crate) const REPLICAS: usize = u32::BITS as usize;
 
-/// P just below the threshold. A draw costs 1 − exp(−P) visits and adds P θ² to the variance, and beyond
-/// P ≈ 0.57 that is a worse bargain than a certain visit.
-const LARGEST_CHANCE: f64 = 0.5;
+/// P just below the threshold, at most R. With exact scores the variance is least near 0.6. But it then
+/// comes from a few draws whose scores were far too low, and the spread of the replicas mostly understates
+/// it. A larger value draws many more states, and gives up some precision for errors that can be trusted.
+const LARGEST_CHANCE: f64 = 8.0;
 
 /// Each of n children has at least this fraction, over n, of its parent's score. That bounds the harm of
 /// an estimate that is far too low, and adds at most this fraction of visits in each generation.
@@ -43,10 +44,10 @@ pub(crate) fn mass_stage(child: &Child<'_>) -> Stage {
     Stage::of(child.mass).min(child.priority.into())
 }
 
-/// P, the expected number of times that a node of this stage is drawn. It is 1 for a certain visit.
-pub(crate) fn chance(stage: Stage, threshold: f64) -> f64 {
+/// P, the expected number of times that a node of this stage is drawn. `None` is a certain visit.
+pub(crate) fn chance(stage: Stage, threshold: f64) -> Option<f64> {
     let score = stage.weight();
-    if score >= threshold { 1.0 } else { LARGEST_CHANCE * score / threshold }
+    (score < threshold).then(|| LARGEST_CHANCE * score / threshold)
 }
 
 impl Roulette {
@@ -55,9 +56,9 @@ impl Roulette {
     pub fn brood(self, parent: Option<Stage>, replicas: u32, key: u64, children: usize) -> Brood {
         let floor = |parent: Stage| Stage::of(parent.weight() * SURVIVAL_FLOOR / children as f64);
         let (earliest, latest) = parent.map_or((Stage::FIRST, Stage::LAST), |parent| (parent, floor(parent)));
-        let (players, reach) = match replicas {
-            0 => (u32::MAX, REPLICAS as f64),
-            _ => (replicas, chance(earliest, self.threshold)),
+        let (players, reach) = match chance(earliest, self.threshold) {
+            Some(chance) if replicas != 0 => (replicas, chance),
+            _ => (u32::MAX, REPLICAS as f64),
         };
         let mut pointers = [0.0; REPLICAS];
         let key = mix(key ^ mix(self.seed));
@@ -88,10 +89,7 @@ impl Brood {
             Guide::Peak => child.priority.into(),
         };
         let stage = stage.max(self.earliest);
-        let chance = chance(stage, self.roulette.threshold);
-        if chance == 1.0 {
-            return Some((stage, 0));
-        }
+        let Some(chance) = chance(stage, self.roulette.threshold) else { return Some((stage, 0)) };
         let mut drawn = 0;
         for replica in bits(self.players) {
             let pointer = &mut self.pointers[replica];

@@ -98,7 +98,8 @@ impl Search {
         gauge: &Gauge,
         sink: &mut Sink<'_>,
     ) -> Result<usize> {
-        let factor = self.roulette.map_or(1.0, |roulette| chance(stage, roulette.threshold).recip());
+        let factor =
+            self.roulette.and_then(|roulette| chance(stage, roulette.threshold)).map_or(1.0, f64::recip);
         let mut booked = 0;
         for harvest in harvests {
             self.pruned |= harvest.pruned;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::problem::{DEFAULT_SAMPLE_STATES, DEFAULT_TARGET, Options};
-use super::{Progress, Shard};
+use super::{Method, Progress, Shard};
 use crate::{Channel, GroundState, LineSink, Result, Spectrum};
 
 /// A search that visits the eigenstates of a channel, the heaviest first, and sums their lines.
@@ -158,6 +158,12 @@ macro_rules! common_methods {
                 let (sites, mut valid) = (self.options.ground.chain().sites(), true);
                 let momenta = momenta.into_iter().take_while(|&k| std::mem::replace(&mut valid, k < sites));
                 self.options.momenta = Some(momenta.collect());
+                self
+            }
+
+            /// Chooses how states are labelled and solved. By default the size of the chain decides.
+            pub fn method(mut self, method: Method) -> Self {
+                self.options.method = Some(method);
                 self
             }
 

@@ -33,5 +33,6 @@ pub(crate) mod tree;
 
 pub use builders::{Sample, Scan};
 pub use progress::{Phase, Progress};
+pub use select::Method;
 pub use shard::{MergeError, Shard};
 mod string_tree;

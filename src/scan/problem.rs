@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use super::goal::Gauge;
 use super::progress::Hooks;
-use super::select::{self, Selection};
+use super::select::{self, Method, Selection};
 use super::shard::Part;
 use super::tree::StateTree;
 use super::visit::Forest;
@@ -29,6 +29,7 @@ pub(crate) struct Options<'a> {
     /// It has a seed exactly if the run is a sample.
     pub recipe: Recipe,
     pub momenta: Option<Vec<usize>>,
+    pub method: Option<Method>,
     pub size_limit: bool,
     pub threads: Option<usize>,
     pub keep_lines: Option<bool>,
@@ -46,6 +47,7 @@ impl<'a> Options<'a> {
             channel,
             recipe: Recipe { seed, ..Recipe::new("") },
             momenta: None,
+            method: None,
             size_limit: true,
             threads: None,
             keep_lines: None,
@@ -65,6 +67,7 @@ impl<'a> Options<'a> {
             check_size(&recipe, &setup)?;
         }
         let selection = Selection {
+            method: self.method,
             exhaustive: recipe.exhaustive,
             momenta: self.window()?,
             bases: recipe.bases.clone(),

@@ -14,3 +14,8 @@ mod exact;
 mod reference;
 
 mod search;
+
+mod eigenstates;
+mod lines;
+mod random;
+mod strings;

@@ -181,6 +181,9 @@ pub struct RunArgs {
     /// The same by momentum, in the unit of --q-unit, such as 1.57 or 3:3.2
     #[arg(long, value_delimiter = ',', value_parser = parse::range::<f64>, allow_hyphen_values = true)]
     pub q: Vec<RangeInclusive<f64>>,
+    /// How states are solved: continuation (up to 64 sites) or strings [default: continuation up to 24 sites]
+    #[arg(long)]
+    pub method: Option<spinon::scan::Method>,
     /// The number of threads [default: all cores]
     #[arg(long, value_name = "n")]
     pub threads: Option<usize>,

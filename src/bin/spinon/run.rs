@@ -169,10 +169,11 @@ impl<'a> Request<'a> {
 
     /// Sets the options that decide the result.
     fn configure<'j>(&self, job: Job<'j>) -> Job<'j> {
-        let RunArgs { momenta, threads, max_seconds, .. } = self.run;
+        let RunArgs { momenta, method, threads, max_seconds, .. } = self.run;
         let window = momenta.iter().cloned().flatten().chain(self.nearest.iter().copied());
         let job =
             if momenta.is_empty() && self.nearest.is_empty() { job } else { with!(job, momenta(window)) };
+        let job = optional(job, *method, |job, method| with!(job, method(method)));
         let job = optional(job, *threads, |job, threads| with!(job, threads(threads)));
         optional(job, *max_seconds, |job, seconds| with!(job, max_seconds(seconds)))
     }

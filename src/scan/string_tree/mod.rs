@@ -10,6 +10,8 @@ mod label;
 mod layout;
 mod pairs;
 mod strings;
+#[cfg(test)]
+mod tests;
 mod walker;
 
 use free_fermions::FreeFermions;

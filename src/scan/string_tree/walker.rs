@@ -34,10 +34,10 @@ const MAX_AGE: u8 = 3;
 
 pub(super) struct StringWalker<'a> {
     tree: &'a StringTree,
-    evaluator: Evaluator,
+    pub evaluator: Evaluator,
     /// The factor of the momentum in each sector, raised near its zero.
     factors: Vec<Vec<f64>>,
-    numbers: QuantumNumbers,
+    pub numbers: QuantumNumbers,
     /// For each string of `numbers`, its place in the label.
     order: ArrayVec<usize, MAX_STRINGS>,
     bytes: Vec<u8>,

@@ -1,0 +1,165 @@
+//! Whole scans, line by line, against diagonalisation and closed forms.
+
+use std::f64::consts::TAU;
+
+use proptest::prelude::*;
+use spinon::scan::Method;
+use spinon::{Chain, Channel, GroundState, Line, Magnetization, Scan, Spectrum, exact};
+
+use crate::{random, reference};
+
+/// Lines of one momentum that are this close in ω are compared as one.
+const SAME_ENERGY: f64 = 1e-7;
+
+fn ground(sites: usize, delta: f64, down: usize) -> GroundState {
+    GroundState::new(&Chain::new(sites, delta).unwrap(), Magnetization::DownSpins(down)).unwrap()
+}
+
+/// The missing and the surplus weight, as fractions of the sum rule.
+fn errors(spectrum: &Spectrum, expected: impl IntoIterator<Item = Line>) -> (f64, f64) {
+    let comparison = exact::compare(spectrum.lines().unwrap(), expected, SAME_ENERGY).unwrap();
+    let total = comparison.expected().max(1.0);
+    (comparison.missing() / total, comparison.surplus() / total)
+}
+
+fn errors_against_exact(ground: &GroundState, channel: Channel, method: Method) -> (f64, f64) {
+    let spectrum = Scan::new(ground, channel).method(method).exhaustive().run().unwrap();
+    errors(
+        &spectrum,
+        exact::lines(ground.chain(), Magnetization::DownSpins(ground.down_spins()), channel).unwrap(),
+    )
+}
+
+#[test]
+fn exhaustive_scans_give_the_reference_lines() {
+    for case in reference::cases() {
+        let ground = GroundState::new(&case.chain, Magnetization::DownSpins(case.down)).unwrap();
+        let spectrum = Scan::new(&ground, case.channel).exhaustive().run().unwrap();
+        let (missing, surplus) = errors(&spectrum, case.lines.iter().copied());
+        assert!((ground.field() - case.field).abs() < 1e-10, "{case}");
+        assert!(missing < 1e-9 && surplus < 1e-9, "{case}: {missing:e} missing, {surplus:e} surplus");
+    }
+}
+
+proptest! {
+    #![proptest_config(random::config(60))]
+
+    #[test]
+    fn exhaustive_scans_equal_diagonalisation(sites in random::sites(10), delta in random::delta(), filling in 0.0..1.0, channel in random::channel()) {
+        let ground = ground(sites, delta, (filling * (sites + 1) as f64) as usize);
+        let (missing, surplus) = errors_against_exact(&ground, channel, Method::Continuation);
+        prop_assert!(missing < 1e-9 && surplus < 1e-9, "{:e} missing, {:e} surplus", missing, surplus);
+    }
+
+    #[test]
+    fn string_labels_give_no_false_line(sites in random::sites(12), delta in random::delta(), filling in 0.0..1.0, channel in random::channel()) {
+        let ground = ground(sites, delta, (filling * (sites + 1) as f64) as usize);
+        let (_, surplus) = errors_against_exact(&ground, channel, Method::Strings);
+        prop_assert!(surplus < 1e-8, "{:e} surplus", surplus);
+    }
+}
+
+#[test]
+fn string_labels_reach_the_states_that_the_paper_leaves_out() {
+    for (sites, down, delta, channel, what) in [
+        (14, 4, 0.75, Channel::Pm, "pairs far from the string pattern"),
+        (14, 7, 0.75, Channel::Zz, "strings whose ideal form invents weight"),
+        (14, 7, 0.25, Channel::Mp, "a shared root, and a 1- beyond its limit"),
+        (14, 7, -0.4, Channel::Mp, "real roots beyond their limit"),
+        (14, 7, -0.4, Channel::Zz, "three-strings"),
+        (14, 7, 0.5, Channel::Mp, "pairs at infinity"),
+        (14, 7, 0.5, Channel::Zz, "complete strings"),
+        (14, 7, 0.5f64.sqrt(), Channel::Mp, "three roots at infinity"),
+        (12, 3, -0.5, Channel::Pm, "a root at infinity in the larger set"),
+        (14, 4, 1.0, Channel::Pm, "SU(2) descendants"),
+        (14, 5, 0.0, Channel::Mp, "free fermions"),
+    ] {
+        let (missing, surplus) = errors_against_exact(&ground(sites, delta, down), channel, Method::Strings);
+        assert!(missing < 1e-4 && surplus < 1e-8, "{what}: {missing:e} missing, {surplus:e} surplus");
+    }
+}
+
+#[test]
+fn correlators_at_24_sites_are_within_their_missing_weight() {
+    let rows = reference::table("equal-time.csv");
+    let key = |row: &reference::Row| (row.get::<usize>("down"), row.get::<f64>("delta"));
+    for chain in rows.chunk_by(|a, b| key(a) == key(b)) {
+        let (down, delta) = key(&chain[0]);
+        for channel in [Channel::Zz, Channel::Mp] {
+            let spectrum = Scan::new(&ground(24, delta, down), channel).target(0.9999).run().unwrap();
+            let (correlator, missing) = (spectrum.equal_time().unwrap(), 1.0 - spectrum.saturation());
+            assert!((-1e-10..=1e-4).contains(&missing));
+            for row in chain {
+                let error = correlator.at(row.get("distance")) - row.get::<f64>(&channel.to_string());
+                assert!(
+                    error.abs() <= missing * spectrum.setup().sum_rule() + 1e-10,
+                    "Δ = {delta}, M = {down}, {channel}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn free_fermions_move_one_particle() {
+    for down in [50, 75, 100] {
+        let spectrum = Scan::new(&ground(200, 0.0, down), Channel::Zz).target(1.0).run().unwrap();
+        let energy = |slot: usize| -(TAU * (slot as f64 - (down - 1) as f64 / 2.0) / 200.0).cos();
+        let moves = (0..down).flat_map(|hole| (down..200).map(move |particle| (hole, particle)));
+        let (missing, surplus) =
+            errors(&spectrum, moves.map(|(h, p)| Line::new(p - h, energy(p) - energy(h), 1.0 / 200.0)));
+        assert!(missing < 1e-9 && surplus < 1e-9);
+    }
+}
+
+#[test]
+fn isotropy_makes_mp_twice_zz() {
+    for (sites, method) in [(12, Method::Continuation), (16, Method::Strings)] {
+        let ground = ground(sites, 1.0, sites / 2);
+        let [zz, mp] = [Channel::Zz, Channel::Mp]
+            .map(|channel| Scan::new(&ground, channel).method(method).exhaustive().run().unwrap());
+        let (missing, surplus) =
+            errors(&mp, zz.lines().unwrap().map(|line| Line::new(line.k, line.omega, 2.0 * line.weight)));
+        assert!(missing < 1e-10 && surplus < 1e-10 && zz.saturation() > 0.9999);
+    }
+}
+
+#[test]
+fn long_chains_approach_their_sum_rules_from_below() {
+    for (down, delta, channel) in [
+        (15, 0.75, Channel::Zz),
+        (15, 1.0, Channel::Pm),
+        (30, 0.25, Channel::Mp),
+        (45, -0.4, Channel::Pm),
+        (15, 0.5, Channel::Zz),
+        (30, 1.0, Channel::Zz),
+    ] {
+        let spectrum =
+            Scan::new(&ground(60, delta, down), channel).target(0.995).max_states(200_000).run().unwrap();
+        assert!(spectrum.saturation() >= 0.995 && spectrum.faults().is_empty(), "{spectrum}");
+    }
+}
+
+#[test]
+fn the_papers_mode_keeps_to_its_bases_and_holes() {
+    let ground = ground(40, 0.75, 10);
+    let bases = ["10×1+", "8×1+ 1×2+"];
+    let spectrum = Scan::new(&ground, Channel::Zz)
+        .bases(bases)
+        .max_holes(1)
+        .ideal_strings(1e-4)
+        .target(1.0)
+        .run()
+        .unwrap();
+    assert!(
+        spectrum.weight_by_base().iter().all(|part| bases.contains(&part.base.as_str()) && part.holes <= 1)
+    );
+    assert!(spectrum.left_out().iter().any(|part| part.cause == spinon::bethe::SolveError::Deviated));
+    // Each state of real roots with a hole is there, once for itself and its mirror image.
+    let configurations =
+        spinon::strings::Base::parse(ground.chain(), bases[0]).unwrap().configurations().max_holes(1).count()
+            as u64;
+    let found =
+        spectrum.weight_by_base().iter().find(|part| part.base == bases[0] && part.holes == 1).unwrap();
+    assert_eq!(2 * found.states + 1, configurations);
+}

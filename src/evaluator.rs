@@ -199,8 +199,11 @@ impl Evaluator {
         }
         self.solver.solve(model, numbers, start, Options { hasty, ..self.options }, &mut self.solution)?;
         let (energy, sector) = (self.solution.energy - ground.energy, &sectors.list[sector]);
-        if numbers.is_singular() || sector.roots == ground.roots.count() && sectors.momentum(numbers) == 0 {
+        if sector.roots == ground.roots.count() && sectors.momentum(numbers) == 0 {
             return Ok((energy, 0.0));
+        }
+        if numbers.is_singular() {
+            return if numbers.is_odd() == Some(true) { Ok((energy, 0.0)) } else { Err(SolveError::Singular) };
         }
         let (a, b) = if sector.roots < ground.roots.count() {
             (&self.solution, ground)

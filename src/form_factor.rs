@@ -92,14 +92,11 @@ pub(crate) fn longitudinal_factor(sites: usize, momentum: usize) -> f64 {
     (2.0 * (PI * momentum.min(sites - momentum) as f64 / sites as f64).sin()).powi(2)
 }
 
-/// Whether reflection forbids the matrix element. A singular state, with roots at ±iζ/2, has the opposite
-/// parity to every regular state that is its own mirror image. Against any other state it needs a limit
-/// that the formula does not take.
+/// Whether reflection forbids the matrix element of a singular state, with roots at ±iζ/2. If it does not,
+/// the element needs a limit that the formula does not take.
 fn is_forbidden(a: &QuantumNumbers, b: &QuantumNumbers) -> Result<bool, SolveError> {
-    match (a.is_singular(), b.is_singular()) {
-        (false, false) => Ok(false),
-        (true, false) if b.is_symmetric() => Ok(true),
-        (false, true) if a.is_symmetric() => Ok(true),
-        _ => Err(SolveError::Singular),
+    if !a.is_singular() && !b.is_singular() {
+        return Ok(false);
     }
+    a.is_odd().zip(b.is_odd()).map(|(a, b)| a != b).filter(|&differ| differ).ok_or(SolveError::Singular)
 }

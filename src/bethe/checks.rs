@@ -1,10 +1,13 @@
 //! Whether converged roots are an eigenstate, and the one that their labels name.
 
 use super::SolveError;
+use super::narrow::pair_height;
 use super::point::Point;
 use super::roots::RootSet;
 use super::solver::Options;
+use super::tether::is_triple;
 use crate::regime::Regime;
+use crate::strings::StringType;
 
 /// Two roots this close are equal. Newton's method brings equal roots far closer.
 const EQUAL: f64 = 1e-6;
@@ -13,6 +16,8 @@ const COLLAPSING: f64 = 1e-3;
 /// The largest deviation of a string of three or more roots, as a share of the distance between its roots.
 /// Beyond it, the roots count as shorter strings.
 const STRING_RADIUS: f64 = 0.4;
+/// The same for a `3-` whose outer roots are near the real axis.
+const LOOSEST: f64 = 0.8;
 /// Roots that are this far in λ from all others lose a factor e^{2λ} in the norm, which leaves seven digits.
 const GAP: f64 = 10.0;
 /// Where ζ/π is a fraction they lose a higher power, and are taken as a limit instead.
@@ -49,6 +54,21 @@ pub(super) fn check(regime: &Regime, roots: &RootSet, options: Options) -> Resul
                 continue;
             }
             let deviation = regime.sh(link.value).norm() / regime.sigma;
+            if let Some(height) = pair_height(regime) {
+                // A pair near the real axis belongs to the nearest root on Im λ = π/2, however loosely.
+                let (offset, middle) = (roots.members[cluster.first].deviation, (height + 0.5) / 2.0);
+                if is_triple(regime, cluster) {
+                    let is_own = deviation < LOOSEST && !has_neighbour(cluster.first, cluster.first + 1, -2, deviation);
+                    if !is_own || (height + offset).abs() > middle {
+                        return Err(SolveError::OtherState);
+                    }
+                    continue;
+                }
+                let has_center = roots.clusters.iter().any(|other| other.kind.quarters() == 1);
+                if cluster.kind == StringType::PAIR && 0.5 + offset <= middle && has_center {
+                    return Err(SolveError::OtherState);
+                }
+            }
             if cluster.kind.length() > 2 && deviation > radius
                 || has_neighbour(c, c + 1, -2, deviation.min(radius))
             {

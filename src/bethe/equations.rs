@@ -18,6 +18,7 @@ use crate::numeric::chebyshev::Table;
 use crate::numeric::elementary::atan_ratio;
 use crate::numeric::lanes::{Float, blocks, blocks_mut, vectorized};
 use crate::numeric::lu::ComplexSystem;
+use crate::numeric::padded::Padded;
 use crate::regime::Regime;
 
 /// The counting function N θ₁ − Σ θ₂ at a member of a string, without the terms of its links.
@@ -59,9 +60,9 @@ fn scaled(phase: Phase, factor: f64) -> Sums {
 pub(super) struct Equations {
     pub sea: SeaEquations,
     /// −θ₁″/θ₁′ at each real root.
-    pub curvature: Vec<f64>,
+    pub curvature: Padded,
     /// 1 for the real roots that the low-rank kernels cover.
-    pub inner: Vec<f64>,
+    pub inner: Padded,
     pub table: Table,
     pub members: Vec<Counting>,
     /// Each member's column of the Gaudin matrix on the sea.
@@ -73,12 +74,12 @@ pub(super) struct Equations {
 }
 
 impl Equations {
-    /// Evaluates the equations at `roots`, the smooth sums over the sea to `digits` digits.
+    /// Evaluates the equations at `roots`, the smooth sums in the residuals and the slopes to `digits`.
     /// `numbers` are twice the quantum numbers of the real roots.
-    pub fn evaluate(&mut self, model: &Model, numbers: &[i32], roots: &mut RootSet, digits: f64) {
+    pub fn evaluate(&mut self, model: &Model, numbers: &[i32], roots: &mut RootSet, digits: [f64; 2]) {
         let length = roots.sea.x.len();
         for array in [&mut self.sea.residual, &mut self.sea.slope, &mut self.curvature, &mut self.inner] {
-            array.resize(length, 0.0);
+            array.resize(length);
         }
         self.sea
             .residual
@@ -93,12 +94,12 @@ impl Equations {
         self.scatter_members(model, roots);
     }
 
-    fn scatter_sea(&mut self, model: &Model, sea: &Sea, digits: f64) {
+    fn scatter_sea(&mut self, model: &Model, sea: &Sea, [digits, slope_digits]: [f64; 2]) {
         if let Some(low_rank) = &model.low_rank {
-            self.table.fill(&low_rank.interval, low_rank.interval.terms(digits), &sea.x);
-            self.table.weigh(&self.inner);
-            self.table.add_sums(&low_rank.phase, -1.0, &self.inner, &mut self.sea.residual);
-            self.table.add_sums(&low_rank.kernel(Kernel::Periodic).0, -1.0, &self.inner, &mut self.sea.slope);
+            let (interval, kernel) = (&low_rank.interval, &low_rank.kernel(Kernel::Periodic).0);
+            self.table.fill(interval, interval.terms(digits), &sea.x, &self.inner);
+            self.table.add_sums(&low_rank.phase, interval.terms(digits), -1.0, &self.inner, &mut self.sea.residual);
+            self.table.add_sums(kernel, interval.terms(slope_digits), -1.0, &self.inner, &mut self.sea.slope);
         }
         for j in (0..sea.count).filter(|&j| self.inner[j] == 0.0) {
             let column = self.matrix.add_outer(j);

@@ -148,8 +148,7 @@ pub(super) fn advance(
         let mirror = cluster.first + cluster.last() - 1 - c;
         let (link, equation) = (links[c], &equations[c]);
         links[c] = if mirror < c {
-            let upper = links[mirror];
-            Link { value: -upper.value.conj(), log: Complex64::new(upper.log.re, PI - upper.log.im) }
+            links[mirror].mirrored()
         } else if ideal {
             Link { value: Complex64::ZERO, log: equation.target }
         } else if link.is_closed() || equation.reversed {
@@ -171,7 +170,7 @@ pub(super) fn advance(
 }
 
 /// The link with this ln δ. A middle link is imaginary, as its string is its own conjugate.
-fn from_log(regime: &Regime, cluster: &mut Cluster, mut log: Complex64, middle: bool) -> Link {
+pub(super) fn from_log(regime: &Regime, cluster: &mut Cluster, mut log: Complex64, middle: bool) -> Link {
     if middle {
         log.im = FRAC_PI_2.copysign(principal(log.im));
     }

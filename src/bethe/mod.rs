@@ -9,8 +9,10 @@
 pub(crate) mod border;
 mod checks;
 mod equations;
+pub(crate) mod guess;
 mod links;
 pub(crate) mod model;
+mod narrow;
 pub(crate) mod newton;
 mod norm;
 pub(crate) mod point;
@@ -18,6 +20,7 @@ pub(crate) mod roots;
 pub(crate) mod rows;
 pub(crate) mod solver;
 mod steps;
+mod tether;
 
 /// Why a set of quantum numbers gave no eigenstate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, thiserror::Error)]

@@ -8,10 +8,11 @@ use super::equations::Equations;
 use super::links::{self, LinkEquation};
 use super::model::Model;
 use super::point::Kernel;
-use super::roots::RootSet;
+use super::roots::{Cluster, RootSet};
 use super::steps::{Trust, center_scale, step_gently, stretch, unstretch};
 use crate::numeric::chebyshev::FULL_DIGITS;
 use crate::numeric::lanes::{Float, blocks, vectorized, zero};
+use crate::numeric::padded::Padded;
 use crate::numeric::product::Scaled;
 use crate::regime::Regime;
 
@@ -21,10 +22,15 @@ const NOISE: f64 = 2e-14;
 /// taken before that step, so this is also its relative error.
 const LAST_STEP: f64 = 1e-10;
 /// The error of the low-rank kernel in a determinant.
-pub(crate) const DETERMINANT_TOLERANCE: f64 = 3e-12;
+pub(crate) const DETERMINANT_TOLERANCE: f64 = 3e-11;
+/// The digits of the slopes on the diagonal of that determinant.
+const SLOPE_DIGITS: f64 = 13.0;
 /// Beyond this |λ| a root is at infinity to rounding.
 const INFINITE_RAPIDITY: f64 = 20.0;
 
+/// A string whose equation has a smaller slope, once all other roots have followed it, magnifies every error
+/// in the determinant. Its state is solved with all the digits that there are.
+const SOFT: f64 = 0.2;
 /// The longest step of a string at [`Pace::Linear`].
 const LINEAR_STEP: f64 = 0.25;
 /// Roots that rounding moves by more than this have no sharp place, which is right only near infinity.
@@ -52,13 +58,14 @@ pub(super) struct Newton {
     links: Vec<LinkEquation>,
     link_steps: Vec<Complex64>,
     shifts: Vec<f64>,
-    sea_step: Vec<f64>,
+    pub sea_step: Padded,
     sea_trust: Vec<Trust>,
     cluster_trust: Vec<[Trust; 2]>,
 }
 
 impl Newton {
-    /// Moves `roots` to a solution and returns |det Φ| · Π |δ|. With `ideal`, every δ is held at 0.
+    /// Moves `roots` to a solution and returns |det Φ| · Π |δ|, and the tolerance that it took.
+    /// With `ideal`, every δ is held at 0.
     pub fn run(
         &mut self,
         model: &Model,
@@ -66,31 +73,40 @@ impl Newton {
         roots: &mut RootSet,
         ideal: bool,
         pace: Pace,
-    ) -> Result<Scaled, SolveError> {
-        self.cluster_trust.clear();
-        self.cluster_trust.resize(roots.clusters.len(), [Trust::FULL; 2]);
-        self.sea_trust.clear();
-        self.sea_trust.resize(if pace == Pace::Patient { roots.sea.count } else { 0 }, Trust::FULL);
-        let mut digits = if pace == Pace::Quick { 5.0 } else { FULL_DIGITS };
+    ) -> Result<(Scaled, f64), SolveError> {
+        self.reset_trust(roots, pace);
+        let mut digits = if pace == Pace::Quick { 4.0 } else { FULL_DIGITS };
         let nearly_solved = 2.0 * LAST_STEP / (roots.count() + 10) as f64;
+        // The smallest slope of a string's equation in the step before, and the steps that polished its roots.
+        let (mut slope, mut polished) = (1.0f64, 0);
         for iteration in 0..if pace == Pace::Patient { 120 } else { 30 } {
-            self.equations.evaluate(model, numbers, roots, digits);
+            let was_soft = slope < SOFT;
+            let slope_digits = if was_soft { digits } else { (digits - 1.0).min(SLOPE_DIGITS) };
+            self.equations.evaluate(model, numbers, roots, [digits, slope_digits]);
             let sea_error = largest(&self.equations.sea.residual, &roots.sea.live) / model.sites as f64;
             let error = self.evaluate_strings(model, roots, ideal, sea_error);
             if !error.is_finite() {
                 return Err(SolveError::NoConvergence);
             }
             let last = digits >= FULL_DIGITS && error < nearly_solved.max(NOISE);
-            // A step needs the Jacobian to the size of the error, or to what brings the error to rounding.
-            let tolerance = if last { DETERMINANT_TOLERANCE } else { error.max(NOISE / error).min(0.01) };
-            let gaudin = self.factorize(
-                model,
-                roots,
-                if pace == Pace::Quick { tolerance } else { tolerance.min(1e-8) },
-            );
+            let tolerance = match pace {
+                _ if last && was_soft => f64::EPSILON,
+                _ if last => DETERMINANT_TOLERANCE,
+                // A step needs the Jacobian to the size of the error, or to what makes it the last.
+                Pace::Quick => slope * error.max(0.1 * nearly_solved / error).min(0.01),
+                _ => slope * 1e-8,
+            };
+            let gaudin = self.factorize(model, roots, tolerance);
             let waiting = pace == Pace::Patient && sea_error * model.sites as f64 > 0.01;
             let moved = self.find_step(&model.regime, roots, pace, waiting, iteration);
-            if last && (moved < LAST_STEP || error < NOISE) {
+            slope = self.equations.system.softest.sqrt().min(1.0);
+            polished += usize::from(last);
+            let is_sharp = if slope < SOFT {
+                was_soft && (error < NOISE / 4.0 || polished > 3)
+            } else {
+                moved < LAST_STEP || error < NOISE || polished > 3
+            };
+            if last && is_sharp {
                 // A root near infinity has no sharp place, and must stay where the determinant was taken.
                 if moved < 100.0 * LAST_STEP {
                     self.take_step(&model.regime, roots, ideal, iteration);
@@ -103,7 +119,7 @@ impl Newton {
                     return Err(SolveError::Imprecise);
                 }
                 self.record_deviations(&model.regime, roots);
-                return Ok(gaudin);
+                return Ok((gaudin, tolerance));
             }
             self.take_step(
                 &model.regime,
@@ -124,6 +140,40 @@ impl Newton {
             }
         }
         Err(SolveError::NoConvergence)
+    }
+
+    pub fn reset_trust(&mut self, roots: &RootSet, pace: Pace) {
+        self.cluster_trust.clear();
+        self.cluster_trust.resize(roots.clusters.len(), [Trust::FULL; 2]);
+        self.sea_trust.clear();
+        self.sea_trust.resize(if pace == Pace::Patient { roots.sea.count } else { 0 }, Trust::FULL);
+    }
+
+    /// Prepares a step in which the centres of the `held` clusters stay, and returns the error of the sea.
+    pub fn linearize(&mut self, model: &Model, numbers: &[i32], roots: &mut RootSet, digits: f64, held: &[usize]) -> f64 {
+        /// The stiffness of the spring that holds a centre.
+        const SPRING: f64 = 1e11;
+        self.equations.evaluate(model, numbers, roots, [digits; 2]);
+        let sea_error = largest(&self.equations.sea.residual, &roots.sea.live) / model.sites as f64;
+        self.evaluate_strings(model, roots, false, sea_error);
+        for cluster in held.iter().map(|&index| &roots.clusters[index]) {
+            let middle = (cluster.first + cluster.last()) / 2..=(cluster.first + cluster.last()).div_ceil(2);
+            middle.clone().for_each(|a| middle.clone().for_each(|b| *self.equations.system.at(a, b) += SPRING));
+        }
+        self.factorize(model, roots, 10f64.powf(-digits / 2.0));
+        self.steps += 1;
+        sea_error
+    }
+
+    /// The linear steps of the centres of some clusters, if all roots move.
+    pub fn free_steps(&mut self, model: &Model, numbers: &[i32], roots: &mut RootSet, clusters: &[usize]) -> Vec<f64> {
+        self.linearize(model, numbers, roots, FULL_DIGITS, &[]);
+        let system = &self.equations.system;
+        let step = |cluster: &Cluster| {
+            let below = (cluster.first + cluster.last()) / 2..cluster.last();
+            system.unknown(cluster.last()).re + below.map(|c| (roots.links[c].value * system.unknown(c)).re).sum::<f64>()
+        };
+        clusters.iter().map(|&index| step(&roots.clusters[index])).collect()
     }
 
     /// Evaluates the equations of the strings, and returns the largest error, `sea_error` included.
@@ -154,8 +204,9 @@ impl Newton {
         if let Some(low_rank) = &model.low_rank {
             let functions = &low_rank.kernel(Kernel::Periodic).1;
             // Σ 1/Z′ over the roots is about the length of the sea over 2π.
-            rank = functions.rank(3.0 * tolerance / low_rank.interval.half_width);
-            matrix.set_basis(functions, table, low_rank.interval.terms(1.0 - tolerance.log10()), rank);
+            let allowed = 3.0 * tolerance / low_rank.interval.half_width;
+            rank = functions.rank(allowed);
+            matrix.set_basis(functions, table, allowed, rank);
         }
         let residuals = Column::single(matrix.extras(), Complex64::ONE);
         matrix.add_columns(1).copy_from_slice(&sea.residual);
@@ -181,7 +232,7 @@ impl Newton {
 
     /// Limits the steps of the strings, finds the step of the sea that goes with them, and returns the
     /// distance that all roots move. While the strings are `waiting`, only the sea moves.
-    fn find_step(
+    pub fn find_step(
         &mut self,
         regime: &Regime,
         roots: &RootSet,
@@ -244,7 +295,7 @@ impl Newton {
         &self.sea_step
     }
 
-    fn take_step(&mut self, regime: &Regime, roots: &mut RootSet, ideal: bool, iteration: usize) {
+    pub fn move_sea(&mut self, roots: &mut RootSet, iteration: usize) {
         let curvature = &self.equations.curvature;
         if self.sea_trust.is_empty() && step_gently(&mut roots.sea.x, &mut self.sea_step, curvature) {
             // Every step was short.
@@ -257,6 +308,10 @@ impl Newton {
                     .map_or(step.clamp(-unit, unit), |trust| trust.limit(step, unit));
             }
         }
+    }
+
+    pub fn take_step(&mut self, regime: &Regime, roots: &mut RootSet, ideal: bool, iteration: usize) {
+        self.move_sea(roots, iteration);
         for cluster in &mut roots.clusters {
             cluster.center += self.link_steps[cluster.last()].re;
             links::advance(regime, cluster, &mut roots.links, &self.links, &self.link_steps, ideal);

@@ -1,11 +1,13 @@
 //! The roots of one state: an array of real ones, and a few strings.
 
+use std::f64::consts::PI;
 use std::ops::Range;
 
 use num_complex::Complex64;
 
 use super::point::Point;
-use crate::numeric::lanes::{blocks, blocks_mut, padded, vectorized, zero};
+use crate::numeric::lanes::{blocks, blocks_mut, vectorized};
+use crate::numeric::padded::Padded;
 use crate::regime::Regime;
 use crate::strings::{QuantumNumbers, StringType};
 
@@ -13,13 +15,13 @@ use crate::strings::{QuantumNumbers, StringType};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sea {
     pub count: usize,
-    pub x: Vec<f64>,
+    pub x: Padded,
     /// e^{ζx}.
-    pub exp: Vec<f64>,
+    pub exp: Padded,
     /// The coordinate in the regime's chart.
-    pub y: Vec<f64>,
+    pub y: Padded,
     /// 1 for a root and 0 for padding.
-    pub live: Vec<f64>,
+    pub live: Padded,
 }
 
 impl Sea {
@@ -90,6 +92,11 @@ impl Link {
     pub fn is_closed(&self) -> bool {
         self.value == Complex64::ZERO
     }
+
+    /// The link as far below the centre of the string as this one is above it.
+    pub fn mirrored(&self) -> Self {
+        Self { value: -self.value.conj(), log: Complex64::new(self.log.re, PI - self.log.im) }
+    }
 }
 
 /// All roots of a state.
@@ -109,7 +116,7 @@ impl RootSet {
         let sea = &mut self.sea;
         sea.count = numbers.real.len();
         for array in [&mut sea.x, &mut sea.exp, &mut sea.y, &mut sea.live] {
-            zero(array, padded(numbers.real.len()));
+            array.zero(numbers.real.len());
         }
         sea.live[..sea.count].fill(1.0);
         self.clusters.clear();

@@ -6,6 +6,7 @@ use super::point::{Kernel, NUDGE, Point, half_turn};
 use super::roots::Sea;
 use crate::numeric::elementary::atan_ratio;
 use crate::numeric::lanes::{BLOCK, Float, Quad, Wide, blocks, blocks_mut, vectorized};
+use crate::numeric::padded::Padded;
 use crate::numeric::product::LaneProduct;
 use crate::regime::{Regime, Turn};
 
@@ -45,8 +46,8 @@ impl<Q: Quad> Differences<Q> {
 /// The Bethe equations of the real roots: each one's residual and its slope in its own rapidity.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SeaEquations {
-    pub residual: Vec<f64>,
-    pub slope: Vec<f64>,
+    pub residual: Padded,
+    pub slope: Padded,
 }
 
 /// Sums of the scattering phase θ₂(point − root) over the sea. See [`super::point::Phase`].

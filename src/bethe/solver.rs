@@ -5,8 +5,10 @@ use std::f64::consts::PI;
 use super::SolveError;
 use super::checks::check;
 use super::equations::energy;
+use super::guess::Hints;
 use super::links::from_spread;
 use super::model::Model;
+use super::narrow;
 use super::newton::{DETERMINANT_TOLERANCE, Newton, Pace};
 use super::norm::pair_product;
 use super::roots::{Cluster, RootSet};
@@ -23,11 +25,13 @@ pub(crate) struct Solution {
     pub gaudin: Scaled,
     /// W · Π |δ|; see [`pair_product`].
     pub pairs: Scaled,
+    /// The error of the low-rank kernels that its determinants can bear.
+    pub tolerance: f64,
 }
 
 impl Default for Solution {
     fn default() -> Self {
-        Self { roots: RootSet::default(), energy: 0.0, gaudin: Scaled::ONE, pairs: Scaled::ONE }
+        Self { roots: RootSet::default(), energy: 0.0, gaudin: Scaled::ONE, pairs: Scaled::ONE, tolerance: DETERMINANT_TOLERANCE }
     }
 }
 
@@ -36,8 +40,8 @@ impl Default for Solution {
 pub(crate) enum Start<'a> {
     /// From the counting function of the model's sea.
     Guess,
-    /// The same, with these centres for the clusters. NaN stands for one that is not known.
-    Centers(&'a [f64]),
+    /// The same, with what a similar state tells.
+    Hinted(Hints<'a>),
     /// From the roots of a state of the same base.
     Roots(&'a RootSet),
 }
@@ -86,7 +90,19 @@ impl Solver {
         let place = |start: Start<'_>, roots: &mut RootSet| place(model, numbers, start, roots);
         place(start, &mut solution.roots);
         let first = self.attempt(model, numbers, Pace::Quick, options, solution);
-        if options.hasty || matches!(first, Ok(()) | Err(SolveError::Deviated | SolveError::Imprecise)) {
+        if matches!(first, Ok(()) | Err(SolveError::Deviated)) {
+            return first;
+        }
+        place(start, &mut solution.roots);
+        solution.roots.place_members(&model.regime);
+        if options.ideal_below.is_none()
+            && narrow::steps(&model.regime, &solution.roots).next().is_some()
+            && self.newton.tether(model, &numbers.real, &mut solution.roots).is_ok()
+            && self.attempt(model, numbers, Pace::Linear, options, solution).is_ok()
+        {
+            return Ok(());
+        }
+        if options.hasty || first == Err(SolveError::Imprecise) {
             return first;
         }
         for (leader, follower) in junctions(model, numbers) {
@@ -125,7 +141,7 @@ impl Solver {
         solution: &mut Solution,
     ) -> Result<(), SolveError> {
         let roots = &mut solution.roots;
-        solution.gaudin =
+        (solution.gaudin, solution.tolerance) =
             self.newton.run(model, &numbers.real, roots, options.ideal_below.is_some(), pace)?;
         check(&model.regime, roots, options)?;
         solution.energy = energy(&model.regime, roots);
@@ -199,12 +215,15 @@ fn spread(model: &Model, shape: f64) -> f64 {
 }
 
 fn place(model: &Model, numbers: &QuantumNumbers, start: Start<'_>, roots: &mut RootSet) {
-    model.guess(numbers, if let Start::Centers(centers) = start { centers } else { &[] }, roots);
+    model.guess(numbers, if let Start::Hinted(hints) = start { hints } else { Hints::default() }, roots);
     if let Start::Roots(nearby) = start {
         roots.sea.x.copy_from_slice(&nearby.sea.x);
         for (cluster, near) in roots.clusters.iter_mut().zip(&nearby.clusters) {
-            *cluster = Cluster { number: cluster.number, ..*near };
+            cluster.center = near.center;
+            if cluster.kind == near.kind {
+                *cluster = Cluster { number: cluster.number, first: cluster.first, ..*near };
+                roots.links[cluster.links()].copy_from_slice(&nearby.links[near.links()]);
+            }
         }
-        roots.links.copy_from_slice(&nearby.links);
     }
 }

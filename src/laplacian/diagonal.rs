@@ -7,6 +7,7 @@ use crate::bethe::SolveError;
 use crate::bethe::point::{Kernel, Point};
 use crate::bethe::rows::kernel_column;
 use crate::numeric::lanes::dot;
+use crate::numeric::padded::Padded;
 
 /// A string this close to a root of the other state makes the formula 0/0, with no single limit.
 const TOUCHING: f64 = 1e-8;
@@ -75,18 +76,30 @@ pub(super) fn at_shared_root(
     ratio: &Ratio<'_>,
     sites: usize,
     (j, k): (usize, usize),
-    scratch: &mut Vec<f64>,
+    scratch: &mut Padded,
 ) -> Complex64 {
     let (regime, b, pole, zero) = (ratio.regime, ratio.b, ratio.a.point(j), ratio.b.point(k));
     let middle = Point::new(regime, (pole.x + zero.x) / 2.0, 0, pole.quarters, 0.0);
-    scratch.resize(b.sea.x.len(), 0.0);
+    scratch.resize(b.sea.x.len());
     kernel_column(regime, Kernel::Periodic, &middle, &b.sea, scratch, &mut []);
-    let members: f64 =
-        b.members.iter().map(|member| middle.minus(member, regime).kernel(Kernel::Periodic).re).sum();
+    let members: f64 = b.members.iter().map(|member| mean_kernel(ratio, [pole, middle, zero], member)).sum();
     let driving = middle.minus(&Point::new(regime, 0.0, 0, 0, 0.0), regime).phase(1).slope.re;
     let slope = sites as f64 * driving - dot(scratch, &b.sea.live) - members;
     let half_phase = slope * (pole.x - zero.x) / 2.0;
     let sinc = if half_phase == 0.0 { 1.0 } else { half_phase.sin() / half_phase };
     -ratio.at(&pole.shifted(-2), None, None) * Complex64::from_polar(slope * sinc, half_phase)
         / ratio.at(&pole, Some(j), Some(k))
+}
+
+/// The mean of θ₂′(u − `member`) over an interval, given by its ends and its middle. Near Δ = 0 that kernel
+/// can be narrower than the interval.
+fn mean_kernel(ratio: &Ratio<'_>, [from, middle, to]: [Point; 3], member: &Point) -> f64 {
+    /// Over a longer interval, the difference of two phases keeps enough digits.
+    const SHORT: f64 = 1e-7;
+    let against = |point: Point| point.minus(member, ratio.regime);
+    if (to.x - from.x).abs() > SHORT {
+        return (against(to).phase(2).principal - against(from).phase(2).principal) / (to.x - from.x);
+    }
+    let [from, middle, to] = [from, middle, to].map(|point| against(point).kernel(Kernel::Periodic).re);
+    (from + 4.0 * middle + to) / 6.0
 }

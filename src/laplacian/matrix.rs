@@ -8,39 +8,43 @@ use super::tails::Tails;
 use crate::bethe::SolveError;
 use crate::bethe::border::{Column, sum_strings};
 use crate::bethe::model::Model;
-use crate::bethe::newton::DETERMINANT_TOLERANCE;
 use crate::bethe::point::{Kernel, Point};
 use crate::bethe::roots::Relation;
 use crate::bethe::rows::kernel_column;
 use crate::numeric::bordered::Bordered;
 use crate::numeric::chebyshev::{FULL_DIGITS, Table};
-use crate::numeric::lanes::{add_scaled, dot, zero};
+use crate::numeric::lanes::{add_scaled, dot};
 use crate::numeric::lu::ComplexSystem;
+use crate::numeric::padded::Padded;
 use crate::numeric::product::Scaled;
 
 /// A sum dⱼ this far below the size of its terms is computed from products instead.
 const CANCELLED: f64 = 1e-4;
 /// A diagonal entry this far below the kernel is no safe pivot, and its row joins the border.
 const SMALL_PIVOT: f64 = 0.02;
+/// The error of the kernel from cutting the series of its eigenfunctions short.
+const BASIS_TOLERANCE: f64 = 1e-14;
 
 /// The matrix −M = K − diag(d/r) of one pair of states.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Matrix {
+    /// The error that the low rank may cause in the determinant.
+    pub tolerance: f64,
     /// The real roots of `a` that `table` belongs to, and the kernel and rank of the basis on them.
-    tabulated: Vec<f64>,
+    tabulated: Padded,
     basis: Option<(Kernel, usize)>,
     table: Table,
-    pub residues: Vec<f64>,
+    pub residues: Padded,
     pub member_residues: Vec<Complex64>,
     /// The residues that enter the sums as sources, on the inner roots.
-    sources: Vec<f64>,
-    inner: Vec<f64>,
-    diagonal: Vec<f64>,
+    sources: Padded,
+    inner: Padded,
+    diagonal: Padded,
     /// The real columns behind `columns`.
-    member_entries: Vec<f64>,
+    member_entries: Padded,
     pub columns: Vec<Column>,
     shared: Vec<(usize, usize)>,
-    scratch: Vec<f64>,
+    scratch: Padded,
     pub bordered: Bordered,
     pub system: ComplexSystem,
 }
@@ -48,7 +52,7 @@ pub(super) struct Matrix {
 impl Matrix {
     pub fn find_residues(&mut self, ratio: &Ratio<'_>) {
         let a = ratio.a;
-        self.residues.resize(a.sea.x.len(), 0.0);
+        self.residues.resize(a.sea.x.len());
         ratio.sea_residues(&mut self.residues);
         self.member_residues.clear();
         let residue = |(c, member)| ratio.at(member, Some(a.sea.count + c), None);
@@ -118,29 +122,31 @@ impl Matrix {
     fn sum_sea(&mut self, model: &Model, ratio: &Ratio<'_>, kernel: Kernel, tails: Option<&Tails<'_>>) {
         let sea = &ratio.a.sea;
         let half_width = model.low_rank.as_ref().map_or(0.0, |low_rank| low_rank.interval.half_width);
-        self.inner.clear();
-        self.inner.extend(
-            sea.x.iter().zip(&sea.live).map(|(x, &live)| if x.abs() < half_width { live } else { 0.0 }),
-        );
+        self.inner.clone_from(&sea.live);
+        for (inner, x) in self.inner.iter_mut().zip(&*sea.x) {
+            *inner = if x.abs() < half_width { *inner } else { 0.0 };
+        }
         self.sources.clone_from(&self.residues);
         tails
             .into_iter()
             .flat_map(Tails::absorbed)
             .filter(|&j| j < sea.count)
             .for_each(|j| self.sources[j] = 0.0);
-        zero(&mut self.diagonal, sea.x.len());
-        self.scratch.clear();
-        self.scratch.extend(self.sources.iter().zip(&self.inner).map(|(source, inner)| source * inner));
+        self.diagonal.zero(sea.x.len());
+        self.scratch.clone_from(&self.sources);
+        self.scratch.iter_mut().zip(&*self.inner).for_each(|(source, inner)| *source *= inner);
         if let Some(low_rank) = &model.low_rank {
-            if self.tabulated != sea.x {
-                self.table.fill(&low_rank.interval, low_rank.interval.terms(FULL_DIGITS), &sea.x);
+            let terms = low_rank.interval.terms(FULL_DIGITS);
+            if self.tabulated == sea.x {
+                self.table.weigh(&self.scratch);
+            } else {
+                self.table.fill(&low_rank.interval, terms, &sea.x, &self.scratch);
                 self.tabulated.clone_from(&sea.x);
                 self.basis = None;
             }
-            self.table.weigh(&self.scratch);
-            self.table.add_sums(&low_rank.kernel(kernel).0, 1.0, &self.inner, &mut self.diagonal);
+            self.table.add_sums(&low_rank.kernel(kernel).0, terms, 1.0, &self.inner, &mut self.diagonal);
         }
-        self.member_entries.resize(sea.x.len(), 0.0);
+        self.member_entries.resize(sea.x.len());
         for j in (0..sea.count).filter(|&j| self.inner[j] == 0.0) {
             let column = &mut self.member_entries;
             kernel_column(ratio.regime, kernel, &sea.point(j), sea, column, &mut []);
@@ -159,7 +165,7 @@ impl Matrix {
             let absorbed = tails.is_some_and(|tails| tails.absorbed().any(|far| far == a.sea.count + c));
             if absorbed { Complex64::ZERO } else { self.member_residues[c] }
         };
-        self.member_entries.resize(a.members.len() * length, 0.0);
+        self.member_entries.resize(a.members.len() * length);
         self.columns.clear();
         let mut index = 0;
         for (cluster, c) in a.clusters.iter().flat_map(|cluster| cluster.members().map(move |c| (cluster, c)))
@@ -204,11 +210,12 @@ impl Matrix {
         let mut rank = 0;
         if let Some(low_rank) = &model.low_rank {
             let functions = &low_rank.kernel(kernel).1;
-            let rows = self.diagonal.iter().zip(&self.inner).take(ratio.a.sea.count);
+            let rows = self.diagonal.iter().zip(&*self.inner).take(ratio.a.sea.count);
             let gain: f64 = rows.filter(|row| *row.1 != 0.0).map(|(pivot, _)| 1.0 / pivot.abs()).sum();
-            rank = functions.rank(DETERMINANT_TOLERANCE / gain);
+            rank = functions.rank(self.tolerance / gain);
             if self.basis.is_none_or(|(known, columns)| known != kernel || columns < rank) {
-                self.bordered.set_basis(functions, &self.table, usize::MAX, rank);
+                // A basis that is kept must not depend on the state that asked for it first.
+                self.bordered.set_basis(functions, &self.table, BASIS_TOLERANCE, rank);
                 self.basis = Some((kernel, rank));
             }
         }

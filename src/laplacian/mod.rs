@@ -42,6 +42,7 @@ impl Laplacian {
             // S⁻ on the polarised state is a normalised magnon.
             return Ok(1.0);
         }
+        self.matrix.tolerance = a.tolerance.min(b.tolerance);
         let regime = &model.regime;
         let ratio = Ratio::new(regime, &a.roots, &b.roots);
         let growth = ratio.exp_twice_shift().abs();

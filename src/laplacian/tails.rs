@@ -64,7 +64,7 @@ impl<'a> Tails<'a> {
         let (sea, sigma) = (&self.ratio.a.sea, self.ratio.regime.sigma);
         if self.absorbed().next().is_none() {
             sums.iter_mut()
-                .zip(&sea.exp)
+                .zip(&*sea.exp)
                 .for_each(|(sum, exp)| *sum -= sigma * (exp + self.exp_twice_shift / exp));
         } else {
             (0..sea.count).for_each(|j| sums[j] += self.at(&sea.point(j)).re);
@@ -128,7 +128,7 @@ impl<'a> Tails<'a> {
         let (regime, sea) = (self.ratio.regime, &self.ratio.a.sea);
         column
             .iter_mut()
-            .zip(&sea.exp)
+            .zip(&*sea.exp)
             .for_each(|(entry, exp)| *entry = -2.0 * regime.zeta * regime.sigma * exp);
         if self.right.is_some() {
             (0..sea.count).for_each(|j| column[j] = self.last_column(j).re);

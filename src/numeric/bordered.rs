@@ -1,8 +1,9 @@
 //! A diagonal plus a kernel of low rank, with some rows and columns kept exactly.
 
 use super::chebyshev::{Eigenfunctions, Table};
-use super::lanes::{Float, add_scaled, blocks, blocks_mut, vectorized, zero};
-use super::lu::RealMatrix;
+use super::lanes::{Float, blocks, blocks_mut, vectorized};
+use super::lu::Symmetric;
+use super::padded::Padded;
 use super::product::{LaneProduct, Scaled};
 
 /// A symmetric matrix A = D + K, and further columns C whose products CᵀA⁻¹C are wanted.
@@ -23,16 +24,16 @@ pub(crate) struct Bordered {
     length: usize,
     sign: f64,
     rank: usize,
-    basis: Vec<f64>,
+    basis: Padded,
     /// The columns of the outer rows, then those of C.
-    columns: Vec<f64>,
+    columns: Padded,
     count: usize,
     outer: Vec<usize>,
     /// −1/D on the inner rows and 0 elsewhere.
-    inverse: Vec<f64>,
-    weighted: Vec<f64>,
-    small: RealMatrix,
-    unknowns: Vec<f64>,
+    inverse: Padded,
+    weighted: Padded,
+    small: Symmetric,
+    unknowns: Padded,
 }
 
 impl Bordered {
@@ -42,15 +43,13 @@ impl Bordered {
         self.outer.clear();
     }
 
-    /// Evaluates the first `rank` columns of U.
-    pub fn set_basis(&mut self, functions: &Eigenfunctions, table: &Table, terms: usize, rank: usize) {
+    /// Evaluates the first `rank` columns of U, each to `tolerance` in K.
+    pub fn set_basis(&mut self, functions: &Eigenfunctions, table: &Table, tolerance: f64, rank: usize) {
         self.sign = functions.sign;
         let used = rank * self.length;
-        if self.basis.len() < used {
-            self.basis.resize(used, 0.0);
-        }
+        self.basis.grow(used);
         if used > 0 {
-            functions.evaluate(table, terms, self.length, &mut self.basis[..used]);
+            functions.evaluate(table, tolerance, self.length, &mut self.basis[..used]);
         }
     }
 
@@ -64,11 +63,7 @@ impl Bordered {
     pub fn add_columns(&mut self, count: usize) -> &mut [f64] {
         let start = self.count * self.length;
         self.count += count;
-        // A tile of the Gram matrix can read three columns past the last.
-        let room = (self.count + 3) * self.length;
-        if self.columns.len() < room {
-            self.columns.resize(room, 0.0);
-        }
+        self.columns.grow(self.count.next_multiple_of(4) * self.length);
         &mut self.columns[start..self.count * self.length]
     }
 
@@ -88,23 +83,21 @@ impl Bordered {
     /// ones. A row that is neither is left out of A.
     pub fn factorize(&mut self, diagonal: &[f64], inner: &[f64], rank: usize) -> Scaled {
         self.rank = rank;
-        self.inverse.resize(self.length, 0.0);
+        self.inverse.resize(self.length);
         let determinant = invert(&mut self.inverse, diagonal, inner);
         self.small.reset(rank + self.count);
         if inner.contains(&1.0) {
-            self.weighted.resize(2 * self.length, 0.0);
-            let columns =
-                self.columns.get(..self.count.next_multiple_of(4) * self.length).unwrap_or_default();
+            self.weighted.resize(2 * self.length);
+            let columns = &mut self.columns[..self.count.next_multiple_of(4) * self.length];
+            columns[self.count * self.length..].fill(0.0);
             let parts = [&self.basis[..rank * self.length], columns];
-            gram(&mut self.small, rank + self.count, parts, &self.inverse, &mut self.weighted);
+            gram(&mut self.small, [rank, self.count], parts, &self.inverse, &mut self.weighted);
         }
         (0..rank).for_each(|r| self.small.row_mut(r)[r] -= self.sign);
         for (i, &row) in self.outer.iter().enumerate() {
             self.small.row_mut(rank + i)[rank + i] += diagonal[row];
             for c in i + 1..self.count {
-                let entry = self.columns[c * self.length + row];
-                self.small.row_mut(rank + i)[rank + c] += entry;
-                self.small.row_mut(rank + c)[rank + i] += entry;
+                self.small.row_mut(rank + i)[rank + c] += self.columns[c * self.length + row];
             }
         }
         determinant * self.small.eliminate(rank + self.outer.len())
@@ -113,27 +106,35 @@ impl Bordered {
     /// After [`Self::factorize`]: −(CᵀA⁻¹C)ᵢⱼ.
     pub fn schur(&self, i: usize, j: usize) -> f64 {
         let first = self.rank + self.outer.len();
-        self.small.row(first + i)[first + j]
+        self.small.row(first + i.min(j))[first + i.max(j)]
     }
 
     /// After [`Self::factorize`]: writes −A⁻¹ C t into `solution`.
-    pub fn solve(&mut self, t: &[f64], solution: &mut Vec<f64>) {
+    pub fn solve(&mut self, t: &[f64], solution: &mut Padded) {
         let first = self.rank + self.outer.len();
-        zero(&mut self.unknowns, first);
-        self.unknowns.extend_from_slice(t);
+        self.unknowns.zero(first + t.len());
+        self.unknowns[first..][..t.len()].copy_from_slice(t);
         self.small.complete(first, &mut self.unknowns);
-        zero(solution, self.length);
-        if self.length == 0 {
-            return;
-        }
-        let columns = self
-            .basis
-            .chunks_exact(self.length)
-            .take(self.rank)
-            .chain(self.columns.chunks_exact(self.length));
-        columns.zip(&self.unknowns).for_each(|(column, &factor)| add_scaled(solution, factor, column));
-        solution.iter_mut().zip(&self.inverse).for_each(|(x, inverse)| *x *= inverse);
+        solution.resize(self.length);
+        let (inner, border) = self.unknowns[..first + t.len()].split_at(self.rank);
+        combine(solution, [(&self.basis, inner), (&self.columns, border)], &self.inverse);
         self.outer.iter().zip(&self.unknowns[self.rank..]).for_each(|(&row, &x)| solution[row] = x);
+    }
+}
+
+vectorized! {
+    /// Writes the sum of some columns, each times its factor, and multiplies its rows by `scales`.
+    fn combine(isa: Q, sums: &mut [f64], parts: [(&[f64], &[f64]); 2], scales: &[f64]) {
+        let length = blocks(scales).len();
+        for (block, (target, scale)) in blocks_mut(sums).iter_mut().zip(blocks(scales)).enumerate() {
+            let mut sum = isa.wide(0.0);
+            for (columns, factors) in parts {
+                for (index, &factor) in factors.iter().enumerate() {
+                    sum = isa.load(&blocks(columns)[index * length + block]).fma(isa.wide(factor), sum);
+                }
+            }
+            *target = (sum * isa.load(scale)).block();
+        }
     }
 }
 
@@ -152,8 +153,12 @@ vectorized! {
 }
 
 vectorized! {
-    /// Wᵀ diag(weights) W, in tiles of two rows by four columns. Each part of W has 4n columns.
-    fn gram(isa: Q, matrix: &mut RealMatrix, size: usize, parts: [&[f64]; 2], weights: &[f64], scratch: &mut [f64]) {
+    /// The upper triangle of Wᵀ diag(weights) W, in tiles of two rows by four columns. Each part of W has 4n columns.
+    ///
+    /// The eigenvalues λ of the kernel fall off geometrically, and an entry (r, s) off the diagonal counts as λᵣ λₛ.
+    /// So those with r + s beyond the rank are as small as what the rank leaves out, and stay zero.
+    fn gram(isa: Q, matrix: &mut Symmetric, sizes: [usize; 2], parts: [&[f64]; 2], weights: &[f64], scratch: &mut [f64]) {
+        let (rank, size) = (sizes[0], sizes[0] + sizes[1]);
         let (stride, entries) = (matrix.stride, &mut matrix.entries);
         let weights = weights.as_chunks::<4>().0;
         let length = weights.len();
@@ -170,7 +175,7 @@ vectorized! {
                 first[b] = (isa.quad(&upper[b]) * isa.quad(&weights[b])).array();
                 second[b] = (isa.quad(&lower[b]) * isa.quad(&weights[b])).array();
             }
-            for j in (0..=i).step_by(4) {
+            for j in (i & !3..size).step_by(4).filter(|&j| j <= i || j >= rank || (i & !3) + j < rank) {
                 let tile = from(j);
                 let tile = [&tile[..length], &tile[length..][..length], &tile[2 * length..][..length], &tile[3 * length..][..length]];
                 let (mut top, mut bottom) = ([isa.splat(0.0); 4], [isa.splat(0.0); 4]);
@@ -183,11 +188,6 @@ vectorized! {
                 }
                 entries[i * stride + j..][..4].copy_from_slice(&Q::totals(top).array());
                 entries[(i + 1) * stride + j..][..4].copy_from_slice(&Q::totals(bottom).array());
-            }
-        }
-        for i in 0..size {
-            for j in 0..i {
-                entries[j * stride + i] = entries[i * stride + j];
             }
         }
     }

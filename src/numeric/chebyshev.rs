@@ -5,11 +5,13 @@
 
 use std::f64::consts::PI;
 
+use arrayvec::ArrayVec;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
 use faer::{Col, Mat, Par};
 
-use super::lanes::{BLOCK, Float, blocks, blocks_mut, padded, vectorized, zero};
+use super::lanes::{BLOCK, Float, Quad, Wide, blocks, blocks_mut, padded, vectorized};
+use super::padded::Padded;
 
 /// The decimal digits that a whole series keeps.
 pub(crate) const FULL_DIGITS: f64 = 15.0;
@@ -37,47 +39,67 @@ impl Interval {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Table {
     terms: usize,
-    values: Vec<f64>,
-    moments: Vec<f64>,
-    coefficients: Vec<f64>,
+    values: Padded,
+    /// Σ wₖ Tₙ(uₖ) in four parts each, and then summed.
+    parts: Padded,
+    moments: Padded,
+    coefficients: Padded,
 }
 
 impl Table {
-    /// Tabulates `terms` polynomials. Points outside the interval are moved to its ends.
-    pub fn fill(&mut self, interval: &Interval, terms: usize, points: &[f64]) {
+    /// Tabulates `terms` polynomials, and takes the weights wₖ for [`Self::add_sums`]. Points outside the
+    /// interval are moved to its ends.
+    pub fn fill(&mut self, interval: &Interval, terms: usize, points: &[f64], weights: &[f64]) {
         self.terms = terms;
-        if self.values.len() < terms * points.len() {
-            self.values.resize(terms * points.len(), 0.0);
-        }
-        tabulate(&mut self.values, terms, 1.0 / interval.half_width, points);
+        self.values.grow(terms * points.len());
+        self.parts.zero(4 * padded(terms));
+        tabulate(&mut self.values, &mut self.parts[..4 * terms], 1.0 / interval.half_width, points, weights);
+        self.moments.resize(terms);
+        sum_parts(&mut self.moments, &self.parts);
     }
 
-    /// Takes the weights wₖ for [`Self::add_sums`].
+    /// Takes other weights for the same points.
     pub fn weigh(&mut self, weights: &[f64]) {
-        self.moments.resize(self.terms, 0.0);
-        moments(&mut self.moments, &self.values, weights);
+        self.parts.fill(0.0);
+        weigh(&self.values, &mut self.parts[..4 * self.terms], weights);
+        sum_parts(&mut self.moments, &self.parts);
     }
 
-    /// Adds scale · maskⱼ · Σₖ wₖ f(uⱼ − uₖ) to `sums`.
-    pub fn add_sums(&mut self, series: &Series, scale: f64, mask: &[f64], sums: &mut [f64]) {
-        let half = padded(self.terms / 2);
-        zero(&mut self.coefficients, 2 * half);
-        contract(&mut self.coefficients, series, &self.moments, scale);
+    /// Adds scale · maskⱼ · Σₖ wₖ f(uⱼ − uₖ) to `sums`, from the first `terms` polynomials.
+    pub fn add_sums(&mut self, series: &Series, terms: usize, scale: f64, mask: &[f64], sums: &mut [f64]) {
+        let half = padded(terms / 2);
+        self.coefficients.resize(2 * half);
+        contract(&mut self.coefficients, series, &self.moments[..terms], scale);
         let (even, odd) = self.coefficients.split_at(half);
-        evaluate(sums, mask, &self.values, &even[..self.terms / 2], odd);
+        evaluate(sums, mask, self, &even[..terms / 2], odd);
+    }
+
+    /// For each block of points, the pairs (T₂ₙ, T₂ₙ₊₁).
+    #[inline(always)]
+    fn rows(&self) -> impl Iterator<Item = &[[[f64; BLOCK]; 2]]> {
+        blocks(&self.values).as_chunks::<2>().0.chunks_exact(self.terms / 2)
     }
 }
 
+/// Adds a block of weighted values to the four parts of a moment.
+#[inline(always)]
+fn accumulate<Q: Quad>(isa: Q, part: &mut [f64; 4], value: Wide<Q>, weight: Wide<Q>) {
+    *part = value.0.fma(weight.0, value.1.fma(weight.1, isa.quad(part))).array();
+}
+
 vectorized! {
-    fn tabulate(isa: Q, values: &mut [f64], terms: usize, scale: f64, points: &[f64]) {
-        let one = isa.wide(1.0);
-        for (point, rows) in blocks(points).iter().zip(blocks_mut(values).chunks_exact_mut(terms)) {
-            let x = (isa.load(point) * isa.wide(scale)).larger(-one).smaller(one);
+    fn tabulate(isa: Q, values: &mut [f64], parts: &mut [f64], scale: f64, points: &[f64], weights: &[f64]) {
+        let (one, parts) = (isa.wide(1.0), parts.as_chunks_mut::<4>().0.as_chunks_mut::<2>().0);
+        let rows = blocks_mut(values).as_chunks_mut::<2>().0.chunks_exact_mut(parts.len());
+        for ((point, weight), rows) in blocks(points).iter().zip(blocks(weights)).zip(rows) {
+            let (x, weight) = ((isa.load(point) * isa.wide(scale)).larger(-one).smaller(one), isa.load(weight));
             let second = (x + x).fma(x, -one);
             let step = second + second;
             let (mut before, mut now) = ([second, x], [one, x]);
-            for pair in rows.as_chunks_mut::<2>().0 {
+            for (pair, part) in rows.iter_mut().zip(&mut *parts) {
                 *pair = [now[0].block(), now[1].block()];
+                accumulate(isa, &mut part[0], now[0], weight);
+                accumulate(isa, &mut part[1], now[1], weight);
                 (before, now) = (now, [step.fma(now[0], -before[0]), step.fma(now[1], -before[1])]);
             }
         }
@@ -85,17 +107,20 @@ vectorized! {
 }
 
 vectorized! {
-    fn moments(isa: Q, moments: &mut [f64], values: &[f64], weights: &[f64]) {
-        let half = moments.len() / 2;
-        let pairs = blocks(values).as_chunks::<2>().0;
-        for (n, moment) in moments.as_chunks_mut::<2>().0.iter_mut().enumerate() {
-            let (mut even, mut odd) = (isa.wide(0.0), isa.wide(0.0));
-            for (block, weight) in blocks(weights).iter().enumerate() {
-                let (pair, weight) = (&pairs[block * half + n], isa.load(weight));
-                even = isa.load(&pair[0]).fma(weight, even);
-                odd = isa.load(&pair[1]).fma(weight, odd);
+    fn weigh(isa: Q, values: &[f64], parts: &mut [f64], weights: &[f64]) {
+        let parts = parts.as_chunks_mut::<4>().0;
+        for (weight, rows) in blocks(weights).iter().zip(blocks(values).chunks_exact(parts.len())) {
+            for (value, part) in rows.iter().zip(&mut *parts) {
+                accumulate(isa, part, isa.load(value), isa.load(weight));
             }
-            *moment = [even.total(), odd.total()];
+        }
+    }
+}
+
+vectorized! {
+    fn sum_parts(isa: Q, moments: &mut [f64], parts: &[f64]) {
+        for (moments, [a, b, c, d]) in moments.as_chunks_mut::<4>().0.iter_mut().zip(parts.as_chunks::<4>().0.as_chunks().0) {
+            *moments = Q::totals([isa.quad(a), isa.quad(b), isa.quad(c), isa.quad(d)]).array();
         }
     }
 }
@@ -118,9 +143,8 @@ vectorized! {
 }
 
 vectorized! {
-    fn evaluate(isa: Q, sums: &mut [f64], mask: &[f64], values: &[f64], even: &[f64], odd: &[f64]) {
-        let rows = blocks(values).as_chunks::<2>().0.chunks_exact(even.len());
-        for ((sum, mask), rows) in blocks_mut(sums).iter_mut().zip(blocks(mask)).zip(rows) {
+    fn evaluate(isa: Q, sums: &mut [f64], mask: &[f64], table: &Table, even: &[f64], odd: &[f64]) {
+        for ((sum, mask), rows) in blocks_mut(sums).iter_mut().zip(blocks(mask)).zip(table.rows()) {
             let (mut from_even, mut from_odd) = (isa.wide(0.0), isa.wide(0.0));
             for ((pair, &even), &odd) in rows.iter().zip(even).zip(odd) {
                 from_even = isa.load(&pair[0]).fma(isa.wide(even), from_even);
@@ -137,7 +161,7 @@ pub(crate) struct Series {
     terms: usize,
     odd: bool,
     /// The coefficients that do not vanish: blocks of m/2, then n, then the lanes of m/2.
-    columns: Vec<f64>,
+    columns: Padded,
 }
 
 impl Series {
@@ -151,7 +175,8 @@ impl Series {
             cosines[n * (2 * j + 1) % (4 * terms)] * if n == 0 { 1.0 } else { 2.0 } / terms as f64
         });
         let coefficients = &transform * &samples * transform.transpose();
-        let mut series = Self { terms, odd, columns: vec![0.0; padded(terms / 2) * terms] };
+        let mut series = Self { terms, odd, columns: Padded::default() };
+        series.columns.zero(padded(terms / 2) * terms);
         for n in 0..terms {
             for half_m in 0..terms / 2 {
                 let index = series.index(half_m, n);
@@ -174,6 +199,8 @@ pub(crate) struct Eigenfunctions {
     groups: Vec<Vec<[f64; 4]>>,
     /// For each group, a bound on the kernel's error if the sum stops before it.
     errors: Vec<f64>,
+    /// For each group and n, a bound on the kernel's error if the series of the group stop before n.
+    tails: Vec<Vec<f64>>,
 }
 
 impl Eigenfunctions {
@@ -216,7 +243,14 @@ impl Eigenfunctions {
                 .map(|n| [entry(0, r, n), entry(1, r, n), entry(0, r + 1, n), entry(1, r + 1, n)])
                 .collect()
         };
-        Some(Self { sign, groups: kept.clone().map(group).collect(), errors: kept.map(error).collect() })
+        let tail = |r: usize| {
+            let size = |n| [entry(0, r, n), entry(1, r, n), entry(0, r + 1, n), entry(1, r + 1, n)].map(f64::abs);
+            let mut tail: Vec<f64> = (0..half).map(|n| size(n).iter().sum::<f64>() * error(r).sqrt()).collect();
+            (1..half).rev().for_each(|n| tail[n - 1] += tail[n]);
+            tail
+        };
+        let (groups, tails) = (kept.clone().map(group).collect(), kept.clone().map(tail).collect());
+        Some(Self { sign, groups, tails, errors: kept.map(error).collect() })
     }
 
     /// The rank, a multiple of four, that gives the kernel within `tolerance`.
@@ -224,33 +258,40 @@ impl Eigenfunctions {
         4 * self.errors.iter().take_while(|&&error| error > tolerance).count()
     }
 
-    /// Writes the first eigenfunctions at the points of `table` into `columns`, `length` numbers each,
-    /// from the first `terms` polynomials.
-    pub fn evaluate(&self, table: &Table, terms: usize, length: usize, columns: &mut [f64]) {
-        for (group, columns) in self.groups.iter().zip(columns.chunks_exact_mut(4 * length)) {
-            evaluate_group(columns, &group[..terms.min(table.terms) / 2], table);
+    /// Writes the first eigenfunctions at the points of `table` into `columns`, `length` numbers each, with
+    /// as many polynomials as give the kernel within `tolerance`.
+    pub fn evaluate(&self, table: &Table, tolerance: f64, length: usize, columns: &mut [f64]) {
+        /// So many groups share one pass over the table.
+        const TOGETHER: usize = 16;
+        let groups = self.groups.chunks(TOGETHER).zip(self.tails.chunks(TOGETHER));
+        for ((groups, tails), columns) in groups.zip(columns.chunks_mut(4 * TOGETHER * length)) {
+            let cut = groups.iter().zip(tails).take(columns.len() / (4 * length));
+            let cut = cut.map(|(group, tail)| &group[..tail.partition_point(|&error| error > tolerance)]);
+            evaluate_groups(columns, &cut.collect::<ArrayVec<_, TOGETHER>>(), table);
         }
     }
 }
 
 vectorized! {
-    fn evaluate_group(isa: Q, columns: &mut [f64], coefficients: &[[f64; 4]], table: &Table) {
+    fn evaluate_groups(isa: Q, columns: &mut [f64], groups: &[&[[f64; 4]]], table: &Table) {
         let columns = blocks_mut(columns);
-        let length = columns.len() / 4;
-        let rows = blocks(&table.values).as_chunks::<2>().0.chunks_exact(table.terms / 2);
-        for (block, rows) in rows.take(length).enumerate() {
-            let [mut a, mut b, mut c, mut d] = [isa.wide(0.0); 4];
-            for (pair, factors) in rows.iter().zip(coefficients) {
-                let (even, odd) = (isa.load(&pair[0]), isa.load(&pair[1]));
-                a = even.fma(isa.wide(factors[0]), a);
-                b = odd.fma(isa.wide(factors[1]), b);
-                c = even.fma(isa.wide(factors[2]), c);
-                d = odd.fma(isa.wide(factors[3]), d);
+        let length = columns.len() / (4 * groups.len());
+        for (block, rows) in table.rows().take(length).enumerate() {
+            for (index, coefficients) in groups.iter().enumerate() {
+                let [mut a, mut b, mut c, mut d] = [isa.wide(0.0); 4];
+                for (pair, factors) in rows.iter().zip(*coefficients) {
+                    let (even, odd) = (isa.load(&pair[0]), isa.load(&pair[1]));
+                    a = even.fma(isa.wide(factors[0]), a);
+                    b = odd.fma(isa.wide(factors[1]), b);
+                    c = even.fma(isa.wide(factors[2]), c);
+                    d = odd.fma(isa.wide(factors[3]), d);
+                }
+                let columns = &mut columns[4 * index * length + block..];
+                columns[3 * length] = d.block();
+                columns[2 * length] = c.block();
+                columns[length] = b.block();
+                columns[0] = a.block();
             }
-            columns[block] = a.block();
-            columns[length + block] = b.block();
-            columns[2 * length + block] = c.block();
-            columns[3 * length + block] = d.block();
         }
     }
 }
@@ -265,7 +306,7 @@ mod tests {
 
     fn table(interval: &Interval) -> Table {
         let mut table = Table::default();
-        table.fill(interval, interval.terms(FULL_DIGITS), &POINTS);
+        table.fill(interval, interval.terms(FULL_DIGITS), &POINTS, &[1.0; 8]);
         table
     }
 
@@ -275,7 +316,7 @@ mod tests {
         let mut table = table(&interval);
         table.weigh(&POINTS.map(f64::exp));
         let mut sums = [0.0; 8];
-        table.add_sums(&Series::new(&interval, true, f64::atan), 2.0, &[1.0; 8], &mut sums);
+        table.add_sums(&Series::new(&interval, true, f64::atan), table.terms, 2.0, &[1.0; 8], &mut sums);
         for (u, sum) in POINTS.into_iter().zip(sums) {
             let direct: f64 = POINTS.iter().map(|v| 2.0 * v.exp() * (u - v).atan()).sum();
             assert_abs_diff_eq!(sum, direct, epsilon = 1e-13);
@@ -289,7 +330,7 @@ mod tests {
         let functions = Eigenfunctions::new(&Series::new(&interval, false, kernel)).unwrap();
         for tolerance in [1e-3, 1e-8, 1e-13] {
             let mut columns = vec![0.0; 8 * functions.rank(tolerance)];
-            functions.evaluate(&table(&interval), usize::MAX, 8, &mut columns);
+            functions.evaluate(&table(&interval), tolerance, 8, &mut columns);
             for (j, k) in (0..64).map(|i| (i / 8, i % 8)) {
                 let sum: f64 = columns.chunks(8).map(|column| functions.sign * column[j] * column[k]).sum();
                 assert_abs_diff_eq!(sum, kernel(POINTS[j] - POINTS[k]), epsilon = tolerance);

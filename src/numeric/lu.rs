@@ -5,22 +5,28 @@
 
 use num_complex::Complex64;
 
-use super::lanes::{padded, vectorized, zero};
+use super::lanes::{padded, vectorized};
+use super::padded::Padded;
 use super::product::Scaled;
 
-/// A real square matrix, by padded rows.
+/// A diagonal entry this large, against the rest of its column, is a stable pivot.
+const PIVOT_THRESHOLD: f64 = 0.1;
+
+/// A real symmetric matrix, by padded rows. Only its upper triangle counts.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct RealMatrix {
+pub(crate) struct Symmetric {
     size: usize,
     pub(super) stride: usize,
-    pub(super) entries: Vec<f64>,
+    pub(super) entries: Padded,
+    scratch: Padded,
 }
 
-impl RealMatrix {
+impl Symmetric {
     /// Becomes the zero matrix of `size` rows.
     pub fn reset(&mut self, size: usize) {
         (self.size, self.stride) = (size, padded(size));
-        zero(&mut self.entries, self.stride * self.stride);
+        self.entries.zero(self.stride * size.next_multiple_of(4));
+        self.scratch.resize(size);
     }
 
     pub fn row(&self, i: usize) -> &[f64] {
@@ -34,28 +40,88 @@ impl RealMatrix {
     /// Eliminates the first `count` unknowns, with pivots from the first `count` rows, and returns the
     /// determinant of that block. The rest becomes its Schur complement.
     pub fn eliminate(&mut self, count: usize) -> Scaled {
-        eliminate(&mut self.entries, self.stride, self.size, count)
+        let (size, stride) = (self.size, self.stride);
+        let (done, determinant) = eliminate_in_order(self, count);
+        if done == count {
+            return determinant;
+        }
+        for (i, j) in (done..size).flat_map(|i| (done..i).map(move |j| (i, j))) {
+            self.entries[i * stride + j] = self.entries[j * stride + i];
+        }
+        determinant * eliminate_with_swaps(&mut self.entries, stride, size, done..count)
     }
 
-    /// After [`Self::eliminate`]: completes `x`, given from `count` on, so that the first `count` rows
-    /// of the matrix send it to zero.
+    /// After [`Self::eliminate`]: completes the padded `x`, which is zero before `count` and given from
+    /// there on, so that the first `count` rows of the matrix send it to zero.
     pub fn complete(&self, count: usize, x: &mut [f64]) {
-        for i in (0..count).rev() {
-            let row = self.row(i);
-            let known: f64 = row[i + 1..].iter().zip(&x[i + 1..]).map(|(a, x)| a * x).sum();
-            x[i] = -known / row[i];
+        for start in (0..count).step_by(4).rev() {
+            let end = count.min(start + 4);
+            let mut sums = products(self, start, end & !3, x);
+            for i in (start..end).rev() {
+                x[i] = sums[i - start] * (-1.0 / self.row(i)[i]);
+                (start..i).for_each(|above| sums[above - start] += self.row(above)[i] * x[i]);
+            }
         }
     }
 }
 
 vectorized! {
-    fn eliminate(isa: Q, entries: &mut [f64], stride: usize, size: usize, count: usize) -> Scaled {
-        /// A diagonal entry this large, against the rest of its column, is a stable pivot.
-        const PIVOT_THRESHOLD: f64 = 0.25;
-        let mut determinant = Scaled::ONE;
+    /// The products of four rows with `x`, from column `from` on.
+    fn products(isa: Q, matrix: &Symmetric, first: usize, from: usize, x: &[f64]) -> [f64; 4] {
+        let mut sums = [isa.splat(0.0); 4];
+        let x = x[from..matrix.size.next_multiple_of(4)].as_chunks::<4>().0;
+        for (i, sum) in sums.iter_mut().enumerate() {
+            for (entry, x) in matrix.entries[(first + i) * matrix.stride + from..].as_chunks::<4>().0.iter().zip(x) {
+                *sum = isa.quad(entry).fma(isa.quad(x), *sum);
+            }
+        }
+        Q::totals(sums).array()
+    }
+}
+
+vectorized! {
+    /// Eliminates in the upper triangle for as long as the diagonal gives stable pivots, and says how far it got.
+    fn eliminate_in_order(isa: Q, matrix: &mut Symmetric, count: usize) -> (usize, Scaled) {
+        let (stride, quads) = (matrix.stride / 4, matrix.size.div_ceil(4));
+        let (entries, top) = (matrix.entries.as_chunks_mut::<4>().0, &mut matrix.scratch.as_chunks_mut::<4>().0[..quads]);
+        let (none, mut determinant) = (isa.splat(0.0), Scaled::ONE);
         for k in 0..count {
+            let (start, row) = ((k + 1) / 4, &entries[k * stride..][..quads]);
+            let (pivot, mut largest) = (row[k / 4][k % 4], none);
+            let mut columns = isa.quad(&[0.0, 1.0, 2.0, 3.0]) + isa.splat((4 * start) as f64);
+            for (copy, entry) in top[start..].iter_mut().zip(&row[start..]) {
+                let entry = isa.splat(k as f64).if_below(columns, isa.quad(entry), none);
+                largest = largest.larger(columns.if_below(isa.splat(count as f64), entry.magnitude(), none));
+                (*copy, columns) = (entry.array(), columns + isa.splat(4.0));
+            }
+            if pivot == 0.0 || largest.array().iter().any(|&entry| PIVOT_THRESHOLD * entry > pivot.abs()) {
+                return (k, determinant);
+            }
+            determinant *= pivot;
+            let inverse = isa.splat(-1.0 / pivot);
+            for tile in start..quads {
+                let (source, [a, b, c, d]) = (&top[tile..], top[tile]);
+                let factors = [isa.splat(a) * inverse, isa.splat(b) * inverse, isa.splat(c) * inverse, isa.splat(d) * inverse];
+                let (upper, lower) = entries[4 * tile * stride + tile..].split_at_mut(2 * stride);
+                let ((a, b), (c, d)) = (upper.split_at_mut(stride), lower.split_at_mut(stride));
+                for ((((source, a), b), c), d) in source.iter().zip(a).zip(b).zip(c).zip(d) {
+                    for (target, factor) in [a, b, c, d].into_iter().zip(factors) {
+                        *target = isa.quad(source).fma(factor, isa.quad(target)).array();
+                    }
+                }
+            }
+        }
+        (count, determinant)
+    }
+}
+
+vectorized! {
+    /// Eliminates `unknowns` from a matrix that is written out in full from the first of them on.
+    fn eliminate_with_swaps(isa: Q, entries: &mut [f64], stride: usize, size: usize, unknowns: std::ops::Range<usize>) -> Scaled {
+        let mut determinant = Scaled::ONE;
+        for k in unknowns.clone() {
             let (mut best, mut largest) = (k, entries[k * stride + k].abs() / PIVOT_THRESHOLD);
-            for i in k + 1..count {
+            for i in k + 1..unknowns.end {
                 let candidate = entries[i * stride + k].abs();
                 if candidate > largest {
                     (best, largest) = (i, candidate);
@@ -86,6 +152,8 @@ vectorized! {
 pub(crate) struct ComplexSystem {
     size: usize,
     entries: Vec<Complex64>,
+    /// After [`Self::solve`]: the square of the smallest pivot.
+    pub softest: f64,
 }
 
 impl ComplexSystem {
@@ -118,12 +186,14 @@ impl ComplexSystem {
     pub fn solve(&mut self) -> Scaled {
         let size = self.size;
         let mut squared = Scaled::ONE;
+        self.softest = f64::INFINITY;
         for k in 0..size {
             let column = (k..size).map(|i| (i, self.entries[i * (size + 1) + k].l1_norm()));
             let best = column.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(k, |(i, _)| i);
             (k..=size).for_each(|c| self.entries.swap(k * (size + 1) + c, best * (size + 1) + c));
             let pivot = *self.at(k, k);
             squared *= pivot.norm_sqr();
+            self.softest = self.softest.min(pivot.norm_sqr());
             let inverse = if pivot == Complex64::ZERO { pivot } else { pivot.inv() };
             (k..=size).for_each(|c| *self.at(k, c) *= inverse);
             for i in (0..size).filter(|&i| i != k) {

@@ -5,4 +5,5 @@ pub(crate) mod chebyshev;
 pub(crate) mod elementary;
 pub(crate) mod lanes;
 pub(crate) mod lu;
+pub(crate) mod padded;
 pub(crate) mod product;

@@ -121,6 +121,18 @@ impl QuantumNumbers {
         self.others.iter().any(central) && self.is_symmetric()
     }
 
+    /// Whether reflection gives the state the opposite sign to a Fermi sea, if its labels tell. The roots ±iζ/2
+    /// change the sign, and so do roots at 0 and iπ/2 together.
+    pub(crate) fn is_odd(&self) -> Option<bool> {
+        let central = |remainder, parity| {
+            let strings = self.twice().filter(|&(_, number)| number == 0);
+            strings.filter(|(kind, _)| (kind.length() % 2, kind.parity()) == (remainder, parity)).count()
+        };
+        let counts = [central(0, Parity::Positive), central(1, Parity::Positive), central(1, Parity::Negative)];
+        let [singular, real, negative] = counts.map(|count| count == 1);
+        (self.is_symmetric() && counts.iter().all(|&count| count <= 1)).then_some(singular != (real && negative))
+    }
+
     /// Refuses numbers that `chain` cannot have.
     pub(crate) fn check(&self, chain: &Chain) -> Result<()> {
         check_roots(chain, self.down_spins())?;

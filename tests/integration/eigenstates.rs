@@ -92,8 +92,10 @@ proptest! {
         for numbers in all_numbers(&chain, roots).filter(|numbers| numbers != ground.numbers() && numbers.is_admissible()) {
             let (Ok(ideal), Ok(state)) = (Eigenstate::solve_ideal(&chain, &numbers, 1e-3), Eigenstate::solve(&chain, &numbers)) else { continue };
             let (Ok(rough), Ok(fine)) = (FormFactor::new(operator, &ground, &ideal), FormFactor::new(operator, &ground, &state)) else { continue };
-            // A deviation enters the N phases of a string, over distances as short as sin 2ζ.
-            let allowed = 1e-9 + 10.0 * chain.sites() as f64 * largest_deviation(&ideal) / (2.0 * chain.delta().acos()).sin().abs();
+            // A deviation enters the N phases of a string of n roots, over the distances sin ζ to sin (n + 1)ζ.
+            let longest = ideal.strings().map(|string| string.kind.length()).max().unwrap_or(1);
+            let shortest = (1..=longest + 1).map(|n| (n as f64 * chain.delta().acos()).sin().abs()).fold(1.0, f64::min);
+            let allowed = 1e-9 + 10.0 * chain.sites() as f64 * largest_deviation(&ideal) / shortest;
             prop_assert!((ideal.energy() - state.energy()).abs() < allowed, "{}", numbers);
             prop_assert!((rough.weight() - fine.weight()).abs() < allowed, "{}", numbers);
             let slow = reference_weight(&ground, &ideal).unwrap();
@@ -265,11 +267,11 @@ fn an_evaluator_allocates_nothing_for_a_state() {
         [(Channel::Zz, "19x1+ 1x1-"), (Channel::Mp, "17x1+ 1x2+"), (Channel::Pm, "18x1+ 1x3+")]
     {
         let base = Base::parse(ground.chain(), base).unwrap();
-        let states: Vec<_> = base.configurations().step_by(7).take(300).collect();
+        let states: Vec<_> = base.configurations().step_by(3).take(300).collect();
         let mut evaluator = Evaluator::new(&ground, channel).unwrap();
-        let mut pass =
-            || assert!(states.iter().filter(|numbers| evaluator.line(numbers).is_ok()).count() > 250);
-        pass();
-        assert_eq!(allocation_counter::measure(pass).count_total, 0);
+        let mut pass = || states.iter().filter(|numbers| evaluator.line(numbers).is_ok()).count();
+        let solved = pass();
+        assert!(solved > 250, "{channel}: {solved} of {}", states.len());
+        assert_eq!(allocation_counter::measure(|| assert_eq!(pass(), solved)).count_total, 0);
     }
 }

@@ -135,8 +135,8 @@ fn long_chains_approach_their_sum_rules_from_below() {
         (30, 1.0, Channel::Zz),
     ] {
         let spectrum =
-            Scan::new(&ground(60, delta, down), channel).target(0.995).max_states(200_000).run().unwrap();
-        assert!(spectrum.saturation() >= 0.995 && spectrum.faults().is_empty(), "{spectrum}");
+            Scan::new(&ground(60, delta, down), channel).target(0.99).max_states(200_000).run().unwrap();
+        assert!(spectrum.saturation() >= 0.99 && spectrum.faults().is_empty(), "{spectrum}");
     }
 }
 

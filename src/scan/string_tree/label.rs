@@ -2,6 +2,8 @@
 
 use arrayvec::ArrayVec;
 
+use crate::bethe::guess::StringHint;
+
 /// The most strings other than real roots in one state.
 pub(super) const MAX_STRINGS: usize = 12;
 /// The most particle–hole pairs in one state.
@@ -35,8 +37,8 @@ pub(super) struct Bound {
     pub pinned: Option<Side>,
     /// How many slots it is from its place in the first state of its base.
     pub shift: i32,
-    /// Its centre in the parent state, or NaN.
-    pub center: f32,
+    /// What it was like in the parent state.
+    pub hint: StringHint,
 }
 
 /// A real root taken from the packed block and put outside it. Both distances count from 1.
@@ -97,10 +99,14 @@ impl Label {
         bytes.extend([self.sector << 6 | age.min(3) << 4 | self.strings.len() as u8, left, right, low, high]);
         for string in &self.strings {
             let pinned = string.pinned.map_or(0, |side| 1 + side as u8);
-            let squeezed = string.center / (1.0 + string.center.abs());
+            let squeezed = string.hint.center / (1.0 + string.hint.center.abs());
             let center = if squeezed.is_nan() { i16::MIN } else { (squeezed * f32::from(i16::MAX)) as i16 };
-            bytes.push(string.kind << 2 | pinned);
+            let deviated = string.hint.shape != [0.0; 2];
+            bytes.push(string.kind << 3 | u8::from(deviated) << 2 | pinned);
             bytes.extend(center.to_le_bytes());
+            if deviated {
+                bytes.extend(string.hint.shape.map(top_bits).as_flattened());
+            }
             push_number(bytes, string.shift.unsigned_abs() << 1 | u32::from(string.shift < 0));
         }
         for pair in &self.pairs {
@@ -124,10 +130,15 @@ impl Label {
             let squeezed = f32::from(i16::from_le_bytes([low, high])) / f32::from(i16::MAX);
             let center = if squeezed.abs() < 1.0 { squeezed / (1.0 - squeezed.abs()) } else { f32::NAN };
             let pinned = (kind & 3).checked_sub(1).map(|side| Side::BOTH[usize::from(side & 1)]);
+            let mut hint = StringHint { center, ..StringHint::UNKNOWN };
+            if kind & 4 != 0 {
+                let (&[a, b, c, d], tail) = rest.split_first_chunk()?;
+                (hint.shape, rest) = ([[0, 0, a, b], [0, 0, c, d]].map(f32::from_le_bytes), tail);
+            }
             let (size, side) = take_number(&mut rest)?;
             label
                 .strings
-                .try_push(Bound { kind: kind >> 2, pinned, shift: -side.sign() * size as i32, center })
+                .try_push(Bound { kind: kind >> 3, pinned, shift: -side.sign() * size as i32, hint })
                 .ok()?;
         }
         while !rest.is_empty() {

@@ -20,6 +20,7 @@ use layout::Rules;
 
 use super::select::Selection;
 use super::tree::{Children, StateTree, Walker};
+use crate::bethe::guess::StringHint;
 use crate::strings::{Base, StringType};
 use crate::{Channel, Error, Evaluator, GroundState, Result};
 
@@ -121,7 +122,7 @@ impl StringTree {
             for _ in 0..count {
                 label
                     .strings
-                    .try_push(Bound { kind, pinned: None, shift: 0, center: f32::NAN })
+                    .try_push(Bound { kind, pinned: None, shift: 0, hint: StringHint::UNKNOWN })
                     .map_err(|_| too_large())?;
             }
         }

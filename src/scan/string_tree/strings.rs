@@ -6,6 +6,7 @@ use arrayvec::ArrayVec;
 
 use super::label::{Bound, Label, MAX_STRINGS, Side};
 use super::layout::{Layout, Rules};
+use crate::bethe::guess::StringHint;
 
 type Strings = ArrayVec<Bound, MAX_STRINGS>;
 
@@ -31,7 +32,7 @@ pub(super) fn larger_bases<'a>(
                 pinnable[usize::from(kind)] && (kind, pinned) > last && (side == Side::Left || !pins_balance)
             }
         })
-        .map(|(kind, pinned)| Bound { kind, pinned, shift: 0, center: f32::NAN })
+        .map(|(kind, pinned)| Bound { kind, pinned, shift: 0, hint: StringHint::UNKNOWN })
 }
 
 fn pins_balance(strings: &[Bound]) -> bool {
@@ -91,7 +92,7 @@ fn mirrored(strings: &Strings) -> Strings {
             *string = Bound {
                 pinned: string.pinned.map(Side::opposite),
                 shift: -string.shift,
-                center: -string.center,
+                hint: string.hint.mirrored(),
                 ..*string
             };
         }

@@ -55,7 +55,8 @@ fn every_configuration_or_its_mirror_image_is_one_node() {
     }
 }
 
-/// The largest relative difference of the two paths, over every `stride`-th of `count` states.
+/// The largest difference of the two paths, over every `stride`-th of `count` states. It is relative to the
+/// weight, or to 1e-6 for a lighter line.
 fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride: usize) -> f64 {
     let (own, mut visits, mut compared, mut worst) = (ground.state().roots().unwrap(), 0, 0, 0.0f64);
     walk(ground, channel, count, |walker, outcome| {
@@ -74,7 +75,7 @@ fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride
             Channel::Mp => transverse_weight(&own, &excited),
             Channel::Pm => transverse_weight(&excited, &own),
         };
-        (compared, worst) = (compared + 1, worst.max((weight / reference.unwrap() - 1.0).abs()));
+        (compared, worst) = (compared + 1, worst.max((weight - reference.unwrap()).abs() / weight.max(1e-6)));
     });
     assert!(compared > count / stride / 4);
     eprintln!(
@@ -87,17 +88,18 @@ fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride
 
 #[test]
 fn fast_weights_equal_the_reference_at_200_sites() {
-    for (down, delta, channel) in [
+    let cases = [
         (50, 0.75, Channel::Zz),
         (50, 0.75, Channel::Mp),
         (50, 0.75, Channel::Pm),
         (100, 0.75, Channel::Mp),
         (100, 0.25, Channel::Zz),
         (50, -0.4, Channel::Zz),
+        (100, -0.4, Channel::Mp),
         (100, 1.0, Channel::Mp),
-    ] {
-        assert!(worst_difference(&ground(200, delta, down), channel, 12_000, 101) < 1e-9);
-    }
+    ];
+    let worst = cases.map(|(down, delta, channel)| worst_difference(&ground(200, delta, down), channel, 12_000, 101));
+    assert!(worst.iter().all(|&difference| difference < 1e-9));
 }
 
 #[test]

@@ -11,6 +11,7 @@ use super::pairs::{Mirror, Step, mirror, steps};
 use super::{StringTree, strings};
 use crate::Evaluator;
 use crate::bethe::SolveError;
+use crate::bethe::guess::{Hints, StringHint};
 use crate::bethe::solver::Start;
 use crate::scan::tree::{Children, Outcome, Priority, State, Walker};
 use crate::strings::QuantumNumbers;
@@ -101,9 +102,11 @@ impl<'a> StringWalker<'a> {
         let (omega, weight) = match self.line(label, layout, k, rest > 0) {
             Ok(line) => line,
             Err(cause) => {
-                label.forecast.weight *= UNSOLVED;
+                // The hardest states are at the start of a run, and can hide a heavy one for many steps.
+                let steps = label.pairs.last().map_or(0, |pair| pair.particle + pair.hole);
+                label.forecast.weight *= UNSOLVED.max(1.0 - 1.0 / f64::from(steps));
                 label.forecast.age = if label.pairs.is_empty() { 0 } else { (rest + 1) % (MAX_AGE + 1) };
-                if role == Mirror::Guide || self.numbers.is_singular() {
+                if role == Mirror::Guide || self.numbers.is_odd() == Some(true) {
                     return Outcome::Passed;
                 }
                 let estimate =
@@ -153,14 +156,15 @@ impl<'a> StringWalker<'a> {
                 [(sectors.list[sector].roots as f64 - sectors.ground_roots as f64) / 2.0; 2];
             return Ok((sectors.omega(energy), weight));
         }
-        let centers: ArrayVec<f64, MAX_STRINGS> =
-            self.order.iter().map(|&i| f64::from(label.strings[i].center)).collect();
-        let (omega, reduced) =
-            self.evaluator.evaluate(sector, &self.numbers, Start::Centers(&centers), hasty)?;
-        // A string near infinity is no guide to its place in the next state.
-        let farthest = 4.0 / self.tree.rules.regime.zeta;
-        for (&i, cluster) in self.order.iter().zip(&self.evaluator.solution.roots.clusters) {
-            label.strings[i].center = cluster.center.clamp(-farthest, farthest) as f32;
+        let strings: ArrayVec<_, MAX_STRINGS> = self.order.iter().map(|&i| label.strings[i].hint).collect();
+        let edge = |side: Side| {
+            f64::from(layout.end(side)) / 2.0 - f64::from(side.sign()) * label.forecast.shifts[side as usize]
+        };
+        let hints = Hints { edges: (!label.pairs.is_empty()).then(|| Side::BOTH.map(edge)), strings: &strings };
+        let (omega, reduced) = self.evaluator.evaluate(sector, &self.numbers, Start::Hinted(hints), hasty)?;
+        let roots = &self.evaluator.solution.roots;
+        for (&i, cluster) in self.order.iter().zip(&roots.clusters) {
+            label.strings[i].hint = StringHint::of(&self.tree.rules.regime, roots, cluster);
         }
         label.forecast = Forecast {
             weight: reduced,
@@ -254,7 +258,7 @@ impl<'a> StringWalker<'a> {
         }
         if tree.chosen.is_none() && label.strings.iter().all(|string| string.shift == 0) {
             let mut child = label.clone();
-            child.strings.iter_mut().for_each(|string| string.center = f32::NAN);
+            child.strings.iter_mut().for_each(|string| string.hint = StringHint::UNKNOWN);
             for string in strings::larger_bases(&tree.rules, &tree.pinnable, label, roots) {
                 let rarity = RARITY.powi(-1 - tree.rules.kind(&string).length() as i32);
                 child.strings.push(string);

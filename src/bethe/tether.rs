@@ -1,0 +1,192 @@
+//! A nested iteration for strings with [narrow steps](super::narrow).
+//!
+//! A string and the real root inside its step have almost no energy or momentum together, so the force on the
+//! string is a small difference of large terms, and means something only once all other roots have settled.
+//! Each round therefore holds those strings, solves for the rest, and then moves them by one Newton step.
+//!
+//! Just below Δ = 0 the outer roots of a `3-` can collapse onto the real axis. They then become two strings
+//! `1+` of equal quantum number, at the end of the list, and leave a `1-` behind.
+
+use std::f64::consts::PI;
+
+use num_complex::Complex64;
+
+use super::SolveError;
+use super::links::from_log;
+use super::model::Model;
+use super::narrow::{Pair, Step, pair_height, steps};
+use super::newton::{Newton, Pace};
+use super::point::Point;
+use super::roots::{Cluster, Link, RootSet};
+use super::steps::{Trust, center_scale};
+use crate::regime::Regime;
+use crate::strings::StringType;
+
+const ROUNDS: usize = 25;
+const ITERATIONS: usize = 25;
+/// The residual of a real root, in radians, at which pairs can be placed around it.
+const ROUGHLY: f64 = 1e-3;
+/// The other roots have settled when they move by less than this in all.
+const SETTLED: f64 = 1e-7;
+/// Plain Newton steps can finish once the held strings would move by less than this over N.
+const RELEASED: f64 = 1e-3;
+/// A string this near to its ideal form, over its height, is left for Newton's method to open.
+const TIGHT: f64 = 0.02;
+
+impl Newton {
+    /// Brings `roots` so near a solution that [`Newton::run`] finds it.
+    pub fn tether(&mut self, model: &Model, numbers: &[i32], roots: &mut RootSet) -> Result<(), SolveError> {
+        let (regime, mut labelled) = (&model.regime, roots.clone());
+        let mut held: Vec<_> = steps(regime, roots).map(|step| (step.cluster, Trust::FULL)).collect();
+        held.dedup_by_key(|held| held.0);
+        let clusters: Vec<_> = held.iter().map(|held| held.0).collect();
+        for _ in 0..ROUNDS {
+            self.settle_sea(model, numbers, &mut labelled)?;
+            *roots = self.with_pairs(regime, numbers, &labelled)?;
+            self.settle_rest(model, numbers, roots, &clusters)?;
+            let forces = self.free_steps(model, numbers, roots, &clusters);
+            if forces.iter().all(|force| force.abs() * (model.sites as f64) < RELEASED) {
+                return Ok(());
+            }
+            labelled.sea.clone_from(&roots.sea);
+            for (own, solved) in labelled.clusters.iter_mut().zip(&roots.clusters) {
+                if is_triple(regime, own) {
+                    own.center = roots.members[(solved.first + solved.last()) / 2].x;
+                } else {
+                    *own = Cluster { first: own.first, number: own.number, ..*solved };
+                    labelled.links[own.links()].copy_from_slice(&roots.links[solved.links()]);
+                }
+            }
+            for ((index, trust), force) in held.iter_mut().zip(forces) {
+                let cluster = &mut labelled.clusters[*index];
+                cluster.center += trust.limit(force, center_scale(regime, cluster).0 / 2.0);
+            }
+        }
+        Err(SolveError::NoConvergence)
+    }
+
+    /// Solves roughly for the real roots, while all strings stand still and each `3-` is ideal.
+    fn settle_sea(&mut self, model: &Model, numbers: &[i32], roots: &mut RootSet) -> Result<(), SolveError> {
+        for cluster in roots.clusters.iter().filter(|cluster| is_triple(&model.regime, cluster)) {
+            roots.links[cluster.links()].fill(Link::default());
+        }
+        self.reset_trust(roots, Pace::Linear);
+        for iteration in 0..ITERATIONS {
+            let error = self.linearize(model, numbers, roots, 7.0, &[]) * model.sites as f64;
+            if error < ROUGHLY && iteration > 0 {
+                return Ok(());
+            }
+            self.find_step(&model.regime, roots, Pace::Linear, true, iteration);
+            self.cross_steps(&model.regime, roots, |_| true);
+            self.move_sea(roots, iteration);
+        }
+        Err(SolveError::NoConvergence)
+    }
+
+    /// Solves for all roots but the centres of the `held` clusters.
+    fn settle_rest(&mut self, model: &Model, numbers: &[i32], roots: &mut RootSet, held: &[usize]) -> Result<(), SolveError> {
+        self.reset_trust(roots, Pace::Linear);
+        for iteration in 0..ITERATIONS {
+            self.linearize(model, numbers, roots, 12.0, held);
+            let moved = self.find_step(&model.regime, roots, Pace::Linear, false, iteration);
+            if !moved.is_finite() {
+                break;
+            }
+            self.cross_steps(&model.regime, roots, |step| step.width > 0.0 && moved > 1e3 * SETTLED);
+            self.take_step(&model.regime, roots, false, iteration);
+            if moved < SETTLED && iteration > 0 {
+                return Ok(());
+            }
+        }
+        Err(SolveError::NoConvergence)
+    }
+
+    /// Moves the real roots that are near a narrow step, and takes them out of the linear step.
+    fn cross_steps(&mut self, regime: &Regime, roots: &mut RootSet, wanted: impl Fn(&Step) -> bool) {
+        let steps: Vec<_> = steps(regime, roots).filter(wanted).collect();
+        for (j, x) in roots.sea.x[..roots.sea.count].iter_mut().enumerate() {
+            let Some(step) = steps.iter().min_by(|a, b| (*x - a.x).abs().total_cmp(&(*x - b.x).abs())) else { return };
+            let (d, slope) = (*x - step.x, self.equations.sea.slope[j]);
+            let (sigma, change) = (slope - step.slope(d), slope * self.sea_step[j]);
+            if sigma > 0.0 && sigma * d.abs() < 4.0 * PI + change.abs() {
+                let (target, unit) = (step.x + step.place_root(sigma, sigma * d + step.phase(d) + change), 0.3 + 0.3 * x.abs());
+                (*x, self.sea_step[j]) = (*x + (target - *x).clamp(-unit, unit), 0.0);
+            }
+        }
+    }
+
+    /// The value and the slope of the counting function without `step`, at that step: Hermite's cubic through
+    /// the real roots on either side.
+    fn background(&self, numbers: &[i32], roots: &RootSet, step: &Step) -> Option<(f64, f64)> {
+        let (sea, equations) = (&roots.sea.x[..roots.sea.count], &self.equations.sea);
+        let at = |j: usize| {
+            let d = sea[j] - step.x;
+            (d, equations.residual[j] + PI * f64::from(numbers[j]) - step.phase(d), equations.slope[j] - step.slope(d))
+        };
+        let (next, last) = (sea.partition_point(|&x| x < step.x), sea.len().checked_sub(1)?);
+        let ((a, from, rise), (b, to, fall)) = (at(next.saturating_sub(1)), at(next.min(last)));
+        if a == b {
+            return Some((from - a * rise, rise));
+        }
+        let (t, mean) = (-a / (b - a), (to - from) / (b - a));
+        let (square, cube) = (3.0 * mean - 2.0 * rise - fall, rise + fall - 2.0 * mean);
+        Some((from - a * (rise + t * (square + t * cube)), rise + t * (2.0 * square + 3.0 * t * cube)))
+    }
+
+    /// `labelled`, with the outer roots of each `3-` where the counting function puts them.
+    fn with_pairs(&self, regime: &Regime, numbers: &[i32], labelled: &RootSet) -> Result<RootSet, SolveError> {
+        let (mut roots, mut collapsed) = (labelled.clone(), Vec::new());
+        let Some(height) = pair_height(regime) else { return Ok(roots) };
+        for step in steps(regime, labelled).filter(|step| is_triple(regime, &labelled.clusters[step.cluster])) {
+            let (value, sigma) = self.background(numbers, labelled, &step).ok_or(SolveError::NoConvergence)?;
+            let number = numbers[0] + 2 * ((value / PI - f64::from(numbers[0])) / 2.0).round().clamp(-1e6, 1e6) as i32;
+            let level = PI * f64::from(number) - value;
+            let side = numbers.binary_search(&number).map_or(level, |j| labelled.sea.x[j] - step.x).signum();
+            let cluster = &mut roots.clusters[step.cluster];
+            match step.place_pair(sigma, level, side).ok_or(SolveError::NoConvergence)? {
+                Pair::Real(pair) => collapsed.push((step.cluster, number, pair.map(|d| step.x + d))),
+                Pair::Complex(upper) => {
+                    let deviation = (upper / -step.width - Complex64::I) * height;
+                    if deviation.norm() > TIGHT * height {
+                        cluster.center += 2.0 / 3.0 * deviation.re;
+                        let link = from_log(regime, cluster, deviation.ln(), false);
+                        roots.links[cluster.links()].copy_from_slice(&[link, link.mirrored()]);
+                    }
+                }
+            }
+        }
+        roots.place_members(regime);
+        let members = roots.members.clone();
+        for &(index, number, pair) in &collapsed {
+            // The phases of the label form continue those of an ideal string, and differ by whole turns.
+            let outer = [(pair[0], 1), (pair[1], -1)].map(|(x, side)| Point::new(regime, x, 2 * side, 1, -f64::from(side) * height));
+            for other in (0..labelled.clusters.len()).filter(|&other| other != index) {
+                let wraps = members[labelled.clusters[other].members()].iter().flat_map(|member| outer.map(|point| point.minus(member, regime).phase(2).wrap));
+                let shift = (wraps.sum::<f64>() / PI).round() as i32;
+                roots.clusters[index].number -= shift;
+                roots.clusters[other].number += shift;
+            }
+            roots.collapse(index, number, pair);
+        }
+        roots.place_members(regime);
+        Ok(roots)
+    }
+}
+
+/// Whether `cluster` is a `3-` whose outer roots are near the real axis.
+pub(super) fn is_triple(regime: &Regime, cluster: &Cluster) -> bool {
+    cluster.kind.length() == 3 && cluster.kind.quarters() == 1 && pair_height(regime).is_some()
+}
+
+impl RootSet {
+    /// Turns the `3-` at `index` into a `1-`, and two real roots with twice the quantum number `number`.
+    fn collapse(&mut self, index: usize, number: i32, pair: [f64; 2]) {
+        let cluster = &mut self.clusters[index];
+        self.links[cluster.first..].rotate_left(2);
+        (cluster.kind, cluster.number) = (StringType::NEGATIVE, cluster.number - 2 * number);
+        let single = Cluster { kind: StringType::REAL, number, ..*cluster };
+        self.clusters[index + 1..].iter_mut().for_each(|later| later.first -= 2);
+        let end = self.members.len() - 2;
+        self.clusters.extend([0, 1].map(|i| Cluster { center: pair[i], first: end + i, ..single }));
+    }
+}

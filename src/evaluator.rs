@@ -7,14 +7,10 @@ use crate::bethe::model::Model;
 use crate::bethe::solver::{Options, Solution, Solver, Start};
 use crate::form_factor::longitudinal_factor;
 use crate::laplacian::Laplacian;
-use crate::near_rational::{extrapolate, is_complete, neighbours};
+use crate::near_rational::{Approach, extrapolate};
 use crate::sectors::Sectors;
 use crate::strings::{QuantumNumbers, StringType, string_types};
 use crate::{Chain, Channel, Eigenstate, Error, GroundState, Line, Magnetization, Result};
-
-/// The weights of one state at two neighbouring Δ differ by less than this share, and its square bounds
-/// the error of their extrapolation.
-const SAME_STATE: f64 = 1e-3;
 
 /// Computes the lines of one channel, one state after another, with no allocation for each.
 ///
@@ -46,6 +42,7 @@ pub struct Evaluator {
     laplacian: Laplacian,
     /// The evaluators that limits are taken from, where ζ/π is a fraction or nearly one.
     neighbours: Vec<Self>,
+    approach: Option<Approach>,
 }
 
 /// What the evaluators of one channel share.
@@ -61,7 +58,8 @@ impl Evaluator {
     pub fn new(ground: &GroundState, channel: Channel) -> Result<Self> {
         let mut evaluator = Self::plain(ground, channel)?;
         let regime = &evaluator.context.model.regime;
-        for delta in neighbours(regime.zeta, regime.label_zeta).into_iter().flatten() {
+        evaluator.approach = Approach::new(regime, ground.chain().sites());
+        for delta in evaluator.approach.into_iter().flat_map(|approach| approach.neighbours(regime)) {
             let chain = Chain::new(ground.chain().sites(), delta)?;
             let ground = GroundState::new(&chain, Magnetization::DownSpins(ground.down_spins()))?;
             evaluator.neighbours.push(Self::plain(&ground, channel)?);
@@ -91,6 +89,7 @@ impl Evaluator {
             solution,
             laplacian: Laplacian::default(),
             neighbours: Vec::new(),
+            approach: None,
         })
     }
 
@@ -98,7 +97,13 @@ impl Evaluator {
     /// See [`Eigenstate::solve_ideal`].
     pub fn ideal_strings(self, threshold: f64) -> Result<Self> {
         let types = string_types(&self.context.sectors.chain, self.context.sectors.ground_roots + 1);
-        Ok(Self { types, options: Options::ideal(threshold)?, neighbours: Vec::new(), ..self })
+        Ok(Self {
+            types,
+            options: Options::ideal(threshold)?,
+            neighbours: Vec::new(),
+            approach: None,
+            ..self
+        })
     }
 
     /// The numbers of roots that the states of this channel have.
@@ -146,8 +151,7 @@ impl Evaluator {
         start: Start<'_>,
         hasty: bool,
     ) -> Result<(f64, f64), SolveError> {
-        let (energy, weight) = match self.excite(sector, numbers, start, hasty || !self.neighbours.is_empty())
-        {
+        let (energy, weight) = match self.excite(sector, numbers, start, hasty || self.approach.is_some()) {
             Err(cause) => self.take_limit(cause, sector, numbers, start, hasty)?,
             Ok(line) => line,
         };
@@ -163,24 +167,24 @@ impl Evaluator {
         start: Start<'_>,
         hasty: bool,
     ) -> Result<(f64, f64), SolveError> {
-        if self.neighbours.is_empty() {
-            return Err(cause);
-        }
+        let Some(approach) = self.approach else { return Err(cause) };
         if cause != SolveError::Imprecise && !hasty {
             match self.excite(sector, numbers, start, false) {
                 Err(_) => {}
                 solved => return solved,
             }
         }
-        let [near, far] = &mut self.neighbours[..] else { return Err(cause) };
+        let [near, middle, far] = &mut self.neighbours[..] else { return Err(cause) };
         let first = near.excite(sector, numbers, start, hasty)?;
-        let second = far.excite(sector, numbers, Start::Roots(&near.solution.roots), hasty)?;
-        if (first.1 - second.1).abs() > SAME_STATE * first.1 + f64::EPSILON {
+        let second = middle.excite(sector, numbers, Start::Roots(&near.solution.roots), hasty)?;
+        let third = far.excite(sector, numbers, Start::Roots(&middle.solution.roots), hasty)?;
+        let (energies, weights) = ([first.0, second.0, third.0], [first.1, second.1, third.1]);
+        if !approach.is_same_state(weights) {
             return Err(SolveError::Imprecise);
         }
         self.solution.clone_from(&near.solution);
         std::mem::swap(&mut self.solver, &mut near.solver);
-        Ok((extrapolate([first.0, second.0]), extrapolate([first.1, second.1]).max(0.0)))
+        Ok((extrapolate(energies), extrapolate(weights).max(0.0)))
     }
 
     /// The excitation energy at J = 1 and h = 0, and the weight over [`Self::momentum_factor`].
@@ -192,8 +196,8 @@ impl Evaluator {
         hasty: bool,
     ) -> Result<(f64, f64), SolveError> {
         let Context { sectors, model, ground, .. } = &*self.context;
-        if !self.neighbours.is_empty()
-            && numbers.others.iter().any(|(kind, _)| is_complete(&model.regime, *kind))
+        if let Some(approach) = self.approach
+            && numbers.others.iter().any(|(kind, _)| approach.is_complete(&model.regime, *kind))
         {
             return Err(SolveError::Imprecise);
         }
@@ -203,7 +207,11 @@ impl Evaluator {
             return Ok((energy, 0.0));
         }
         if numbers.is_singular() {
-            return if numbers.is_odd() == Some(true) { Ok((energy, 0.0)) } else { Err(SolveError::Singular) };
+            return if numbers.is_odd() == Some(true) {
+                Ok((energy, 0.0))
+            } else {
+                Err(SolveError::Singular)
+            };
         }
         let (a, b) = if sector.roots < ground.roots.count() {
             (&self.solution, ground)

@@ -58,7 +58,8 @@ pub(super) fn check(regime: &Regime, roots: &RootSet, options: Options) -> Resul
                 // A pair near the real axis belongs to the nearest root on Im λ = π/2, however loosely.
                 let (offset, middle) = (roots.members[cluster.first].deviation, (height + 0.5) / 2.0);
                 if is_triple(regime, cluster) {
-                    let is_own = deviation < LOOSEST && !has_neighbour(cluster.first, cluster.first + 1, -2, deviation);
+                    let is_own = deviation < LOOSEST
+                        && !has_neighbour(cluster.first, cluster.first + 1, -2, deviation);
                     if !is_own || (height + offset).abs() > middle {
                         return Err(SolveError::OtherState);
                     }

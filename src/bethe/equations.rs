@@ -98,7 +98,13 @@ impl Equations {
         if let Some(low_rank) = &model.low_rank {
             let (interval, kernel) = (&low_rank.interval, &low_rank.kernel(Kernel::Periodic).0);
             self.table.fill(interval, interval.terms(digits), &sea.x, &self.inner);
-            self.table.add_sums(&low_rank.phase, interval.terms(digits), -1.0, &self.inner, &mut self.sea.residual);
+            self.table.add_sums(
+                &low_rank.phase,
+                interval.terms(digits),
+                -1.0,
+                &self.inner,
+                &mut self.sea.residual,
+            );
             self.table.add_sums(kernel, interval.terms(slope_digits), -1.0, &self.inner, &mut self.sea.slope);
         }
         for j in (0..sea.count).filter(|&j| self.inner[j] == 0.0) {

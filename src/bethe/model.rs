@@ -88,9 +88,11 @@ impl Model {
             Some((skipped, d.max(-a), (d - c).min(b - a)))
         };
         let most = 1 + sea.len() / 16;
-        let is_dense = |&(skipped, edge, spacing): &(usize, f64, f64)| skipped == most || spacing <= THIN * edge;
+        let is_dense =
+            |&(skipped, edge, spacing): &(usize, f64, f64)| skipped == most || spacing <= THIN * edge;
         let Some((skipped, edge, spacing)) = (1..=most).filter_map(without).find(is_dense) else { return };
-        let beyond = if skipped > 1 { spacing / 2.0 } else { (PARTICLES * spacing).min(0.3 * edge).min(0.15) };
+        let beyond =
+            if skipped > 1 { spacing / 2.0 } else { (PARTICLES * spacing).min(0.3 * edge).min(0.15) };
         let half_width = (margin * (edge + beyond)).max(1e-3 * self.regime.pole_distance());
         self.low_rank = LowRank::new(&self.regime, half_width, sea.len());
     }

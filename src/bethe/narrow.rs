@@ -39,14 +39,37 @@ pub(super) enum Pair {
 pub(super) fn steps<'a>(regime: &'a Regime, roots: &'a RootSet) -> impl Iterator<Item = Step> + 'a {
     let members = roots.clusters.iter().enumerate().flat_map(|(index, cluster)| {
         let upper = cluster.members().filter(|&c| cluster.partner(c) >= c);
-        upper.flat_map(move |c| [2, -2].into_iter().take(1 + usize::from(cluster.partner(c) > c)).map(move |shift| (index, c, shift)))
+        upper.flat_map(move |c| {
+            [2, -2]
+                .into_iter()
+                .take(1 + usize::from(cluster.partner(c) > c))
+                .map(move |shift| (index, c, shift))
+        })
     });
     members.filter_map(move |(cluster, c, shift): (usize, usize, i32)| {
-        let (point, width) = (&roots.members[c], |turn: Turn| -f64::from(shift.signum()) * turn.sin / turn.cos);
+        let (point, width) =
+            (&roots.members[c], |turn: Turn| -f64::from(shift.signum()) * turn.sin / turn.cos);
         let ideal = width(regime.ideal(point.half_steps + shift, point.quarters).turn);
         let width = width(point.angle(regime, shift).turn);
         (is_narrow(regime, ideal) && ideal * width > 0.0).then_some(Step { cluster, x: point.x, width })
     })
+}
+
+/// The midpoints between neighbouring holes of the sea, where an empty slot beyond each end counts as one.
+/// The force on a string with a narrow step has a pole at each hole, and a zero between two.
+pub(super) fn between_holes(numbers: &[i32], sea: &[f64]) -> Vec<f64> {
+    let sea = &sea[..numbers.len()];
+    let [a, b, .., c, d] = *sea else { return Vec::new() };
+    let mut holes = vec![a - 2.0 * (b - a)];
+    for (number, x) in numbers.windows(2).zip(sea.windows(2)) {
+        let slots = (number[1] - number[0]) / 2;
+        holes.extend((1..slots).map(|i| x[0] + (x[1] - x[0]) * f64::from(i) / f64::from(slots)));
+    }
+    holes.push(d + 2.0 * (d - c));
+    let mut places: Vec<_> = holes.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0).collect();
+    // The ends need not be holes, so their places come last.
+    places.rotate_left(1);
+    places
 }
 
 fn is_narrow(regime: &Regime, width: f64) -> bool {
@@ -124,14 +147,19 @@ mod tests {
 
     #[test]
     fn every_level_of_a_step_down_has_three_roots() {
-        for (kappa, level) in [1e-4, 0.1, 1.0, 1.9, 2.1, 6.0].into_iter().flat_map(|kappa| (0..32).map(move |i| (kappa, 0.01 + 0.1 * f64::from(i)))) {
+        for (kappa, level) in [1e-4, 0.1, 1.0, 1.9, 2.1, 6.0]
+            .into_iter()
+            .flat_map(|kappa| (0..32).map(move |i| (kappa, 0.01 + 0.1 * f64::from(i))))
+        {
             let (step, sigma) = (Step { cluster: 0, x: 0.0, width: -0.01 }, 100.0 * kappa);
             let farthest = step.place_root(sigma, level);
             let others = match step.place_pair(sigma, level, 1.0).unwrap() {
                 Pair::Complex(upper) => [upper, upper.conj()],
                 Pair::Real(pair) => pair.map(Complex64::from),
             };
-            assert!((others[0] - others[1]).norm() > 1e-6 && others.iter().all(|d| (d - farthest).norm() > 1e-6));
+            assert!(
+                (others[0] - others[1]).norm() > 1e-6 && others.iter().all(|d| (d - farthest).norm() > 1e-6)
+            );
             for d in [farthest.into(), others[0], others[1]] {
                 let phase = sigma * d + 2.0 * (d / step.width).atan() - level;
                 assert!(((Complex64::I * phase).exp() - 1.0).norm() < 1e-7, "κ = {kappa}, level {level}");

@@ -150,7 +150,14 @@ impl Newton {
     }
 
     /// Prepares a step in which the centres of the `held` clusters stay, and returns the error of the sea.
-    pub fn linearize(&mut self, model: &Model, numbers: &[i32], roots: &mut RootSet, digits: f64, held: &[usize]) -> f64 {
+    pub fn linearize(
+        &mut self,
+        model: &Model,
+        numbers: &[i32],
+        roots: &mut RootSet,
+        digits: f64,
+        held: &[usize],
+    ) -> f64 {
         /// The stiffness of the spring that holds a centre.
         const SPRING: f64 = 1e11;
         self.equations.evaluate(model, numbers, roots, [digits; 2]);
@@ -158,7 +165,9 @@ impl Newton {
         self.evaluate_strings(model, roots, false, sea_error);
         for cluster in held.iter().map(|&index| &roots.clusters[index]) {
             let middle = (cluster.first + cluster.last()) / 2..=(cluster.first + cluster.last()).div_ceil(2);
-            middle.clone().for_each(|a| middle.clone().for_each(|b| *self.equations.system.at(a, b) += SPRING));
+            middle
+                .clone()
+                .for_each(|a| middle.clone().for_each(|b| *self.equations.system.at(a, b) += SPRING));
         }
         self.factorize(model, roots, 10f64.powf(-digits / 2.0));
         self.steps += 1;
@@ -166,12 +175,19 @@ impl Newton {
     }
 
     /// The linear steps of the centres of some clusters, if all roots move.
-    pub fn free_steps(&mut self, model: &Model, numbers: &[i32], roots: &mut RootSet, clusters: &[usize]) -> Vec<f64> {
+    pub fn free_steps(
+        &mut self,
+        model: &Model,
+        numbers: &[i32],
+        roots: &mut RootSet,
+        clusters: &[usize],
+    ) -> Vec<f64> {
         self.linearize(model, numbers, roots, FULL_DIGITS, &[]);
         let system = &self.equations.system;
         let step = |cluster: &Cluster| {
             let below = (cluster.first + cluster.last()) / 2..cluster.last();
-            system.unknown(cluster.last()).re + below.map(|c| (roots.links[c].value * system.unknown(c)).re).sum::<f64>()
+            system.unknown(cluster.last()).re
+                + below.map(|c| (roots.links[c].value * system.unknown(c)).re).sum::<f64>()
         };
         clusters.iter().map(|&index| step(&roots.clusters[index])).collect()
     }

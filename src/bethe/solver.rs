@@ -31,7 +31,13 @@ pub(crate) struct Solution {
 
 impl Default for Solution {
     fn default() -> Self {
-        Self { roots: RootSet::default(), energy: 0.0, gaudin: Scaled::ONE, pairs: Scaled::ONE, tolerance: DETERMINANT_TOLERANCE }
+        Self {
+            roots: RootSet::default(),
+            energy: 0.0,
+            gaudin: Scaled::ONE,
+            pairs: Scaled::ONE,
+            tolerance: DETERMINANT_TOLERANCE,
+        }
     }
 }
 
@@ -93,12 +99,9 @@ impl Solver {
         if matches!(first, Ok(()) | Err(SolveError::Deviated)) {
             return first;
         }
-        place(start, &mut solution.roots);
-        solution.roots.place_members(&model.regime);
         if options.ideal_below.is_none()
-            && narrow::steps(&model.regime, &solution.roots).next().is_some()
-            && self.newton.tether(model, &numbers.real, &mut solution.roots).is_ok()
-            && self.attempt(model, numbers, Pace::Linear, options, solution).is_ok()
+            && !options.rational
+            && self.solve_narrow(model, numbers, start, options, solution)
         {
             return Ok(());
         }
@@ -130,6 +133,34 @@ impl Solver {
             }
         }
         Err(cause)
+    }
+
+    /// The nested iteration for strings with narrow steps, from their given places and then from between the holes.
+    fn solve_narrow(
+        &mut self,
+        model: &Model,
+        numbers: &QuantumNumbers,
+        start: Start<'_>,
+        options: Options,
+        solution: &mut Solution,
+    ) -> bool {
+        place(model, numbers, start, &mut solution.roots);
+        solution.roots.place_members(&model.regime);
+        let clusters: Vec<_> =
+            narrow::steps(&model.regime, &solution.roots).map(|step| step.cluster).collect();
+        let places = narrow::between_holes(&numbers.real, &solution.roots.sea.x);
+        let moves =
+            places.iter().flat_map(|&center| clusters.iter().map(move |&cluster| Some((cluster, center))));
+        !clusters.is_empty()
+            && std::iter::once(None).chain(moves).take(NARROW_STARTS[usize::from(options.hasty)]).any(
+                |moved| {
+                    place(model, numbers, start, &mut solution.roots);
+                    moved.inspect(|&(cluster, center)| solution.roots.clusters[cluster].center = center);
+                    solution.roots.place_members(&model.regime);
+                    self.newton.tether(model, &numbers.real, &mut solution.roots).is_ok()
+                        && self.attempt(model, numbers, Pace::Linear, options, solution).is_ok()
+                },
+            )
     }
 
     fn attempt(
@@ -198,6 +229,9 @@ fn junctions<'a>(model: &'a Model, numbers: &'a QuantumNumbers) -> impl Iterator
         model.regime.zeta > NARROW && (model.regime.zeta * joined.turn.sin).abs() < NARROW
     })
 }
+
+/// The most starts of the nested iteration for one state, and the same in haste.
+const NARROW_STARTS: [usize; 2] = [6, 2];
 
 /// Shapes to start a two-string from, as its height over the ideal one. A negative height stands for two
 /// real roots, and an infinite one for two roots on the line Im λ = π/2.

@@ -42,7 +42,7 @@ impl Newton {
         let clusters: Vec<_> = held.iter().map(|held| held.0).collect();
         for _ in 0..ROUNDS {
             self.settle_sea(model, numbers, &mut labelled)?;
-            *roots = self.with_pairs(regime, numbers, &labelled)?;
+            *roots = self.with_pairs(model, numbers, &labelled)?;
             self.settle_rest(model, numbers, roots, &clusters)?;
             let forces = self.free_steps(model, numbers, roots, &clusters);
             if forces.iter().all(|force| force.abs() * (model.sites as f64) < RELEASED) {
@@ -50,9 +50,7 @@ impl Newton {
             }
             labelled.sea.clone_from(&roots.sea);
             for (own, solved) in labelled.clusters.iter_mut().zip(&roots.clusters) {
-                if is_triple(regime, own) {
-                    own.center = roots.members[(solved.first + solved.last()) / 2].x;
-                } else {
+                if !is_triple(regime, own) {
                     *own = Cluster { first: own.first, number: own.number, ..*solved };
                     labelled.links[own.links()].copy_from_slice(&roots.links[solved.links()]);
                 }
@@ -84,7 +82,13 @@ impl Newton {
     }
 
     /// Solves for all roots but the centres of the `held` clusters.
-    fn settle_rest(&mut self, model: &Model, numbers: &[i32], roots: &mut RootSet, held: &[usize]) -> Result<(), SolveError> {
+    fn settle_rest(
+        &mut self,
+        model: &Model,
+        numbers: &[i32],
+        roots: &mut RootSet,
+        held: &[usize],
+    ) -> Result<(), SolveError> {
         self.reset_trust(roots, Pace::Linear);
         for iteration in 0..ITERATIONS {
             self.linearize(model, numbers, roots, 12.0, held);
@@ -105,41 +109,47 @@ impl Newton {
     fn cross_steps(&mut self, regime: &Regime, roots: &mut RootSet, wanted: impl Fn(&Step) -> bool) {
         let steps: Vec<_> = steps(regime, roots).filter(wanted).collect();
         for (j, x) in roots.sea.x[..roots.sea.count].iter_mut().enumerate() {
-            let Some(step) = steps.iter().min_by(|a, b| (*x - a.x).abs().total_cmp(&(*x - b.x).abs())) else { return };
+            let Some(step) = steps.iter().min_by(|a, b| (*x - a.x).abs().total_cmp(&(*x - b.x).abs())) else {
+                return;
+            };
             let (d, slope) = (*x - step.x, self.equations.sea.slope[j]);
             let (sigma, change) = (slope - step.slope(d), slope * self.sea_step[j]);
             if sigma > 0.0 && sigma * d.abs() < 4.0 * PI + change.abs() {
-                let (target, unit) = (step.x + step.place_root(sigma, sigma * d + step.phase(d) + change), 0.3 + 0.3 * x.abs());
+                let (target, unit) = (
+                    step.x + step.place_root(sigma, sigma * d + step.phase(d) + change),
+                    0.3 + 0.3 * x.abs(),
+                );
                 (*x, self.sea_step[j]) = (*x + (target - *x).clamp(-unit, unit), 0.0);
             }
         }
     }
 
-    /// The value and the slope of the counting function without `step`, at that step: Hermite's cubic through
-    /// the real roots on either side.
-    fn background(&self, numbers: &[i32], roots: &RootSet, step: &Step) -> Option<(f64, f64)> {
-        let (sea, equations) = (&roots.sea.x[..roots.sea.count], &self.equations.sea);
-        let at = |j: usize| {
-            let d = sea[j] - step.x;
-            (d, equations.residual[j] + PI * f64::from(numbers[j]) - step.phase(d), equations.slope[j] - step.slope(d))
-        };
-        let (next, last) = (sea.partition_point(|&x| x < step.x), sea.len().checked_sub(1)?);
-        let ((a, from, rise), (b, to, fall)) = (at(next.saturating_sub(1)), at(next.min(last)));
-        if a == b {
-            return Some((from - a * rise, rise));
-        }
-        let (t, mean) = (-a / (b - a), (to - from) / (b - a));
-        let (square, cube) = (3.0 * mean - 2.0 * rise - fall, rise + fall - 2.0 * mean);
-        Some((from - a * (rise + t * (square + t * cube)), rise + t * (2.0 * square + 3.0 * t * cube)))
+    /// The value and the slope of the counting function without `step`, at that step. From the nearest real
+    /// root on, all but its driving term is taken as linear.
+    fn background(&self, model: &Model, numbers: &[i32], roots: &RootSet, step: &Step) -> Option<(f64, f64)> {
+        let (regime, equations, sites) = (&model.regime, &self.equations.sea, model.sites as f64);
+        let distance = |j: usize| roots.sea.x[j] - step.x;
+        let j = (0..roots.sea.count).min_by(|&i, &j| distance(i).abs().total_cmp(&distance(j).abs()))?;
+        let at = |x: f64| Point::new(regime, x, 0, 0, 0.0);
+        let [root, own] = [roots.sea.x[j], step.x].map(|x| at(x).minus(&at(0.0), regime).phase(1));
+        let rest = equations.slope[j] - step.slope(distance(j)) - sites * root.slope.re;
+        let value = equations.residual[j] + PI * f64::from(numbers[j]) - step.phase(distance(j));
+        Some((
+            value + sites * (own.principal - root.principal) - rest * distance(j),
+            rest + sites * own.slope.re,
+        ))
     }
 
     /// `labelled`, with the outer roots of each `3-` where the counting function puts them.
-    fn with_pairs(&self, regime: &Regime, numbers: &[i32], labelled: &RootSet) -> Result<RootSet, SolveError> {
-        let (mut roots, mut collapsed) = (labelled.clone(), Vec::new());
+    fn with_pairs(&self, model: &Model, numbers: &[i32], labelled: &RootSet) -> Result<RootSet, SolveError> {
+        let (regime, mut roots, mut collapsed) = (&model.regime, labelled.clone(), Vec::new());
         let Some(height) = pair_height(regime) else { return Ok(roots) };
-        for step in steps(regime, labelled).filter(|step| is_triple(regime, &labelled.clusters[step.cluster])) {
-            let (value, sigma) = self.background(numbers, labelled, &step).ok_or(SolveError::NoConvergence)?;
-            let number = numbers[0] + 2 * ((value / PI - f64::from(numbers[0])) / 2.0).round().clamp(-1e6, 1e6) as i32;
+        for step in steps(regime, labelled).filter(|step| is_triple(regime, &labelled.clusters[step.cluster]))
+        {
+            let (value, sigma) =
+                self.background(model, numbers, labelled, &step).ok_or(SolveError::NoConvergence)?;
+            let number =
+                numbers[0] + 2 * ((value / PI - f64::from(numbers[0])) / 2.0).round().clamp(-1e6, 1e6) as i32;
             let level = PI * f64::from(number) - value;
             let side = numbers.binary_search(&number).map_or(level, |j| labelled.sea.x[j] - step.x).signum();
             let cluster = &mut roots.clusters[step.cluster];
@@ -159,9 +169,12 @@ impl Newton {
         let members = roots.members.clone();
         for &(index, number, pair) in &collapsed {
             // The phases of the label form continue those of an ideal string, and differ by whole turns.
-            let outer = [(pair[0], 1), (pair[1], -1)].map(|(x, side)| Point::new(regime, x, 2 * side, 1, -f64::from(side) * height));
+            let outer = [(pair[0], 1), (pair[1], -1)]
+                .map(|(x, side)| Point::new(regime, x, 2 * side, 1, -f64::from(side) * height));
             for other in (0..labelled.clusters.len()).filter(|&other| other != index) {
-                let wraps = members[labelled.clusters[other].members()].iter().flat_map(|member| outer.map(|point| point.minus(member, regime).phase(2).wrap));
+                let wraps = members[labelled.clusters[other].members()]
+                    .iter()
+                    .flat_map(|member| outer.map(|point| point.minus(member, regime).phase(2).wrap));
                 let shift = (wraps.sum::<f64>() / PI).round() as i32;
                 roots.clusters[index].number -= shift;
                 roots.clusters[other].number += shift;

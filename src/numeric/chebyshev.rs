@@ -244,8 +244,10 @@ impl Eigenfunctions {
                 .collect()
         };
         let tail = |r: usize| {
-            let size = |n| [entry(0, r, n), entry(1, r, n), entry(0, r + 1, n), entry(1, r + 1, n)].map(f64::abs);
-            let mut tail: Vec<f64> = (0..half).map(|n| size(n).iter().sum::<f64>() * error(r).sqrt()).collect();
+            let size =
+                |n| [entry(0, r, n), entry(1, r, n), entry(0, r + 1, n), entry(1, r + 1, n)].map(f64::abs);
+            let mut tail: Vec<f64> =
+                (0..half).map(|n| size(n).iter().sum::<f64>() * error(r).sqrt()).collect();
             (1..half).rev().for_each(|n| tail[n - 1] += tail[n]);
             tail
         };

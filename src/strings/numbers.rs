@@ -128,9 +128,11 @@ impl QuantumNumbers {
             let strings = self.twice().filter(|&(_, number)| number == 0);
             strings.filter(|(kind, _)| (kind.length() % 2, kind.parity()) == (remainder, parity)).count()
         };
-        let counts = [central(0, Parity::Positive), central(1, Parity::Positive), central(1, Parity::Negative)];
+        let counts =
+            [central(0, Parity::Positive), central(1, Parity::Positive), central(1, Parity::Negative)];
         let [singular, real, negative] = counts.map(|count| count == 1);
-        (self.is_symmetric() && counts.iter().all(|&count| count <= 1)).then_some(singular != (real && negative))
+        (self.is_symmetric() && counts.iter().all(|&count| count <= 1))
+            .then_some(singular != (real && negative))
     }
 
     /// Refuses numbers that `chain` cannot have.

@@ -98,7 +98,8 @@ fn fast_weights_equal_the_reference_at_200_sites() {
         (100, -0.4, Channel::Mp),
         (100, 1.0, Channel::Mp),
     ];
-    let worst = cases.map(|(down, delta, channel)| worst_difference(&ground(200, delta, down), channel, 12_000, 101));
+    let worst =
+        cases.map(|(down, delta, channel)| worst_difference(&ground(200, delta, down), channel, 12_000, 101));
     assert!(worst.iter().all(|&difference| difference < 1e-9));
 }
 

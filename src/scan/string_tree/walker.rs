@@ -103,7 +103,9 @@ impl<'a> StringWalker<'a> {
             Ok(line) => line,
             Err(cause) => {
                 // The hardest states are at the start of a run, and can hide a heavy one for many steps.
-                let steps = label.pairs.last().map_or(0, |pair| pair.particle + pair.hole);
+                // Beyond the limits most labels name no state at all.
+                let steps =
+                    label.pairs.last().filter(|_| !layout.beyond).map_or(0, |pair| pair.particle + pair.hole);
                 label.forecast.weight *= UNSOLVED.max(1.0 - 1.0 / f64::from(steps));
                 label.forecast.age = if label.pairs.is_empty() { 0 } else { (rest + 1) % (MAX_AGE + 1) };
                 if role == Mirror::Guide || self.numbers.is_odd() == Some(true) {
@@ -160,7 +162,8 @@ impl<'a> StringWalker<'a> {
         let edge = |side: Side| {
             f64::from(layout.end(side)) / 2.0 - f64::from(side.sign()) * label.forecast.shifts[side as usize]
         };
-        let hints = Hints { edges: (!label.pairs.is_empty()).then(|| Side::BOTH.map(edge)), strings: &strings };
+        let hints =
+            Hints { edges: (!label.pairs.is_empty()).then(|| Side::BOTH.map(edge)), strings: &strings };
         let (omega, reduced) = self.evaluator.evaluate(sector, &self.numbers, Start::Hinted(hints), hasty)?;
         let roots = &self.evaluator.solution.roots;
         for (&i, cluster) in self.order.iter().zip(&roots.clusters) {

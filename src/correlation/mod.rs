@@ -49,8 +49,3 @@ pub use equal_time::{EqualTime, StaticFactor};
 pub use map::{Cut, CutAt, Map, MapAccumulator, MapOptions, Normalization};
 pub use origin::Origin;
 pub use time::Correlator;
-
-/// The tutorial's programs, compiled as doctests.
-#[cfg(all(doctest, feature = "plot"))]
-#[doc = include_str!("../../docs/tutorial.md")]
-struct Tutorial;

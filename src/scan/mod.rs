@@ -7,6 +7,7 @@
 mod builders;
 #[cfg(feature = "files")]
 mod checkpoint;
+mod continuation;
 mod crew;
 mod frontier;
 mod goal;
@@ -19,20 +20,16 @@ mod ranks;
 mod roulette;
 mod run;
 mod search;
+mod select;
 mod shard;
+mod string_tree;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod tree;
 mod visit;
-
-pub(crate) mod continuation;
-
-pub(crate) mod select;
-
-pub(crate) mod tree;
 
 pub use builders::{Sample, Scan};
 pub use progress::{Phase, Progress};
 pub use select::Method;
 pub use shard::{MergeError, Shard};
-mod string_tree;

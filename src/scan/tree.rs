@@ -19,8 +19,8 @@ pub(crate) trait StateTree: Send + Sync {
     /// How the tree labels and solves its states, for the record of a run.
     fn method(&self) -> &'static str;
 
-    /// Raise it when a node's bytes, its children or their estimates change. Checkpoints and shards of
-    /// another version are refused.
+    /// Raise it when a node's bytes, its children or their estimates change. A checkpoint resumes only on
+    /// the version that wrote it, so the tree of each released version has to stay.
     fn version(&self) -> u32 {
         1
     }

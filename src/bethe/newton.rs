@@ -9,7 +9,7 @@ use super::links::{self, LinkEquation};
 use super::model::Model;
 use super::point::Kernel;
 use super::roots::{Cluster, RootSet};
-use super::steps::{Trust, center_scale, step_gently, stretch, unstretch};
+use super::steps::{Trust, capped, center_scale, step_gently, stretch, unstretch};
 use crate::numeric::chebyshev::FULL_DIGITS;
 use crate::numeric::lanes::{Float, blocks, vectorized, zero};
 use crate::numeric::padded::Padded;
@@ -318,10 +318,7 @@ impl Newton {
         } else {
             for (j, x) in roots.sea.x.iter_mut().enumerate().filter(|&(j, _)| self.sea_step[j] != 0.0) {
                 let (step, unit) = (stretch(self.sea_step[j], curvature[j], iteration), 0.5 + 0.7 * x.abs());
-                *x += self
-                    .sea_trust
-                    .get_mut(j)
-                    .map_or(step.clamp(-unit, unit), |trust| trust.limit(step, unit));
+                *x += self.sea_trust.get_mut(j).map_or(capped(step, unit), |trust| trust.limit(step, unit));
             }
         }
     }

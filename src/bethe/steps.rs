@@ -4,6 +4,11 @@ use super::roots::Cluster;
 use crate::numeric::lanes::{Float, blocks, blocks_mut, vectorized};
 use crate::regime::Regime;
 
+/// `step`, cut to the length `longest`. Unlike `clamp` it does not panic at the NaN of a failed iteration.
+pub(super) fn capped(step: f64, longest: f64) -> f64 {
+    if step.abs() > longest { longest.copysign(step) } else { step }
+}
+
 /// How far one unknown may move. The range halves when a step turns back, as in a bisection.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Trust {
@@ -20,7 +25,7 @@ impl Trust {
         } else {
             self.range = (1.5 * self.range).max(0.1 * step.abs() / unit).min(1.0);
         }
-        self.last = step.clamp(-self.range * unit, self.range * unit);
+        self.last = capped(step, self.range * unit);
         self.last
     }
 }

@@ -18,7 +18,7 @@ use super::narrow::{Pair, Step, pair_height, steps};
 use super::newton::{Newton, Pace};
 use super::point::Point;
 use super::roots::{Cluster, Link, RootSet};
-use super::steps::{Trust, center_scale};
+use super::steps::{Trust, capped, center_scale};
 use crate::regime::Regime;
 use crate::strings::StringType;
 
@@ -119,7 +119,7 @@ impl Newton {
                     step.x + step.place_root(sigma, sigma * d + step.phase(d) + change),
                     0.3 + 0.3 * x.abs(),
                 );
-                (*x, self.sea_step[j]) = (*x + (target - *x).clamp(-unit, unit), 0.0);
+                (*x, self.sea_step[j]) = (*x + capped(target - *x, unit), 0.0);
             }
         }
     }

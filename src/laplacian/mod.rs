@@ -28,6 +28,12 @@ use crate::bethe::model::Model;
 use crate::bethe::solver::Solution;
 use crate::numeric::product::Scaled;
 
+/// A pivot this small, against a kernel of the size of Δ, is mostly rounding. The determinant of a long string
+/// has many, each of which makes the weight too large.
+const LOST_PIVOT: f64 = 1e-12;
+/// A weight under this adds nothing to any sum, and needs no digits.
+const NEGLIGIBLE: f64 = 1e-20;
+
 /// The scratch memory of the fast formula.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Laplacian {
@@ -55,6 +61,11 @@ impl Laplacian {
         };
         let norms = b.pairs / (a.pairs * a.gaudin * b.gaudin);
         let weight = (Scaled::new(model.sites as f64 * factor) * norms * determinant * determinant).value();
-        if weight.is_finite() { Ok(weight) } else { Err(SolveError::Singular) }
+        let lost = || self.matrix.bordered.softest() < LOST_PIVOT * regime.delta.abs();
+        match weight {
+            _ if !weight.is_finite() => Err(SolveError::Singular),
+            _ if weight > NEGLIGIBLE && lost() => Err(SolveError::Imprecise),
+            _ => Ok(weight),
+        }
     }
 }

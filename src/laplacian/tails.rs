@@ -16,6 +16,8 @@ use crate::bethe::roots::RootSet;
 const FAR: f64 = 2.5;
 /// A root this far that cannot be absorbed leaves too few digits.
 const TOO_FAR: f64 = 10.0;
+/// The share of a function in A that costs as many digits to divide by as a far root does.
+const SMALL_SHARE: f64 = 0.01;
 
 /// A pole that is absorbed.
 #[derive(Clone, Copy)]
@@ -42,16 +44,17 @@ impl<'a> Tails<'a> {
         Ok(Self { ratio, exp_twice_shift: ratio.exp_twice_shift(), left, right })
     }
 
-    /// Whether a far root of `b` on the left leaves e^{−ζω} too small a share in A to divide by.
-    pub fn is_left_exponential_lost(&self) -> Result<bool, SolveError> {
+    /// Whether e^{−ζω} has too small a share in A to divide by, even at the left end of the sea, given the
+    /// `residues` there. Each root of `b` beyond that end lowers the share.
+    pub fn is_left_exponential_lost(&self, residues: &[f64]) -> Result<bool, SolveError> {
         let (a, b, zeta) = (self.ratio.a, self.ratio.b, self.ratio.regime.zeta);
-        let beyond = zeta * (reach(b, -1.0) - reach(a, -1.0));
-        let can_avoid = a.sea.count > 0 && self.absorbed().next().is_none();
-        if beyond > TOO_FAR && !can_avoid {
-            Err(SolveError::Imprecise)
-        } else {
-            Ok(beyond > FAR && can_avoid)
+        if a.sea.count == 0 || self.absorbed().next().is_some() {
+            let beyond = zeta * (reach(b, -1.0) - reach(a, -1.0));
+            return if beyond > TOO_FAR { Err(SolveError::Imprecise) } else { Ok(false) };
         }
+        let exps = &a.sea.exp[..a.sea.count];
+        let poles: f64 = residues.iter().zip(exps).map(|(residue, exp)| residue.abs() / exp).sum();
+        Ok(self.exp_twice_shift.abs() < SMALL_SHARE * 2.0 * zeta * exps[0] * exps[0] * poles)
     }
 
     /// The roots of `a` that the tails contain, by their place among all.

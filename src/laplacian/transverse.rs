@@ -26,7 +26,7 @@ const NEARLY_SINGULAR: f64 = 1e-8;
 /// A row or a column of the border: its entries on the real roots, and how to get the others.
 type Edge<'a, T> = (Column, &'a dyn Fn(T) -> Complex64);
 
-/// |det B|, with the column of e^{−ζω} left out. Where `b` has a far root that function has almost no share
+/// |det B|, with the column of e^{−ζω} left out. Where `b` has far roots that function has almost no share
 /// in A, and the column of the largest pole is left out instead.
 pub(super) fn determinant(
     matrix: &mut Matrix,
@@ -41,7 +41,7 @@ pub(super) fn determinant(
         return Err(SolveError::Singular);
     }
     matrix.find_residues(ratio);
-    let pole = tails.is_left_exponential_lost()?.then(|| matrix.largest_residue());
+    let pole = tails.is_left_exponential_lost(&matrix.residues)?.then(|| matrix.largest_residue());
     let (members, border) = (a.members.len(), 1 + usize::from(pole.is_some()));
     matrix.system.reset(members + border);
     matrix.fill(model, ratio, Kernel::Antiperiodic, Some(&tails), pole.map_or(usize::MAX, |pole| pole.0))?;

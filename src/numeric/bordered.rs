@@ -103,6 +103,11 @@ impl Bordered {
         determinant * self.small.eliminate(rank + self.outer.len())
     }
 
+    /// After [`Self::factorize`]: the smallest pivot beyond the inner rows, or 1 if none is smaller.
+    pub fn softest(&self) -> f64 {
+        (0..self.rank + self.outer.len()).map(|i| self.small.row(i)[i].abs()).fold(1.0, f64::min)
+    }
+
     /// After [`Self::factorize`]: −(CᵀA⁻¹C)ᵢⱼ.
     pub fn schur(&self, i: usize, j: usize) -> f64 {
         let first = self.rank + self.outer.len();

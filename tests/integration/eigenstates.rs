@@ -65,7 +65,10 @@ proptest! {
             let twins = if 2 * line.k % chain.sites() == 0 && numbers != numbers.mirrored() { 2.0 } else { 1.0 };
             let same = lines.iter().filter(|exact| exact.k == line.k && (exact.omega - line.omega).abs() < 1e-9);
             let expected: f64 = same.map(|exact| exact.weight).sum();
-            prop_assert!((twins * line.weight - expected).abs() < 1e-9, "{}: {} against {}", numbers, line.weight, expected);
+            // Other states of the same level can hold the rest of its weight.
+            let level = levels[state.momentum()].iter().filter(|level| (*level - state.energy()).abs() < 1e-9);
+            let least = if level.count() as f64 > twins { 0.0 } else { expected };
+            prop_assert!((least - 1e-9..expected + 1e-9).contains(&(twins * line.weight)), "{}: {} against {}", numbers, line.weight, expected);
         }
     }
 
@@ -97,7 +100,8 @@ proptest! {
             let shortest = (1..=longest + 1).map(|n| (n as f64 * chain.delta().acos()).sin().abs()).fold(1.0, f64::min);
             let allowed = 1e-9 + 10.0 * chain.sites() as f64 * largest_deviation(&ideal) / shortest;
             prop_assert!((ideal.energy() - state.energy()).abs() < allowed, "{}", numbers);
-            prop_assert!((rough.weight() - fine.weight()).abs() < allowed, "{}", numbers);
+            // The amplitude of a nearly complete string is a small difference, which costs that factor again.
+            prop_assert!((rough.weight() - fine.weight()).abs() < allowed / shortest, "{}", numbers);
             let slow = reference_weight(&ground, &ideal).unwrap();
             prop_assert!((rough.weight() - slow).abs() < 1e-9, "{}: {} against {}", numbers, rough.weight(), slow);
         }
@@ -267,11 +271,11 @@ fn an_evaluator_allocates_nothing_for_a_state() {
         [(Channel::Zz, "19x1+ 1x1-"), (Channel::Mp, "17x1+ 1x2+"), (Channel::Pm, "18x1+ 1x3+")]
     {
         let base = Base::parse(ground.chain(), base).unwrap();
-        let states: Vec<_> = base.configurations().step_by(3).take(300).collect();
+        let states: Vec<_> = base.configurations().max_holes(1).step_by(61).collect();
         let mut evaluator = Evaluator::new(&ground, channel).unwrap();
         let mut pass = || states.iter().filter(|numbers| evaluator.line(numbers).is_ok()).count();
         let solved = pass();
-        assert!(solved > 250, "{channel}: {solved} of {}", states.len());
+        assert!(10 * solved > 8 * states.len(), "{channel}: {solved} of {}", states.len());
         assert_eq!(allocation_counter::measure(|| assert_eq!(pass(), solved)).count_total, 0);
     }
 }

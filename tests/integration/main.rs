@@ -10,6 +10,7 @@ mod correlation;
 mod determinants;
 
 mod exact;
+mod extremes;
 
 mod reference;
 

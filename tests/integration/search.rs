@@ -86,10 +86,10 @@ fn lines_that_make_no_sense_are_refused() {
 
 #[test]
 fn sampled_static_factors_are_unbiased() {
-    const SEEDS: u64 = 40;
+    const SEEDS: u64 = 100;
     let ground = ground(12, 0.6, 3);
     let expected = diagonalised(&ground, Channel::Pm).weight_by_momentum();
-    let sample = |seed| Sample::new(&ground, Channel::Pm).max_states(40).seed(seed).run().unwrap();
+    let sample = |seed| Sample::new(&ground, Channel::Pm).max_states(150).seed(seed).run().unwrap();
     let runs: Vec<Vec<f64>> = (0..SEEDS).map(|seed| sample(seed).weight_by_momentum()).collect();
     for (k, expected) in expected.into_iter().enumerate() {
         let deviations = || runs.iter().map(|run| run[k] - expected);

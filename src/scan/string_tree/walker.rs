@@ -249,7 +249,11 @@ impl<'a> StringWalker<'a> {
     ) {
         let tree = self.tree;
         let weight = label.forecast.weight * self.factors[usize::from(label.sector)][tree.rules.sites / 4];
-        let moving = label.strings.iter().filter(|string| string.pinned.is_none()).count();
+        let moving = label
+            .strings
+            .iter()
+            .filter(|string| string.pinned.is_none() && layout.slots(string.kind) > 1)
+            .count();
         let peak = (weight * optimism(tree.rules.sites, layout, label).max(PACKED_GAIN))
             .max(priority * KEPT_BY_STRINGS[usize::from(moving > 1)]);
         if layout.strings_fit {

@@ -10,10 +10,6 @@ use super::search::Engine;
 /// A sample aims at this fraction of its budget. The rest is for the pilots and for chance.
 const SAMPLE_SHARE: f64 = 0.96;
 
-/// A pilot of n states predicts the size of a sample to about this over √n, since its draws come in
-/// families. A sample aims that much lower, so that it seldom exceeds its budget.
-const PILOT_NOISE: f64 = 5.0;
-
 /// Shards aim at this many times a budget of states, so that the error of the pilot leaves them no shorter.
 const STATES_MARGIN: f64 = 1.2;
 
@@ -41,9 +37,11 @@ pub(crate) fn roulette(
     seed: u64,
 ) -> Result<Roulette, Halt> {
     let budget = budget as f64;
-    let size = (budget / 32.0).max((budget / 3.0).min(16_384.0)).max(64.0);
+    let size = (budget / 16.0).max((budget / 3.0).min(32_768.0)).max(64.0);
     let survey = survey(engine, watch, Guide::Mass, seed, |_| size)?;
-    let doubt = if survey.is_exact(Stage::LAST) { 0.0 } else { PILOT_NOISE / size.sqrt() };
+    // Draws come in families of about N states, so a pilot predicts the size of a sample to √(N/size).
+    // A sample aims that much lower, so that it seldom exceeds its budget.
+    let doubt = if survey.is_exact(Stage::LAST) { 0.0 } else { (engine.gauge.sites() as f64 / size).sqrt() };
     let threshold = survey.threshold_for(SAMPLE_SHARE * budget / (1.0 + doubt));
     Ok(Roulette { guide: Guide::Mass, threshold, seed })
 }

@@ -39,11 +39,6 @@ pub(crate) struct Roulette {
     pub seed: u64,
 }
 
-/// The stage of a child's subtree as a whole.
-pub(crate) fn mass_stage(child: &Child<'_>) -> Stage {
-    Stage::of(child.mass).min(child.priority.into())
-}
-
 /// P, the expected number of times that a node of this stage is drawn. `None` is a certain visit.
 pub(crate) fn chance(stage: Stage, threshold: f64) -> Option<f64> {
     let score = stage.weight();
@@ -85,7 +80,7 @@ impl Brood {
     /// The stage and the replicas of the next child, or `None` if no replica draws it.
     pub fn draw(&mut self, child: &Child<'_>) -> Option<(Stage, u32)> {
         let stage = match self.roulette.guide {
-            Guide::Mass => mass_stage(child).min(self.latest),
+            Guide::Mass => Stage::of(child.mass).min(self.latest),
             Guide::Peak => child.priority.into(),
         };
         let stage = stage.max(self.earliest);

@@ -105,6 +105,8 @@ pub(crate) struct Child<'a> {
 /// A reusable list of new nodes.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Children {
+    /// Whether the search reads the masses. If not, a walker need not work them out.
+    pub wants_mass: bool,
     bytes: Vec<u8>,
     entries: Vec<(usize, Priority, f64)>,
 }

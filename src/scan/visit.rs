@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::frontier::{Entries, Entry, Stage, Tags};
-use super::roulette::{Roulette, hash, mass_stage};
+use super::roulette::{Roulette, hash};
 use super::tree::{Children, Outcome, StateTree, Walker};
 use crate::bethe::SolveError;
 
@@ -108,7 +108,7 @@ impl Harvest {
                 continue;
             };
             // Only the children of a common node are dealt out, so only they need their mass.
-            let mass = if tags.common || parent.is_none() { mass_stage(&child) } else { stage };
+            let mass = if tags.common || parent.is_none() { Stage::of(child.mass) } else { stage };
             self.places.push(Place { stage, mass });
             let tags = Tags { companion: tags.companion, common: false, replicas };
             Entry { node: child.node, priority: child.priority, tags }.write(&mut self.entries);
@@ -138,6 +138,7 @@ impl<'a> Visitor<'a> {
             let tree = forest.companion.as_ref().filter(|_| tags.companion).unwrap_or(&forest.main);
             let walker = self.walkers[usize::from(tags.companion)].get_or_insert_with(|| tree.walker());
             self.children.clear();
+            self.children.wants_mass = batch.roulette.is_some() || tags.common;
             let outcome = finite(walker.visit(node, priority, &mut self.children), || priority.weight());
             let before = harvest.places.len();
             harvest.add_children(&self.children, Some((batch.stage, node)), tags, batch.roulette);

@@ -82,15 +82,13 @@ pub(super) fn birth_ratio(layout: &Layout, label: &Label, particle_side: Side, h
 pub(super) struct Outlook {
     /// The largest weight.
     pub peak: f64,
-    /// The sum of the weights.
-    pub mass: f64,
     /// For the particle and the hole: the steps that are left, and the power of the distance that the weight follows.
     pub runs: [(f64, f64); 2],
 }
 
 /// The outlook of a state with at least one pair.
 pub(super) fn outlook(layout: &Layout, label: &Label, shifts: [f64; 2]) -> Outlook {
-    let mut outlook = Outlook { peak: 1.0, mass: 1.0, runs: [(0.0, 0.0); 2] };
+    let mut outlook = Outlook { peak: 1.0, runs: [(0.0, 0.0); 2] };
     let Some((pair, earlier)) = label.pairs.split_last() else { return outlook };
     let (most_out, most_in) = reach(layout, earlier, pair.particle_side, pair.hole_side);
     let moves = [
@@ -104,13 +102,37 @@ pub(super) fn outlook(layout: &Layout, label: &Label, shifts: [f64; 2]) -> Outlo
             let (distance, left) = (f64::from(distance), f64::from(most - distance));
             let power = 2.0 * (ratio - 1.0) / (ratio + 1.0) * (distance + 0.5);
             *run = (left, power);
-            // A rising weight is followed to the end of its run, and a falling one over its decay length.
-            let rise = if power > 0.0 { (1.0 + left / (distance + 0.5)).powf(power) } else { 1.0 };
-            outlook.peak *= rise;
-            outlook.mass *= 1.0 + rise * left / (1.0 + left * (1.0 - ratio).max(0.0) / 2.0);
+            // A rising weight is followed to the end of its run.
+            outlook.peak *= if power > 0.0 { (1.0 + left / (distance + 0.5)).powf(power) } else { 1.0 };
         }
     }
     outlook
+}
+
+/// The sum of the weights of a state and its descendants with the same strings, relative to its own weight.
+///
+/// The runs of the last pair are integrated as power laws. The later pairs at an edge, within the distance D,
+/// multiply each weight by about D^{F²}.
+pub(super) fn mass(layout: &Layout, label: &Label, ahead: &Outlook) -> f64 {
+    let mut mass = 1.0;
+    let Some((pair, earlier)) = label.pairs.split_last() else { return mass };
+    for ((left, power), distance) in ahead.runs.into_iter().zip([pair.particle, pair.hole]) {
+        let start = f64::from(distance) + 0.5;
+        let span = (left / start).ln_1p();
+        let growth = (1.0 + power) * span;
+        mass *= 1.0 + start * span * if growth == 0.0 { 1.0 } else { growth.exp_m1() / growth };
+    }
+    for (side, shift) in Side::BOTH.into_iter().zip(label.forecast.tame_shifts()) {
+        let within = |pairs| {
+            let (particles, holes) = reach(layout, pairs, side, side);
+            f64::from(particles.min(holes))
+        };
+        if pair.crosses() || pair.particle_side >= side {
+            // The room behind the last pair grows as it runs.
+            mass *= (1.0 + within(&label.pairs).max(within(earlier).sqrt())).powf(shift * shift);
+        }
+    }
+    mass
 }
 
 /// How much heavier than forecast the descendants of a state are taken to be.
@@ -127,4 +149,14 @@ pub(super) fn optimism(sites: usize, layout: &Layout, label: &Label) -> f64 {
         .map(|pair| layout.room[pair.particle_side as usize] * layout.depth(pair.hole_side));
     let states: f64 = strings.chain(pairs).map(|count| f64::from(count.max(2))).product();
     ((sites * sites) as f64 / states).max(1.0).powi(2)
+}
+
+/// How much more than its forecast [`mass`] a sample allows for. `hope` is the [`optimism`] of a packed parent.
+///
+/// A score cannot rise on the way down, and the forecasts are at their worst at the start of the first pair's
+/// run, where there are few states. Optimism along the whole run would tie too many states to one draw.
+pub(super) fn doubt(layout: &Layout, label: &Label, hope: f64) -> f64 {
+    let [pair] = &label.pairs[..] else { return 1.0 };
+    let way = f64::from(layout.depth(pair.hole_side)) / f64::from(pair.particle + pair.hole);
+    hope.max(way * way)
 }

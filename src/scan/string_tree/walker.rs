@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use arrayvec::ArrayVec;
 
-use super::forecast::{Outlook, birth_ratio, optimism, outlook, step_ratios};
-use super::label::{Forecast, Label, MAX_PAIRS, MAX_STRINGS, Side};
+use super::forecast::{Outlook, birth_ratio, doubt, mass, optimism, outlook, step_ratios};
+use super::label::{Bound, Forecast, Label, MAX_PAIRS, MAX_STRINGS, Side};
 use super::layout::Layout;
 use super::pairs::{Mirror, Step, mirror, steps};
 use super::{StringTree, strings};
@@ -50,15 +50,15 @@ impl Walker for StringWalker<'_> {
         let Some(mut label) = Label::decode(node) else { return Outcome::Passed };
         let roots = self.evaluator.context.sectors.list[usize::from(label.sector)].roots;
         let layout = tree.rules.layout(&label, roots, &tree.pinnable);
-        let (mut outcome, priority) = (Outcome::Passed, priority.weight());
+        let (mut outcome, mut below) = (Outcome::Passed, 0.0);
         if layout.fits {
             layout.write(&tree.rules, &label, &mut self.numbers, &mut self.order);
             let k = self.evaluator.context.sectors.momentum(&self.numbers);
             outcome = self.solve(&mut label, &layout, k);
-            self.add_pairs(&mut label, &layout, k, children);
+            below = self.add_pairs(&mut label, &layout, k, children);
         }
         if label.pairs.is_empty() {
-            self.add_strings(&mut label, &layout, roots, priority, children);
+            self.add_strings(&mut label, &layout, roots, priority.weight(), below, children);
         }
         outcome
     }
@@ -195,12 +195,14 @@ impl<'a> StringWalker<'a> {
 
     fn push(&mut self, label: &Label, peak: f64, mass: f64, children: &mut Children) {
         label.encode(&mut self.bytes);
-        children.push(&self.bytes, peak, mass.max(peak));
+        children.push(&self.bytes, peak, mass);
     }
 
-    fn add_pairs(&mut self, label: &mut Label, layout: &Layout, k: usize, children: &mut Children) {
-        let (tree, own) = (self.tree, label.forecast);
+    /// Adds the children with the same strings, and returns the weight to expect of all their subtrees.
+    fn add_pairs(&mut self, label: &mut Label, layout: &Layout, k: usize, children: &mut Children) -> f64 {
+        let (tree, own, mut below) = (self.tree, label.forecast, 0.0);
         let (ratios, sites) = (step_ratios(label, own.tame_shifts()), tree.rules.sites as i32);
+        let own_hope = if label.pairs.is_empty() { optimism(tree.rules.sites, layout, label) } else { 1.0 };
         let steps: ArrayVec<Step, 6> = steps(layout, label, tree.max_holes.min(MAX_PAIRS)).collect();
         for step in steps {
             let ratio = match step {
@@ -218,11 +220,18 @@ impl<'a> StringWalker<'a> {
                 let weight = label.forecast.weight
                     * self.factors[usize::from(label.sector)][k]
                     * self.window_share(label, &ahead, k);
-                self.push(label, weight * ahead.peak * hope, weight * ahead.mass, children);
-                label.forecast = own;
+                let total = if children.wants_mass { weight * mass(layout, label, &ahead) } else { 0.0 };
+                self.push(
+                    label,
+                    weight * ahead.peak * hope,
+                    total * doubt(layout, label, own_hope),
+                    children,
+                );
+                (label.forecast, below) = (own, below + total);
             }
             step.undo(label);
         }
+        below
     }
 
     /// The share of a state's weight that its heaviest descendant of a wanted momentum should have.
@@ -245,22 +254,25 @@ impl<'a> StringWalker<'a> {
         layout: &Layout,
         roots: usize,
         priority: f64,
+        below: f64,
         children: &mut Children,
     ) {
         let tree = self.tree;
         let weight = label.forecast.weight * self.factors[usize::from(label.sector)][tree.rules.sites / 4];
-        let moving = label
-            .strings
-            .iter()
-            .filter(|string| string.pinned.is_none() && layout.slots(string.kind) > 1)
-            .count();
+        let can_move = |string: &&Bound| string.pinned.is_none() && layout.slots(string.kind) > 1;
+        let moving = label.strings.iter().filter(can_move).count();
+        let places_ahead = |string: &Bound| {
+            f64::from((layout.slots(string.kind) / 2).saturating_sub(string.shift.unsigned_abs()) + 1)
+        };
         let peak = (weight * optimism(tree.rules.sites, layout, label).max(PACKED_GAIN))
             .max(priority * KEPT_BY_STRINGS[usize::from(moving > 1)]);
         if layout.strings_fit {
             let mut child = label.clone();
+            let places: f64 = label.strings.iter().filter(can_move).map(places_ahead).product();
+            let total = PACKED_GAIN * places * (weight + below);
             strings::moves(layout, &label.strings, |strings| {
                 child.strings.clone_from(strings);
-                self.push(&child, peak, peak, children);
+                self.push(&child, peak, total.max(peak), children);
             });
         }
         if tree.chosen.is_none() && label.strings.iter().all(|string| string.shift == 0) {

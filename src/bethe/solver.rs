@@ -148,19 +148,20 @@ impl Solver {
         solution.roots.place_members(&model.regime);
         let clusters: Vec<_> =
             narrow::steps(&model.regime, &solution.roots).map(|step| step.cluster).collect();
+        if clusters.is_empty() {
+            return false;
+        }
         let places = narrow::between_holes(&numbers.real, &solution.roots.sea.x);
         let moves =
             places.iter().flat_map(|&center| clusters.iter().map(move |&cluster| Some((cluster, center))));
-        !clusters.is_empty()
-            && std::iter::once(None).chain(moves).take(NARROW_STARTS[usize::from(options.hasty)]).any(
-                |moved| {
-                    place(model, numbers, start, &mut solution.roots);
-                    moved.inspect(|&(cluster, center)| solution.roots.clusters[cluster].center = center);
-                    solution.roots.place_members(&model.regime);
-                    self.newton.tether(model, &numbers.real, &mut solution.roots).is_ok()
-                        && self.attempt(model, numbers, Pace::Linear, options, solution).is_ok()
-                },
-            )
+        std::iter::once(None).chain(moves).take(NARROW_STARTS[usize::from(options.hasty)]).any(|moved| {
+            place(model, numbers, start, &mut solution.roots);
+            moved.inspect(|&(cluster, center)| solution.roots.clusters[cluster].center = center);
+            solution.roots.place_members(&model.regime);
+            // Rounding can keep the nested iteration from ending when it is already near enough.
+            let _ = self.newton.tether(model, &numbers.real, &mut solution.roots);
+            self.attempt(model, numbers, Pace::Linear, options, solution).is_ok()
+        })
     }
 
     fn attempt(

@@ -61,7 +61,9 @@ impl Laplacian {
         };
         let norms = b.pairs / (a.pairs * a.gaudin * b.gaudin);
         let weight = (Scaled::new(model.sites as f64 * factor) * norms * determinant * determinant).value();
-        let lost = || self.matrix.bordered.softest() < LOST_PIVOT * regime.delta.abs();
+        // A symmetry can make the block of the sea singular, and a border of one row makes up for that exactly.
+        let harmless = usize::from(self.matrix.system.size() == 1);
+        let lost = || self.matrix.bordered.pivots_below(LOST_PIVOT * regime.delta.abs()) > harmless;
         match weight {
             _ if !weight.is_finite() => Err(SolveError::Singular),
             _ if weight > NEGLIGIBLE && lost() => Err(SolveError::Imprecise),

@@ -103,9 +103,9 @@ impl Bordered {
         determinant * self.small.eliminate(rank + self.outer.len())
     }
 
-    /// After [`Self::factorize`]: the smallest pivot beyond the inner rows, or 1 if none is smaller.
-    pub fn softest(&self) -> f64 {
-        (0..self.rank + self.outer.len()).map(|i| self.small.row(i)[i].abs()).fold(1.0, f64::min)
+    /// After [`Self::factorize`]: the number of pivots beyond the inner rows that are smaller than `size`.
+    pub fn pivots_below(&self, size: f64) -> usize {
+        (0..self.rank + self.outer.len()).filter(|&i| self.small.row(i)[i].abs() < size).count()
     }
 
     /// After [`Self::factorize`]: −(CᵀA⁻¹C)ᵢⱼ.

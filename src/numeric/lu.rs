@@ -11,6 +11,8 @@ use super::product::Scaled;
 
 /// A diagonal entry this large, against the rest of its column, is a stable pivot.
 const PIVOT_THRESHOLD: f64 = 0.1;
+/// This stands in for a pivot of zero, since a singular block can be part of a regular matrix.
+const VANISHING_PIVOT: f64 = 1e-30;
 
 /// A real symmetric matrix, by padded rows. Only its upper triangle counts.
 #[derive(Clone, Debug, Default)]
@@ -131,8 +133,11 @@ vectorized! {
             if best != k {
                 top.swap_with_slice(&mut below[(best - k - 1) * stride..][..stride]);
             }
+            if top[k] == 0.0 {
+                top[k] = VANISHING_PIVOT;
+            }
             determinant *= top[k];
-            let inverse = if top[k] == 0.0 { 0.0 } else { -1.0 / top[k] };
+            let inverse = -1.0 / top[k];
             let (start, end) = ((k + 1) & !3, size.next_multiple_of(4));
             let source = top[start..end].as_chunks::<4>().0;
             while let Some((row, rest)) = below.split_at_mut_checked(stride) {
@@ -162,6 +167,10 @@ impl ComplexSystem {
         self.size = size;
         self.entries.clear();
         self.entries.resize(size * (size + 1), Complex64::ZERO);
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
     }
 
     pub fn at(&mut self, i: usize, j: usize) -> &mut Complex64 {

@@ -121,8 +121,8 @@ impl QuantumNumbers {
         self.others.iter().any(central) && self.is_symmetric()
     }
 
-    /// Whether reflection gives the state the opposite sign to a Fermi sea, if its labels tell. The roots ±iζ/2
-    /// change the sign, and so do roots at 0 and iπ/2 together.
+    /// Whether reflection in a site gives the state the opposite sign to a Fermi sea, if its labels tell.
+    /// The roots ±iζ/2 change the sign, unless there are roots at both 0 and iπ/2 as well.
     pub(crate) fn is_odd(&self) -> Option<bool> {
         let central = |remainder, parity| {
             let strings = self.twice().filter(|&(_, number)| number == 0);
@@ -132,7 +132,7 @@ impl QuantumNumbers {
             [central(0, Parity::Positive), central(1, Parity::Positive), central(1, Parity::Negative)];
         let [singular, real, negative] = counts.map(|count| count == 1);
         (self.is_symmetric() && counts.iter().all(|&count| count <= 1))
-            .then_some(singular != (real && negative))
+            .then_some(singular && !(real && negative))
     }
 
     /// Refuses numbers that `chain` cannot have.

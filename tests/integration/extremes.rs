@@ -55,7 +55,8 @@ proptest! {
         let kind = |index: usize| kinds[index % kinds.len()];
         let bound: usize = strings.iter().map(|string| kind(string.0).length()).sum();
         let real = evaluator.root_counts().next().unwrap() - bound;
-        let counts = strings.iter().map(|string| (kind(string.0), 1)).chain([(StringType::REAL, real)]);
+        let count = |wanted| strings.iter().filter(|string| kind(string.0) == wanted).count();
+        let counts = kinds.iter().map(|&kind| (kind, count(kind))).chain([(StringType::REAL, real)]);
         let base = Base::new(ground.chain(), counts).unwrap();
         let sea = (0..real).map(|j| j as f64 - (real - 1) as f64 / 2.0 + f64::from(shift));
         let near_limits = strings.iter().map(|&(index, inset, left)| {

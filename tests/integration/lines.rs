@@ -73,6 +73,8 @@ fn string_labels_reach_the_states_that_the_paper_leaves_out() {
         (12, 3, -0.5, Channel::Pm, "a root at infinity in the larger set"),
         (14, 4, 1.0, Channel::Pm, "SU(2) descendants"),
         (14, 5, 0.0, Channel::Mp, "free fermions"),
+        (14, 7, 0.001, Channel::Zz, "a real root inside the narrow step of a 1-"),
+        (14, 7, -0.001, Channel::Zz, "three-strings that collapse"),
     ] {
         let (missing, surplus) = errors_against_exact(&ground(sites, delta, down), channel, Method::Strings);
         assert!(missing < 1e-4 && surplus < 1e-8, "{what}: {missing:e} missing, {surplus:e} surplus");
@@ -137,6 +139,15 @@ fn long_chains_approach_their_sum_rules_from_below() {
         let spectrum =
             Scan::new(&ground(60, delta, down), channel).target(0.99).max_states(200_000).run().unwrap();
         assert!(spectrum.saturation() >= 0.99 && spectrum.faults().is_empty(), "{spectrum}");
+    }
+}
+
+#[test]
+fn nearly_free_fermions_saturate_in_a_few_thousand_states() {
+    for delta in [0.001, -0.001] {
+        let spectrum =
+            Scan::new(&ground(60, delta, 30), Channel::Zz).target(0.9999).max_states(5000).run().unwrap();
+        assert!((0.9999..1.0 + 1e-6).contains(&spectrum.saturation()), "{spectrum}");
     }
 }
 

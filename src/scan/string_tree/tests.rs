@@ -2,6 +2,8 @@
 
 use std::collections::{BinaryHeap, HashSet};
 
+use rayon::iter::{IntoParallelIterator, ParallelIterator};
+
 use super::walker::StringWalker;
 use super::*;
 use crate::determinants::{longitudinal_weight, transverse_weight};
@@ -98,9 +100,9 @@ fn fast_weights_equal_the_reference_at_200_sites() {
         (100, -0.4, Channel::Mp),
         (100, 1.0, Channel::Mp),
     ];
-    let worst =
-        cases.map(|(down, delta, channel)| worst_difference(&ground(200, delta, down), channel, 12_000, 101));
-    assert!(worst.iter().all(|&difference| difference < 1e-9));
+    cases.into_par_iter().for_each(|(down, delta, channel)| {
+        assert!(worst_difference(&ground(200, delta, down), channel, 12_000, 101) < 1e-9);
+    });
 }
 
 #[test]

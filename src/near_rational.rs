@@ -12,6 +12,8 @@ use crate::strings::StringType;
 
 /// The least distance in ζ to the first neighbour. Rounding costs 10⁻¹³ over it, and the extrapolation its cube.
 const STEP: f64 = 1e-5;
+/// The same near Δ = 0, where rounding costs a higher power of the distance.
+const FREE_FERMION_STEP: f64 = 1e-4;
 /// The largest denominator of ζ/π that is recognised.
 const MAX_DENOMINATOR: u32 = 64;
 /// Up to this denominator complete strings carry real weight. Rounding grows with the chain, and so does their step.
@@ -32,7 +34,8 @@ impl Approach {
             let numerator = (regime.label_zeta / unit).round().clamp(1.0, f64::from(denominator - 1));
             let growth =
                 if denominator <= HEAVY_DENOMINATOR { (sites as f64 / 20.0).clamp(1.0, 20.0) } else { 1.0 };
-            let (offset, step) = (regime.label_zeta - numerator * unit, STEP * growth);
+            let least = if denominator == 2 { FREE_FERMION_STEP } else { STEP };
+            let (offset, step) = (regime.label_zeta - numerator * unit, least.max(STEP * growth));
             (offset.abs() < step).then_some(Self { step: step.copysign(offset) })
         })
     }

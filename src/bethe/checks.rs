@@ -50,6 +50,9 @@ pub(super) fn check(regime: &Regime, roots: &RootSet, options: Options) -> Resul
             }) {
                 return Err(SolveError::Deviated);
             }
+            if options.rational && cluster.split && regime.zeta * link.value.re > RATIONAL_GAP {
+                return Err(SolveError::Imprecise);
+            }
             if link.value.l1_norm() < EQUAL {
                 continue;
             }

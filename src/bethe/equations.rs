@@ -179,6 +179,17 @@ impl Equations {
         self.members.iter().enumerate().for_each(|(c, counting)| *self.system.at(c, c) = counting.slope);
     }
 
+    /// Whether the product of the Bethe equations of each string holds. The label form continues the phases of
+    /// ideal strings, and among collapsed ones it can hold where that product has the wrong sign.
+    pub fn signs_hold(&self, roots: &RootSet) -> bool {
+        let parity = PI * ((roots.count() + 1) % 2) as f64;
+        roots.clusters.iter().all(|cluster| {
+            let phases =
+                self.members[cluster.members()].iter().map(|own| own.principal + own.offset - parity);
+            phases.sum::<f64>().cos() > 0.0
+        })
+    }
+
     /// The residual of the Bethe–Takahashi equation of cluster `index`.
     pub fn center_residual(&self, roots: &RootSet, index: usize) -> f64 {
         let cluster = &roots.clusters[index];

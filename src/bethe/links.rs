@@ -171,8 +171,10 @@ pub(super) fn advance(
 
 /// The link with this ln δ. A middle link is imaginary, as its string is its own conjugate.
 pub(super) fn from_log(regime: &Regime, cluster: &mut Cluster, mut log: Complex64, middle: bool) -> Link {
+    // A wild step can leave a phase so large that it has no digits to match δ.
+    log.im = principal(log.im);
     if middle {
-        log.im = FRAC_PI_2.copysign(principal(log.im));
+        log.im = FRAC_PI_2.copysign(log.im);
     }
     let value = match log.re {
         size if size < CLOSED => Complex64::ZERO,

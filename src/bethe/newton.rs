@@ -7,7 +7,7 @@ use super::border::{Column, sum_strings};
 use super::equations::Equations;
 use super::links::{self, LinkEquation};
 use super::model::Model;
-use super::point::Kernel;
+use super::point::{Kernel, Point};
 use super::roots::{Cluster, RootSet};
 use super::steps::{Trust, capped, center_scale, step_gently, stretch, unstretch};
 use crate::numeric::chebyshev::FULL_DIGITS;
@@ -21,6 +21,8 @@ const NOISE: f64 = 2e-14;
 /// The roots have converged when a step moves them by less than this in all. The Gaudin determinant is
 /// taken before that step, so this is also its relative error.
 const LAST_STEP: f64 = 1e-10;
+/// The determinant depends this much more on a link of a string of three or more roots than on a root.
+const LINK_LEVER: f64 = 100.0;
 /// The error of the low-rank kernel in a determinant.
 pub(crate) const DETERMINANT_TOLERANCE: f64 = 3e-11;
 /// The digits of the slopes on the diagonal of that determinant.
@@ -31,9 +33,12 @@ const INFINITE_RAPIDITY: f64 = 20.0;
 /// A string whose equation has a smaller slope, once all other roots have followed it, magnifies every error
 /// in the determinant. Its state is solved with all the digits that there are.
 const SOFT: f64 = 0.2;
+/// Where ζ/π is nearly a fraction, a slope under this is only the distance from it.
+const ADRIFT: f64 = 0.01;
 /// The longest step of a string at [`Pace::Linear`].
 const LINEAR_STEP: f64 = 0.25;
 /// Roots that rounding moves by more than this have no sharp place, which is right only near infinity.
+/// Near Δ = 0 the limit shrinks with the width of the kernel.
 const BLURRED: f64 = 1e-6;
 const NEAR_INFINITY: f64 = 5.0;
 
@@ -111,7 +116,7 @@ impl Newton {
                 if moved < 100.0 * LAST_STEP {
                     self.take_step(&model.regime, roots, ideal, iteration);
                 }
-                if moved > BLURRED
+                if moved > BLURRED * (100.0 * model.regime.delta.abs()).clamp(1e-3, 1.0)
                     && !roots
                         .points()
                         .any(|point| point.x.abs() * model.regime.zeta.max(1e-3) > NEAR_INFINITY)
@@ -140,6 +145,12 @@ impl Newton {
             }
         }
         Err(SolveError::NoConvergence)
+    }
+
+    /// After a run: whether a string that is not near infinity has almost no force on it, as in a complete string.
+    pub fn is_adrift(&self, regime: &Regime, roots: &RootSet) -> bool {
+        let is_near = |point: &Point| point.x.abs() * regime.zeta < NEAR_INFINITY;
+        self.equations.system.softest < ADRIFT * ADRIFT && roots.members.iter().all(is_near)
     }
 
     pub fn reset_trust(&mut self, roots: &RootSet, pace: Pace) {
@@ -275,7 +286,8 @@ impl Newton {
                 center += (link.value * step).re * lever(c);
                 self.link_steps[c] = links::limit_step(regime, cluster, link, step, &mut trust[1]);
                 shift -= link.value * self.link_steps[c] * lever(c);
-                moved += (link.value * step).l1_norm();
+                moved +=
+                    (link.value * step).l1_norm() * if cluster.kind.length() > 2 { LINK_LEVER } else { 1.0 };
             }
             let (unit, curvature) = center_scale(regime, cluster);
             let stretched = stretch(center, curvature, iteration);

@@ -25,6 +25,15 @@ pub(crate) struct Sea {
 }
 
 impl Sea {
+    /// Becomes `count` roots at the origin, without their coordinates.
+    fn reset(&mut self, count: usize) {
+        self.count = count;
+        for array in [&mut self.x, &mut self.exp, &mut self.y, &mut self.live] {
+            array.zero(count);
+        }
+        self.live[..count].fill(1.0);
+    }
+
     pub fn point(&self, j: usize) -> Point {
         Point::real(self.x[j], self.exp[j], self.y[j])
     }
@@ -113,12 +122,7 @@ pub(crate) struct RootSet {
 impl RootSet {
     /// Lays out the roots of `numbers` as ideal strings at the origin.
     pub fn reset(&mut self, numbers: &QuantumNumbers) {
-        let sea = &mut self.sea;
-        sea.count = numbers.real.len();
-        for array in [&mut sea.x, &mut sea.exp, &mut sea.y, &mut sea.live] {
-            array.zero(numbers.real.len());
-        }
-        sea.live[..sea.count].fill(1.0);
+        self.sea.reset(numbers.real.len());
         self.clusters.clear();
         let mut first = 0;
         for &(kind, number) in &numbers.others {
@@ -154,6 +158,24 @@ impl RootSet {
                 offset -= self.links[member].value;
             }
         }
+    }
+
+    /// Becomes the mirror image of `other`, with each root λ at −λ̄.
+    pub fn reflect(&mut self, regime: &Regime, other: &Self) {
+        self.sea.reset(other.sea.count);
+        let reals = other.sea.x[..other.sea.count].iter().rev();
+        self.sea.x.iter_mut().zip(reals).for_each(|(own, x)| *own = -x);
+        self.sea.place(regime);
+        self.clusters.clear();
+        let mirrored = |own: &Cluster| Cluster { center: -own.center, number: -own.number, ..*own };
+        self.clusters.extend(other.clusters.iter().map(mirrored));
+        self.links.clone_from(&other.links);
+        // The two roots of a split pair change places instead, so that the first stays on the right.
+        for c in other.clusters.iter().filter(|cluster| !cluster.split).flat_map(Cluster::links) {
+            self.links[c] = self.links[c].mirrored();
+        }
+        self.members.clone_from(&other.members);
+        self.place_members(regime);
     }
 
     /// The number of roots.

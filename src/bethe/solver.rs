@@ -176,6 +176,12 @@ impl Solver {
         (solution.gaudin, solution.tolerance) =
             self.newton.run(model, &numbers.real, roots, options.ideal_below.is_some(), pace)?;
         check(&model.regime, roots, options)?;
+        if !self.newton.equations.signs_hold(roots) && !numbers.is_singular() {
+            return Err(SolveError::OtherState);
+        }
+        if options.rational && self.newton.is_adrift(&model.regime, roots) {
+            return Err(SolveError::Imprecise);
+        }
         solution.energy = energy(&model.regime, roots);
         solution.pairs = pair_product(&model.regime, roots);
         Ok(())

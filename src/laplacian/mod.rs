@@ -25,9 +25,13 @@ use ratio::Ratio;
 
 use crate::bethe::SolveError;
 use crate::bethe::model::Model;
+use crate::bethe::roots::RootSet;
 use crate::bethe::solver::Solution;
 use crate::numeric::product::Scaled;
 
+/// The transverse formula divides by e^{2ζΣ}. Where strings of `a` make −ζΣ larger than this, it is taken for the
+/// mirror images of both states.
+const LOPSIDED: f64 = 1.5;
 /// A pivot this small, against a kernel of the size of Δ, is mostly rounding. The determinant of a long string
 /// has many, each of which makes the weight too large.
 const LOST_PIVOT: f64 = 1e-12;
@@ -38,6 +42,7 @@ const NEGLIGIBLE: f64 = 1e-20;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Laplacian {
     matrix: Matrix,
+    mirror_images: [RootSet; 2],
 }
 
 impl Laplacian {
@@ -50,7 +55,13 @@ impl Laplacian {
         }
         self.matrix.tolerance = a.tolerance.min(b.tolerance);
         let regime = &model.regime;
-        let ratio = Ratio::new(regime, &a.roots, &b.roots);
+        let mut ratio = Ratio::new(regime, &a.roots, &b.roots);
+        if ratio.excess() > 0 && !a.roots.members.is_empty() && regime.zeta * ratio.shift < -LOPSIDED {
+            let [small, large] = &mut self.mirror_images;
+            small.reflect(regime, &a.roots);
+            large.reflect(regime, &b.roots);
+            ratio = Ratio::new(regime, small, large);
+        }
         let growth = ratio.exp_twice_shift().abs();
         let (factor, determinant) = if ratio.excess() == 0 {
             let sh = regime.sh(ratio.shift.into()).re;

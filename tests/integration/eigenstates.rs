@@ -83,7 +83,12 @@ proptest! {
                 continue;
             }
             let Ok(fast) = FormFactor::new(operator, &ground, &state) else { continue };
-            let slow = reference_weight(&ground, &state).unwrap();
+            let slow = reference_weight(&ground, &state);
+            // In a longer string one link can be in that range while another is wide open.
+            if slow.is_err() && state.strings().any(|string| string.kind.length() > 3) {
+                continue;
+            }
+            let slow = slow.unwrap();
             prop_assert!((fast.weight() - slow).abs() < 1e-9, "{}: {} against {}", numbers, fast.weight(), slow);
         }
     }

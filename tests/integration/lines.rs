@@ -71,6 +71,9 @@ fn string_labels_reach_the_states_that_the_paper_leaves_out() {
         (14, 7, 0.5, Channel::Zz, "complete strings"),
         (14, 7, 0.5f64.sqrt(), Channel::Mp, "three roots at infinity"),
         (12, 3, -0.5, Channel::Pm, "a root at infinity in the larger set"),
+        (8, 3, 0.5000001, Channel::Mp, "a collapsed pair with one root near infinity"),
+        (10, 3, 1.3e-7, Channel::Zz, "a 1- that rounding leaves no sharp place"),
+        (8, 3, -0.72, Channel::Pm, "a three-string with a single slot"),
         (14, 4, 1.0, Channel::Pm, "SU(2) descendants"),
         (14, 5, 0.0, Channel::Mp, "free fermions"),
         (14, 7, 0.001, Channel::Zz, "a real root inside the narrow step of a 1-"),
@@ -78,6 +81,18 @@ fn string_labels_reach_the_states_that_the_paper_leaves_out() {
     ] {
         let (missing, surplus) = errors_against_exact(&ground(sites, delta, down), channel, Method::Strings);
         assert!(missing < 1e-4 && surplus < 1e-8, "{what}: {missing:e} missing, {surplus:e} surplus");
+    }
+}
+
+#[test]
+fn deformed_strings_give_no_false_state() {
+    for (sites, down, delta, channel, what) in [
+        (12, 5, -0.016, Channel::Pm, "a three-string that collapses across a 1-"),
+        (10, 5, -0.8107662553963697, Channel::Pm, "a link whose phase runs away"),
+        (12, 5, -0.50000001, Channel::Mp, "a merged pair with one root near infinity"),
+    ] {
+        let (_, surplus) = errors_against_exact(&ground(sites, delta, down), channel, Method::Strings);
+        assert!(surplus < 1e-8, "{what}: {surplus:e} surplus");
     }
 }
 

@@ -109,8 +109,13 @@ impl Rules {
             let own_slack = at_infinity.abs() - f64::from(twice_limit) / 2.0;
             let opposed = self.beyond_limits && at_infinity < 0.0 && real > 0;
             let passes = opposed && 1.0 - own_slack + slack < -gain;
-            let twice_last =
-                twice_limit + if pinnable[usize::from(kind)] { -2 } else { 2 * i32::from(passes) };
+            // A single slot is its own mirror image, so it holds a free string, which is at both ends.
+            let is_single = pinnable[usize::from(kind)] && twice_limit == 0;
+            let twice_last = match pinnable[usize::from(kind)] {
+                true if is_single => 0,
+                true => twice_limit - 2,
+                false => twice_limit + 2 * i32::from(passes),
+            };
             let range = Range { kind, twice_last, at_infinity, twice_limit };
             layout.place(&range, same);
             for (string, &number) in same.iter().zip(&layout.numbers[layout.numbers.len() - same.len()..]) {
@@ -120,8 +125,10 @@ impl Rules {
                     layout.strings_fit &= number != 0;
                     layout.pinned[side] = Some(Side::BOTH[side].sign() * last_real);
                     layout.beyond = true;
-                } else if string.pinned.is_some() && opposed && 1.0 - slack + own_slack < gain {
+                } else if (string.pinned.is_some() || is_single) && opposed && 1.0 - slack + own_slack < gain
+                {
                     edges[side] = last_real + 2;
+                    edges[1 - side] += 2 * i32::from(is_single && edges[1 - side] == last_real);
                     layout.beyond = true;
                 }
             }
@@ -170,8 +177,7 @@ impl Layout {
             free.iter().enumerate().map(|(index, string)| range.home(index, free.len()) + 2 * string.shift),
         );
         for side in pinned.iter().filter_map(|string| string.pinned) {
-            // A single slot is both ends, and counts as the left one.
-            self.strings_fit &= range.twice_limit > 0 || range.twice_limit == 0 && side == Side::Left;
+            self.strings_fit &= range.twice_limit > 0;
             self.numbers.push(side.sign() * range.at_infinity.signum() as i32 * range.twice_limit);
         }
     }

@@ -36,7 +36,8 @@ fn ground(sites: usize, delta: f64, down: usize) -> GroundState {
 
 #[test]
 fn every_configuration_or_its_mirror_image_is_one_node() {
-    for (sites, down, delta) in [(14, 5, 0.75), (14, 4, 0.2), (14, 6, -0.4), (12, 5, -0.85), (14, 6, 1.0)] {
+    let chains = [(14, 5, 0.75), (14, 4, 0.2), (14, 6, -0.4), (12, 5, -0.85), (14, 6, 1.0), (12, 5, -0.73)];
+    for (sites, down, delta) in chains {
         let (ground, mut seen) = (ground(sites, delta, down + 1), HashSet::new());
         let mut tried = HashSet::new();
         walk(&ground, Channel::Mp, usize::MAX, |walker, outcome| {

@@ -122,6 +122,10 @@ pub(super) fn mass(layout: &Layout, label: &Label, ahead: &Outlook) -> f64 {
         let growth = (1.0 + power) * span;
         mass *= 1.0 + start * span * if growth == 0.0 { 1.0 } else { growth.exp_m1() / growth };
     }
+    if earlier.is_empty() {
+        // If only the ends of the heaviest runs were drawn at random, a map would show them as lines of noise.
+        mass = mass.max(f64::from(layout.depth(pair.hole_side)).sqrt());
+    }
     for (side, shift) in Side::BOTH.into_iter().zip(label.forecast.tame_shifts()) {
         let within = |pairs| {
             let (particles, holes) = reach(layout, pairs, side, side);

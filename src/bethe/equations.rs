@@ -16,7 +16,7 @@ use super::rows::{SeaEquations, Sums, scatter_on_axis, scatter_pair};
 use crate::numeric::bordered::Bordered;
 use crate::numeric::chebyshev::Table;
 use crate::numeric::elementary::atan_ratio;
-use crate::numeric::lanes::{Float, blocks, blocks_mut, vectorized};
+use crate::numeric::lanes::{Block, Float, blocks, blocks_mut, vectorized};
 use crate::numeric::lu::ComplexSystem;
 use crate::numeric::padded::Padded;
 use crate::regime::Regime;

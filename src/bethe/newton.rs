@@ -11,7 +11,7 @@ use super::point::{Kernel, Point};
 use super::roots::{Cluster, RootSet};
 use super::steps::{Trust, capped, center_scale, step_gently, stretch, unstretch};
 use crate::numeric::chebyshev::FULL_DIGITS;
-use crate::numeric::lanes::{Float, blocks, vectorized, zero};
+use crate::numeric::lanes::{Block, Float, blocks, vectorized, zero};
 use crate::numeric::padded::Padded;
 use crate::numeric::product::Scaled;
 use crate::regime::Regime;
@@ -361,7 +361,8 @@ vectorized! {
             let size = isa.load(value).magnitude() * isa.load(live);
             (most, check) = (most.larger(size), size.fma(isa.wide(0.0), check));
         }
-        let [a, b, c, d] = most.0.larger(most.1).array();
+        let [low, high] = most.halves();
+        let [a, b, c, d] = low.larger(high).array();
         a.larger(b).larger(c.larger(d)) + check.total()
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::point::Point;
-use crate::numeric::lanes::{blocks, blocks_mut, vectorized};
+use crate::numeric::lanes::{Block, blocks, blocks_mut, vectorized};
 use crate::numeric::padded::Padded;
 use crate::regime::Regime;
 use crate::strings::{QuantumNumbers, StringType};

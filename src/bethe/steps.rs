@@ -1,7 +1,7 @@
 //! How a linear Newton step becomes the step that is taken.
 
 use super::roots::Cluster;
-use crate::numeric::lanes::{Float, blocks, blocks_mut, vectorized};
+use crate::numeric::lanes::{Block, Float, blocks, blocks_mut, vectorized};
 use crate::regime::Regime;
 
 /// `step`, cut to the length `longest`. Unlike `clamp` it does not panic at the NaN of a failed iteration.

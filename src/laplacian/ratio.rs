@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use crate::bethe::point::Point;
 use crate::bethe::roots::{RootSet, Sea};
 use crate::bethe::rows::Differences;
-use crate::numeric::lanes::{BLOCK, Float, Quad, Wide, blocks, blocks_mut, vectorized};
+use crate::numeric::lanes::{BLOCK, Block, Float, Quad, Wide, blocks, blocks_mut, vectorized};
 use crate::numeric::product::{ComplexLaneProduct, ScaledComplex};
 use crate::regime::{Regime, Turn};
 

@@ -16,7 +16,7 @@ use crate::bethe::model::Model;
 use crate::bethe::point::{Kernel, Point};
 use crate::bethe::roots::Sea;
 use crate::bethe::rows::{Differences, kernel_column};
-use crate::numeric::lanes::{Float, blocks, blocks_mut, vectorized};
+use crate::numeric::lanes::{Block, Float, blocks, blocks_mut, vectorized};
 use crate::numeric::product::Scaled;
 use crate::regime::Regime;
 

@@ -1,7 +1,7 @@
 //! A diagonal plus a kernel of low rank, with some rows and columns kept exactly.
 
 use super::chebyshev::{Eigenfunctions, Table};
-use super::lanes::{Float, blocks, blocks_mut, vectorized};
+use super::lanes::{Block, Float, blocks, blocks_mut, vectorized};
 use super::lu::Symmetric;
 use super::padded::Padded;
 use super::product::{LaneProduct, Scaled};
@@ -165,34 +165,34 @@ vectorized! {
     fn gram(isa: Q, matrix: &mut Symmetric, sizes: [usize; 2], parts: [&[f64]; 2], weights: &[f64], scratch: &mut [f64]) {
         let (rank, size) = (sizes[0], sizes[0] + sizes[1]);
         let (stride, entries) = (matrix.stride, &mut matrix.entries);
-        let weights = weights.as_chunks::<4>().0;
+        let weights = blocks(weights);
         let length = weights.len();
-        let parts = [parts[0].as_chunks::<4>().0, parts[1].as_chunks::<4>().0];
+        let parts = [blocks(parts[0]), blocks(parts[1])];
         let from = |column: usize| match (column * length).checked_sub(parts[0].len()) {
             None => &parts[0][column * length..],
             Some(start) => &parts[1][start..],
         };
-        let (first, second) = scratch.as_chunks_mut::<4>().0.split_at_mut(length);
+        let (first, second) = blocks_mut(scratch).split_at_mut(length);
         let second = &mut second[..length];
         for i in (0..size).step_by(2) {
             let (upper, lower) = (&from(i)[..length], &from(i + 1)[..length]);
             for b in 0..length {
-                first[b] = (isa.quad(&upper[b]) * isa.quad(&weights[b])).array();
-                second[b] = (isa.quad(&lower[b]) * isa.quad(&weights[b])).array();
+                first[b] = (isa.load(&upper[b]) * isa.load(&weights[b])).block();
+                second[b] = (isa.load(&lower[b]) * isa.load(&weights[b])).block();
             }
             for j in (i & !3..size).step_by(4).filter(|&j| j <= i || j >= rank || (i & !3) + j < rank) {
                 let tile = from(j);
                 let tile = [&tile[..length], &tile[length..][..length], &tile[2 * length..][..length], &tile[3 * length..][..length]];
-                let (mut top, mut bottom) = ([isa.splat(0.0); 4], [isa.splat(0.0); 4]);
+                let (mut top, mut bottom) = ([isa.cleared(); 4], [isa.cleared(); 4]);
                 for b in 0..length {
-                    let (first, second) = (isa.quad(&first[b]), isa.quad(&second[b]));
+                    let (first, second) = (isa.load(&first[b]), isa.load(&second[b]));
                     for c in 0..4 {
-                        let value = isa.quad(&tile[c][b]);
-                        (top[c], bottom[c]) = (first.fma(value, top[c]), second.fma(value, bottom[c]));
+                        let value = isa.load(&tile[c][b]);
+                        (top[c], bottom[c]) = (Q::add_products(top[c], first, value), Q::add_products(bottom[c], second, value));
                     }
                 }
-                entries[i * stride + j..][..4].copy_from_slice(&Q::totals(top).array());
-                entries[(i + 1) * stride + j..][..4].copy_from_slice(&Q::totals(bottom).array());
+                entries[i * stride + j..][..4].copy_from_slice(&Q::register_totals(top).array());
+                entries[(i + 1) * stride + j..][..4].copy_from_slice(&Q::register_totals(bottom).array());
             }
         }
     }

@@ -10,7 +10,7 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
 use faer::{Col, Mat, Par};
 
-use super::lanes::{BLOCK, Float, Quad, Wide, blocks, blocks_mut, padded, vectorized};
+use super::lanes::{BLOCK, Block, Float, Quad, Wide, blocks, blocks_mut, padded, vectorized};
 use super::padded::Padded;
 
 /// The decimal digits that a whole series keeps.
@@ -84,7 +84,8 @@ impl Table {
 /// Adds a block of weighted values to the four parts of a moment.
 #[inline(always)]
 fn accumulate<Q: Quad>(isa: Q, part: &mut [f64; 4], value: Wide<Q>, weight: Wide<Q>) {
-    *part = value.0.fma(weight.0, value.1.fma(weight.1, isa.quad(part))).array();
+    let (value, weight) = (value.halves(), weight.halves());
+    *part = value[0].fma(weight[0], value[1].fma(weight[1], isa.quad(part))).array();
 }
 
 vectorized! {
@@ -278,21 +279,40 @@ vectorized! {
     fn evaluate_groups(isa: Q, columns: &mut [f64], groups: &[&[[f64; 4]]], table: &Table) {
         let columns = blocks_mut(columns);
         let length = columns.len() / (4 * groups.len());
-        for (block, rows) in table.rows().take(length).enumerate() {
-            for (index, coefficients) in groups.iter().enumerate() {
-                let [mut a, mut b, mut c, mut d] = [isa.wide(0.0); 4];
-                for (pair, factors) in rows.iter().zip(*coefficients) {
-                    let (even, odd) = (isa.load(&pair[0]), isa.load(&pair[1]));
-                    a = even.fma(isa.wide(factors[0]), a);
-                    b = odd.fma(isa.wide(factors[1]), b);
-                    c = even.fma(isa.wide(factors[2]), c);
-                    d = odd.fma(isa.wide(factors[3]), d);
+        let together = if Q::ROOMY { length - length % 3 } else { 0 };
+        for first in (0..together).step_by(3) {
+            evaluate_blocks::<Q, 3>(isa, columns, groups, table, [first, length]);
+        }
+        for first in together..length {
+            evaluate_blocks::<Q, 1>(isa, columns, groups, table, [first, length]);
+        }
+    }
+}
+
+/// Writes `N` blocks, from `first` on, of all columns of `length` blocks.
+#[inline(always)]
+fn evaluate_blocks<Q: Quad, const N: usize>(
+    isa: Q,
+    columns: &mut [[f64; BLOCK]],
+    groups: &[&[[f64; 4]]],
+    table: &Table,
+    [first, length]: [usize; 2],
+) {
+    let (pairs, stride) = (blocks(&table.values).as_chunks::<2>().0, table.terms / 2);
+    for (index, coefficients) in groups.iter().enumerate() {
+        let count = coefficients.len().min(stride);
+        let rows: [_; N] = std::array::from_fn(|b| &pairs[(first + b) * stride..][..count]);
+        let mut sums = [[isa.wide(0.0); 4]; N];
+        for (n, factors) in coefficients[..count].iter().enumerate() {
+            for (sums, row) in sums.iter_mut().zip(rows) {
+                for (c, sum) in sums.iter_mut().enumerate() {
+                    *sum = isa.load(&row[n][c % 2]).fma(isa.wide(factors[c]), *sum);
                 }
-                let columns = &mut columns[4 * index * length + block..];
-                columns[3 * length] = d.block();
-                columns[2 * length] = c.block();
-                columns[length] = b.block();
-                columns[0] = a.block();
+            }
+        }
+        for c in 0..4 {
+            for (column, sums) in columns[(4 * index + c) * length + first..][..N].iter_mut().zip(&sums) {
+                *column = sums[c].block();
             }
         }
     }

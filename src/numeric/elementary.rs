@@ -82,7 +82,7 @@ mod tests {
     use approx::assert_relative_eq;
 
     use super::*;
-    use crate::numeric::lanes::{PORTABLE, Quad, vectorized};
+    use crate::numeric::lanes::{Block, PORTABLE, Quad, vectorized};
 
     #[inline(always)]
     fn all<Q: Quad>(isa: Q, x: f64) -> [f64; 3] {

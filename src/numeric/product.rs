@@ -5,7 +5,7 @@ use std::ops::{Div, Mul, MulAssign};
 
 use num_complex::Complex64;
 
-use super::lanes::{Float, Quad, Wide};
+use super::lanes::{Block, Float, Quad, Wide};
 
 /// A modulus, as a mantissa times a power of two.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,7 +73,7 @@ impl MulAssign<f64> for Scaled {
 
 /// A running product of positive factors in every lane.
 #[derive(Clone, Copy)]
-pub(crate) struct LaneProduct<Q> {
+pub(crate) struct LaneProduct<Q: Quad> {
     mantissa: Wide<Q>,
     exponent: Wide<Q>,
 }
@@ -93,7 +93,8 @@ impl<Q: Quad> LaneProduct<Q> {
     /// The product over all lanes.
     #[inline(always)]
     pub fn finish(self) -> Scaled {
-        let [a, b, c, d] = (self.mantissa.0 * self.mantissa.1).array();
+        let [low, high] = self.mantissa.halves();
+        let [a, b, c, d] = (low * high).array();
         Scaled::shifted((a * b) * (c * d), self.exponent.total() as i32)
     }
 }
@@ -123,7 +124,7 @@ impl MulAssign<Complex64> for ScaledComplex {
 
 /// A running product of complex factors in every lane.
 #[derive(Clone, Copy)]
-pub(crate) struct ComplexLaneProduct<Q> {
+pub(crate) struct ComplexLaneProduct<Q: Quad> {
     re: Wide<Q>,
     im: Wide<Q>,
     exponent: Wide<Q>,
@@ -146,8 +147,8 @@ impl<Q: Quad> ComplexLaneProduct<Q> {
     /// The product over all lanes.
     #[inline(always)]
     pub fn finish(self) -> ScaledComplex {
-        let re = (self.re.0 * self.re.1 - self.im.0 * self.im.1).array();
-        let im = self.re.0.fma(self.im.1, self.im.0 * self.re.1).array();
+        let ([a, c], [b, d]) = (self.re.halves(), self.im.halves());
+        let (re, im) = ((a * c - b * d).array(), a.fma(d, b * c).array());
         let low = Complex64::new(re[0], im[0]) * Complex64::new(re[1], im[1]);
         let high = Complex64::new(re[2], im[2]) * Complex64::new(re[3], im[3]);
         ScaledComplex { mantissa: low * high, exponent: self.exponent.total() as i32 }

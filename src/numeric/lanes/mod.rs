@@ -55,43 +55,58 @@ pub(crate) trait Float:
     fn total(self) -> f64;
 }
 
-/// Four lanes.
+/// Four lanes, and with them an instruction set.
 pub(crate) trait Quad: Float {
+    /// Eight lanes.
+    type Wide: Block<Self>;
+    /// The widest single register.
+    type Register: Float;
+    /// Whether there are registers enough for a kernel to work on several blocks at once.
+    const ROOMY: bool = false;
+
     fn quad(self, values: &[f64; 4]) -> Self;
     fn array(self) -> [f64; 4];
+    /// Eight lanes from memory.
+    fn load(self, values: &[f64; BLOCK]) -> Self::Wide;
+    /// `value` in eight lanes.
+    fn wide(self, value: f64) -> Self::Wide;
+    /// A register of zeros.
+    fn cleared(self) -> Self::Register;
+    /// Adds the eight products to the lanes of `sum`.
+    fn add_products(sum: Self::Register, a: Self::Wide, b: Self::Wide) -> Self::Register;
+    /// The sums of the lanes of four registers, one in each lane.
+    fn register_totals(sums: [Self::Register; 4]) -> Self;
 
     /// The sums of the lanes of four values, one in each lane.
     #[inline(always)]
     fn totals([a, b, c, d]: [Self; 4]) -> Self {
         a.quad(&[a.total(), b.total(), c.total(), d.total()])
     }
+}
 
-    /// Eight lanes from memory.
-    #[inline(always)]
-    fn load(self, values: &[f64; BLOCK]) -> Wide<Self> {
-        let halves = values.as_chunks().0;
-        Pair(self.quad(&halves[0]), self.quad(&halves[1]))
-    }
-
-    /// `value` in eight lanes.
-    #[inline(always)]
-    fn wide(self, value: f64) -> Wide<Self> {
-        Pair(self.splat(value), self.splat(value))
-    }
+/// Eight lanes.
+pub(crate) trait Block<Q>: Float {
+    fn block(self) -> [f64; BLOCK];
+    fn halves(self) -> [Q; 2];
 }
 
 /// Twice the lanes of `F`. The halves are independent, which hides the latency of each.
 #[derive(Clone, Copy)]
-pub(crate) struct Pair<F>(pub F, pub F);
+pub(crate) struct Pair<F>(F, F);
 
-/// Eight lanes.
-pub(crate) type Wide<Q> = Pair<Q>;
+/// The eight lanes of an instruction set.
+pub(crate) type Wide<Q> = <Q as Quad>::Wide;
 
-impl<Q: Quad> Wide<Q> {
+impl<Q: Quad> Block<Q> for Pair<Q> {
     #[inline(always)]
-    pub fn block(self) -> [f64; BLOCK] {
+    fn block(self) -> [f64; BLOCK] {
         let ([a, b, c, d], [e, f, g, h]) = (self.0.array(), self.1.array());
         [a, b, c, d, e, f, g, h]
+    }
+
+    #[inline(always)]
+    fn halves(self) -> [Q; 2] {
+        [self.0, self.1]
     }
 }
 
@@ -105,12 +120,10 @@ macro_rules! vectorized {
             fn generic_body<$q: $crate::numeric::lanes::Quad>($isa: $q, $($arg: $type),*) $(-> $output)? $body
 
             #[cfg(target_arch = "x86_64")]
-            if let Some(avx2) = pulp::x86::V3::try_new() {
-                return $crate::numeric::lanes::avx2::run(
-                    avx2,
-                    #[inline(always)]
-                    || generic_body($crate::numeric::lanes::avx2::Avx2::new(avx2), $($arg),*),
-                );
+            if let Some(isa) = $crate::numeric::lanes::x86::Avx512::detect() {
+                return isa.run(#[inline(always)] || generic_body(isa, $($arg),*));
+            } else if let Some(isa) = $crate::numeric::lanes::x86::Avx2::detect() {
+                return isa.run(#[inline(always)] || generic_body(isa, $($arg),*));
             }
             generic_body($crate::numeric::lanes::PORTABLE, $($arg),*)
         }
@@ -121,21 +134,35 @@ pub(crate) use vectorized;
 /// Four lanes of plain arithmetic, which the compiler maps onto the baseline instruction set.
 pub(crate) const PORTABLE: Pair<Pair<f64>> = Pair(Pair(0.0, 0.0), Pair(0.0, 0.0));
 
-impl Quad for Pair<Pair<f64>> {
-    #[inline(always)]
-    fn quad(self, &[a, b, c, d]: &[f64; 4]) -> Self {
-        Pair(Pair(a, b), Pair(c, d))
-    }
-
-    #[inline(always)]
-    fn array(self) -> [f64; 4] {
-        [self.0.0, self.0.1, self.1.0, self.1.1]
-    }
-}
-
 /// Defines methods that are always inlined, so that they take the instruction set of their caller.
 macro_rules! inlined {
     ($($method:item)*) => { $(#[inline(always)] $method)* };
+}
+
+/// The items of a [`Quad`] whose eight lanes are a pair of itself.
+macro_rules! paired {
+    () => {
+        type Wide = Pair<Self>;
+        type Register = Self;
+        inlined! {
+            fn load(self, values: &[f64; BLOCK]) -> Pair<Self> {
+                let halves = values.as_chunks().0;
+                Pair(self.quad(&halves[0]), self.quad(&halves[1]))
+            }
+            fn wide(self, value: f64) -> Pair<Self> { Pair(self.splat(value), self.splat(value)) }
+            fn cleared(self) -> Self { self.splat(0.0) }
+            fn add_products(sum: Self, a: Pair<Self>, b: Pair<Self>) -> Self { a.1.fma(b.1, a.0.fma(b.0, sum)) }
+            fn register_totals(sums: [Self; 4]) -> Self { Self::totals(sums) }
+        }
+    };
+}
+
+impl Quad for Pair<Pair<f64>> {
+    paired!();
+    inlined! {
+        fn quad(self, &[a, b, c, d]: &[f64; 4]) -> Self { Pair(Pair(a, b), Pair(c, d)) }
+        fn array(self) -> [f64; 4] { [self.0.0, self.0.1, self.1.0, self.1.1] }
+    }
 }
 
 impl Float for f64 {
@@ -196,83 +223,7 @@ impl<F: Float> Float for Pair<F> {
 }
 
 #[cfg(target_arch = "x86_64")]
-pub(crate) mod avx2 {
-    use pulp::x86::V3;
-    use pulp::{Simd, cast, f64x4};
-
-    use super::{Add, Div, Float, INTEGER_SHIFT, MANTISSA_BITS, Mul, Neg, Quad, Sub};
-
-    /// Runs `body` with AVX2 and FMA enabled. The bound makes it a `FnOnce` from the start; any other closure
-    /// would be called through a shim that is compiled without them.
-    #[inline(always)]
-    pub(crate) fn run<R>(isa: V3, body: impl FnOnce() -> R) -> R {
-        isa.vectorize(body)
-    }
-
-    /// Four lanes in an AVX2 register.
-    #[derive(Clone, Copy)]
-    pub(crate) struct Avx2(V3, f64x4);
-
-    impl Avx2 {
-        inlined! {
-            pub fn new(isa: V3) -> Self { Self(isa, isa.splat_f64x4(0.0)) }
-            fn and(self, other: Self) -> Self { Self(self.0, self.0.and_f64s(self.1, other.1)) }
-            fn or(self, other: Self) -> Self { Self(self.0, self.0.or_f64s(self.1, other.1)) }
-        }
-    }
-
-    macro_rules! operators {
-        ($($operator:ident $method:ident $instruction:ident),*) => {$(
-            impl $operator for Avx2 {
-                type Output = Self;
-                inlined! { fn $method(self, other: Self) -> Self { Self(self.0, self.0.$instruction(self.1, other.1)) } }
-            }
-        )*};
-    }
-    operators!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
-
-    impl Neg for Avx2 {
-        type Output = Self;
-        inlined! { fn neg(self) -> Self { self.flip_by(self.splat(-0.0)) } }
-    }
-
-    impl Float for Avx2 {
-        inlined! {
-            fn splat(self, value: f64) -> Self { Self(self.0, self.0.splat_f64x4(value)) }
-            fn fma(self, factor: Self, term: Self) -> Self { Self(self.0, self.0.mul_add_f64x4(self.1, factor.1, term.1)) }
-            fn magnitude(self) -> Self { Self(self.0, self.0.abs_f64x4(self.1)) }
-            fn larger(self, other: Self) -> Self { Self(self.0, self.0.max_f64s(self.1, other.1)) }
-            fn smaller(self, other: Self) -> Self { Self(self.0, self.0.min_f64s(self.1, other.1)) }
-            fn flip_by(self, sign: Self) -> Self { Self(self.0, self.0.xor_f64s(self.1, sign.and(self.splat(-0.0)).1)) }
-            fn if_below(self, limit: Self, yes: Self, no: Self) -> Self {
-                Self(self.0, self.0.select_f64x4(self.0.cmp_lt_f64x4(self.1, limit.1), yes.1, no.1))
-            }
-            fn split(self) -> (Self, Self) {
-                let mantissa = self.and(self.splat(f64::from_bits(MANTISSA_BITS))).or(self.splat(1.0));
-                let biased = Self(self.0, cast(self.0.shr_const_u64x4::<52>(cast(self.1))));
-                (mantissa, biased.or(self.splat(INTEGER_SHIFT)) - self.splat(INTEGER_SHIFT + 1023.0))
-            }
-            fn power_of_two(self) -> Self {
-                let biased = self + self.splat(INTEGER_SHIFT + 1023.0);
-                Self(self.0, cast(self.0.shl_const_u64x4::<52>(cast(biased.1))))
-            }
-            fn total(self) -> f64 { self.0.reduce_sum_f64s(self.1) }
-        }
-    }
-
-    impl Quad for Avx2 {
-        inlined! {
-            fn quad(self, values: &[f64; 4]) -> Self { Self(self.0, cast(*values)) }
-            fn array(self) -> [f64; 4] { cast(self.1) }
-            fn totals([a, b, c, d]: [Self; 4]) -> Self {
-                let avx = a.0.avx;
-                let (ab, cd) = (avx._mm256_hadd_pd(cast(a.1), cast(b.1)), avx._mm256_hadd_pd(cast(c.1), cast(d.1)));
-                let (crossed, straight) = (avx._mm256_permute2f128_pd::<0x21>(ab, cd), avx._mm256_blend_pd::<0b1100>(ab, cd));
-                Self(a.0, cast(avx._mm256_add_pd(crossed, straight)))
-            }
-        }
-    }
-}
+pub(crate) mod x86;
 
 vectorized! {
     /// Σ aⱼ bⱼ over padded arrays.

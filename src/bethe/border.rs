@@ -8,7 +8,7 @@ use num_complex::Complex64;
 
 use super::roots::{Cluster, RootSet};
 use crate::numeric::bordered::Bordered;
-use crate::numeric::lu::ComplexSystem;
+use crate::numeric::complex_system::ComplexSystem;
 
 /// A complex column, as a combination of at most two real columns of a [`Bordered`].
 #[derive(Clone, Copy, Debug)]

@@ -15,9 +15,9 @@ use super::roots::{Relation, RootSet, Sea};
 use super::rows::{SeaEquations, Sums, scatter_on_axis, scatter_pair};
 use crate::numeric::bordered::Bordered;
 use crate::numeric::chebyshev::Table;
+use crate::numeric::complex_system::ComplexSystem;
 use crate::numeric::elementary::atan_ratio;
 use crate::numeric::lanes::{Block, Float, blocks, blocks_mut, vectorized};
-use crate::numeric::lu::ComplexSystem;
 use crate::numeric::padded::Padded;
 use crate::regime::Regime;
 
@@ -76,7 +76,7 @@ pub(super) struct Equations {
 impl Equations {
     /// Evaluates the equations at `roots`, the smooth sums in the residuals and the slopes to `digits`.
     /// `numbers` are twice the quantum numbers of the real roots.
-    pub fn evaluate(&mut self, model: &Model, numbers: &[i32], roots: &mut RootSet, digits: [f64; 2]) {
+    pub fn evaluate(&mut self, model: &Model, numbers: &[i32], roots: &mut RootSet, digits: f64) {
         let length = roots.sea.x.len();
         for array in [&mut self.sea.residual, &mut self.sea.slope, &mut self.curvature, &mut self.inner] {
             array.resize(length);
@@ -94,18 +94,12 @@ impl Equations {
         self.scatter_members(model, roots);
     }
 
-    fn scatter_sea(&mut self, model: &Model, sea: &Sea, [digits, slope_digits]: [f64; 2]) {
+    fn scatter_sea(&mut self, model: &Model, sea: &Sea, digits: f64) {
         if let Some(low_rank) = &model.low_rank {
             let (interval, kernel) = (&low_rank.interval, &low_rank.kernel(Kernel::Periodic).0);
             self.table.fill(interval, interval.terms(digits), &sea.x, &self.inner);
-            self.table.add_sums(
-                &low_rank.phase,
-                interval.terms(digits),
-                -1.0,
-                &self.inner,
-                &mut self.sea.residual,
-            );
-            self.table.add_sums(kernel, interval.terms(slope_digits), -1.0, &self.inner, &mut self.sea.slope);
+            let sums: [&mut [f64]; 2] = [&mut self.sea.residual, &mut self.sea.slope];
+            self.table.subtract_sums([&low_rank.phase, kernel], &self.inner, sums);
         }
         for j in (0..sea.count).filter(|&j| self.inner[j] == 0.0) {
             let column = self.matrix.add_outer(j);

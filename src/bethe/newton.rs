@@ -25,8 +25,6 @@ const LAST_STEP: f64 = 1e-10;
 const LINK_LEVER: f64 = 100.0;
 /// The error of the low-rank kernel in a determinant.
 pub(crate) const DETERMINANT_TOLERANCE: f64 = 3e-11;
-/// The digits of the slopes on the diagonal of that determinant.
-const SLOPE_DIGITS: f64 = 13.0;
 /// Beyond this |λ| a root is at infinity to rounding.
 const INFINITE_RAPIDITY: f64 = 20.0;
 
@@ -86,8 +84,7 @@ impl Newton {
         let (mut slope, mut polished) = (1.0f64, 0);
         for iteration in 0..if pace == Pace::Patient { 120 } else { 30 } {
             let was_soft = slope < SOFT;
-            let slope_digits = if was_soft { digits } else { (digits - 1.0).min(SLOPE_DIGITS) };
-            self.equations.evaluate(model, numbers, roots, [digits, slope_digits]);
+            self.equations.evaluate(model, numbers, roots, digits);
             let sea_error = largest(&self.equations.sea.residual, &roots.sea.live) / model.sites as f64;
             let error = self.evaluate_strings(model, roots, ideal, sea_error);
             if !error.is_finite() {
@@ -171,7 +168,7 @@ impl Newton {
     ) -> f64 {
         /// The stiffness of the spring that holds a centre.
         const SPRING: f64 = 1e11;
-        self.equations.evaluate(model, numbers, roots, [digits; 2]);
+        self.equations.evaluate(model, numbers, roots, digits);
         let sea_error = largest(&self.equations.sea.residual, &roots.sea.live) / model.sites as f64;
         self.evaluate_strings(model, roots, false, sea_error);
         for cluster in held.iter().map(|&index| &roots.clusters[index]) {

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use super::point::Point;
 use super::roots::{Relation, RootSet, Sea};
 use super::rows::Differences;
-use crate::numeric::lanes::{BLOCK, Float, blocks, vectorized};
+use crate::numeric::lanes::{BLOCK, Float, LANE_INDICES, blocks, vectorized};
 use crate::numeric::product::{LaneProduct, Scaled};
 use crate::regime::Regime;
 
@@ -48,7 +48,7 @@ vectorized! {
 vectorized! {
     /// The factors of W among the real roots: (yⱼ − yₖ)²/|Yⱼ − yₖ|², with Y the coordinate of u + i.
     fn within_sea(isa: Q, regime: &Regime, sea: &Sea) -> Scaled {
-        let (one, lanes) = (isa.wide(1.0), isa.load(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]));
+        let (one, lanes) = (isa.wide(1.0), isa.load(&LANE_INDICES));
         let mut product = LaneProduct::new(isa);
         for (b, (exp, live)) in blocks(&sea.exp).iter().zip(blocks(&sea.live)).enumerate() {
             let (own, live) = (&blocks(&sea.y)[b], isa.load(live));

@@ -13,8 +13,8 @@ use crate::bethe::roots::Relation;
 use crate::bethe::rows::kernel_column;
 use crate::numeric::bordered::Bordered;
 use crate::numeric::chebyshev::{FULL_DIGITS, Table};
+use crate::numeric::complex_system::ComplexSystem;
 use crate::numeric::lanes::{add_scaled, dot};
-use crate::numeric::lu::ComplexSystem;
 use crate::numeric::padded::Padded;
 use crate::numeric::product::Scaled;
 
@@ -144,7 +144,7 @@ impl Matrix {
                 self.tabulated.clone_from(&sea.x);
                 self.basis = None;
             }
-            self.table.add_sums(&low_rank.kernel(kernel).0, terms, 1.0, &self.inner, &mut self.diagonal);
+            self.table.add_sums(&low_rank.kernel(kernel).0, &self.inner, &mut self.diagonal);
         }
         self.member_entries.resize(sea.x.len());
         for j in (0..sea.count).filter(|&j| self.inner[j] == 0.0) {

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use crate::bethe::point::Point;
 use crate::bethe::roots::{RootSet, Sea};
 use crate::bethe::rows::Differences;
-use crate::numeric::lanes::{BLOCK, Block, Float, Quad, Wide, blocks, blocks_mut, vectorized};
+use crate::numeric::lanes::{BLOCK, Block, Float, LANE_INDICES, Quad, Wide, blocks, blocks_mut, vectorized};
 use crate::numeric::product::{ComplexLaneProduct, ScaledComplex};
 use crate::regime::{Regime, Turn};
 
@@ -113,7 +113,7 @@ vectorized! {
     /// The factors of the residues from the real roots. The two seas interlace, so a block of each gives
     /// a ratio of moderate size.
     fn real_factors(isa: Q, a: &Sea, b: &Sea, excess: i32, residues: &mut [f64]) {
-        let (one, lanes) = (isa.wide(1.0), isa.load(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]));
+        let (one, lanes) = (isa.wide(1.0), isa.load(&LANE_INDICES));
         let (poles, zeros) = (&a.y[..a.count], &b.y[..b.count]);
         for (own, residue) in blocks_mut(residues).iter_mut().enumerate() {
             let (y, exp) = (isa.load(&blocks(&a.y)[own]), isa.load(&blocks(&a.exp)[own]));

@@ -2,9 +2,9 @@
 
 use super::chebyshev::{Eigenfunctions, Table};
 use super::lanes::{Block, Float, blocks, blocks_mut, vectorized};
-use super::lu::Symmetric;
 use super::padded::Padded;
 use super::product::{LaneProduct, Scaled};
+use super::symmetric::Symmetric;
 
 /// A symmetric matrix A = D + K, and further columns C whose products CᵀA⁻¹C are wanted.
 ///

@@ -2,8 +2,9 @@
 
 pub(crate) mod bordered;
 pub(crate) mod chebyshev;
+pub(crate) mod complex_system;
 pub(crate) mod elementary;
 pub(crate) mod lanes;
-pub(crate) mod lu;
 pub(crate) mod padded;
 pub(crate) mod product;
+pub(crate) mod symmetric;

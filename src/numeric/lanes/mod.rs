@@ -4,6 +4,8 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// The lanes of a [`Wide`]. Arrays that kernels read are padded to a multiple of it.
 pub(crate) const BLOCK: usize = 8;
+/// The place of each lane in a block.
+pub(crate) const LANE_INDICES: [f64; BLOCK] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
 
 const MANTISSA_BITS: u64 = (1 << 52) - 1;
 /// Adding this to a small whole number leaves the number in the lowest bits.
@@ -130,6 +132,20 @@ macro_rules! vectorized {
     };
 }
 pub(crate) use vectorized;
+
+/// Calls a kernel, whose last argument is the first of its `N` blocks, until it has covered `length` blocks.
+macro_rules! in_tiles {
+    ($length:expr, $kernel:ident::<$q:ident>($($argument:expr),*)) => {
+        let together = if $q::ROOMY { $length - $length % 3 } else { 0 };
+        for first in (0..together).step_by(3) {
+            $kernel::<$q, 3>($($argument,)* first);
+        }
+        for first in together..$length {
+            $kernel::<$q, 1>($($argument,)* first);
+        }
+    };
+}
+pub(crate) use in_tiles;
 
 /// Four lanes of plain arithmetic, which the compiler maps onto the baseline instruction set.
 pub(crate) const PORTABLE: Pair<Pair<f64>> = Pair(Pair(0.0, 0.0), Pair(0.0, 0.0));

@@ -86,7 +86,11 @@ macro_rules! instruction_set {
         impl $type {
             inlined! {
                 /// `None` if this processor lacks the instructions.
-                pub fn detect() -> Option<Self> { $isa::try_new().map(|isa| Self(isa, cast([0.0; 4]))) }
+                pub fn detect() -> Option<Self> {
+                    #[cfg(test)]
+                    if tests::DISABLED.get().contains(&stringify!($type)) { return None; }
+                    $isa::try_new().map(|isa| Self(isa, cast([0.0; 4])))
+                }
                 /// Runs `body` with the instructions enabled. The bound makes it a `FnOnce` from the start; any
                 /// other closure would be called through a shim that is compiled without them.
                 pub fn run<R>(self, body: impl FnOnce() -> R) -> R { self.0.vectorize(body) }
@@ -134,6 +138,48 @@ impl Block<Avx512> for Full {
         fn halves(self) -> [Avx512; 2] {
             let [low, high]: [f64x4; 2] = cast(self.1);
             [Avx512(self.0, low), Avx512(self.0, high)]
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use crate::strings::Base;
+    use crate::{Chain, Channel, Evaluator, GroundState, Magnetization};
+
+    thread_local! {
+        pub static DISABLED: Cell<&'static [&'static str]> = const { Cell::new(&[]) };
+    }
+
+    fn weights(down: usize, channel: Channel, base: &str) -> Vec<f64> {
+        let chain = Chain::new(120, 0.75).unwrap();
+        let ground = GroundState::new(&chain, Magnetization::DownSpins(down)).unwrap();
+        let mut evaluator = Evaluator::new(&ground, channel).unwrap();
+        let states = Base::parse(&chain, base).unwrap().configurations().max_holes(1);
+        states
+            .step_by(7)
+            .take(40)
+            .map(|numbers| evaluator.line(&numbers).map_or(0.0, |line| line.weight))
+            .collect()
+    }
+
+    #[test]
+    fn every_instruction_set_gives_the_same_weights() {
+        for (down, channel, base) in [
+            (30, Channel::Zz, "29×1+ 1×1-"),
+            (30, Channel::Pm, "29×1+ 1×2+"),
+            (60, Channel::Mp, "57×1+ 1×2+"),
+        ] {
+            let [best, others @ ..] = [&[][..], &["Avx512"], &["Avx512", "Avx2"]].map(|disabled| {
+                DISABLED.set(disabled);
+                weights(down, channel, base)
+            });
+            assert!(best.iter().filter(|&&weight| weight > 0.0).count() > 30);
+            for (expected, found) in others.iter().flat_map(|other| best.iter().zip(other)) {
+                approx::assert_relative_eq!(found, expected, max_relative = 1e-9, epsilon = 1e-25);
+            }
         }
     }
 }

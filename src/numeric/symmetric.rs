@@ -1,0 +1,233 @@
+//! Gaussian elimination on the small matrices that remain after a low-rank reduction.
+//!
+//! These have ten to forty rows, where the set-up of a blocked routine costs more than the work.
+//! Elimination can also stop early, which leaves a Schur complement in place.
+
+use super::lanes::{BLOCK, Block, Float, LANE_INDICES, Quad, Wide, blocks, blocks_mut, padded, vectorized};
+use super::padded::Padded;
+use super::product::Scaled;
+
+/// A diagonal entry this large, against the rest of its column, is a stable pivot.
+const PIVOT_THRESHOLD: f64 = 0.1;
+/// This stands in for a pivot of zero, since a singular block can be part of a regular matrix.
+const VANISHING_PIVOT: f64 = 1e-30;
+
+/// A real symmetric matrix, by padded rows. Only its upper triangle counts.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Symmetric {
+    size: usize,
+    pub(super) stride: usize,
+    pub(super) entries: Padded,
+    scratch: Padded,
+}
+
+impl Symmetric {
+    /// Becomes the zero matrix of `size` rows.
+    pub fn reset(&mut self, size: usize) {
+        (self.size, self.stride) = (size, padded(size));
+        self.entries.zero(self.stride * size.next_multiple_of(4));
+        self.scratch.resize(5 * self.stride);
+    }
+
+    pub fn row(&self, i: usize) -> &[f64] {
+        &self.entries[i * self.stride..][..self.size]
+    }
+
+    pub fn row_mut(&mut self, i: usize) -> &mut [f64] {
+        &mut self.entries[i * self.stride..][..self.size]
+    }
+
+    /// Eliminates the first `count` unknowns, with pivots from the first `count` rows, and returns the
+    /// determinant of that block. The rest becomes its Schur complement.
+    pub fn eliminate(&mut self, count: usize) -> Scaled {
+        let (size, stride) = (self.size, self.stride);
+        let (done, determinant) = eliminate_in_order(self, count);
+        if done == count {
+            return determinant;
+        }
+        for (i, j) in (done..size).flat_map(|i| (done..i).map(move |j| (i, j))) {
+            self.entries[i * stride + j] = self.entries[j * stride + i];
+        }
+        determinant * eliminate_with_swaps(&mut self.entries, stride, size, done..count)
+    }
+
+    /// After [`Self::eliminate`]: completes the padded `x`, which is zero before `count` and given from
+    /// there on, so that the first `count` rows of the matrix send it to zero.
+    pub fn complete(&self, count: usize, x: &mut [f64]) {
+        for start in (0..count).step_by(4).rev() {
+            let end = count.min(start + 4);
+            let mut sums = products(self, start, end & !3, x);
+            for i in (start..end).rev() {
+                x[i] = sums[i - start] * (-1.0 / self.row(i)[i]);
+                (start..i).for_each(|above| sums[above - start] += self.row(above)[i] * x[i]);
+            }
+        }
+    }
+}
+
+vectorized! {
+    /// The products of four rows with `x`, from column `from` on.
+    fn products(isa: Q, matrix: &Symmetric, first: usize, from: usize, x: &[f64]) -> [f64; 4] {
+        let mut sums = [isa.splat(0.0); 4];
+        let x = x[from..matrix.size.next_multiple_of(4)].as_chunks::<4>().0;
+        for (i, sum) in sums.iter_mut().enumerate() {
+            for (entry, x) in matrix.entries[(first + i) * matrix.stride + from..].as_chunks::<4>().0.iter().zip(x) {
+                *sum = isa.quad(entry).fma(isa.quad(x), *sum);
+            }
+        }
+        Q::totals(sums).array()
+    }
+}
+
+vectorized! {
+    /// Eliminates in the upper triangle for as long as the diagonal gives stable pivots, and says how far it got.
+    ///
+    /// Four rows at a time take the updates of all earlier pivots in registers, and are then eliminated among themselves.
+    fn eliminate_in_order(isa: Q, matrix: &mut Symmetric, count: usize) -> (usize, Scaled) {
+        let (stride, mut done, mut determinant) = (matrix.stride, 0, Scaled::ONE);
+        let (inverses, factors) = matrix.scratch.split_at_mut(stride);
+        for first in (0..matrix.size).step_by(4) {
+            let (above, rows) = matrix.entries[..(first + 4) * stride].split_at_mut(first * stride);
+            let (factors, width) = (&mut factors.as_chunks_mut::<4>().0[..done], stride / BLOCK);
+            for (p, factors) in factors.iter_mut().enumerate() {
+                *factors = (isa.quad(&above[p * stride + first..].as_chunks().0[0]) * isa.splat(inverses[p])).array();
+            }
+            let (above, rows) = (blocks(above), blocks_mut(rows));
+            for block in first / BLOCK..width {
+                let mut sums = load_rows(isa, rows, width, block);
+                for (p, factors) in factors.iter().enumerate() {
+                    let source = isa.load(&above[p * width + block]);
+                    for (sum, &factor) in sums.iter_mut().zip(factors) {
+                        *sum = source.fma(isa.wide(factor), *sum);
+                    }
+                }
+                store_rows::<Q>(rows, width, block, sums);
+            }
+            if done == first && first < count {
+                let tile = Tile::new(rows, first, count);
+                if tile.is_stable(isa, rows, first, count) {
+                    for block in first / BLOCK..width {
+                        store_rows::<Q>(rows, width, block, tile.apply(isa, load_rows(isa, rows, width, block)));
+                    }
+                    inverses[first..][..4].copy_from_slice(&tile.inverses);
+                    done = count.min(first + 4);
+                    for pivot in tile.pivots {
+                        determinant *= pivot;
+                    }
+                }
+            }
+        }
+        (done, determinant)
+    }
+}
+
+/// One block of each of four rows that are `width` blocks long.
+#[inline(always)]
+fn load_rows<Q: Quad>(isa: Q, rows: &[[f64; BLOCK]], width: usize, block: usize) -> [Wide<Q>; 4] {
+    let rows = &rows[block..=block + 3 * width];
+    [isa.load(&rows[0]), isa.load(&rows[width]), isa.load(&rows[2 * width]), isa.load(&rows[3 * width])]
+}
+
+#[inline(always)]
+fn store_rows<Q: Quad>(rows: &mut [[f64; BLOCK]], width: usize, block: usize, values: [Wide<Q>; 4]) {
+    for (i, value) in values.into_iter().enumerate() {
+        rows[i * width + block] = value.block();
+    }
+}
+
+/// The elimination among four rows, from their entries on and next to the diagonal.
+struct Tile {
+    /// 1 for a row that is no pivot.
+    pivots: [f64; 4],
+    /// −1 over each pivot, and 0 for a row that is none.
+    inverses: [f64; 4],
+    /// Row i gains `factors[k][i]` times row k, for k < i.
+    factors: [[f64; 4]; 4],
+}
+
+impl Tile {
+    /// For the rows from `first` on, of which those before `count` are pivots.
+    #[inline(always)]
+    fn new(rows: &[[f64; BLOCK]], first: usize, count: usize) -> Self {
+        let mut entries: [[f64; 4]; 4] = std::array::from_fn(|i| {
+            rows[i * rows.len() / 4 + first / BLOCK].as_chunks().0[first % BLOCK / 4]
+        });
+        let mut tile = Self { pivots: [1.0; 4], inverses: [0.0; 4], factors: [[0.0; 4]; 4] };
+        for k in 0..4 {
+            if first + k < count {
+                (tile.pivots[k], tile.inverses[k]) = (entries[k][k], -1.0 / entries[k][k]);
+            }
+            for i in k + 1..4 {
+                tile.factors[k][i] = entries[k][i] * tile.inverses[k];
+                for j in i..4 {
+                    entries[i][j] += entries[k][i] * entries[k][j] * tile.inverses[k];
+                }
+            }
+        }
+        tile
+    }
+
+    #[inline(always)]
+    fn apply<Q: Quad>(&self, isa: Q, mut rows: [Wide<Q>; 4]) -> [Wide<Q>; 4] {
+        for k in 0..3 {
+            for i in k + 1..4 {
+                rows[i] = rows[k].fma(isa.wide(self.factors[k][i]), rows[i]);
+            }
+        }
+        rows
+    }
+
+    /// Whether each pivot is large enough against the rest of its row, up to column `count`.
+    #[inline(always)]
+    fn is_stable<Q: Quad>(&self, isa: Q, rows: &[[f64; BLOCK]], first: usize, count: usize) -> bool {
+        let (none, mut unstable) = (isa.wide(0.0), isa.wide(0.0));
+        for block in first / BLOCK..count.div_ceil(BLOCK) {
+            let columns = isa.load(&LANE_INDICES) + isa.wide((block * BLOCK) as f64);
+            let mut largest = none;
+            for (k, row) in
+                self.apply(isa, load_rows(isa, rows, rows.len() / 4, block)).into_iter().enumerate()
+            {
+                let ratios = (row * isa.wide(self.inverses[k])).magnitude();
+                largest = largest.larger(isa.wide((first + k) as f64).if_below(columns, ratios, none));
+            }
+            let large = isa.wide(1.0 / PIVOT_THRESHOLD).if_below(largest, isa.wide(1.0), none);
+            unstable = unstable + columns.if_below(isa.wide(count as f64), large, none);
+        }
+        unstable.total() == 0.0 && !self.pivots.contains(&0.0)
+    }
+}
+
+vectorized! {
+    /// Eliminates `unknowns` from a matrix that is written out in full from the first of them on.
+    fn eliminate_with_swaps(isa: Q, entries: &mut [f64], stride: usize, size: usize, unknowns: std::ops::Range<usize>) -> Scaled {
+        let mut determinant = Scaled::ONE;
+        for k in unknowns.clone() {
+            let (mut best, mut largest) = (k, entries[k * stride + k].abs() / PIVOT_THRESHOLD);
+            for i in k + 1..unknowns.end {
+                let candidate = entries[i * stride + k].abs();
+                if candidate > largest {
+                    (best, largest) = (i, candidate);
+                }
+            }
+            let (top, mut below) = entries[k * stride..size * stride].split_at_mut(stride);
+            if best != k {
+                top.swap_with_slice(&mut below[(best - k - 1) * stride..][..stride]);
+            }
+            if top[k] == 0.0 {
+                top[k] = VANISHING_PIVOT;
+            }
+            determinant *= top[k];
+            let inverse = -1.0 / top[k];
+            let (start, end) = ((k + 1) & !3, size.next_multiple_of(4));
+            let source = top[start..end].as_chunks::<4>().0;
+            while let Some((row, rest)) = below.split_at_mut_checked(stride) {
+                let factor = isa.splat(row[k] * inverse);
+                for (target, source) in row[start..end].as_chunks_mut::<4>().0.iter_mut().zip(source) {
+                    *target = isa.quad(source).fma(factor, isa.quad(target)).array();
+                }
+                below = rest;
+            }
+        }
+        determinant
+    }
+}

@@ -45,8 +45,11 @@ fn step_ratio(
 pub(super) fn step_ratios(label: &Label, shifts: [f64; 2]) -> [f64; 2] {
     let Some((pair, earlier)) = label.pairs.split_last() else { return [0.0; 2] };
     let (all, out, inside) = (&label.pairs, pair.particle_side, pair.hole_side);
+    // A shift that was cut to −1 would give the first step of a particle a zero that it does not have.
+    let (given, whole) = (shifts[out as usize], label.forecast.shifts[out as usize]);
+    let shift = if pair.particle == 1 && whole < given { whole.max(-2.0) } else { given };
     [
-        step_ratio(f64::from(pair.particle), shifts[out as usize], particles(earlier, out), holes(all, out)),
+        step_ratio(f64::from(pair.particle), shift, particles(earlier, out), holes(all, out)),
         step_ratio(
             f64::from(pair.hole),
             -shifts[inside as usize],
@@ -73,8 +76,10 @@ pub(super) fn birth_ratio(layout: &Layout, label: &Label, particle_side: Side, h
         (libm::tgamma(1.0 + shift) * crowding).powi(2) * (PI * shift).sin().abs() / PI
             * length.powf(-2.0 * shift - 1.0)
     };
-    edge(shifts[particle_side as usize], &mut particles(pairs, particle_side))
-        * edge(-shifts[hole_side as usize], &mut holes(pairs, hole_side))
+    let ratio = edge(shifts[particle_side as usize], &mut particles(pairs, particle_side))
+        * edge(-shifts[hole_side as usize], &mut holes(pairs, hole_side));
+    // An edge that lacks several roots takes one from the other edge at no cost.
+    if label.forecast.shifts[particle_side as usize] < -2.0 { ratio.max(1.0) } else { ratio }
 }
 
 /// What lies ahead of a state's last pair, relative to the state's own weight.
@@ -153,6 +158,13 @@ pub(super) fn optimism(sites: usize, layout: &Layout, label: &Label) -> f64 {
         .map(|pair| layout.room[pair.particle_side as usize] * layout.depth(pair.hole_side));
     let states: f64 = strings.chain(pairs).map(|count| f64::from(count.max(2))).product();
     ((sites * sites) as f64 / states).max(1.0).powi(2)
+}
+
+/// The least priority of a first pair, over the weight of its packed parent, whose [`optimism`] is `hope`.
+///
+/// With a string the forecast of that birth can be a thousand times too low, and each parent has only four.
+pub(super) fn first_birth(hope: f64) -> f64 {
+    0.1 * hope.sqrt()
 }
 
 /// How much more than its forecast [`mass`] a sample allows for. `hope` is the [`optimism`] of a packed parent.

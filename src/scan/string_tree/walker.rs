@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use arrayvec::ArrayVec;
 
-use super::forecast::{Outlook, birth_ratio, doubt, mass, optimism, outlook, step_ratios};
+use super::forecast::{Outlook, birth_ratio, doubt, first_birth, mass, optimism, outlook, step_ratios};
 use super::label::{Bound, Forecast, Label, MAX_PAIRS, MAX_STRINGS, Side};
 use super::layout::Layout;
 use super::pairs::{Mirror, Step, mirror, steps};
@@ -22,7 +22,7 @@ const UNSOLVED: f64 = 0.5;
 /// after a step of the only pair, after a step of a later one, and after a birth.
 const KEPT: [f64; 3] = [0.85, 0.5, 1e-3];
 /// The least share of its priority that a string hands on when it moves, alone or among others.
-const KEPT_BY_STRINGS: [f64; 2] = [0.85, 0.3];
+const KEPT_BY_STRINGS: [f64; 2] = [0.85, 0.6];
 /// The least factor by which pairs are taken to raise the weight of strings over a packed sea.
 const PACKED_GAIN: f64 = 10.0;
 /// A base is tried at a priority this much lower for each root of its last string, and once more.
@@ -203,6 +203,7 @@ impl<'a> StringWalker<'a> {
         let (tree, own, mut below) = (self.tree, label.forecast, 0.0);
         let (ratios, sites) = (step_ratios(label, own.tame_shifts()), tree.rules.sites as i32);
         let own_hope = if label.pairs.is_empty() { optimism(tree.rules.sites, layout, label) } else { 1.0 };
+        let least = if label.pairs.is_empty() { own.weight * first_birth(own_hope) } else { 0.0 };
         let steps: ArrayVec<Step, 6> = steps(layout, label, tree.max_holes.min(MAX_PAIRS)).collect();
         for step in steps {
             let ratio = match step {
@@ -217,13 +218,12 @@ impl<'a> StringWalker<'a> {
                 let hope = optimism(tree.rules.sites, layout, label);
                 let ahead = outlook(layout, label, if hope > 1.0 { own.shifts } else { own.tame_shifts() });
                 label.forecast.weight = own.weight * ratio;
-                let weight = label.forecast.weight
-                    * self.factors[usize::from(label.sector)][k]
-                    * self.window_share(label, &ahead, k);
+                let factor = self.factors[usize::from(label.sector)][k] * self.window_share(label, &ahead, k);
+                let weight = label.forecast.weight * factor;
                 let total = if children.wants_mass { weight * mass(layout, label, &ahead) } else { 0.0 };
                 self.push(
                     label,
-                    weight * ahead.peak * hope,
+                    (weight * ahead.peak * hope).max(least * factor),
                     total * doubt(layout, label, own_hope),
                     children,
                 );

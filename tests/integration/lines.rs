@@ -158,6 +158,19 @@ fn long_chains_approach_their_sum_rules_from_below() {
 }
 
 #[test]
+fn heavy_states_behind_a_light_birth_come_early() {
+    for (sites, down, delta, channel, states, least) in [
+        (100, 50, -0.4, Channel::Mp, 100_000, 0.98),
+        (100, 50, 0.25, Channel::Mp, 100_000, 0.995),
+        (200, 50, 0.75, Channel::Pm, 200_000, 0.9),
+    ] {
+        let spectrum =
+            Scan::new(&ground(sites, delta, down), channel).target(least).max_states(states).run().unwrap();
+        assert!(spectrum.saturation() >= least, "{spectrum}");
+    }
+}
+
+#[test]
 fn nearly_free_fermions_saturate_in_a_few_thousand_states() {
     for delta in [0.001, -0.001] {
         let spectrum =

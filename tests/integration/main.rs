@@ -1,22 +1,17 @@
 //! The integration tests, in one binary.
 
 mod cft;
-
 #[cfg(feature = "cli")]
 mod cli;
-
 mod correlation;
-
 mod determinants;
-
+mod eigenstates;
 mod exact;
 mod extremes;
-
-mod reference;
-
-mod search;
-
-mod eigenstates;
 mod lines;
 mod random;
+mod reference;
+mod search;
+#[cfg(feature = "files")]
+mod stored;
 mod strings;

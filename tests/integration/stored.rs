@@ -1,0 +1,51 @@
+//! Files that the command line wrote in format 1. They must open in every release.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use spinon::scan::Method;
+use spinon::{Chain, Channel, GroundState, Magnetization, Scan, Spectrum, exact};
+
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1").join(name)
+}
+
+/// Each file holds the first 30 states of an exhaustive scan, and the labels of those that wait.
+#[test]
+fn checkpoints_of_every_method_resume_to_the_exact_lines() {
+    for (name, delta, method) in [
+        ("strings.checkpoint", 0.75, Method::Strings),
+        ("free-fermions.checkpoint", 0.0, Method::Strings),
+        ("continuation.checkpoint", 0.75, Method::Continuation),
+    ] {
+        let directory = tempfile::tempdir().unwrap();
+        let path = directory.path().join(name);
+        fs::copy(fixture(name), &path).unwrap();
+        let (chain, down) = (Chain::new(10, delta).unwrap(), Magnetization::DownSpins(3));
+        let ground = GroundState::new(&chain, down).unwrap();
+        let scan = || Scan::new(&ground, Channel::Pm).method(method).exhaustive().checkpoint(&path);
+        assert_eq!(scan().max_states(1).run().unwrap().states(), 30, "{name}");
+
+        let expected = exact::lines(&chain, down, Channel::Pm).unwrap();
+        let found = exact::compare(scan().run().unwrap().lines().unwrap(), expected, 1e-7).unwrap();
+        assert!(found.missing() < 1e-4 * found.expected() && found.surplus() < 1e-8, "{name}: {found:?}");
+    }
+}
+
+#[test]
+fn a_saved_sample_has_its_estimate_and_its_error() {
+    let sample = Spectrum::load(fixture("sample.spinon")).unwrap();
+    assert_eq!((sample.states(), sample.replicas()), (17, 32));
+    approx::assert_relative_eq!(sample.saturation(), 0.9833443090337831, max_relative = 1e-12);
+    approx::assert_relative_eq!(
+        sample.saturation_error().unwrap(),
+        0.03724692575756609,
+        max_relative = 1e-12
+    );
+    let weight: f64 = sample.lines().unwrap().map(|line| line.weight).sum();
+    approx::assert_relative_eq!(
+        weight / 10.0,
+        sample.saturation() * sample.setup().sum_rule(),
+        max_relative = 1e-12
+    );
+}

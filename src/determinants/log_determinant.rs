@@ -1,8 +1,7 @@
 //! Determinants of any size.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::lu::full_pivoting::factor::{lu_in_place, lu_in_place_scratch};
-use faer::{Mat, Par};
+use faer::perm::{swap_cols_idx, swap_rows_idx};
+use faer::{Mat, MatRef, unzip, zip};
 use num_complex::Complex64;
 
 use super::scaled::Scaled;
@@ -29,29 +28,44 @@ impl LogDeterminant {
     /// `scale` times the determinant of `matrix`.
     ///
     /// Complete pivoting takes the huge row or column of a nearly shared root first, and the tiny one
-    /// of a distant root last, so that neither spoils the other entries.
+    /// of a distant root last, so that neither spoils the other entries. It is written out because faer 0.24,
+    /// on AVX-512, does not take the largest entry of a complex matrix.
     pub(super) fn of(mut matrix: Mat<Complex64>, scale: Scaled) -> Result<Self> {
         if !(scale.is_finite() && matrix.is_all_finite()) {
             return Err(SolveError::Singular.into());
         }
-        let size = matrix.nrows();
-        let [mut rows, mut rows_inverse, mut columns, mut columns_inverse] =
-            [(); 4].map(|()| vec![0usize; size]);
-        let scratch = lu_in_place_scratch::<usize, Complex64>(size, size, Par::Seq, Default::default());
-        let (info, _, _) = lu_in_place(
-            matrix.as_mut(),
-            &mut rows,
-            &mut rows_inverse,
-            &mut columns,
-            &mut columns_inverse,
-            Par::Seq,
-            MemStack::new(&mut MemBuffer::new(scratch)),
-            Default::default(),
-        );
-        let sign = Complex64::from(if info.transposition_count % 2 == 0 { 1.0 } else { -1.0 });
-        let value = scale * (0..size).map(|j| matrix[(j, j)]).chain([sign]).product();
+        let mut value = scale;
+        for last in (0..matrix.nrows()).rev() {
+            let (row, column) = largest(matrix.as_ref().submatrix(0, 0, last + 1, last + 1));
+            swap_rows_idx(matrix.as_mut(), row, last);
+            swap_cols_idx(matrix.as_mut(), column, last);
+            let pivot = matrix[(last, last)];
+            value = value * Scaled::from(if (row == last) == (column == last) { pivot } else { -pivot });
+            if pivot == Complex64::ZERO {
+                break;
+            }
+            let (mut rest, edge) = matrix.as_mut().split_at_col_mut(last);
+            for b in 0..last {
+                let factor = rest[(last, b)].fdiv(pivot);
+                zip!(rest.as_mut().get_mut(..last, b), edge.as_ref().get(..last, 0))
+                    .for_each(|unzip!(entry, source)| *entry -= factor * *source);
+            }
+        }
         if value.is_finite() { Ok(Self { value }) } else { Err(SolveError::Singular.into()) }
     }
+}
+
+/// The row and the column of the largest entry.
+fn largest(matrix: MatRef<'_, Complex64>) -> (usize, usize) {
+    let (mut place, mut most) = ((0, 0), 0.0);
+    for (b, column) in matrix.col_iter().enumerate() {
+        for (a, entry) in column.iter().enumerate() {
+            if entry.l1_norm() > most {
+                (place, most) = ((a, b), entry.l1_norm());
+            }
+        }
+    }
+    place
 }
 
 #[cfg(test)]
@@ -67,6 +81,18 @@ mod tests {
     fn has_the_sign_of_its_pivoting() {
         assert!((determinant([[1.0, 5.0], [2.0, 3.0]]) + 7.0).norm() < 1e-14);
         assert!((determinant([[1.0, 2.0], [3.0, 8.0]]) - 2.0).norm() < 1e-14);
+    }
+
+    /// For 1 + ε uuᵀ, any pivot off the diagonal costs nine digits.
+    #[test]
+    fn small_entries_are_never_pivots() {
+        for size in 2..24 {
+            let unit = |a: usize| Complex64::cis(a as f64);
+            let matrix = Mat::from_fn(size, size, |a, b| f64::from(a == b) + 1e-9 * unit(a) * unit(b));
+            let expected = 1.0 + 1e-9 * (0..size).map(|a| unit(2 * a)).sum::<Complex64>();
+            let found = LogDeterminant::of(matrix, Scaled::ONE).unwrap().value.to_complex();
+            assert!((found - expected).norm() < 1e-14, "{size}");
+        }
     }
 
     #[test]

@@ -12,7 +12,7 @@ fn fixture(name: &str) -> PathBuf {
 
 /// Each file holds the first 30 states of an exhaustive scan, and the labels of those that wait.
 #[test]
-fn checkpoints_of_every_method_resume_to_the_exact_lines() {
+fn checkpoints_of_every_method_resume_to_the_lines_of_an_unbroken_scan() {
     for (name, delta, method) in [
         ("strings.checkpoint", 0.75, Method::Strings),
         ("free-fermions.checkpoint", 0.0, Method::Strings),
@@ -21,14 +21,14 @@ fn checkpoints_of_every_method_resume_to_the_exact_lines() {
         let directory = tempfile::tempdir().unwrap();
         let path = directory.path().join(name);
         fs::copy(fixture(name), &path).unwrap();
-        let (chain, down) = (Chain::new(10, delta).unwrap(), Magnetization::DownSpins(3));
-        let ground = GroundState::new(&chain, down).unwrap();
+        let ground = GroundState::new(&Chain::new(10, delta).unwrap(), Magnetization::DownSpins(3)).unwrap();
         let scan = || Scan::new(&ground, Channel::Pm).method(method).exhaustive().checkpoint(&path);
         assert_eq!(scan().max_states(1).run().unwrap().states(), 30, "{name}");
 
-        let expected = exact::lines(&chain, down, Channel::Pm).unwrap();
-        let found = exact::compare(scan().run().unwrap().lines().unwrap(), expected, 1e-7).unwrap();
-        assert!(found.missing() < 1e-4 * found.expected() && found.surplus() < 1e-8, "{name}: {found:?}");
+        let unbroken = Scan::new(&ground, Channel::Pm).method(method).exhaustive().run().unwrap();
+        let resumed = scan().run().unwrap();
+        let found = exact::compare(resumed.lines().unwrap(), unbroken.lines().unwrap(), 1e-7).unwrap();
+        assert!(found.missing() < 1e-9 && found.surplus() < 1e-9 && resumed.saturation() > 0.99, "{name}");
     }
 }
 

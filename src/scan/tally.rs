@@ -186,7 +186,19 @@ impl Tally {
             left_out: left_out.collect(),
             companion: gauge.companion,
         };
-        Spectrum { setup: gauge.setup, momenta: gauge.momenta(), lines: self.lines, sums: self.sums, record }
+        let mut spectrum = Spectrum {
+            setup: gauge.setup,
+            momenta: gauge.momenta(),
+            lines: self.lines,
+            sums: self.sums,
+            record,
+        };
+        // Forecasts can run wild among states that all fail, but no more can be left out than is missing.
+        let missing = (1.0 - spectrum.exact_saturation()).max(0.0);
+        for part in &mut spectrum.record.left_out {
+            part.estimated_fraction = part.estimated_fraction.min(missing);
+        }
+        spectrum
     }
 }
 

@@ -115,7 +115,7 @@ pub struct LeftOut {
     pub cause: SolveError,
     /// Their number, mirror images not counted.
     pub states: u64,
-    /// A rough estimate of their weight, as a fraction of the sum rule.
+    /// A rough estimate of their weight, as a fraction of the sum rule. It is never more than is missing.
     pub estimated_fraction: f64,
 }
 

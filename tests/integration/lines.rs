@@ -171,6 +171,12 @@ fn heavy_states_behind_a_light_birth_come_early() {
 }
 
 #[test]
+fn a_slot_without_states_does_not_flood_the_search() {
+    let spectrum = Scan::new(&ground(200, 0.75, 100), Channel::Zz).max_states(20_000).run().unwrap();
+    assert!(spectrum.left_out().iter().map(|part| part.states).sum::<u64>() < 2000, "{spectrum}");
+}
+
+#[test]
 fn nearly_free_fermions_saturate_in_a_few_thousand_states() {
     for delta in [0.001, -0.001] {
         let spectrum =
@@ -194,6 +200,7 @@ fn the_papers_mode_keeps_to_its_bases_and_holes() {
         spectrum.weight_by_base().iter().all(|part| bases.contains(&part.base.as_str()) && part.holes <= 1)
     );
     assert!(spectrum.left_out().iter().any(|part| part.cause == spinon::bethe::SolveError::Deviated));
+    assert!(spectrum.left_out().iter().all(|part| part.estimated_fraction <= 1.0 - spectrum.saturation()));
     // Each state of real roots with a hole is there, once for itself and its mirror image.
     let configurations =
         spinon::strings::Base::parse(ground.chain(), bases[0]).unwrap().configurations().max_holes(1).count()

@@ -59,8 +59,13 @@ pub(super) fn step_ratios(label: &Label, shifts: [f64; 2]) -> [f64; 2] {
     ]
 }
 
-/// The ratio for the birth of a pair.
-pub(super) fn birth_ratio(layout: &Layout, label: &Label, particle_side: Side, hole_side: Side) -> f64 {
+/// The ratio for the birth of a pair. The parent `is_sound` unless it failed to solve.
+pub(super) fn birth_ratio(
+    layout: &Layout,
+    label: &Label,
+    [particle_side, hole_side]: [Side; 2],
+    is_sound: bool,
+) -> f64 {
     let (pairs, shifts) = (&label.pairs, label.forecast.tame_shifts());
     if particle_side == hole_side {
         let crowding: f64 =
@@ -79,7 +84,7 @@ pub(super) fn birth_ratio(layout: &Layout, label: &Label, particle_side: Side, h
     let ratio = edge(shifts[particle_side as usize], &mut particles(pairs, particle_side))
         * edge(-shifts[hole_side as usize], &mut holes(pairs, hole_side));
     // An edge that lacks several roots takes one from the other edge at no cost.
-    if label.forecast.shifts[particle_side as usize] < -2.0 { ratio.max(1.0) } else { ratio }
+    if is_sound && label.forecast.shifts[particle_side as usize] < -2.0 { ratio.max(1.0) } else { ratio }
 }
 
 /// What lies ahead of a state's last pair, relative to the state's own weight.

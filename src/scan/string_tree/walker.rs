@@ -55,7 +55,8 @@ impl Walker for StringWalker<'_> {
             layout.write(&tree.rules, &label, &mut self.numbers, &mut self.order);
             let k = self.evaluator.context.sectors.momentum(&self.numbers);
             outcome = self.solve(&mut label, &layout, k);
-            below = self.add_pairs(&mut label, &layout, k, children);
+            let is_sound = !matches!(outcome, Outcome::LeftOut { .. });
+            below = self.add_pairs(&mut label, &layout, k, is_sound, children);
         }
         if label.pairs.is_empty() {
             self.add_strings(&mut label, &layout, roots, priority.weight(), below, children);
@@ -199,17 +200,24 @@ impl<'a> StringWalker<'a> {
     }
 
     /// Adds the children with the same strings, and returns the weight to expect of all their subtrees.
-    fn add_pairs(&mut self, label: &mut Label, layout: &Layout, k: usize, children: &mut Children) -> f64 {
+    fn add_pairs(
+        &mut self,
+        label: &mut Label,
+        layout: &Layout,
+        k: usize,
+        is_sound: bool,
+        children: &mut Children,
+    ) -> f64 {
         let (tree, own, mut below) = (self.tree, label.forecast, 0.0);
         let (ratios, sites) = (step_ratios(label, own.tame_shifts()), tree.rules.sites as i32);
         let own_hope = if label.pairs.is_empty() { optimism(tree.rules.sites, layout, label) } else { 1.0 };
-        let least = if label.pairs.is_empty() { own.weight * first_birth(own_hope) } else { 0.0 };
+        let least = if is_sound && label.pairs.is_empty() { own.weight * first_birth(own_hope) } else { 0.0 };
         let steps: ArrayVec<Step, 6> = steps(layout, label, tree.max_holes.min(MAX_PAIRS)).collect();
         for step in steps {
             let ratio = match step {
                 Step::Particle => ratios[0],
                 Step::Hole => ratios[1],
-                Step::Birth(particle, hole) => birth_ratio(layout, label, particle, hole),
+                Step::Birth(particle, hole) => birth_ratio(layout, label, [particle, hole], is_sound),
             };
             step.apply(label);
             if mirror(layout, label) != Mirror::Other {

@@ -19,7 +19,7 @@ const PAPER_TABLES: &str = include_str!("../tests/data/paper-correlators.csv");
 /// ⟨Sᶻ₀Sᶻⱼ⟩ at Δ = 1 for j = 1 to 4: closed forms of Sato, Shiroishi and Takahashi (2005), as quoted by QAtlas.jl.
 const HEISENBERG: [f64; 4] = [-0.147715726853, 0.060679769956, -0.050248627257, 0.034652776983];
 
-/// It leaves an error of at most 2.5e-4 in `zz`, and 5e-4 in `mp`.
+/// It leaves an error of at most 2.5e-4 in `zz`, and 5e-4 in `mp`, unless the budget of states ends a scan first.
 const TARGET: f64 = 0.999;
 
 struct Row {
@@ -32,7 +32,7 @@ struct Row {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let (sites, states) = arguments::sites_and_states(PAPER_SITES, 10_000_000)?;
+    let (sites, states) = arguments::sites_and_states(PAPER_SITES, 2_000_000)?;
     let mut rows = rows()?;
     rows.retain(|row| row.distance.unsigned_abs() <= sites / 2);
     rows.sort_by(|a, b| a.delta.total_cmp(&b.delta).then((a.channel as u8).cmp(&(b.channel as u8))));

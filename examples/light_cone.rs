@@ -16,9 +16,9 @@ use spinon::{Chain, Channel, GroundState, Magnetization, Scan};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let (sites, states) = arguments::sites_and_states(200, 2_000_000)?;
-    let chain = Chain::new(sites, 0.5)?;
+    let chain = Chain::new(sites, 0.75)?;
     let ground = GroundState::new(&chain, Magnetization::Field(0.0))?;
-    let spectrum = Scan::new(&ground, Channel::Zz).target(0.999).max_states(states).run()?;
+    let spectrum = Scan::new(&ground, Channel::Zz).target(0.997).max_states(states).run()?;
 
     // The two fronts meet on the far side of the ring at t = N/2v.
     let velocity = Asymptotics::finite(&chain).velocity();

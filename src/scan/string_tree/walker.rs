@@ -226,15 +226,18 @@ impl<'a> StringWalker<'a> {
                 let hope = optimism(tree.rules.sites, layout, label);
                 let ahead = outlook(layout, label, if hope > 1.0 { own.shifts } else { own.tame_shifts() });
                 label.forecast.weight = own.weight * ratio;
-                let factor = self.factors[usize::from(label.sector)][k] * self.window_share(label, &ahead, k);
-                let weight = label.forecast.weight * factor;
-                let total = if children.wants_mass { weight * mass(layout, label, &ahead) } else { 0.0 };
-                self.push(
-                    label,
-                    (weight * ahead.peak * hope).max(least * factor),
-                    total * doubt(layout, label, own_hope),
-                    children,
-                );
+                let (factors, share) =
+                    (&self.factors[usize::from(label.sector)], self.window_share(label, &ahead, k));
+                let weight = label.forecast.weight * share;
+                let peak = factors[k] * (weight * ahead.peak * hope).max(least * share);
+                // A sample draws as if all momenta had the largest factor. Otherwise it would never see the
+                // states of high energy at small q, and the first moments there would be short of their errors.
+                let total = if children.wants_mass {
+                    weight * factors[tree.rules.sites / 2] * mass(layout, label, &ahead)
+                } else {
+                    0.0
+                };
+                self.push(label, peak, total * doubt(layout, label, own_hope), children);
                 (label.forecast, below) = (own, below + total);
             }
             step.undo(label);

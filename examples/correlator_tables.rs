@@ -19,9 +19,6 @@ const PAPER_TABLES: &str = include_str!("../tests/data/paper-correlators.csv");
 /// ⟨Sᶻ₀Sᶻⱼ⟩ at Δ = 1 for j = 1 to 4: closed forms of Sato, Shiroishi and Takahashi (2005), as quoted by QAtlas.jl.
 const HEISENBERG: [f64; 4] = [-0.147715726853, 0.060679769956, -0.050248627257, 0.034652776983];
 
-/// It leaves an error of at most 2.5e-4 in `zz`, and 5e-4 in `mp`, unless the budget of states ends a scan first.
-const TARGET: f64 = 0.999;
-
 struct Row {
     delta: f64,
     channel: Channel,
@@ -72,7 +69,8 @@ fn rows() -> Result<Vec<Row>, Box<dyn Error>> {
 
 fn correlator(chain: &Chain, channel: Channel, states: u64) -> spinon::Result<EqualTime> {
     let ground = GroundState::new(chain, Magnetization::Field(0.0))?;
-    let spectrum = Scan::new(&ground, channel).target(TARGET).max_states(states).keep_lines(false).run()?;
+    let target = if channel == Channel::Zz { 0.996 } else { 0.99 };
+    let spectrum = Scan::new(&ground, channel).target(target).max_states(states).keep_lines(false).run()?;
     let correlator = spectrum.equal_time()?;
     println!(
         "{chain}, {channel}: saturation {:.5} from {} states, error at most {:.1e}",

@@ -69,6 +69,7 @@ impl<'a> Options<'a> {
         let selection = Selection {
             method: self.method,
             exhaustive: recipe.exhaustive,
+            sampled: recipe.seed.is_some(),
             momenta: self.window()?,
             bases: recipe.bases.clone(),
             max_holes: recipe.max_holes,

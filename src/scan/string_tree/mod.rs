@@ -40,6 +40,7 @@ pub(crate) struct StringTree {
     /// The first states of the chosen bases, if only those are wanted.
     chosen: Option<Vec<Label>>,
     max_holes: usize,
+    sampled: bool,
     /// For each momentum index, the steps up and the steps down to a wanted one, if not all are wanted.
     distances: Option<Vec<[u32; 2]>>,
 }
@@ -78,6 +79,7 @@ impl StringTree {
                 .unwrap_or(usize::MAX)
                 .min(free.as_ref().map_or(usize::MAX, FreeFermions::max_pairs)),
             distances: selection.momenta.as_deref().map(distances),
+            sampled: selection.sampled,
             rules,
             evaluator,
             free,

@@ -232,11 +232,9 @@ impl<'a> StringWalker<'a> {
                 let peak = factors[k] * (weight * ahead.peak * hope).max(least * share);
                 // A sample draws as if all momenta had the largest factor. Otherwise it would never see the
                 // states of high energy at small q, and the first moments there would be short of their errors.
-                let total = if children.wants_mass {
-                    weight * factors[tree.rules.sites / 2] * mass(layout, label, &ahead)
-                } else {
-                    0.0
-                };
+                let factor = factors[if tree.sampled { tree.rules.sites / 2 } else { k }];
+                let total =
+                    if children.wants_mass { weight * factor * mass(layout, label, &ahead) } else { 0.0 };
                 self.push(label, peak, total * doubt(layout, label, own_hope), children);
                 (label.forecast, below) = (own, below + total);
             }

@@ -69,8 +69,8 @@ fn rows() -> Result<Vec<Row>, Box<dyn Error>> {
 
 fn correlator(chain: &Chain, channel: Channel, states: u64) -> spinon::Result<EqualTime> {
     let ground = GroundState::new(chain, Magnetization::Field(0.0))?;
-    let target = if channel == Channel::Zz { 0.996 } else { 0.99 };
-    let spectrum = Scan::new(&ground, channel).target(target).max_states(states).keep_lines(false).run()?;
+
+    let spectrum = Scan::new(&ground, channel).target(0.996).max_states(states).keep_lines(false).run()?;
     let correlator = spectrum.equal_time()?;
     println!(
         "{chain}, {channel}: saturation {:.5} from {} states, error at most {:.1e}",

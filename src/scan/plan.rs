@@ -20,8 +20,8 @@ const MISSING_MARGIN: f64 = 0.6;
 const RESOLVED: f64 = 1500.0;
 
 /// The spread of the sizes of subtrees over their mean, times the number of standard deviations by which
-/// the largest of many shards is above the mean.
-const UNEVENNESS: f64 = 5.0;
+/// the largest of many shards is above the mean. It allows for a pilot that makes the trunk too small.
+const UNEVENNESS: f64 = 10.0;
 
 /// The least and the most states in the trunk, for each shard.
 const TRUNK_LIMITS: (f64, f64) = (4.0, 1024.0);

@@ -162,6 +162,7 @@ fn heavy_states_behind_a_light_birth_come_early() {
     for (sites, down, delta, channel, states, least) in [
         (100, 50, -0.4, Channel::Mp, 100_000, 0.98),
         (100, 50, 0.25, Channel::Mp, 100_000, 0.995),
+        (200, 100, 0.75, Channel::Mp, 250_000, 0.995),
         (200, 50, 0.75, Channel::Pm, 200_000, 0.9),
     ] {
         let spectrum =

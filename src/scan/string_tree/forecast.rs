@@ -84,7 +84,7 @@ pub(super) fn birth_ratio(
     let ratio = edge(shifts[particle_side as usize], &mut particles(pairs, particle_side))
         * edge(-shifts[hole_side as usize], &mut holes(pairs, hole_side));
     // An edge that lacks several roots takes one from the other edge at no cost.
-    if is_sound && label.forecast.shifts[particle_side as usize] < -2.0 { ratio.max(1.0) } else { ratio }
+    if is_sound && label.forecast.shifts[particle_side as usize] < -1.5 { ratio.max(1.0) } else { ratio }
 }
 
 /// What lies ahead of a state's last pair, relative to the state's own weight.

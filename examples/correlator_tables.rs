@@ -69,7 +69,6 @@ fn rows() -> Result<Vec<Row>, Box<dyn Error>> {
 
 fn correlator(chain: &Chain, channel: Channel, states: u64) -> spinon::Result<EqualTime> {
     let ground = GroundState::new(chain, Magnetization::Field(0.0))?;
-
     let spectrum = Scan::new(&ground, channel).target(0.996).max_states(states).keep_lines(false).run()?;
     let correlator = spectrum.equal_time()?;
     println!(

@@ -72,24 +72,17 @@ pub mod strings;
 pub mod units;
 
 mod eigenstate;
+mod enumeration;
 mod error;
-mod evaluator;
 mod form_factor;
-mod ground;
-mod laplacian;
-mod near_rational;
 mod numeric;
-mod regime;
-mod sectors;
 
 pub use chain::{Chain, Channel, Magnetization};
-pub use eigenstate::{BetheString, Eigenstate};
+pub use eigenstate::{BetheString, Eigenstate, GroundState, Plateau, magnetization_curve};
 pub use error::{Error, Result};
-pub use evaluator::Evaluator;
-pub use form_factor::{FormFactor, Operator};
-pub use ground::{GroundState, Plateau, magnetization_curve};
+pub use form_factor::{Evaluator, FormFactor, Line, Operator};
 pub use scan::{Sample, Scan};
-pub use spectrum::{Line, LineSink, Setup, Spectrum, StopReason};
+pub use spectrum::{LineSink, Setup, Spectrum, StopReason};
 
 /// The version of the `mpi` crate that [`Scan::run_mpi`] takes its communicator from.
 #[cfg(feature = "mpi")]

@@ -6,7 +6,7 @@
 
 use num_complex::Complex64;
 
-use super::roots::{Cluster, RootSet};
+use super::roots::{ComplexString, RootSet};
 use crate::numeric::bordered::Bordered;
 use crate::numeric::complex_system::ComplexSystem;
 
@@ -45,16 +45,16 @@ impl Column {
 pub(crate) fn sum_strings(
     system: &mut ComplexSystem,
     roots: &RootSet,
-    weight: impl Fn(&Cluster, usize) -> Complex64,
+    weight: impl Fn(&ComplexString, usize) -> Complex64,
 ) {
-    for cluster in roots.clusters.iter().filter(|cluster| cluster.kind.length() > 1) {
-        for c in cluster.members() {
+    for string in roots.strings.iter().filter(|string| string.kind.length() > 1) {
+        for c in string.members() {
             let (above, share) =
-                if c == cluster.first { (c, Complex64::ZERO) } else { (c - 1, Complex64::ONE) };
-            system.mix_rows(c, weight(cluster, c), above, share);
-            system.mix_columns(c, weight(cluster, c), above, share);
+                if c == string.first { (c, Complex64::ZERO) } else { (c - 1, Complex64::ONE) };
+            system.mix_rows(c, weight(string, c), above, share);
+            system.mix_columns(c, weight(string, c), above, share);
         }
-        for c in cluster.links() {
+        for c in string.links() {
             let link = &roots.links[c];
             system.mix_columns(c, link.value, c, Complex64::ZERO);
             if link.is_closed() {

@@ -6,7 +6,7 @@ use super::point::Point;
 use super::roots::RootSet;
 use super::solver::Options;
 use super::tether::is_triple;
-use crate::regime::Regime;
+use crate::chain::regime::Regime;
 use crate::strings::StringType;
 
 /// Two roots this close are equal. Newton's method brings equal roots far closer.
@@ -37,20 +37,20 @@ pub(super) fn check(regime: &Regime, roots: &RootSet, options: Options) -> Resul
         let mut members = roots.members.iter().enumerate().filter(|&(c, _)| c != own && c != except);
         sea.any(|j| near(&roots.sea.point(j))) || members.any(|(_, other)| near(other))
     };
-    for cluster in &roots.clusters {
-        for c in cluster.members().filter(|&c| cluster.partner(c) >= c) {
+    for string in &roots.strings {
+        for c in string.members().filter(|&c| string.partner(c) >= c) {
             if has_neighbour(c, c, 0, EQUAL) {
                 return Err(SolveError::EqualRoots);
             }
         }
-        for c in cluster.links() {
+        for c in string.links() {
             let link = &roots.links[c];
             if options.ideal_below.is_some_and(|threshold| {
                 link.log.re.is_nan() || link.log.re > (threshold / regime.rapidity_unit()).ln()
             }) {
                 return Err(SolveError::Deviated);
             }
-            if options.rational && cluster.split && regime.zeta * link.value.re > RATIONAL_GAP {
+            if options.rational && string.split && regime.zeta * link.value.re > RATIONAL_GAP {
                 return Err(SolveError::Imprecise);
             }
             if link.value.l1_norm() < EQUAL {
@@ -59,21 +59,21 @@ pub(super) fn check(regime: &Regime, roots: &RootSet, options: Options) -> Resul
             let deviation = regime.sh(link.value).norm() / regime.sigma;
             if let Some(height) = pair_height(regime) {
                 // A pair near the real axis belongs to the nearest root on Im λ = π/2, however loosely.
-                let (offset, middle) = (roots.members[cluster.first].deviation, (height + 0.5) / 2.0);
-                if is_triple(regime, cluster) {
-                    let is_own = deviation < LOOSEST
-                        && !has_neighbour(cluster.first, cluster.first + 1, -2, deviation);
+                let (offset, middle) = (roots.members[string.first].deviation, (height + 0.5) / 2.0);
+                if is_triple(regime, string) {
+                    let is_own =
+                        deviation < LOOSEST && !has_neighbour(string.first, string.first + 1, -2, deviation);
                     if !is_own || (height + offset).abs() > middle {
                         return Err(SolveError::OtherState);
                     }
                     continue;
                 }
-                let has_center = roots.clusters.iter().any(|other| other.kind.quarters() == 1);
-                if cluster.kind == StringType::PAIR && 0.5 + offset <= middle && has_center {
+                let has_center = roots.strings.iter().any(|other| other.kind.quarters() == 1);
+                if string.kind == StringType::PAIR && 0.5 + offset <= middle && has_center {
                     return Err(SolveError::OtherState);
                 }
             }
-            if cluster.kind.length() > 2 && deviation > radius
+            if string.kind.length() > 2 && deviation > radius
                 || has_neighbour(c, c + 1, -2, deviation.min(radius))
             {
                 return Err(SolveError::OtherState);

@@ -9,17 +9,17 @@ use std::f64::consts::{PI, TAU};
 use num_complex::Complex64;
 
 use super::border::Column;
-use super::model::Model;
 use super::point::{Kernel, Phase, Point};
+use super::prepared::PreparedChain;
 use super::roots::{Relation, RootSet, Sea};
 use super::rows::{SeaEquations, Sums, scatter_on_axis, scatter_pair};
+use crate::chain::regime::Regime;
 use crate::numeric::bordered::Bordered;
 use crate::numeric::chebyshev::Table;
 use crate::numeric::complex_system::ComplexSystem;
 use crate::numeric::elementary::atan_ratio;
 use crate::numeric::lanes::{Block, Float, blocks, blocks_mut, vectorized};
 use crate::numeric::padded::Padded;
-use crate::regime::Regime;
 
 /// The counting function N θ₁ − Σ θ₂ at a member of a string, without the terms of its links.
 #[derive(Clone, Copy, Debug, Default)]
@@ -76,7 +76,7 @@ pub(super) struct Equations {
 impl Equations {
     /// Evaluates the equations at `roots`, the smooth sums in the residuals and the slopes to `digits`.
     /// `numbers` are twice the quantum numbers of the real roots.
-    pub fn evaluate(&mut self, model: &Model, numbers: &[i32], roots: &mut RootSet, digits: f64) {
+    pub fn evaluate(&mut self, prepared: &PreparedChain, numbers: &[i32], roots: &mut RootSet, digits: f64) {
         let length = roots.sea.x.len();
         for array in [&mut self.sea.residual, &mut self.sea.slope, &mut self.curvature, &mut self.inner] {
             array.resize(length);
@@ -87,15 +87,15 @@ impl Equations {
             .zip(numbers)
             .for_each(|(residual, &number)| *residual = -PI * f64::from(number));
         self.sea.residual[numbers.len()..].fill(0.0);
-        drive(model, &mut roots.sea, &mut self.sea, &mut self.curvature, &mut self.inner);
-        roots.place_members(&model.regime);
+        drive(prepared, &mut roots.sea, &mut self.sea, &mut self.curvature, &mut self.inner);
+        roots.place_members(&prepared.regime);
         self.matrix.reset(length);
-        self.scatter_sea(model, &roots.sea, digits);
-        self.scatter_members(model, roots);
+        self.scatter_sea(prepared, &roots.sea, digits);
+        self.scatter_members(prepared, roots);
     }
 
-    fn scatter_sea(&mut self, model: &Model, sea: &Sea, digits: f64) {
-        if let Some(low_rank) = &model.low_rank {
+    fn scatter_sea(&mut self, prepared: &PreparedChain, sea: &Sea, digits: f64) {
+        if let Some(low_rank) = &prepared.low_rank {
             let (interval, kernel) = (&low_rank.interval, &low_rank.kernel(Kernel::Periodic).0);
             self.table.fill(interval, interval.terms(digits), &sea.x, &self.inner);
             let sums: [&mut [f64]; 2] = [&mut self.sea.residual, &mut self.sea.slope];
@@ -104,7 +104,7 @@ impl Equations {
         for j in (0..sea.count).filter(|&j| self.inner[j] == 0.0) {
             let column = self.matrix.add_outer(j);
             let sums = scatter_on_axis(
-                &model.regime,
+                &prepared.regime,
                 &sea.point(j),
                 Some(j),
                 (sea, &self.inner),
@@ -116,15 +116,14 @@ impl Equations {
         }
     }
 
-    fn scatter_members(&mut self, model: &Model, roots: &RootSet) {
-        let (regime, sea) = (&model.regime, &roots.sea);
+    fn scatter_members(&mut self, prepared: &PreparedChain, roots: &RootSet) {
+        let (regime, sea) = (&prepared.regime, &roots.sea);
         let origin = Point::new(regime, 0.0, 0, 0, 0.0);
         self.members.clear();
         self.columns.clear();
-        for (cluster, c) in
-            roots.clusters.iter().flat_map(|cluster| cluster.members().map(move |c| (cluster, c)))
+        for (string, c) in roots.strings.iter().flat_map(|string| string.members().map(move |c| (string, c)))
         {
-            let (point, partner, index) = (&roots.members[c], cluster.partner(c), self.matrix.extras());
+            let (point, partner, index) = (&roots.members[c], string.partner(c), self.matrix.extras());
             if partner < c {
                 let upper = self.members[partner];
                 self.members.push(Counting {
@@ -147,7 +146,7 @@ impl Equations {
                     Column::complex(index),
                 )
             };
-            let driving = scaled(point.minus(&origin, regime).phase(1), model.sites as f64);
+            let driving = scaled(point.minus(&origin, regime).phase(1), prepared.sites as f64);
             let Sums { principal, offset, wrap, imaginary, slope } = driving;
             let mut counting = Counting { principal, offset, wrap, imaginary, slope };
             counting.subtract(sums);
@@ -177,28 +176,26 @@ impl Equations {
     /// ideal strings, and among collapsed ones it can hold where that product has the wrong sign.
     pub fn signs_hold(&self, roots: &RootSet) -> bool {
         let parity = PI * ((roots.count() + 1) % 2) as f64;
-        roots.clusters.iter().all(|cluster| {
-            let phases =
-                self.members[cluster.members()].iter().map(|own| own.principal + own.offset - parity);
+        roots.strings.iter().all(|string| {
+            let phases = self.members[string.members()].iter().map(|own| own.principal + own.offset - parity);
             phases.sum::<f64>().cos() > 0.0
         })
     }
 
-    /// The residual of the Bethe–Takahashi equation of cluster `index`.
+    /// The residual of the Bethe–Takahashi equation of string `index`.
     pub fn center_residual(&self, roots: &RootSet, index: usize) -> f64 {
-        let cluster = &roots.clusters[index];
-        let phases =
-            self.members[cluster.members()].iter().map(|counting| counting.principal + counting.wrap);
-        phases.sum::<f64>() - TAU * f64::from(cluster.number) / 2.0
+        let string = &roots.strings[index];
+        let phases = self.members[string.members()].iter().map(|counting| counting.principal + counting.wrap);
+        phases.sum::<f64>() - TAU * f64::from(string.number) / 2.0
     }
 }
 
 vectorized! {
     /// Places the real roots, adds the driving term N θ₁ and its slope, and marks the inner roots.
-    fn drive(isa: Q, model: &Model, sea: &mut Sea, equations: &mut SeaEquations, curvature: &mut [f64], inner: &mut [f64]) {
-        let (regime, sites) = (&model.regime, model.sites as f64);
+    fn drive(isa: Q, prepared: &PreparedChain, sea: &mut Sea, equations: &mut SeaEquations, curvature: &mut [f64], inner: &mut [f64]) {
+        let (regime, sites) = (&prepared.regime, prepared.sites as f64);
         let turn = regime.ideal(1, 0).turn;
-        let half_width = isa.wide(model.low_rank.as_ref().map_or(0.0, |low_rank| low_rank.interval.half_width));
+        let half_width = isa.wide(prepared.low_rank.as_ref().map_or(0.0, |low_rank| low_rank.interval.half_width));
         let (exps, ys) = (blocks_mut(&mut sea.exp), blocks_mut(&mut sea.y));
         let (residuals, slopes) = (blocks_mut(&mut equations.residual), blocks_mut(&mut equations.slope));
         let (curvatures, inners) = (blocks_mut(curvature), blocks_mut(inner));

@@ -6,8 +6,8 @@ use num_complex::Complex64;
 
 use super::links::{from_log, from_spread};
 use super::point::Point;
-use super::roots::{Cluster, RootSet};
-use crate::regime::Regime;
+use super::roots::{ComplexString, RootSet};
+use crate::chain::regime::Regime;
 use crate::strings::limits::number_at_infinity;
 use crate::strings::{QuantumNumbers, StringType};
 
@@ -40,16 +40,16 @@ impl StringHint {
     const TIGHT: f64 = 1e-5;
 
     /// The hint that a solved string gives.
-    pub fn of(regime: &Regime, roots: &RootSet, cluster: &Cluster) -> Self {
-        let link = roots.links[cluster.first].value;
-        let shape = match cluster.kind.length() {
-            2 if link.l1_norm() > Self::TIGHT => [cluster.spread as f32, 0.0],
+    pub fn of(regime: &Regime, roots: &RootSet, string: &ComplexString) -> Self {
+        let link = roots.links[string.first].value;
+        let shape = match string.kind.length() {
+            2 if link.l1_norm() > Self::TIGHT => [string.spread as f32, 0.0],
             3 if link.l1_norm() > Self::TIGHT => [link.re as f32, link.im as f32],
             _ => [0.0; 2],
         };
         // A string near infinity is no guide to its place in the next state.
         let farthest = 4.0 / regime.zeta;
-        Self { center: cluster.center.clamp(-farthest, farthest) as f32, shape }
+        Self { center: string.center.clamp(-farthest, farthest) as f32, shape }
     }
 
     /// The hint for the mirror image of the state.
@@ -105,22 +105,22 @@ impl Guide {
         let real_limit = limit(StringType::REAL);
         let real_reach = reach(real_limit, f64::from(last.max(-first)) / 2.0);
         self.place_sea(&numbers.real, real_reach, hints.edges, &mut roots.sea.x);
-        for (index, cluster) in roots.clusters.iter_mut().enumerate() {
-            let (limit, number) = (limit(cluster.kind), f64::from(cluster.number) / 2.0);
+        for (index, string) in roots.strings.iter_mut().enumerate() {
+            let (limit, number) = (limit(string.kind), f64::from(string.number) / 2.0);
             let hint = hints.strings.get(index).unwrap_or(&StringHint::UNKNOWN);
-            cluster.center = if hint.center.is_finite() {
+            string.center = if hint.center.is_finite() {
                 hint.center.into()
             } else {
                 // Strings that start at one centre would start on a pole of their kernel.
-                bare_center(regime, cluster.kind, number / reach(limit, number) * limit.signum())
+                bare_center(regime, string.kind, number / reach(limit, number) * limit.signum())
                     + 1.3e-3 * (index + 1) as f64
             };
-            let (links, [re, im]) = (&mut roots.links[cluster.links()], hint.shape.map(f64::from));
+            let (links, [re, im]) = (&mut roots.links[string.links()], hint.shape.map(f64::from));
             match links {
                 _ if hint.shape == [0.0; 2] => {}
-                [link] => *link = from_spread(regime, cluster, re),
+                [link] => *link = from_spread(regime, string, re),
                 [upper, lower] => {
-                    *upper = from_log(regime, cluster, Complex64::new(re, im).ln(), false);
+                    *upper = from_log(regime, string, Complex64::new(re, im).ln(), false);
                     *lower = upper.mirrored();
                 }
                 _ => {}
@@ -130,9 +130,9 @@ impl Guide {
                     if number < 0.0 { (1.0, roots.sea.count - 1, last) } else { (-1.0, 0, -first) };
                 let root = &mut roots.sea.x[end];
                 if number.abs() > -limit {
-                    *root = side * (side * *root).max(side * cluster.center + INSIDE);
+                    *root = side * (side * *root).max(side * string.center + INSIDE);
                 } else if number.abs() + 1.0 > -limit && f64::from(end_number) / 2.0 > real_limit {
-                    cluster.center = side * (side * cluster.center).max(side * *root + INSIDE);
+                    string.center = side * (side * string.center).max(side * *root + INSIDE);
                 }
             }
         }

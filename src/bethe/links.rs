@@ -9,9 +9,9 @@ use std::f64::consts::{FRAC_PI_2, LN_2, PI, TAU};
 use num_complex::Complex64;
 
 use super::equations::Equations;
-use super::roots::{Cluster, Link, RootSet};
+use super::roots::{ComplexString, Link, RootSet};
 use super::steps::Trust;
-use crate::regime::Regime;
+use crate::chain::regime::Regime;
 
 /// ln of the δ below which a string is ideal to rounding, even on the longest chain.
 const CLOSED: f64 = -43.0;
@@ -39,19 +39,19 @@ fn principal(phase: f64) -> f64 {
     phase - TAU * (phase / TAU).round()
 }
 
-/// The equations of the links of one cluster, whose own equation has the residual `total`.
+/// The equations of the links of one string, whose own equation has the residual `total`.
 pub(super) fn evaluate(
     regime: &Regime,
     equations: &Equations,
     roots: &RootSet,
-    cluster: &Cluster,
+    string: &ComplexString,
     total: f64,
     results: &mut [LinkEquation],
 ) {
-    let (length, strength) = (cluster.kind.length(), 2.0 * regime.delta * regime.sigma);
+    let (length, strength) = (string.kind.length(), 2.0 * regime.delta * regime.sigma);
     let mut above = Complex64::from(-PI);
-    for c in cluster.links() {
-        let mirror = cluster.first + cluster.last() - 1 - c;
+    for c in string.links() {
+        let mirror = string.first + string.last() - 1 - c;
         let link = &roots.links[c];
         let (near, far) = (regime.sh(link.value), regime.sh(link.value + 2.0 * Complex64::I));
         let ratio = if link.is_closed() { Complex64::ONE } else { near / link.value };
@@ -71,7 +71,7 @@ pub(super) fn evaluate(
         let mut mismatch = if link.is_closed() { Complex64::ZERO } else { link.log + ln(ratio) - target };
         mismatch.im = principal(mismatch.im);
         let mut reversed = false;
-        if cluster.split {
+        if string.split {
             // Both roots are on an axis, and they have equal Bethe numbers.
             let mutual = roots.members[c].minus(&roots.members[c + 1], regime).phase(2).principal;
             let half_difference = (member.principal - equations.members[c + 1].principal) / 2.0 - mutual;
@@ -90,7 +90,7 @@ pub(super) fn evaluate(
         let size =
             if link.is_closed() { target.re } else { link.log.re - mismatch.re.min(0.0) }.min(0.0).exp();
         let error = if link.is_closed() || reversed { size } else { size * mismatch.l1_norm().min(1.0) };
-        let residual = own + total * (c + 1 - cluster.first) as f64 / length as f64;
+        let residual = own + total * (c + 1 - string.first) as f64 / length as f64;
         results[c] = LinkEquation { residual, slope, deflation, target, reversed, error };
     }
 }
@@ -113,14 +113,14 @@ fn separation_slope(regime: &Regime, link: &Link) -> Complex64 {
 }
 
 /// The change of ln |spread| of a two-string for a unit change of ln δ.
-fn spread_slope(regime: &Regime, cluster: &Cluster, link: &Link) -> Complex64 {
-    regime.sh(link.value + Complex64::I) * link.value / (2.0 * cluster.spread)
+fn spread_slope(regime: &Regime, string: &ComplexString, link: &Link) -> Complex64 {
+    regime.sh(link.value + Complex64::I) * link.value / (2.0 * string.spread)
 }
 
 /// Limits a step in ln δ of an open link. A tight link can shrink freely and open up to a loose one.
 pub(super) fn limit_step(
     regime: &Regime,
-    cluster: &Cluster,
+    string: &ComplexString,
     link: &Link,
     step: Complex64,
     trust: &mut Trust,
@@ -128,24 +128,24 @@ pub(super) fn limit_step(
     if link.log.re < LOOSE {
         return Complex64::new(step.re.min(LOOSE + LN_2 - link.log.re), step.im);
     }
-    if cluster.kind.length() > 2 {
+    if string.kind.length() > 2 {
         return step / (step.norm() / LN_2).max(1.0);
     }
-    let change = (spread_slope(regime, cluster, link) * step).re;
+    let change = (spread_slope(regime, string, link) * step).re;
     if change == 0.0 { step } else { step * (trust.limit(change, 1.0) / change) }
 }
 
-/// Moves the links of a cluster by `steps` in ln δ. With `ideal`, they stay closed.
+/// Moves the links of a string by `steps` in ln δ. With `ideal`, they stay closed.
 pub(super) fn advance(
     regime: &Regime,
-    cluster: &mut Cluster,
+    string: &mut ComplexString,
     links: &mut [Link],
     equations: &[LinkEquation],
     steps: &[Complex64],
     ideal: bool,
 ) {
-    for c in cluster.links() {
-        let mirror = cluster.first + cluster.last() - 1 - c;
+    for c in string.links() {
+        let mirror = string.first + string.last() - 1 - c;
         let (link, equation) = (links[c], &equations[c]);
         links[c] = if mirror < c {
             links[mirror].mirrored()
@@ -153,24 +153,29 @@ pub(super) fn advance(
             Link { value: Complex64::ZERO, log: equation.target }
         } else if link.is_closed() || equation.reversed {
             let sign =
-                if equation.reversed && link.log.re > LOOSE { -cluster.spread * regime.sigma } else { 0.0 };
-            let phase = if sign != 0.0 && cluster.kind.length() == 2 {
+                if equation.reversed && link.log.re > LOOSE { -string.spread * regime.sigma } else { 0.0 };
+            let phase = if sign != 0.0 && string.kind.length() == 2 {
                 -FRAC_PI_2.copysign(sign)
             } else {
                 equation.target.im
             };
-            from_log(regime, cluster, Complex64::new(equation.target.re.min(LOOSE), phase), mirror == c)
-        } else if cluster.kind.length() == 2 && link.log.re > LOOSE - 10.0 {
-            let change = (spread_slope(regime, cluster, &link) * steps[c]).re;
-            from_spread(regime, cluster, cluster.spread * change.exp())
+            from_log(regime, string, Complex64::new(equation.target.re.min(LOOSE), phase), mirror == c)
+        } else if string.kind.length() == 2 && link.log.re > LOOSE - 10.0 {
+            let change = (spread_slope(regime, string, &link) * steps[c]).re;
+            from_spread(regime, string, string.spread * change.exp())
         } else {
-            from_log(regime, cluster, link.log + steps[c], mirror == c)
+            from_log(regime, string, link.log + steps[c], mirror == c)
         };
     }
 }
 
 /// The link with this ln δ. A middle link is imaginary, as its string is its own conjugate.
-pub(super) fn from_log(regime: &Regime, cluster: &mut Cluster, mut log: Complex64, middle: bool) -> Link {
+pub(super) fn from_log(
+    regime: &Regime,
+    string: &mut ComplexString,
+    mut log: Complex64,
+    middle: bool,
+) -> Link {
     // A wild step can leave a phase so large that it has no digits to match δ.
     log.im = principal(log.im);
     if middle {
@@ -181,15 +186,15 @@ pub(super) fn from_log(regime: &Regime, cluster: &mut Cluster, mut log: Complex6
         size if middle => Complex64::new(0.0, size.exp().copysign(log.im)),
         _ => log.exp(),
     };
-    if cluster.kind.length() == 2 {
-        cluster.spread = -regime.turn(value.im / 2.0).sin * regime.turn(1.0 + value.im / 2.0).sin;
-        cluster.split = false;
+    if string.kind.length() == 2 {
+        string.spread = -regime.turn(value.im / 2.0).sin * regime.turn(1.0 + value.im / 2.0).sin;
+        string.split = false;
     }
     Link { value, log }
 }
 
 /// The link of two roots z apart with sh²(z/2) = sh²(i/2) + `spread`.
-pub(super) fn from_spread(regime: &Regime, cluster: &mut Cluster, spread: f64) -> Link {
+pub(super) fn from_spread(regime: &Regime, string: &mut ComplexString, spread: f64) -> Link {
     let ideal = regime.ideal(1, 0).turn;
     let sine_squared = ideal.sin * ideal.sin - spread;
     let cosine_squared = 1.0 - regime.zeta * regime.zeta * sine_squared;
@@ -202,6 +207,6 @@ pub(super) fn from_spread(regime: &Regime, cluster: &mut Cluster, spread: f64) -
         let sum = sine_squared.sqrt() * ideal.cos + cosine_squared.sqrt() * ideal.sin;
         Complex64::new(0.0, 2.0 * regime.inverse_sin(-spread / sum))
     };
-    (cluster.spread, cluster.split) = (spread, value.re != 0.0);
+    (string.spread, string.split) = (spread, value.re != 0.0);
     Link { value, log: ln(value) }
 }

@@ -11,16 +11,17 @@ mod checks;
 mod equations;
 pub(crate) mod guess;
 mod links;
-pub(crate) mod model;
 mod narrow;
 pub(crate) mod newton;
 mod norm;
 pub(crate) mod point;
+pub(crate) mod prepared;
 pub(crate) mod roots;
 pub(crate) mod rows;
 pub(crate) mod solver;
 mod steps;
 mod tether;
+pub(crate) mod twisted;
 
 /// Why a set of quantum numbers gave no eigenstate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, thiserror::Error)]

@@ -10,7 +10,7 @@ use std::f64::consts::{PI, TAU};
 use num_complex::Complex64;
 
 use super::roots::RootSet;
-use crate::regime::{Regime, Turn};
+use crate::chain::regime::{Regime, Turn};
 
 /// The widest step that counts as narrow, over the width of the other kernels.
 const NARROW: f64 = 0.2;
@@ -20,7 +20,7 @@ const ITERATIONS: usize = 40;
 /// A narrow step in the counting function of the real roots.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Step {
-    pub cluster: usize,
+    pub string: usize,
     pub x: f64,
     /// Negative for a step down.
     pub width: f64,
@@ -28,7 +28,7 @@ pub(super) struct Step {
 
 /// Where the two outer roots of a `3-` are, relative to its middle one and to the real axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Pair {
+pub(super) enum OuterRoots {
     /// The upper one of a conjugate pair.
     Complex(Complex64),
     /// They have collapsed onto the real axis.
@@ -37,21 +37,21 @@ pub(super) enum Pair {
 
 /// The narrow steps of the strings, whose members must have been placed.
 pub(super) fn steps<'a>(regime: &'a Regime, roots: &'a RootSet) -> impl Iterator<Item = Step> + 'a {
-    let members = roots.clusters.iter().enumerate().flat_map(|(index, cluster)| {
-        let upper = cluster.members().filter(|&c| cluster.partner(c) >= c);
+    let members = roots.strings.iter().enumerate().flat_map(|(index, string)| {
+        let upper = string.members().filter(|&c| string.partner(c) >= c);
         upper.flat_map(move |c| {
             [2, -2]
                 .into_iter()
-                .take(1 + usize::from(cluster.partner(c) > c))
+                .take(1 + usize::from(string.partner(c) > c))
                 .map(move |shift| (index, c, shift))
         })
     });
-    members.filter_map(move |(cluster, c, shift): (usize, usize, i32)| {
+    members.filter_map(move |(string, c, shift): (usize, usize, i32)| {
         let (point, width) =
             (&roots.members[c], |turn: Turn| -f64::from(shift.signum()) * turn.sin / turn.cos);
         let ideal = width(regime.ideal(point.half_steps + shift, point.quarters).turn);
         let width = width(point.angle(regime, shift).turn);
-        (is_narrow(regime, ideal) && ideal * width > 0.0).then_some(Step { cluster, x: point.x, width })
+        (is_narrow(regime, ideal) && ideal * width > 0.0).then_some(Step { string, x: point.x, width })
     })
 }
 
@@ -109,14 +109,16 @@ impl Step {
     }
 
     /// For a step down: the other two solutions at a `level` within ±π, when the farthest is on `side`.
-    pub fn place_pair(&self, sigma: f64, level: f64, side: f64) -> Option<Pair> {
+    pub fn place_pair(&self, sigma: f64, level: f64, side: f64) -> Option<OuterRoots> {
         // With d = −side · |w| t, they solve κt − 2 atan t + p = 0.
         let (unit, p) = (-self.width, side * level);
         let kappa = sigma * unit;
         let turning = (2.0 / kappa - 1.0).max(0.0).sqrt();
         let excess = kappa * turning - 2.0 * turning.atan() + p;
         if kappa < 2.0 && excess < 0.0 {
-            return Some(Pair::Real([0.0, PI / sigma].map(|start| -side * self.descend(sigma, -p, start))));
+            return Some(OuterRoots::Real(
+                [0.0, PI / sigma].map(|start| -side * self.descend(sigma, -p, start)),
+            ));
         }
         let starts = [
             Complex64::I * (1.0 - 2.0 * Complex64::new(-kappa, p).exp()),
@@ -137,7 +139,7 @@ impl Step {
             None
         };
         let t = if kappa > 8.0 { starts[0] } else { starts.into_iter().find_map(solve)? };
-        Some(Pair::Complex(Complex64::new(-side * t.re, t.im.abs()) * unit))
+        Some(OuterRoots::Complex(Complex64::new(-side * t.re, t.im.abs()) * unit))
     }
 }
 
@@ -151,11 +153,11 @@ mod tests {
             .into_iter()
             .flat_map(|kappa| (0..32).map(move |i| (kappa, 0.01 + 0.1 * f64::from(i))))
         {
-            let (step, sigma) = (Step { cluster: 0, x: 0.0, width: -0.01 }, 100.0 * kappa);
+            let (step, sigma) = (Step { string: 0, x: 0.0, width: -0.01 }, 100.0 * kappa);
             let farthest = step.place_root(sigma, level);
             let others = match step.place_pair(sigma, level, 1.0).unwrap() {
-                Pair::Complex(upper) => [upper, upper.conj()],
-                Pair::Real(pair) => pair.map(Complex64::from),
+                OuterRoots::Complex(upper) => [upper, upper.conj()],
+                OuterRoots::Real(pair) => pair.map(Complex64::from),
             };
             assert!(
                 (others[0] - others[1]).norm() > 1e-6 && others.iter().all(|d| (d - farthest).norm() > 1e-6)

@@ -6,15 +6,15 @@ use super::SolveError;
 use super::border::{Column, sum_strings};
 use super::equations::Equations;
 use super::links::{self, LinkEquation};
-use super::model::Model;
 use super::point::{Kernel, Point};
-use super::roots::{Cluster, RootSet};
+use super::prepared::PreparedChain;
+use super::roots::{ComplexString, RootSet};
 use super::steps::{Trust, capped, center_scale, step_gently, stretch, unstretch};
+use crate::chain::regime::Regime;
 use crate::numeric::chebyshev::FULL_DIGITS;
 use crate::numeric::lanes::{Block, Float, blocks, vectorized, zero};
 use crate::numeric::padded::Padded;
-use crate::numeric::product::Scaled;
-use crate::regime::Regime;
+use crate::numeric::scaled::Scaled;
 
 /// The residual, over N, that rounding leaves.
 const NOISE: f64 = 2e-14;
@@ -63,7 +63,7 @@ pub(super) struct Newton {
     shifts: Vec<f64>,
     pub sea_step: Padded,
     sea_trust: Vec<Trust>,
-    cluster_trust: Vec<[Trust; 2]>,
+    string_trust: Vec<[Trust; 2]>,
 }
 
 impl Newton {
@@ -71,7 +71,7 @@ impl Newton {
     /// With `ideal`, every δ is held at 0.
     pub fn run(
         &mut self,
-        model: &Model,
+        prepared: &PreparedChain,
         numbers: &[i32],
         roots: &mut RootSet,
         ideal: bool,
@@ -84,9 +84,9 @@ impl Newton {
         let (mut slope, mut polished) = (1.0f64, 0);
         for iteration in 0..if pace == Pace::Patient { 120 } else { 30 } {
             let was_soft = slope < SOFT;
-            self.equations.evaluate(model, numbers, roots, digits);
-            let sea_error = largest(&self.equations.sea.residual, &roots.sea.live) / model.sites as f64;
-            let error = self.evaluate_strings(model, roots, ideal, sea_error);
+            self.equations.evaluate(prepared, numbers, roots, digits);
+            let sea_error = largest(&self.equations.sea.residual, &roots.sea.live) / prepared.sites as f64;
+            let error = self.evaluate_strings(prepared, roots, ideal, sea_error);
             if !error.is_finite() {
                 return Err(SolveError::NoConvergence);
             }
@@ -98,9 +98,9 @@ impl Newton {
                 Pace::Quick => slope * error.max(0.1 * nearly_solved / error).min(0.01),
                 _ => slope * 1e-8,
             };
-            let gaudin = self.factorize(model, roots, tolerance);
-            let waiting = pace == Pace::Patient && sea_error * model.sites as f64 > 0.01;
-            let moved = self.find_step(&model.regime, roots, pace, waiting, iteration);
+            let gaudin = self.factorize(prepared, roots, tolerance);
+            let waiting = pace == Pace::Patient && sea_error * prepared.sites as f64 > 0.01;
+            let moved = self.find_step(&prepared.regime, roots, pace, waiting, iteration);
             slope = self.equations.system.softest.sqrt().min(1.0);
             polished += usize::from(last);
             let is_sharp = if slope < SOFT {
@@ -111,30 +111,29 @@ impl Newton {
             if last && is_sharp {
                 // A root near infinity has no sharp place, and must stay where the determinant was taken.
                 if moved < 100.0 * LAST_STEP {
-                    self.take_step(&model.regime, roots, ideal, iteration);
+                    self.take_step(&prepared.regime, roots, ideal, iteration);
                 }
-                if moved > BLURRED * (100.0 * model.regime.delta.abs()).clamp(1e-3, 1.0)
+                if moved > BLURRED * (100.0 * prepared.regime.delta.abs()).clamp(1e-3, 1.0)
                     && !roots
                         .points()
-                        .any(|point| point.x.abs() * model.regime.zeta.max(1e-3) > NEAR_INFINITY)
+                        .any(|point| point.x.abs() * prepared.regime.zeta.max(1e-3) > NEAR_INFINITY)
                 {
                     return Err(SolveError::Imprecise);
                 }
-                self.record_deviations(&model.regime, roots);
+                self.record_deviations(&prepared.regime, roots);
                 return Ok((gaudin, tolerance));
             }
             self.take_step(
-                &model.regime,
+                &prepared.regime,
                 roots,
                 ideal || waiting && roots.links.iter().all(|link| link.is_closed()),
                 iteration,
             );
             self.steps += 1;
-            let reach =
-                roots.clusters.iter().fold(largest(&roots.sea.x, &roots.sea.live), |reach, cluster| {
-                    reach.larger(cluster.center.abs())
-                });
-            if reach * model.regime.zeta.max(1e-9) > INFINITE_RAPIDITY {
+            let reach = roots.strings.iter().fold(largest(&roots.sea.x, &roots.sea.live), |reach, string| {
+                reach.larger(string.center.abs())
+            });
+            if reach * prepared.regime.zeta.max(1e-9) > INFINITE_RAPIDITY {
                 return Err(SolveError::Runaway);
             }
             if digits < FULL_DIGITS {
@@ -151,16 +150,16 @@ impl Newton {
     }
 
     pub fn reset_trust(&mut self, roots: &RootSet, pace: Pace) {
-        self.cluster_trust.clear();
-        self.cluster_trust.resize(roots.clusters.len(), [Trust::FULL; 2]);
+        self.string_trust.clear();
+        self.string_trust.resize(roots.strings.len(), [Trust::FULL; 2]);
         self.sea_trust.clear();
         self.sea_trust.resize(if pace == Pace::Patient { roots.sea.count } else { 0 }, Trust::FULL);
     }
 
-    /// Prepares a step in which the centres of the `held` clusters stay, and returns the error of the sea.
+    /// Prepares a step in which the centres of the `held` strings stay, and returns the error of the sea.
     pub fn linearize(
         &mut self,
-        model: &Model,
+        prepared: &PreparedChain,
         numbers: &[i32],
         roots: &mut RootSet,
         digits: f64,
@@ -168,53 +167,59 @@ impl Newton {
     ) -> f64 {
         /// The stiffness of the spring that holds a centre.
         const SPRING: f64 = 1e11;
-        self.equations.evaluate(model, numbers, roots, digits);
-        let sea_error = largest(&self.equations.sea.residual, &roots.sea.live) / model.sites as f64;
-        self.evaluate_strings(model, roots, false, sea_error);
-        for cluster in held.iter().map(|&index| &roots.clusters[index]) {
-            let middle = (cluster.first + cluster.last()) / 2..=(cluster.first + cluster.last()).div_ceil(2);
+        self.equations.evaluate(prepared, numbers, roots, digits);
+        let sea_error = largest(&self.equations.sea.residual, &roots.sea.live) / prepared.sites as f64;
+        self.evaluate_strings(prepared, roots, false, sea_error);
+        for string in held.iter().map(|&index| &roots.strings[index]) {
+            let middle = (string.first + string.last()) / 2..=(string.first + string.last()).div_ceil(2);
             middle
                 .clone()
                 .for_each(|a| middle.clone().for_each(|b| *self.equations.system.at(a, b) += SPRING));
         }
-        self.factorize(model, roots, 10f64.powf(-digits / 2.0));
+        self.factorize(prepared, roots, 10f64.powf(-digits / 2.0));
         self.steps += 1;
         sea_error
     }
 
-    /// The linear steps of the centres of some clusters, if all roots move.
+    /// The linear steps of the centres of some strings, if all roots move.
     pub fn free_steps(
         &mut self,
-        model: &Model,
+        prepared: &PreparedChain,
         numbers: &[i32],
         roots: &mut RootSet,
-        clusters: &[usize],
+        strings: &[usize],
     ) -> Vec<f64> {
-        self.linearize(model, numbers, roots, FULL_DIGITS, &[]);
+        self.linearize(prepared, numbers, roots, FULL_DIGITS, &[]);
         let system = &self.equations.system;
-        let step = |cluster: &Cluster| {
-            let below = (cluster.first + cluster.last()) / 2..cluster.last();
-            system.unknown(cluster.last()).re
+        let step = |string: &ComplexString| {
+            let below = (string.first + string.last()) / 2..string.last();
+            system.unknown(string.last()).re
                 + below.map(|c| (roots.links[c].value * system.unknown(c)).re).sum::<f64>()
         };
-        clusters.iter().map(|&index| step(&roots.clusters[index])).collect()
+        strings.iter().map(|&index| step(&roots.strings[index])).collect()
     }
 
     /// Evaluates the equations of the strings, and returns the largest error, `sea_error` included.
-    fn evaluate_strings(&mut self, model: &Model, roots: &RootSet, ideal: bool, sea_error: f64) -> f64 {
+    fn evaluate_strings(
+        &mut self,
+        prepared: &PreparedChain,
+        roots: &RootSet,
+        ideal: bool,
+        sea_error: f64,
+    ) -> f64 {
         self.totals.clear();
         self.links.clear();
         self.links.resize(roots.members.len(), LinkEquation::default());
         let (mut error, mut sum) = (sea_error, sea_error);
-        for (index, cluster) in roots.clusters.iter().enumerate() {
+        for (index, string) in roots.strings.iter().enumerate() {
             let total = self.equations.center_residual(roots, index);
             self.totals.push(total);
-            links::evaluate(&model.regime, &self.equations, roots, cluster, total, &mut self.links);
-            let links = self.links[cluster.links()]
+            links::evaluate(&prepared.regime, &self.equations, roots, string, total, &mut self.links);
+            let links = self.links[string.links()]
                 .iter()
                 .filter(|_| !ideal)
-                .map(|link| link.error / model.sites as f64);
-            for part in links.chain([total.abs() / (model.sites * cluster.kind.length()) as f64]) {
+                .map(|link| link.error / prepared.sites as f64);
+            for part in links.chain([total.abs() / (prepared.sites * string.kind.length()) as f64]) {
                 (error, sum) = (error.max(part), sum + part);
             }
         }
@@ -222,10 +227,10 @@ impl Newton {
     }
 
     /// Factorises the Gaudin matrix with the residuals as its right-hand side, and returns its determinant.
-    fn factorize(&mut self, model: &Model, roots: &RootSet, tolerance: f64) -> Scaled {
+    fn factorize(&mut self, prepared: &PreparedChain, roots: &RootSet, tolerance: f64) -> Scaled {
         let Equations { sea, inner, table, columns, matrix, system, .. } = &mut self.equations;
         let mut rank = 0;
-        if let Some(low_rank) = &model.low_rank {
+        if let Some(low_rank) = &prepared.low_rank {
             let functions = &low_rank.kernel(Kernel::Periodic).1;
             // Σ 1/Z′ over the roots is about the length of the sea over 2π.
             let allowed = 3.0 * tolerance / low_rank.interval.half_width;
@@ -235,19 +240,18 @@ impl Newton {
         let residuals = Column::single(matrix.extras(), Complex64::ONE);
         matrix.add_columns(1).copy_from_slice(&sea.residual);
         let determinant = matrix.factorize(&sea.slope, inner, rank);
-        let size = columns.len();
         for (a, column) in columns.iter().enumerate() {
             columns.iter().enumerate().for_each(|(b, other)| *system.at(a, b) += column.schur(other, matrix));
-            *system.at(a, size) = -column.schur(&residuals, matrix);
+            *system.right(a) = -column.schur(&residuals, matrix);
         }
         sum_strings(system, roots, |_, _| Complex64::ONE);
-        for (cluster, &total) in roots.clusters.iter().zip(&self.totals) {
-            system.at(cluster.last(), cluster.last()).im = 0.0;
-            *system.at(cluster.last(), size) -= total;
-            for c in cluster.links() {
+        for (string, &total) in roots.strings.iter().zip(&self.totals) {
+            system.at(string.last(), string.last()).im = 0.0;
+            *system.right(string.last()) -= total;
+            for c in string.links() {
                 *system.at(c, c) += self.links[c].slope + self.links[c].deflation;
                 if !roots.links[c].is_closed() {
-                    *system.at(c, size) -= self.links[c].residual;
+                    *system.right(c) -= self.links[c].residual;
                 }
             }
         }
@@ -271,29 +275,29 @@ impl Newton {
         self.link_steps.resize(columns.len(), Complex64::ZERO);
         let mut moved = 0.0;
         let longest = roots
-            .clusters
+            .strings
             .iter()
-            .fold(0.0, |longest: f64, cluster| longest.max(system.unknown(cluster.last()).re.abs()));
-        for (cluster, trust) in roots.clusters.iter().zip(&mut self.cluster_trust).filter(|_| !waiting) {
-            let lever = |c: usize| (c + 1 - cluster.first) as f64 / cluster.kind.length() as f64;
-            let mut center = system.unknown(cluster.last()).re;
+            .fold(0.0, |longest: f64, string| longest.max(system.unknown(string.last()).re.abs()));
+        for (string, trust) in roots.strings.iter().zip(&mut self.string_trust).filter(|_| !waiting) {
+            let lever = |c: usize| (c + 1 - string.first) as f64 / string.kind.length() as f64;
+            let mut center = system.unknown(string.last()).re;
             let mut shift = Complex64::ZERO;
-            for c in cluster.links().filter(|&c| !roots.links[c].is_closed()) {
+            for c in string.links().filter(|&c| !roots.links[c].is_closed()) {
                 let (link, step) = (&roots.links[c], system.unknown(c));
                 center += (link.value * step).re * lever(c);
-                self.link_steps[c] = links::limit_step(regime, cluster, link, step, &mut trust[1]);
+                self.link_steps[c] = links::limit_step(regime, string, link, step, &mut trust[1]);
                 shift -= link.value * self.link_steps[c] * lever(c);
                 moved +=
-                    (link.value * step).l1_norm() * if cluster.kind.length() > 2 { LINK_LEVER } else { 1.0 };
+                    (link.value * step).l1_norm() * if string.kind.length() > 2 { LINK_LEVER } else { 1.0 };
             }
-            let (unit, curvature) = center_scale(regime, cluster);
+            let (unit, curvature) = center_scale(regime, string);
             let stretched = stretch(center, curvature, iteration);
             let step = if pace == Pace::Linear {
                 center / (longest / LINEAR_STEP).max(1.0)
             } else {
                 trust[0].limit(stretched, unit)
             };
-            self.link_steps[cluster.last()] = step.into();
+            self.link_steps[string.last()] = step.into();
             moved += center.abs();
             // The sea responds to the linear step that the limited one stands for.
             shift += match pace {
@@ -301,8 +305,8 @@ impl Newton {
                 _ if step == stretched && curvature * center < 0.8 => center,
                 _ => unstretch(step, curvature),
             };
-            for c in cluster.members().rev() {
-                if c < cluster.last() {
+            for c in string.members().rev() {
+                if c < string.last() {
                     shift += roots.links[c].value * self.link_steps[c];
                 }
                 columns[c].0.iter().for_each(|&(index, factor)| self.shifts[index] += (factor * shift).re);
@@ -313,10 +317,10 @@ impl Newton {
     }
 
     /// For a state of real roots that was just solved: the linear step for residuals that were put in place.
-    pub fn respond(&mut self, model: &Model, roots: &RootSet, tolerance: f64) -> &[f64] {
+    pub fn respond(&mut self, prepared: &PreparedChain, roots: &RootSet, tolerance: f64) -> &[f64] {
         self.equations.matrix.drop_extras();
-        self.factorize(model, roots, tolerance);
-        self.find_step(&model.regime, roots, Pace::Quick, false, 0);
+        self.factorize(prepared, roots, tolerance);
+        self.find_step(&prepared.regime, roots, Pace::Quick, false, 0);
         &self.sea_step
     }
 
@@ -334,9 +338,9 @@ impl Newton {
 
     pub fn take_step(&mut self, regime: &Regime, roots: &mut RootSet, ideal: bool, iteration: usize) {
         self.move_sea(roots, iteration);
-        for cluster in &mut roots.clusters {
-            cluster.center += self.link_steps[cluster.last()].re;
-            links::advance(regime, cluster, &mut roots.links, &self.links, &self.link_steps, ideal);
+        for string in &mut roots.strings {
+            string.center += self.link_steps[string.last()].re;
+            links::advance(regime, string, &mut roots.links, &self.links, &self.link_steps, ideal);
         }
     }
 

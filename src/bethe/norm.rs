@@ -5,17 +5,18 @@ use num_complex::Complex64;
 use super::point::Point;
 use super::roots::{Relation, RootSet, Sea};
 use super::rows::Differences;
+use crate::chain::regime::Regime;
 use crate::numeric::lanes::{BLOCK, Float, LANE_INDICES, blocks, vectorized};
-use crate::numeric::product::{LaneProduct, Scaled};
-use crate::regime::Regime;
+use crate::numeric::product::LaneProduct;
+use crate::numeric::scaled::Scaled;
 
 /// W = Π_{j≠k} |sh(uⱼ − uₖ)| / |sh(uⱼ − uₖ + i)|, times |δ| for each link, which keeps it finite.
 pub(super) fn pair_product(regime: &Regime, roots: &RootSet) -> Scaled {
     let mut squared = Scaled::ONE;
-    for cluster in &roots.clusters {
-        for c in cluster.members().filter(|&c| cluster.partner(c) >= c) {
+    for string in &roots.strings {
+        for c in string.members().filter(|&c| string.partner(c) >= c) {
             let against = against_sea(regime, &roots.members[c], &roots.sea);
-            squared = squared * if cluster.partner(c) == c { against } else { against * against };
+            squared = squared * if string.partner(c) == c { against } else { against * against };
         }
     }
     for (a, b, relation) in roots.member_pairs() {

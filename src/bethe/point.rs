@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
+use crate::chain::regime::{Angle, Regime, Turn};
 use crate::numeric::elementary::atan_ratio;
-use crate::regime::{Angle, Regime, Turn};
 
 /// Added to a difference of coordinates, so that equal real parts take a definite side of a branch cut.
 pub(crate) const NUDGE: f64 = 1e-60;

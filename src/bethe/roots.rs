@@ -6,9 +6,9 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::point::Point;
+use crate::chain::regime::Regime;
 use crate::numeric::lanes::{Block, blocks, blocks_mut, vectorized};
 use crate::numeric::padded::Padded;
-use crate::regime::Regime;
 use crate::strings::{QuantumNumbers, StringType};
 
 /// The real roots, in padded arrays.
@@ -55,7 +55,7 @@ vectorized! {
 
 /// A string other than a real root.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Cluster {
+pub(crate) struct ComplexString {
     pub kind: StringType,
     /// Twice its quantum number.
     pub number: i32,
@@ -68,7 +68,7 @@ pub(crate) struct Cluster {
     pub split: bool,
 }
 
-impl Cluster {
+impl ComplexString {
     pub fn members(&self) -> Range<usize> {
         self.first..self.first + self.kind.length()
     }
@@ -112,8 +112,8 @@ impl Link {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct RootSet {
     pub sea: Sea,
-    pub clusters: Vec<Cluster>,
-    /// The roots of the clusters, each cluster from the top down.
+    pub strings: Vec<ComplexString>,
+    /// The roots of the strings, each string from the top down.
     pub members: Vec<Point>,
     /// For each member, its link to the next. That of a last member is unused.
     pub links: Vec<Link>,
@@ -123,10 +123,10 @@ impl RootSet {
     /// Lays out the roots of `numbers` as ideal strings at the origin.
     pub fn reset(&mut self, numbers: &QuantumNumbers) {
         self.sea.reset(numbers.real.len());
-        self.clusters.clear();
+        self.strings.clear();
         let mut first = 0;
         for &(kind, number) in &numbers.others {
-            self.clusters.push(Cluster { kind, number, center: 0.0, first, spread: 0.0, split: false });
+            self.strings.push(ComplexString { kind, number, center: 0.0, first, spread: 0.0, split: false });
             first += kind.length();
         }
         self.members.resize(first, Point::real(0.0, 1.0, 0.0));
@@ -136,22 +136,22 @@ impl RootSet {
 
     /// Computes the members from the centres and links.
     pub fn place_members(&mut self, regime: &Regime) {
-        for cluster in &self.clusters {
-            let links = &self.links[cluster.links()];
+        for string in &self.strings {
+            let links = &self.links[string.links()];
             let lever = |(a, link): (usize, &Link)| link.value * (links.len() - a) as f64;
             let mut offset =
-                links.iter().enumerate().map(lever).sum::<Complex64>() / cluster.kind.length() as f64;
-            for (member, half_steps) in cluster.members().zip(cluster.kind.half_steps()) {
-                let partner = cluster.partner(member);
+                links.iter().enumerate().map(lever).sum::<Complex64>() / string.kind.length() as f64;
+            for (member, half_steps) in string.members().zip(string.kind.half_steps()) {
+                let partner = string.partner(member);
                 self.members[member] = if partner < member {
                     self.members[partner].conjugate()
                 } else {
                     let deviation = if half_steps == 0 { 0.0 } else { offset.im };
                     Point::new(
                         regime,
-                        cluster.center + offset.re,
+                        string.center + offset.re,
                         half_steps,
-                        cluster.kind.quarters(),
+                        string.kind.quarters(),
                         deviation,
                     )
                 };
@@ -166,12 +166,13 @@ impl RootSet {
         let reals = other.sea.x[..other.sea.count].iter().rev();
         self.sea.x.iter_mut().zip(reals).for_each(|(own, x)| *own = -x);
         self.sea.place(regime);
-        self.clusters.clear();
-        let mirrored = |own: &Cluster| Cluster { center: -own.center, number: -own.number, ..*own };
-        self.clusters.extend(other.clusters.iter().map(mirrored));
+        self.strings.clear();
+        let mirrored =
+            |own: &ComplexString| ComplexString { center: -own.center, number: -own.number, ..*own };
+        self.strings.extend(other.strings.iter().map(mirrored));
         self.links.clone_from(&other.links);
         // The two roots of a split pair change places instead, so that the first stays on the right.
-        for c in other.clusters.iter().filter(|cluster| !cluster.split).flat_map(Cluster::links) {
+        for c in other.strings.iter().filter(|string| !string.split).flat_map(ComplexString::links) {
             self.links[c] = self.links[c].mirrored();
         }
         self.members.clone_from(&other.members);
@@ -190,7 +191,7 @@ impl RootSet {
 
     /// Whether root `index` among all is a string of its own.
     pub fn is_single(&self, index: usize) -> bool {
-        let single = |c| self.clusters.iter().any(|cluster| cluster.first == c && cluster.kind.length() == 1);
+        let single = |c| self.strings.iter().any(|string| string.first == c && string.kind.length() == 1);
         index.checked_sub(self.sea.count).is_none_or(single)
     }
 
@@ -201,13 +202,13 @@ impl RootSet {
 
     /// The pairs a < b of members, and how they are related.
     pub fn member_pairs(&self) -> impl Iterator<Item = (usize, usize, Relation)> + '_ {
-        self.clusters.iter().flat_map(move |cluster| {
+        self.strings.iter().flat_map(move |string| {
             let relation = move |a: usize, b: usize| match b {
-                _ if b > cluster.last() => Relation::Apart,
+                _ if b > string.last() => Relation::Apart,
                 _ if b == a + 1 => Relation::Linked,
                 _ => Relation::Siblings,
             };
-            cluster
+            string
                 .members()
                 .flat_map(move |a| (a + 1..self.members.len()).map(move |b| (a, b, relation(a, b))))
         })

@@ -4,11 +4,11 @@ use num_complex::Complex64;
 
 use super::point::{Kernel, NUDGE, Point, half_turn};
 use super::roots::Sea;
+use crate::chain::regime::{Regime, Turn};
 use crate::numeric::elementary::atan_ratio;
 use crate::numeric::lanes::{BLOCK, Block, Float, Quad, Wide, blocks, blocks_mut, vectorized};
 use crate::numeric::padded::Padded;
 use crate::numeric::product::LaneProduct;
-use crate::regime::{Regime, Turn};
 
 /// The difference between a point and a block of real roots. See [`super::point::Difference`].
 #[derive(Clone, Copy)]

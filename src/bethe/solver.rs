@@ -7,12 +7,12 @@ use super::checks::check;
 use super::equations::energy;
 use super::guess::Hints;
 use super::links::from_spread;
-use super::model::Model;
 use super::narrow;
 use super::newton::{DETERMINANT_TOLERANCE, Newton, Pace};
 use super::norm::pair_product;
-use super::roots::{Cluster, RootSet};
-use crate::numeric::product::Scaled;
+use super::prepared::PreparedChain;
+use super::roots::{ComplexString, RootSet};
+use crate::numeric::scaled::Scaled;
 use crate::strings::{QuantumNumbers, StringType};
 
 /// The roots of an eigenstate, with what they give by themselves.
@@ -86,37 +86,37 @@ impl Solver {
     /// shapes of the two-strings. The error is that of the first cautious run.
     pub fn solve(
         &mut self,
-        model: &Model,
+        prepared: &PreparedChain,
         numbers: &QuantumNumbers,
         start: Start<'_>,
         options: Options,
         solution: &mut Solution,
     ) -> Result<(), SolveError> {
         self.newton.steps = 0;
-        let place = |start: Start<'_>, roots: &mut RootSet| place(model, numbers, start, roots);
+        let place = |start: Start<'_>, roots: &mut RootSet| place(prepared, numbers, start, roots);
         place(start, &mut solution.roots);
-        let first = self.attempt(model, numbers, Pace::Quick, options, solution);
+        let first = self.attempt(prepared, numbers, Pace::Quick, options, solution);
         if matches!(first, Ok(()) | Err(SolveError::Deviated)) {
             return first;
         }
         if options.ideal_below.is_none()
             && !options.rational
-            && self.solve_narrow(model, numbers, start, options, solution)
+            && self.solve_narrow(prepared, numbers, start, options, solution)
         {
             return Ok(());
         }
         if options.hasty || first == Err(SolveError::Imprecise) {
             return first;
         }
-        for (leader, follower) in junctions(model, numbers) {
+        for (leader, follower) in junctions(prepared, numbers) {
             place(start, &mut solution.roots);
-            solution.roots.clusters[follower].center = solution.roots.clusters[leader].center;
-            if self.attempt(model, numbers, Pace::Linear, options, solution).is_ok() {
+            solution.roots.strings[follower].center = solution.roots.strings[leader].center;
+            if self.attempt(prepared, numbers, Pace::Linear, options, solution).is_ok() {
                 return Ok(());
             }
         }
         place(Start::Guess, &mut solution.roots);
-        let Err(cause) = self.attempt(model, numbers, Pace::Patient, options, solution) else {
+        let Err(cause) = self.attempt(prepared, numbers, Pace::Patient, options, solution) else {
             return Ok(());
         };
         let pairs = (0..numbers.others.len()).filter(|&i| numbers.others[i].0 == StringType::PAIR);
@@ -126,9 +126,9 @@ impl Solver {
         {
             let roots = &mut solution.roots;
             place(start, roots);
-            let cluster = &mut roots.clusters[index];
-            roots.links[cluster.first] = from_spread(&model.regime, cluster, spread(model, shape));
-            if self.attempt(model, numbers, Pace::Quick, options, solution).is_ok() {
+            let string = &mut roots.strings[index];
+            roots.links[string.first] = from_spread(&prepared.regime, string, spread(prepared, shape));
+            if self.attempt(prepared, numbers, Pace::Quick, options, solution).is_ok() {
                 return Ok(());
             }
         }
@@ -138,35 +138,35 @@ impl Solver {
     /// The nested iteration for strings with narrow steps, from their given places and then from between the holes.
     fn solve_narrow(
         &mut self,
-        model: &Model,
+        prepared: &PreparedChain,
         numbers: &QuantumNumbers,
         start: Start<'_>,
         options: Options,
         solution: &mut Solution,
     ) -> bool {
-        place(model, numbers, start, &mut solution.roots);
-        solution.roots.place_members(&model.regime);
-        let clusters: Vec<_> =
-            narrow::steps(&model.regime, &solution.roots).map(|step| step.cluster).collect();
-        if clusters.is_empty() {
+        place(prepared, numbers, start, &mut solution.roots);
+        solution.roots.place_members(&prepared.regime);
+        let strings: Vec<_> =
+            narrow::steps(&prepared.regime, &solution.roots).map(|step| step.string).collect();
+        if strings.is_empty() {
             return false;
         }
         let places = narrow::between_holes(&numbers.real, &solution.roots.sea.x);
         let moves =
-            places.iter().flat_map(|&center| clusters.iter().map(move |&cluster| Some((cluster, center))));
+            places.iter().flat_map(|&center| strings.iter().map(move |&string| Some((string, center))));
         std::iter::once(None).chain(moves).take(NARROW_STARTS[usize::from(options.hasty)]).any(|moved| {
-            place(model, numbers, start, &mut solution.roots);
-            moved.inspect(|&(cluster, center)| solution.roots.clusters[cluster].center = center);
-            solution.roots.place_members(&model.regime);
+            place(prepared, numbers, start, &mut solution.roots);
+            moved.inspect(|&(string, center)| solution.roots.strings[string].center = center);
+            solution.roots.place_members(&prepared.regime);
             // Rounding can keep the nested iteration from ending when it is already near enough.
-            let _ = self.newton.tether(model, &numbers.real, &mut solution.roots);
-            self.attempt(model, numbers, Pace::Linear, options, solution).is_ok()
+            let _ = self.newton.tether(prepared, &numbers.real, &mut solution.roots);
+            self.attempt(prepared, numbers, Pace::Linear, options, solution).is_ok()
         })
     }
 
     fn attempt(
         &mut self,
-        model: &Model,
+        prepared: &PreparedChain,
         numbers: &QuantumNumbers,
         pace: Pace,
         options: Options,
@@ -174,16 +174,16 @@ impl Solver {
     ) -> Result<(), SolveError> {
         let roots = &mut solution.roots;
         (solution.gaudin, solution.tolerance) =
-            self.newton.run(model, &numbers.real, roots, options.ideal_below.is_some(), pace)?;
-        check(&model.regime, roots, options)?;
+            self.newton.run(prepared, &numbers.real, roots, options.ideal_below.is_some(), pace)?;
+        check(&prepared.regime, roots, options)?;
         if !self.newton.equations.signs_hold(roots) && !numbers.is_singular() {
             return Err(SolveError::OtherState);
         }
-        if options.rational && self.newton.is_adrift(&model.regime, roots) {
+        if options.rational && self.newton.is_adrift(&prepared.regime, roots) {
             return Err(SolveError::Imprecise);
         }
-        solution.energy = energy(&model.regime, roots);
-        solution.pairs = pair_product(&model.regime, roots);
+        solution.energy = energy(&prepared.regime, roots);
+        solution.pairs = pair_product(&prepared.regime, roots);
         Ok(())
     }
 
@@ -202,8 +202,8 @@ impl Solver {
     ///
     /// In the momenta k = θ₁ the energy is −Σ (Δ + cos k), and Δ enters the equations only through
     /// θ₂ = 2 atan[Δ sin k₋/(cos k₊ + Δ cos k₋)], with k± = (k ± k′)/2. That form is regular at Δ = 1.
-    pub fn energy_slope(&mut self, model: &Model, roots: &RootSet) -> f64 {
-        let (regime, turn) = (&model.regime, model.regime.ideal(1, 0).turn);
+    pub fn energy_slope(&mut self, prepared: &PreparedChain, roots: &RootSet) -> f64 {
+        let (regime, turn) = (&prepared.regime, prepared.regime.ideal(1, 0).turn);
         // The sine and cosine of k/2, and θ₁′.
         let magnon = |&x: &f64| {
             let (sin, cos) = (regime.sh(x.into()).re * turn.cos, (regime.zeta * x).cosh() * turn.sin);
@@ -219,21 +219,24 @@ impl Solver {
             };
             *residual = -magnons.iter().map(drift).sum::<f64>();
         }
-        let response = self.newton.respond(model, roots, DETERMINANT_TOLERANCE);
+        let response = self.newton.respond(prepared, roots, DETERMINANT_TOLERANCE);
         magnons.iter().zip(response).map(|(&(s, c, slope), step)| 2.0 * s * c * slope * step - 1.0).sum()
     }
 }
 
 /// The pairs of strings that nearly form a complete string when their centres meet. Their phase then has a
 /// narrow step, and a solution inside it is found only from there.
-fn junctions<'a>(model: &'a Model, numbers: &'a QuantumNumbers) -> impl Iterator<Item = (usize, usize)> + 'a {
+fn junctions<'a>(
+    prepared: &'a PreparedChain,
+    numbers: &'a QuantumNumbers,
+) -> impl Iterator<Item = (usize, usize)> + 'a {
     /// The width in λ up to which a step counts as narrow.
     const NARROW: f64 = 0.05;
     let count = numbers.others.len();
     (0..count).flat_map(move |i| (0..i).map(move |j| (i, j))).filter(move |&(i, j)| {
         let (a, b) = (numbers.others[i].0, numbers.others[j].0);
-        let joined = model.regime.ideal((a.length() + b.length()) as i32, a.quarters() - b.quarters());
-        model.regime.zeta > NARROW && (model.regime.zeta * joined.turn.sin).abs() < NARROW
+        let joined = prepared.regime.ideal((a.length() + b.length()) as i32, a.quarters() - b.quarters());
+        prepared.regime.zeta > NARROW && (prepared.regime.zeta * joined.turn.sin).abs() < NARROW
     })
 }
 
@@ -244,8 +247,8 @@ const NARROW_STARTS: [usize; 2] = [6, 2];
 /// real roots, and an infinite one for two roots on the line Im λ = π/2.
 const SHAPES: [f64; 5] = [0.5, -0.7, 1.5, 2.6, f64::INFINITY];
 
-fn spread(model: &Model, shape: f64) -> f64 {
-    let regime = &model.regime;
+fn spread(prepared: &PreparedChain, shape: f64) -> f64 {
+    let regime = &prepared.regime;
     let sine = |height: f64| regime.turn(height / 2.0).sin.powi(2);
     let widest = (PI / regime.zeta).min(8.0);
     match shape {
@@ -255,15 +258,15 @@ fn spread(model: &Model, shape: f64) -> f64 {
     }
 }
 
-fn place(model: &Model, numbers: &QuantumNumbers, start: Start<'_>, roots: &mut RootSet) {
-    model.guess(numbers, if let Start::Hinted(hints) = start { hints } else { Hints::default() }, roots);
+fn place(prepared: &PreparedChain, numbers: &QuantumNumbers, start: Start<'_>, roots: &mut RootSet) {
+    prepared.guess(numbers, if let Start::Hinted(hints) = start { hints } else { Hints::default() }, roots);
     if let Start::Roots(nearby) = start {
         roots.sea.x.copy_from_slice(&nearby.sea.x);
-        for (cluster, near) in roots.clusters.iter_mut().zip(&nearby.clusters) {
-            cluster.center = near.center;
-            if cluster.kind == near.kind {
-                *cluster = Cluster { number: cluster.number, first: cluster.first, ..*near };
-                roots.links[cluster.links()].copy_from_slice(&nearby.links[near.links()]);
+        for (string, near) in roots.strings.iter_mut().zip(&nearby.strings) {
+            string.center = near.center;
+            if string.kind == near.kind {
+                *string = ComplexString { number: string.number, first: string.first, ..*near };
+                roots.links[string.links()].copy_from_slice(&nearby.links[near.links()]);
             }
         }
     }

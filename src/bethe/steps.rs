@@ -1,8 +1,8 @@
 //! How a linear Newton step becomes the step that is taken.
 
-use super::roots::Cluster;
+use super::roots::ComplexString;
+use crate::chain::regime::Regime;
 use crate::numeric::lanes::{Block, Float, blocks, blocks_mut, vectorized};
-use crate::regime::Regime;
 
 /// `step`, cut to the length `longest`. Unlike `clamp` it does not panic at the NaN of a failed iteration.
 pub(super) fn capped(step: f64, longest: f64) -> f64 {
@@ -31,13 +31,13 @@ impl Trust {
 }
 
 /// The length over which the equation of a string's centre is linear, and −θ″/θ′ of its momentum.
-pub(super) fn center_scale(regime: &Regime, cluster: &Cluster) -> (f64, f64) {
-    let chart = regime.chart(cluster.center);
-    let turn = regime.ideal(cluster.kind.length() as i32, cluster.kind.quarters()).turn;
+pub(super) fn center_scale(regime: &Regime, string: &ComplexString) -> (f64, f64) {
+    let chart = regime.chart(string.center);
+    let turn = regime.ideal(string.kind.length() as i32, string.kind.quarters()).turn;
     let sum = chart.exp * chart.exp + 1.0;
     let width = turn.sin.abs().max(0.5 * regime.pole_distance());
     let norm = (chart.centered * turn.cos).powi(2) + (sum * width / 2.0).powi(2);
-    (0.5 * width + 0.5 * cluster.center.abs(), chart.centered * sum / norm)
+    (0.5 * width + 0.5 * string.center.abs(), chart.centered * sum / norm)
 }
 
 /// The step that solves an equation whose slope falls off as e^{−curvature · x}, from Newton's linear step.

@@ -13,13 +13,13 @@ use num_complex::Complex64;
 
 use super::SolveError;
 use super::links::from_log;
-use super::model::Model;
-use super::narrow::{Pair, Step, pair_height, steps};
+use super::narrow::{OuterRoots, Step, pair_height, steps};
 use super::newton::{Newton, Pace};
 use super::point::Point;
-use super::roots::{Cluster, Link, RootSet};
+use super::prepared::PreparedChain;
+use super::roots::{ComplexString, Link, RootSet};
 use super::steps::{Trust, capped, center_scale};
-use crate::regime::Regime;
+use crate::chain::regime::Regime;
 use crate::strings::StringType;
 
 const ROUNDS: usize = 25;
@@ -35,69 +35,79 @@ const TIGHT: f64 = 0.02;
 
 impl Newton {
     /// Brings `roots` so near a solution that [`Newton::run`] finds it.
-    pub fn tether(&mut self, model: &Model, numbers: &[i32], roots: &mut RootSet) -> Result<(), SolveError> {
-        let (regime, mut labelled) = (&model.regime, roots.clone());
-        let mut held: Vec<_> = steps(regime, roots).map(|step| (step.cluster, Trust::FULL)).collect();
+    pub fn tether(
+        &mut self,
+        prepared: &PreparedChain,
+        numbers: &[i32],
+        roots: &mut RootSet,
+    ) -> Result<(), SolveError> {
+        let (regime, mut labelled) = (&prepared.regime, roots.clone());
+        let mut held: Vec<_> = steps(regime, roots).map(|step| (step.string, Trust::FULL)).collect();
         held.dedup_by_key(|held| held.0);
-        let clusters: Vec<_> = held.iter().map(|held| held.0).collect();
+        let strings: Vec<_> = held.iter().map(|held| held.0).collect();
         for _ in 0..ROUNDS {
-            self.settle_sea(model, numbers, &mut labelled)?;
-            *roots = self.with_pairs(model, numbers, &labelled)?;
-            self.settle_rest(model, numbers, roots, &clusters)?;
-            let forces = self.free_steps(model, numbers, roots, &clusters);
-            if forces.iter().all(|force| force.abs() * (model.sites as f64) < RELEASED) {
+            self.settle_sea(prepared, numbers, &mut labelled)?;
+            *roots = self.with_pairs(prepared, numbers, &labelled)?;
+            self.settle_rest(prepared, numbers, roots, &strings)?;
+            let forces = self.free_steps(prepared, numbers, roots, &strings);
+            if forces.iter().all(|force| force.abs() * (prepared.sites as f64) < RELEASED) {
                 return Ok(());
             }
             labelled.sea.clone_from(&roots.sea);
-            for (own, solved) in labelled.clusters.iter_mut().zip(&roots.clusters) {
+            for (own, solved) in labelled.strings.iter_mut().zip(&roots.strings) {
                 if !is_triple(regime, own) {
-                    *own = Cluster { first: own.first, number: own.number, ..*solved };
+                    *own = ComplexString { first: own.first, number: own.number, ..*solved };
                     labelled.links[own.links()].copy_from_slice(&roots.links[solved.links()]);
                 }
             }
             for ((index, trust), force) in held.iter_mut().zip(forces) {
-                let cluster = &mut labelled.clusters[*index];
-                cluster.center += trust.limit(force, center_scale(regime, cluster).0 / 2.0);
+                let string = &mut labelled.strings[*index];
+                string.center += trust.limit(force, center_scale(regime, string).0 / 2.0);
             }
         }
         Err(SolveError::NoConvergence)
     }
 
     /// Solves roughly for the real roots, while all strings stand still and each `3-` is ideal.
-    fn settle_sea(&mut self, model: &Model, numbers: &[i32], roots: &mut RootSet) -> Result<(), SolveError> {
-        for cluster in roots.clusters.iter().filter(|cluster| is_triple(&model.regime, cluster)) {
-            roots.links[cluster.links()].fill(Link::default());
+    fn settle_sea(
+        &mut self,
+        prepared: &PreparedChain,
+        numbers: &[i32],
+        roots: &mut RootSet,
+    ) -> Result<(), SolveError> {
+        for string in roots.strings.iter().filter(|string| is_triple(&prepared.regime, string)) {
+            roots.links[string.links()].fill(Link::default());
         }
         self.reset_trust(roots, Pace::Linear);
         for iteration in 0..ITERATIONS {
-            let error = self.linearize(model, numbers, roots, 7.0, &[]) * model.sites as f64;
+            let error = self.linearize(prepared, numbers, roots, 7.0, &[]) * prepared.sites as f64;
             if error < ROUGHLY && iteration > 0 {
                 return Ok(());
             }
-            self.find_step(&model.regime, roots, Pace::Linear, true, iteration);
-            self.cross_steps(&model.regime, roots, |_| true);
+            self.find_step(&prepared.regime, roots, Pace::Linear, true, iteration);
+            self.cross_steps(&prepared.regime, roots, |_| true);
             self.move_sea(roots, iteration);
         }
         Err(SolveError::NoConvergence)
     }
 
-    /// Solves for all roots but the centres of the `held` clusters.
+    /// Solves for all roots but the centres of the `held` strings.
     fn settle_rest(
         &mut self,
-        model: &Model,
+        prepared: &PreparedChain,
         numbers: &[i32],
         roots: &mut RootSet,
         held: &[usize],
     ) -> Result<(), SolveError> {
         self.reset_trust(roots, Pace::Linear);
         for iteration in 0..ITERATIONS {
-            self.linearize(model, numbers, roots, 12.0, held);
-            let moved = self.find_step(&model.regime, roots, Pace::Linear, false, iteration);
+            self.linearize(prepared, numbers, roots, 12.0, held);
+            let moved = self.find_step(&prepared.regime, roots, Pace::Linear, false, iteration);
             if !moved.is_finite() {
                 break;
             }
-            self.cross_steps(&model.regime, roots, |step| step.width > 0.0 && moved > 1e3 * SETTLED);
-            self.take_step(&model.regime, roots, false, iteration);
+            self.cross_steps(&prepared.regime, roots, |step| step.width > 0.0 && moved > 1e3 * SETTLED);
+            self.take_step(&prepared.regime, roots, false, iteration);
             if moved < SETTLED && iteration > 0 {
                 return Ok(());
             }
@@ -126,8 +136,14 @@ impl Newton {
 
     /// The value and the slope of the counting function without `step`, at that step. From the nearest real
     /// root on, all but its driving term is taken as linear.
-    fn background(&self, model: &Model, numbers: &[i32], roots: &RootSet, step: &Step) -> Option<(f64, f64)> {
-        let (regime, equations, sites) = (&model.regime, &self.equations.sea, model.sites as f64);
+    fn background(
+        &self,
+        prepared: &PreparedChain,
+        numbers: &[i32],
+        roots: &RootSet,
+        step: &Step,
+    ) -> Option<(f64, f64)> {
+        let (regime, equations, sites) = (&prepared.regime, &self.equations.sea, prepared.sites as f64);
         let distance = |j: usize| roots.sea.x[j] - step.x;
         let j = (0..roots.sea.count).min_by(|&i, &j| distance(i).abs().total_cmp(&distance(j).abs()))?;
         let at = |x: f64| Point::new(regime, x, 0, 0, 0.0);
@@ -141,26 +157,30 @@ impl Newton {
     }
 
     /// `labelled`, with the outer roots of each `3-` where the counting function puts them.
-    fn with_pairs(&self, model: &Model, numbers: &[i32], labelled: &RootSet) -> Result<RootSet, SolveError> {
-        let (regime, mut roots, mut collapsed) = (&model.regime, labelled.clone(), Vec::new());
+    fn with_pairs(
+        &self,
+        prepared: &PreparedChain,
+        numbers: &[i32],
+        labelled: &RootSet,
+    ) -> Result<RootSet, SolveError> {
+        let (regime, mut roots, mut collapsed) = (&prepared.regime, labelled.clone(), Vec::new());
         let Some(height) = pair_height(regime) else { return Ok(roots) };
-        for step in steps(regime, labelled).filter(|step| is_triple(regime, &labelled.clusters[step.cluster]))
-        {
+        for step in steps(regime, labelled).filter(|step| is_triple(regime, &labelled.strings[step.string])) {
             let (value, sigma) =
-                self.background(model, numbers, labelled, &step).ok_or(SolveError::NoConvergence)?;
+                self.background(prepared, numbers, labelled, &step).ok_or(SolveError::NoConvergence)?;
             let number =
                 numbers[0] + 2 * ((value / PI - f64::from(numbers[0])) / 2.0).round().clamp(-1e6, 1e6) as i32;
             let level = PI * f64::from(number) - value;
             let side = numbers.binary_search(&number).map_or(level, |j| labelled.sea.x[j] - step.x).signum();
-            let cluster = &mut roots.clusters[step.cluster];
+            let string = &mut roots.strings[step.string];
             match step.place_pair(sigma, level, side).ok_or(SolveError::NoConvergence)? {
-                Pair::Real(pair) => collapsed.push((step.cluster, number, pair.map(|d| step.x + d))),
-                Pair::Complex(upper) => {
+                OuterRoots::Real(pair) => collapsed.push((step.string, number, pair.map(|d| step.x + d))),
+                OuterRoots::Complex(upper) => {
                     let deviation = (upper / -step.width - Complex64::I) * height;
                     if deviation.norm() > TIGHT * height {
-                        cluster.center += 2.0 / 3.0 * deviation.re;
-                        let link = from_log(regime, cluster, deviation.ln(), false);
-                        roots.links[cluster.links()].copy_from_slice(&[link, link.mirrored()]);
+                        string.center += 2.0 / 3.0 * deviation.re;
+                        let link = from_log(regime, string, deviation.ln(), false);
+                        roots.links[string.links()].copy_from_slice(&[link, link.mirrored()]);
                     }
                 }
             }
@@ -171,13 +191,13 @@ impl Newton {
             // The phases of the label form continue those of an ideal string, and differ by whole turns.
             let outer = [(pair[0], 1), (pair[1], -1)]
                 .map(|(x, side)| Point::new(regime, x, 2 * side, 1, -f64::from(side) * height));
-            for other in (0..labelled.clusters.len()).filter(|&other| other != index) {
-                let wraps = members[labelled.clusters[other].members()]
+            for other in (0..labelled.strings.len()).filter(|&other| other != index) {
+                let wraps = members[labelled.strings[other].members()]
                     .iter()
                     .flat_map(|member| outer.map(|point| point.minus(member, regime).phase(2).wrap));
                 let shift = (wraps.sum::<f64>() / PI).round() as i32;
-                roots.clusters[index].number -= shift;
-                roots.clusters[other].number += shift;
+                roots.strings[index].number -= shift;
+                roots.strings[other].number += shift;
             }
             roots.collapse(index, number, pair);
         }
@@ -186,20 +206,20 @@ impl Newton {
     }
 }
 
-/// Whether `cluster` is a `3-` whose outer roots are near the real axis.
-pub(super) fn is_triple(regime: &Regime, cluster: &Cluster) -> bool {
-    cluster.kind.length() == 3 && cluster.kind.quarters() == 1 && pair_height(regime).is_some()
+/// Whether `string` is a `3-` whose outer roots are near the real axis.
+pub(super) fn is_triple(regime: &Regime, string: &ComplexString) -> bool {
+    string.kind.length() == 3 && string.kind.quarters() == 1 && pair_height(regime).is_some()
 }
 
 impl RootSet {
     /// Turns the `3-` at `index` into a `1-`, and two real roots with twice the quantum number `number`.
     fn collapse(&mut self, index: usize, number: i32, pair: [f64; 2]) {
-        let cluster = &mut self.clusters[index];
-        self.links[cluster.first..].rotate_left(2);
-        (cluster.kind, cluster.number) = (StringType::NEGATIVE, cluster.number - 2 * number);
-        let single = Cluster { kind: StringType::REAL, number, ..*cluster };
-        self.clusters[index + 1..].iter_mut().for_each(|later| later.first -= 2);
+        let string = &mut self.strings[index];
+        self.links[string.first..].rotate_left(2);
+        (string.kind, string.number) = (StringType::NEGATIVE, string.number - 2 * number);
+        let single = ComplexString { kind: StringType::REAL, number, ..*string };
+        self.strings[index + 1..].iter_mut().for_each(|later| later.first -= 2);
         let end = self.members.len() - 2;
-        self.clusters.extend([0, 1].map(|i| Cluster { center: pair[i], first: end + i, ..single }));
+        self.strings.extend([0, 1].map(|i| ComplexString { center: pair[i], first: end + i, ..single }));
     }
 }

@@ -7,8 +7,8 @@ use num_complex::Complex64;
 use super::Roots;
 use super::point::{INFINITESIMAL, Point, Regime};
 use super::roots::Group;
-use super::scaled::Scaled;
 use crate::bethe::SolveError;
+use crate::numeric::scaled::Scaled;
 
 /// At a distance below this times sin ζ, two terms cancel to three digits and are subtracted analytically.
 const NEARBY: f64 = 1e-3;
@@ -24,7 +24,7 @@ pub(super) struct Columns<'a> {
     rows: Vec<Point>,
     h: Vec<Vec<Complex64>>,
     p: Vec<Complex64>,
-    scale: Scaled,
+    scale: Scaled<Complex64>,
 }
 
 impl<'a> Columns<'a> {
@@ -56,7 +56,7 @@ impl<'a> Columns<'a> {
     }
 
     /// The product of the scales of all columns.
-    pub fn scale(&self) -> Scaled {
+    pub fn scale(&self) -> Scaled<Complex64> {
         self.scale
     }
 
@@ -73,7 +73,7 @@ impl<'a> Columns<'a> {
                     let factor = self.p_row_factor(a) * self.regime.sinh(mu + mu - string.center);
                     self.h[first + length / 2 - 1][a] *= factor;
                 }
-                self.scale = self.scale * offset.into();
+                self.scale *= offset;
                 return true;
             }
             first += length;
@@ -81,7 +81,7 @@ impl<'a> Columns<'a> {
         false
     }
 
-    fn push(&mut self, h: Vec<Complex64>, p: Complex64, scale: Scaled) {
+    fn push(&mut self, h: Vec<Complex64>, p: Complex64, scale: Scaled<Complex64>) {
         self.h.push(h);
         self.p.push(p);
         self.scale = self.scale * scale;
@@ -90,11 +90,11 @@ impl<'a> Columns<'a> {
     /// The column of a single root λ.
     fn push_root(&mut self, root: Point) {
         let [above, level, below] = [2, 0, -2].map(|steps| self.distances(root.up(steps)));
-        let plane_wave = Scaled::from(self.regime.phase_factor(1, root)).pow(self.mu.chain().sites());
-        let first: Scaled = above.iter().copied().product();
+        let plane_wave = Scaled::new(self.regime.phase_factor(1, root)).pow(self.mu.chain().sites());
+        let first: Scaled<Complex64> = above.iter().copied().product();
         let second = plane_wave * below.iter().copied().product();
         let scale = first.larger(second);
-        let (first, second) = ((first / scale).to_complex(), (second / scale).to_complex());
+        let (first, second) = ((first / scale).value(), (second / scale).value());
         let nearby = NEARBY * self.regime.sin(2);
         let mut h = Vec::with_capacity(self.rows.len());
         for (index, group) in self.mu.groups().iter().enumerate() {
@@ -107,8 +107,9 @@ impl<'a> Columns<'a> {
                 h.push(bracket / level[a]);
             }
         }
-        let p: Scaled = self.lambda.points().map(|other| self.regime.sinh(other - root.up(2))).product();
-        self.push(h, (p / scale).to_complex(), scale);
+        let p: Scaled<Complex64> =
+            self.lambda.points().map(|other| self.regime.sinh(other - root.up(2))).product();
+        self.push(h, (p / scale).value(), scale);
     }
 
     /// φ(λ) − 1 for λ near the single root μₐ, with φ(λ) = e(λ)ᴺ Π_{j≠a} e₂(μⱼ − λ).
@@ -133,13 +134,15 @@ impl<'a> Columns<'a> {
         let n = string.length as usize;
         let points: Vec<Point> = (0..=string.length + 1).map(|j| string.point(j)).collect();
         let distances: Vec<Vec<Complex64>> = points.iter().map(|&point| self.distances(point)).collect();
-        let big_g: Vec<Scaled> = distances.iter().map(|factors| factors.iter().copied().product()).collect();
-        let big_f: Vec<Scaled> = points.iter().map(|&point| self.distance_from_own_roots(point)).collect();
+        let big_g: Vec<Scaled<Complex64>> =
+            distances.iter().map(|factors| factors.iter().copied().product()).collect();
+        let big_f: Vec<Scaled<Complex64>> =
+            points.iter().map(|&point| self.distance_from_own_roots(point)).collect();
         let normalization = big_g[2..n].iter().fold(big_f[0] * big_f[1], |product, &g| product * g);
 
         let ratios = big_g.iter().zip(&big_f).map(|(&g, &f)| g / f);
         let largest = ratios.clone().fold(big_g[0] / big_f[0], Scaled::larger);
-        let g: Vec<Complex64> = ratios.map(|ratio| (ratio / largest).to_complex()).collect();
+        let g: Vec<Complex64> = ratios.map(|ratio| (ratio / largest).value()).collect();
 
         let k = |a: usize, j: usize| (distances[j][a] * distances[j + 1][a]).inv();
         for j in 1..n {
@@ -151,8 +154,8 @@ impl<'a> Columns<'a> {
             let inside: Complex64 = (1..n).map(|j| g[j] * g[j + 1] * slope(j)).sum();
             g[0] * g[1] * k(a, 0) + g[n] * g[n + 1] * k(a, n) - inside
         });
-        let p = Scaled::from(g[1..=n].iter().sum::<Complex64>()) / largest;
-        self.push(last.collect(), p.to_complex(), normalization * largest * largest);
+        let p = Scaled::new(g[1..=n].iter().sum::<Complex64>()) / largest;
+        self.push(last.collect(), p.value(), normalization * largest * largest);
     }
 
     fn check_apart(&self, string: Group) -> Result<(), SolveError> {
@@ -164,7 +167,7 @@ impl<'a> Columns<'a> {
     }
 
     /// F = Π sinh(λₖ − x) over the roots λₖ other than x itself.
-    fn distance_from_own_roots(&self, x: Point) -> Scaled {
+    fn distance_from_own_roots(&self, x: Point) -> Scaled<Complex64> {
         self.lambda.points().filter(|&root| root != x).map(|root| self.regime.sinh(root - x)).product()
     }
 

@@ -5,9 +5,9 @@ use num_complex::Complex64;
 
 use super::point::Regime;
 use super::roots::Group;
-use super::scaled::Scaled;
 use super::{LogDeterminant, Roots};
 use crate::Result;
+use crate::numeric::scaled::Scaled;
 
 /// det Φ, the Jacobian of the logarithmic Bethe equations, with one row for each root or ideal string.
 ///
@@ -28,7 +28,7 @@ pub fn gaudin(roots: &Roots) -> Result<LogDeterminant> {
 }
 
 /// |det Φ| Π_{j≠k} |sinh(λⱼ − λₖ + iζ)| up to a phase, in which the deviations of ideal strings cancel.
-pub(super) fn norm(roots: &Roots) -> Result<Scaled> {
+pub(super) fn norm(roots: &Roots) -> Result<Scaled<Complex64>> {
     Ok(determinant(roots)?.value * roots.shifted_differences().map(|x| roots.regime().sinh(x)).product())
 }
 

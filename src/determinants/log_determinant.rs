@@ -4,14 +4,14 @@ use faer::perm::{swap_cols_idx, swap_rows_idx};
 use faer::{Mat, MatRef, unzip, zip};
 use num_complex::Complex64;
 
-use super::scaled::Scaled;
 use crate::Result;
 use crate::bethe::SolveError;
+use crate::numeric::scaled::Scaled;
 
 /// A complex determinant as its logarithm, since its value soon leaves the range of `f64`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LogDeterminant {
-    pub(super) value: Scaled,
+    pub(super) value: Scaled<Complex64>,
 }
 
 impl LogDeterminant {
@@ -30,7 +30,7 @@ impl LogDeterminant {
     /// Complete pivoting takes the huge row or column of a nearly shared root first, and the tiny one
     /// of a distant root last, so that neither spoils the other entries. It is written out because faer 0.24,
     /// on AVX-512, does not take the largest entry of a complex matrix.
-    pub(super) fn of(mut matrix: Mat<Complex64>, scale: Scaled) -> Result<Self> {
+    pub(super) fn of(mut matrix: Mat<Complex64>, scale: Scaled<Complex64>) -> Result<Self> {
         if !(scale.is_finite() && matrix.is_all_finite()) {
             return Err(SolveError::Singular.into());
         }
@@ -40,7 +40,7 @@ impl LogDeterminant {
             swap_rows_idx(matrix.as_mut(), row, last);
             swap_cols_idx(matrix.as_mut(), column, last);
             let pivot = matrix[(last, last)];
-            value = value * Scaled::from(if (row == last) == (column == last) { pivot } else { -pivot });
+            value = value * Scaled::new(if (row == last) == (column == last) { pivot } else { -pivot });
             if pivot == Complex64::ZERO {
                 break;
             }
@@ -74,7 +74,7 @@ mod tests {
 
     fn determinant<const N: usize>(rows: [[f64; N]; N]) -> Complex64 {
         let matrix = Mat::from_fn(N, N, |a, b| Complex64::from(rows[a][b]));
-        LogDeterminant::of(matrix, Scaled::ONE).unwrap().value.to_complex()
+        LogDeterminant::of(matrix, Scaled::ONE).unwrap().value.value()
     }
 
     #[test]
@@ -90,7 +90,7 @@ mod tests {
             let unit = |a: usize| Complex64::cis(a as f64);
             let matrix = Mat::from_fn(size, size, |a, b| f64::from(a == b) + 1e-9 * unit(a) * unit(b));
             let expected = 1.0 + 1e-9 * (0..size).map(|a| unit(2 * a)).sum::<Complex64>();
-            let found = LogDeterminant::of(matrix, Scaled::ONE).unwrap().value.to_complex();
+            let found = LogDeterminant::of(matrix, Scaled::ONE).unwrap().value.value();
             assert!((found - expected).norm() < 1e-14, "{size}");
         }
     }

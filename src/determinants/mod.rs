@@ -39,11 +39,12 @@
 //! ```
 
 mod columns;
+pub(crate) mod dense;
 mod gaudin;
+pub(crate) mod laplacian;
 mod log_determinant;
 mod point;
 mod roots;
-mod scaled;
 
 use faer::Mat;
 use num_complex::Complex64;
@@ -53,9 +54,9 @@ pub use log_determinant::LogDeterminant;
 pub use roots::{IdealString, Roots};
 
 use crate::bethe::SolveError;
+use crate::numeric::scaled::Scaled;
 use crate::{Error, Result};
 use columns::Columns;
-use scaled::Scaled;
 
 /// det H of two states with M roots each. It vanishes, up to rounding, unless they are the same state.
 ///
@@ -137,11 +138,12 @@ pub fn transverse_weight(mu: &Roots, lambda: &Roots) -> Result<f64> {
 }
 
 fn weight(prefactor: f64, determinant: LogDeterminant, mu: &Roots, lambda: &Roots) -> Result<f64> {
-    let vacuum =
-        |roots: &Roots| -> Scaled { roots.points().map(|x| roots.regime().sinh(x.up(-1))).product() };
+    let vacuum = |roots: &Roots| -> Scaled<Complex64> {
+        roots.points().map(|x| roots.regime().sinh(x.up(-1))).product()
+    };
     let amplitude = determinant.value * vacuum(mu) / vacuum(lambda);
     let ratio = amplitude * amplitude / (gaudin::norm(mu)? * gaudin::norm(lambda)?);
-    let weight = prefactor * mu.chain().sites() as f64 * ratio.to_complex().norm();
+    let weight = prefactor * mu.chain().sites() as f64 * ratio.value().norm();
     if weight.is_finite() { Ok(weight) } else { Err(SolveError::Singular.into()) }
 }
 

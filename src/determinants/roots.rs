@@ -5,8 +5,8 @@ use std::f64::consts::FRAC_PI_2;
 use num_complex::Complex64;
 
 use super::point::{INFINITESIMAL, Point, Regime};
-use super::scaled::Scaled;
 use crate::bethe::SolveError;
+use crate::numeric::scaled::Scaled;
 use crate::{Chain, Error, Result};
 
 /// The formulas hold only for eigenstates. Roots with a larger residual are not one, or are a string
@@ -133,11 +133,11 @@ impl Roots {
     pub fn residual(&self) -> f64 {
         let residuals = self.groups.iter().enumerate().map(|(index, group)| {
             let left =
-                Scaled::from(self.regime.phase_factor(group.length, group.center)).pow(self.chain.sites());
+                Scaled::new(self.regime.phase_factor(group.length, group.center)).pow(self.chain.sites());
             let others = self.groups_except(index).flat_map(Group::points);
             let differences = others.flat_map(|other| group.points().map(move |own| own - other));
-            let right: Scaled = differences.map(|x| self.regime.phase_factor(2, x)).product();
-            ((left / right).to_complex() - 1.0).norm()
+            let right: Scaled<Complex64> = differences.map(|x| self.regime.phase_factor(2, x)).product();
+            ((left / right).value() - 1.0).norm()
         });
         residuals.map(|residual| if residual.is_nan() { f64::INFINITY } else { residual }).fold(0.0, f64::max)
     }

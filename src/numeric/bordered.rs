@@ -3,7 +3,8 @@
 use super::chebyshev::{Eigenfunctions, Table};
 use super::lanes::{Block, Float, blocks, blocks_mut, vectorized};
 use super::padded::Padded;
-use super::product::{LaneProduct, Scaled};
+use super::product::LaneProduct;
+use super::scaled::Scaled;
 use super::symmetric::Symmetric;
 
 /// A symmetric matrix A = D + K, and further columns C whose products CᵀA⁻¹C are wanted.

@@ -5,7 +5,7 @@
 
 use super::lanes::{BLOCK, Block, Float, LANE_INDICES, Quad, Wide, blocks, blocks_mut, padded, vectorized};
 use super::padded::Padded;
-use super::product::Scaled;
+use super::scaled::Scaled;
 
 /// A diagonal entry this large, against the rest of its column, is a stable pivot.
 const PIVOT_THRESHOLD: f64 = 0.1;

@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use super::tree::Priority;
+use crate::enumeration::tree::Priority;
 
 /// A range of expected weights that spans a factor √2. Stage 0 is the heaviest.
 ///

@@ -7,7 +7,6 @@
 mod builders;
 #[cfg(feature = "files")]
 mod checkpoint;
-mod continuation;
 mod crew;
 mod frontier;
 mod goal;
@@ -20,16 +19,14 @@ mod ranks;
 mod roulette;
 mod run;
 mod search;
-mod select;
 mod shard;
-mod string_tree;
 mod tally;
 #[cfg(test)]
 mod tests;
-mod tree;
 mod visit;
 
 pub use builders::{Sample, Scan};
 pub use progress::{Phase, Progress};
-pub use select::Method;
 pub use shard::{MergeError, Shard};
+
+pub use crate::enumeration::Method;

@@ -4,10 +4,10 @@ use std::fmt::Debug;
 
 use super::goal::Gauge;
 use super::progress::Hooks;
-use super::select::{self, Method, Selection};
 use super::shard::Part;
-use super::tree::StateTree;
 use super::visit::Forest;
+use crate::enumeration::tree::StateTree;
+use crate::enumeration::{self, Method, Selection, log10_state_count};
 use crate::spectrum::Recipe;
 use crate::{Channel, Error, GroundState, Result, Setup};
 
@@ -54,7 +54,7 @@ impl<'a> Options<'a> {
             #[cfg(feature = "files")]
             checkpoint: None,
             hooks: Hooks::default(),
-            plant: select::tree,
+            plant: enumeration::tree,
         }
     }
 
@@ -144,22 +144,11 @@ fn check_numbers(recipe: &Recipe) -> Result<()> {
 fn check_size(recipe: &Recipe, setup: &Setup) -> Result<()> {
     let bounded = recipe.max_states.is_some() || recipe.max_seconds.is_some() || recipe.cutoff.is_some();
     let chosen = recipe.bases.is_some() || recipe.max_holes.is_some();
-    let digits = sector_digits(setup);
+    let digits = log10_state_count(setup);
     if recipe.exhaustive && !bounded && !chosen && digits > MAX_EXHAUSTIVE_STATES.log10() {
         return Err(Error::TooManyStates { digits, limit: MAX_EXHAUSTIVE_STATES });
     }
     Ok(())
-}
-
-/// The decimal logarithm of C(N, M′)/2, about the number of excited states without mirror images.
-pub(crate) fn sector_digits(setup: &Setup) -> f64 {
-    let sites = setup.chain.sites();
-    let down = match setup.channel {
-        Channel::Zz => setup.down,
-        Channel::Mp => setup.down.saturating_sub(1),
-        Channel::Pm => sites.min(setup.down + 1),
-    };
-    (0..down).map(|j| ((sites - j) as f64 / (j + 1) as f64).log10()).sum::<f64>() - 2f64.log10()
 }
 
 /// A run that is ready to start.

@@ -6,7 +6,7 @@
 //! The sum over all lines is then unbiased, however wrong the scores are; good scores make it precise.
 
 use super::frontier::Stage;
-use super::tree::Child;
+use crate::enumeration::tree::Child;
 
 /// The number R of replicas, one for each bit of [`Tags::replicas`](super::frontier::Tags::replicas).
 pub(crate) const REPLICAS: usize = u32::BITS as usize;

@@ -9,13 +9,14 @@ use super::frontier::Stage;
 use super::goal::Goal;
 use super::pilot::Halt;
 use super::plan;
-use super::problem::{Options, Problem, sector_digits};
+use super::problem::{Options, Problem};
 use super::progress::{Phase, Watch};
 use super::roulette::{Guide, Roulette};
 use super::search::{Engine, Search};
 use super::shard::{Label, Part, Shard, Split};
 use super::tally::{Ending, Sink, emit};
-use super::tree::Outcome;
+use crate::enumeration::log10_state_count;
+use crate::enumeration::tree::Outcome;
 use crate::{Result, Spectrum, StopReason};
 
 /// A search that has stopped.
@@ -113,7 +114,7 @@ impl Run<'_, '_> {
             if recipe.seed.is_some() { Goal::NONE } else { Goal::of_scan(recipe, &identity.gauge) };
         let mut states = match recipe.seed.and(recipe.max_states) {
             Some(budget) => budget as f64,
-            None => 10f64.powf(sector_digits(&identity.gauge.setup)),
+            None => 10f64.powf(log10_state_count(&identity.gauge.setup)),
         };
         if let Some(part) = part.filter(|_| goal != Goal::NONE) {
             // A shard cannot see the sums of the others, so all of them run to one stage.

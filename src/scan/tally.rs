@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::goal::Gauge;
 use super::roulette::bits;
-use super::tree::{Outcome, State};
 use super::visit::Visit;
 use crate::bethe::SolveError;
+use crate::enumeration::tree::{Outcome, State};
 use crate::spectrum::{BaseWeight, LeftOut, PackedLine, Recipe, Record, Sum, Sums};
 use crate::{Error, LineSink, Result, Spectrum, StopReason};
 

@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use super::frontier::{Entries, Entry, Stage, Tags};
 use super::roulette::{Roulette, hash};
-use super::tree::{Children, Outcome, StateTree, Walker};
 use crate::bethe::SolveError;
+use crate::enumeration::tree::{Children, Outcome, StateTree, Walker};
 
 /// The tree of the channel that was asked for, and perhaps that of the other transverse channel.
 pub(crate) struct Forest {

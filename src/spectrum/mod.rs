@@ -11,13 +11,14 @@ use std::fmt;
 
 pub(crate) use evidence::fraction;
 pub use evidence::{Fault, FirstMoment};
+pub use line::LineSink;
 pub(crate) use line::PackedLine;
-pub use line::{Line, LineSink};
 pub(crate) use record::Record;
 pub use record::{BaseWeight, LeftOut, Recipe, StopReason};
 pub use setup::Setup;
 pub(crate) use sums::{Sum, Sums};
 
+pub use crate::form_factor::Line;
 use crate::{Error, Result};
 
 /// The lines of one channel, with the evidence of how complete they are.

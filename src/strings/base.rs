@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::limits::{number_at_infinity, twice_limit};
 use super::{Configurations, StringType, string_types};
-use crate::regime::Regime;
+use crate::chain::regime::Regime;
 use crate::{Chain, Error, Result};
 
 /// The numbers Mⱼ of strings of each type on a chain, written like `48×1+ 1×2+`.

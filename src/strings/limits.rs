@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::StringType;
-use crate::regime::Regime;
+use crate::chain::regime::Regime;
 
 /// [N θⱼ(∞) − Σₖ (Mₖ − δⱼₖ) Θⱼₖ(∞)]/2π: the quantum number of a string of type `kind` at λ = +∞.
 ///

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::fmt;
 use std::str::FromStr;
 
-use crate::regime::MAX_STRING_LENGTH;
+use crate::chain::regime::MAX_STRING_LENGTH;
 use crate::{Chain, Error, Result};
 
 /// Where a string is centred.

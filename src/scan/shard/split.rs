@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use crate::enumeration::tree::Outcome;
 use crate::scan::frontier::{Entry, Frontier, Stage};
 use crate::scan::roulette::{hash, mix};
-use crate::scan::tree::Outcome;
 use crate::scan::visit::{Place, Visit};
 use crate::{Error, Result};
 

@@ -1,0 +1,148 @@
+//! Validated parameters: the chain, its magnetisation and the channel of a correlator.
+
+pub(crate) mod regime;
+
+use std::f64::consts::TAU;
+use std::fmt;
+use std::str::FromStr;
+
+use crate::{Error, Result};
+
+/// A ring of N spins 1/2 with the Hamiltonian
+///
+/// H = J Σⱼ [SˣⱼSˣⱼ₊₁ + SʸⱼSʸⱼ₊₁ + Δ (SᶻⱼSᶻⱼ₊₁ − 1/4)] − h Σⱼ Sᶻⱼ.
+///
+/// The field h belongs to the [`GroundState`](crate::GroundState). J is 1 unless it is set.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Chain {
+    sites: usize,
+    delta: f64,
+    coupling: f64,
+}
+
+impl Chain {
+    /// The longest chain that is accepted.
+    pub const MAX_SITES: usize = 10_000;
+
+    /// A chain of an even number of sites with anisotropy −1 < Δ ≤ 1.
+    pub fn new(sites: usize, delta: f64) -> Result<Self> {
+        if !sites.is_multiple_of(2) || !(2..=Self::MAX_SITES).contains(&sites) {
+            let allowed = format!("an even number from 2 to {}", Self::MAX_SITES);
+            return Err(Error::parameter("sites", sites, allowed));
+        }
+        if !(delta > -1.0 && delta <= 1.0) {
+            return Err(Error::parameter("delta", delta, "in (-1, 1]"));
+        }
+        Ok(Self { sites, delta, coupling: 1.0 })
+    }
+
+    /// The same chain with the exchange coupling J > 0. Energies and fields share its unit.
+    pub fn with_coupling(self, coupling: f64) -> Result<Self> {
+        if !(coupling > 0.0 && coupling.is_finite()) {
+            return Err(Error::parameter("coupling", coupling, "positive and finite"));
+        }
+        Ok(Self { coupling, ..self })
+    }
+
+    /// The number of sites N.
+    pub fn sites(&self) -> usize {
+        self.sites
+    }
+
+    /// The anisotropy Δ.
+    pub fn delta(&self) -> f64 {
+        self.delta
+    }
+
+    /// The exchange coupling J.
+    pub fn coupling(&self) -> f64 {
+        self.coupling
+    }
+
+    /// The momentum q = 2πk/N of the index `k`, in radians.
+    pub fn momentum(&self, k: usize) -> f64 {
+        TAU * k as f64 / self.sites as f64
+    }
+
+    pub(crate) fn check_down_spins(&self, down: usize) -> Result<()> {
+        if down > self.sites {
+            let allowed = format!("from 0 to the number of sites, {}", self.sites);
+            return Err(Error::parameter("down", down, allowed));
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Chain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "N = {}, Δ = {}, J = {}", self.sites, self.delta, self.coupling)
+    }
+}
+
+/// How a ground state is chosen.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Magnetization {
+    /// By its number M of down spins, from 0 to N. The field is the middle of that plateau.
+    DownSpins(usize),
+    /// By the field h, an energy in the unit of J.
+    Field(f64),
+}
+
+/// A spin–spin correlator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Channel {
+    /// The connected ⟨SᶻSᶻ⟩. Its excited states have M down spins.
+    Zz,
+    /// ⟨S⁻S⁺⟩. Its excited states have M − 1 down spins.
+    Mp,
+    /// ⟨S⁺S⁻⟩. Its excited states have M + 1 down spins.
+    Pm,
+}
+
+impl Channel {
+    /// The channel that this one becomes when every spin is flipped.
+    pub(crate) fn flipped(self) -> Self {
+        match self {
+            Self::Zz => Self::Zz,
+            Self::Mp => Self::Pm,
+            Self::Pm => Self::Mp,
+        }
+    }
+}
+
+impl fmt::Display for Channel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Zz => "zz",
+            Self::Mp => "mp",
+            Self::Pm => "pm",
+        })
+    }
+}
+
+impl FromStr for Channel {
+    type Err = Error;
+
+    /// Reads `zz`, `mp` and `pm` in their usual spellings, such as `ZZ`, `SzSz`, `-+` and `S+-`.
+    fn from_str(text: &str) -> Result<Self> {
+        let letters: String = text
+            .to_lowercase()
+            .chars()
+            .filter(|c| !"s^_{} ".contains(*c))
+            .map(|c| match c {
+                '-' | '−' | '⁻' => 'm',
+                '+' | '⁺' => 'p',
+                'ᶻ' => 'z',
+                other => other,
+            })
+            .collect();
+        match letters.as_str() {
+            "zz" => Ok(Self::Zz),
+            "mp" => Ok(Self::Mp),
+            "pm" => Ok(Self::Pm),
+            _ => Err(Error::parameter("channel", text, "zz, mp (-+) or pm (+-)")),
+        }
+    }
+}

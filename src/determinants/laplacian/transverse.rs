@@ -1,0 +1,120 @@
+//! The determinant of S⁺ and S⁻: the Laplacian with a border.
+//!
+//! Each column belongs to a function f(ω): a pole 1/sh(ω − aₖ), or one of e^{±ζω}. The row of a root holds
+//! 𝒦\[f\] there, and the last row holds χ̄ f(i/2) − χ f(−i/2), with χ the phase of A(i/2). A is the one
+//! combination of these functions that every row sends to zero, so one column is left out, and the
+//! determinant is divided by its share in A.
+
+use num_complex::Complex64;
+
+use super::matrix::Matrix;
+use super::ratio::Ratio;
+use super::tails::Tails;
+use crate::bethe::SolveError;
+use crate::bethe::border::Column;
+use crate::bethe::point::{Kernel, Point};
+use crate::bethe::prepared::PreparedChain;
+use crate::bethe::roots::Sea;
+use crate::bethe::rows::{Differences, kernel_column};
+use crate::chain::regime::Regime;
+use crate::numeric::lanes::{Block, Float, blocks, blocks_mut, vectorized};
+use crate::numeric::scaled::Scaled;
+
+/// A root of `a` at this distance from i/2 leaves seven digits in the last row.
+const NEARLY_SINGULAR: f64 = 1e-8;
+
+/// A row or a column of the border: its entries on the real roots, and how to get the others.
+type Edge<'a, T> = (Column, &'a dyn Fn(T) -> Complex64);
+
+/// |det B|, with the column of e^{−ζω} left out. Where `b` has far roots that function has almost no share
+/// in A, and the column of the largest pole is left out instead.
+pub(super) fn determinant(
+    matrix: &mut Matrix,
+    prepared: &PreparedChain,
+    ratio: &Ratio<'_>,
+) -> Result<Scaled, SolveError> {
+    let (regime, a, tails) = (ratio.regime, ratio.a, Tails::new(*ratio)?);
+    let [above, below] = [1, -1].map(|half_steps| Point::new(regime, 0.0, half_steps, 0, 0.0));
+    if a.members.iter().any(|member| {
+        member.x.abs() < NEARLY_SINGULAR && above.minus(member, regime).sh(0).norm() < NEARLY_SINGULAR
+    }) {
+        return Err(SolveError::Singular);
+    }
+    matrix.find_residues(ratio);
+    let pole = tails.is_left_exponential_lost(&matrix.residues)?.then(|| matrix.largest_residue());
+    let (members, border) = (a.members.len(), 1 + usize::from(pole.is_some()));
+    matrix.system.reset(members + border);
+    matrix.fill(
+        prepared,
+        ratio,
+        Kernel::Antiperiodic,
+        Some(&tails),
+        pole.map_or(usize::MAX, |pole| pole.0),
+    )?;
+
+    let value = ratio.at(&above, None, None);
+    let phase = value / value.norm();
+    let [rising, last_row, falling, pole_row] =
+        [0, 1, 2, 3].map(|i| Column::single(matrix.bordered.extras() + i, Complex64::ONE));
+    let falling_at = |point: Point| 2.0 * regime.zeta * regime.sigma / point.complex_exp(regime);
+    tails.write_last_column(matrix.bordered.add_columns(1));
+    write_last_row(regime, &above, phase, &a.sea, matrix.bordered.add_columns(1));
+    if let Some((p, _)) = pole {
+        matrix
+            .bordered
+            .add_columns(1)
+            .iter_mut()
+            .enumerate()
+            .for_each(|(j, entry)| *entry = falling_at(a.sea.point(j)).re);
+        kernel_column(
+            regime,
+            Kernel::Antiperiodic,
+            &a.sea.point(p),
+            &a.sea,
+            matrix.bordered.add_columns(1),
+            &mut [],
+        );
+    }
+    let mut determinant = matrix.eliminate_sea(prepared, ratio, Kernel::Antiperiodic);
+
+    // The last row is divided by 2i, which makes it real on the real roots.
+    let in_last_row = |f: &dyn Fn(&Point) -> Complex64| {
+        (phase.conj() * f(&above) - phase * f(&below)) / (2.0 * Complex64::I)
+    };
+    let p = pole.map_or(0, |pole| pole.0);
+    let columns: [Edge<'_, usize>; 2] =
+        [(rising, &|index| tails.last_column(index)), (falling, &|index| falling_at(a.point(index)))];
+    let rows: [Edge<'_, &Point>; 2] = [
+        (last_row, &|member| in_last_row(&|point| point.minus(member, regime).sh(0).inv())),
+        (pole_row, &|member| a.point(p).minus(member, regime).kernel(Kernel::Antiperiodic)),
+    ];
+    let corner = |row: usize, column: usize| match (row, column) {
+        (0, 0) => in_last_row(&|point| tails.last_function(point)),
+        (0, _) => in_last_row(&|point| point.complex_exp(regime).inv()),
+        _ => columns[column].1(p),
+    };
+    let Matrix { system, bordered, columns: own, .. } = matrix;
+    for i in 0..border {
+        for (c, (member, own)) in a.members.iter().zip(&*own).enumerate() {
+            *system.at(c, members + i) = columns[i].1(a.sea.count + c) + own.schur(&columns[i].0, bordered);
+            *system.at(members + i, c) = rows[i].1(member) + rows[i].0.schur(own, bordered);
+        }
+        (0..border).for_each(|j| {
+            *system.at(members + i, members + j) = corner(i, j) + rows[i].0.schur(&columns[j].0, bordered)
+        });
+    }
+    determinant *= pole.map_or(2.0, |(_, residue)| ratio.exp_twice_shift() / (regime.zeta * residue));
+    Ok(determinant * matrix.link_strings(ratio, Kernel::Antiperiodic) * matrix.system.solve())
+}
+
+vectorized! {
+    /// Writes Im\[χ̄/sh(i/2 − aⱼ)\] for the real roots.
+    fn write_last_row(isa: Q, regime: &Regime, above: &Point, phase: Complex64, sea: &Sea, row: &mut [f64]) {
+        let turn = regime.ideal(1, 0).turn;
+        for ((entry, exp), y) in blocks_mut(row).iter_mut().zip(blocks(&sea.exp)).zip(blocks(&sea.y)) {
+            let z = Differences::new(isa, above, exp, y);
+            let (re, im) = z.raw_sh(turn);
+            *entry = (re.fma(isa.wide(-phase.im), im * isa.wide(-phase.re)) * z.scale / z.raw_norm(turn)).block();
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The states of a long chain as a tree of string labels.
+//!
+//! From the top down, a node chooses a base ([`strings`]), the slots of its strings, and the particle–hole
+//! pairs of its sea ([`pairs`]). Each child is queued by a [`forecast`] from its solved parent, so few states
+//! are solved that turn out light.
+
+mod forecast;
+mod free_fermions;
+mod label;
+mod layout;
+mod pairs;
+mod strings;
+#[cfg(test)]
+mod tests;
+mod walker;
+
+use free_fermions::FreeFermions;
+use label::{LabelledString, StringLabel};
+use layout::Rules;
+
+use super::Selection;
+use super::tree::{Children, StateTree, Walker};
+use crate::bethe::guess::StringHint;
+use crate::strings::{Base, StringType};
+use crate::{Channel, Error, Evaluator, GroundState, Result};
+
+/// The most string types that a scan uses, besides real roots. A base's code has four bits for each.
+const MAX_KINDS: usize = 12;
+/// The priority of the first state of a sector, above the weight of any line.
+const FIRST: f64 = 1e3;
+
+/// The tree of one channel.
+pub(crate) struct StringTree {
+    rules: Rules,
+    /// For each string type, whether it has pinned species.
+    pinnable: Vec<bool>,
+    evaluator: Evaluator,
+    /// The closed forms that stand in for the evaluator at Δ = 0.
+    free: Option<FreeFermions>,
+    /// The first states of the chosen bases, if only those are wanted.
+    chosen: Option<Vec<StringLabel>>,
+    max_holes: usize,
+    sampled: bool,
+    /// For each momentum index, the steps up and the steps down to a wanted one, if not all are wanted.
+    distances: Option<Vec<[u32; 2]>>,
+}
+
+impl StringTree {
+    pub fn new(ground: &GroundState, channel: Channel, selection: &Selection) -> Result<Self> {
+        let chain = ground.chain();
+        let mut evaluator = Evaluator::new(ground, channel)?;
+        if let Some(threshold) = selection.ideal_strings {
+            evaluator = evaluator.ideal_strings(threshold)?;
+        }
+        let as_in_paper = selection.bases.is_some() || selection.ideal_strings.is_some();
+        let roots = evaluator.root_counts().max();
+        let free = roots.filter(|_| chain.delta() == 0.0 && !as_in_paper);
+        let free = free.map(|roots| FreeFermions::new(chain.sites(), ground.state().down_spins(), roots));
+        let longest = if free.is_some() { 0 } else { roots.unwrap_or(0) };
+        let kinds: Vec<StringType> = evaluator
+            .types
+            .iter()
+            .copied()
+            .filter(|kind| kind.length() <= longest)
+            .skip(1)
+            .take(MAX_KINDS)
+            .collect();
+        let rules = Rules::new(
+            chain.sites(),
+            evaluator.context.prepared.regime.clone(),
+            kinds,
+            !as_in_paper,
+            free.is_some(),
+        );
+        let mut tree = Self {
+            pinnable: (0..rules.kinds.len() as u8).map(|kind| rules.can_pin(kind)).collect(),
+            max_holes: selection
+                .max_holes
+                .unwrap_or(usize::MAX)
+                .min(free.as_ref().map_or(usize::MAX, FreeFermions::max_pairs)),
+            distances: selection.momenta.as_deref().map(distances),
+            sampled: selection.sampled,
+            rules,
+            evaluator,
+            free,
+            chosen: None,
+        };
+        if let Some(names) = &selection.bases {
+            let mut chosen = Vec::new();
+            for name in names {
+                let label = tree.first_state(&Base::parse(chain, name)?)?;
+                let bytes = |label: &StringLabel| {
+                    (label.sector, label.strings.iter().map(|string| string.kind).collect::<Vec<_>>())
+                };
+                if !chosen.iter().any(|known| bytes(known) == bytes(&label)) {
+                    chosen.push(label);
+                }
+            }
+            tree.chosen = Some(chosen);
+        }
+        Ok(tree)
+    }
+
+    fn first_state(&self, base: &Base) -> Result<StringLabel> {
+        let sector =
+            self.evaluator.root_counts().position(|roots| roots == base.down_spins()).ok_or_else(|| {
+                let counts: Vec<_> = self.evaluator.root_counts().map(|roots| roots.to_string()).collect();
+                Error::parameter(
+                    "base",
+                    base,
+                    format!("one of {} roots in this channel", counts.join(" or ")),
+                )
+            })?;
+        let mut label = StringLabel { sector: sector as u8, ..StringLabel::default() };
+        let too_large = || {
+            let allowed = format!(
+                "one of at most {} complex strings, of the {MAX_KINDS} shortest types",
+                label::MAX_STRINGS
+            );
+            Error::parameter("base", base, allowed)
+        };
+        for (kind, count) in base.strings().filter(|&(kind, _)| kind != StringType::REAL) {
+            let kind = self.rules.kinds.iter().position(|&known| known == kind).ok_or_else(too_large)? as u8;
+            for _ in 0..count {
+                label
+                    .strings
+                    .try_push(LabelledString { kind, pinned: None, shift: 0, hint: StringHint::UNKNOWN })
+                    .map_err(|_| too_large())?;
+            }
+        }
+        Ok(label)
+    }
+
+    /// The number of real roots in the lowest 16 bits, and then the count of each type.
+    fn base_code(label: &StringLabel, real: usize) -> u64 {
+        label.strings.iter().fold(real as u64, |code, string| code + (1 << (16 + 4 * string.kind)))
+    }
+}
+
+fn distances(wanted: &[bool]) -> Vec<[u32; 2]> {
+    let sites = wanted.len();
+    let steps = |k: usize, stride: usize| {
+        (0..sites).position(|step| wanted[(k + step * stride) % sites]).unwrap_or(sites) as u32
+    };
+    (0..sites).map(|k| [steps(k, 1), steps(k, sites - 1)]).collect()
+}
+
+impl StateTree for StringTree {
+    fn roots(&self, children: &mut Children) {
+        let sectors = (0..self.evaluator.root_counts().count() as u8)
+            .map(|sector| StringLabel { sector, ..StringLabel::default() });
+        let mut bytes = Vec::new();
+        for mut label in self.chosen.clone().unwrap_or_else(|| sectors.collect()) {
+            label.forecast.weight = FIRST * self.rules.sites as f64;
+            label.encode(&mut bytes);
+            children.push(&bytes, FIRST, FIRST);
+        }
+    }
+
+    fn walker(&self) -> Box<dyn Walker + '_> {
+        Box::new(walker::StringWalker::new(self))
+    }
+
+    fn method(&self) -> &'static str {
+        if self.free.is_some() { "free fermions" } else { "strings" }
+    }
+
+    fn base_name(&self, base: u64) -> String {
+        let others = self
+            .rules
+            .kinds
+            .iter()
+            .enumerate()
+            .map(|(i, &kind)| (kind, (base >> (16 + 4 * i) & 15) as usize));
+        Base::name(std::iter::once((StringType::REAL, (base & 0xffff) as usize)).chain(others))
+    }
+}

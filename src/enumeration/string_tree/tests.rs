@@ -1,0 +1,123 @@
+//! The tree's labels, and the fast path on the states that a scan really visits.
+
+use std::collections::{BinaryHeap, HashSet};
+
+use rayon::iter::{IntoParallelIterator, ParallelIterator};
+
+use super::walker::StringWalker;
+use super::*;
+use crate::determinants::{longitudinal_weight, transverse_weight};
+use crate::enumeration::tree::{Outcome, State};
+use crate::{Chain, Eigenstate, Magnetization};
+
+/// Visits the best `count` nodes, and calls `inspect` for each.
+fn walk(
+    ground: &GroundState,
+    channel: Channel,
+    count: usize,
+    mut inspect: impl FnMut(&StringWalker<'_>, Outcome),
+) {
+    let tree = StringTree::new(ground, channel, &Selection::default()).unwrap();
+    let (mut walker, mut children, mut queue) =
+        (StringWalker::new(&tree), Children::default(), BinaryHeap::new());
+    tree.roots(&mut children);
+    for _ in 0..count {
+        queue.extend(children.iter().map(|child| (std::cmp::Reverse(child.priority), child.node.to_vec())));
+        children.clear();
+        let Some((priority, node)) = queue.pop() else { return };
+        let outcome = walker.visit(&node, priority.0, &mut children);
+        inspect(&walker, outcome);
+    }
+}
+
+fn ground(sites: usize, delta: f64, down: usize) -> GroundState {
+    GroundState::new(&Chain::new(sites, delta).unwrap(), Magnetization::DownSpins(down)).unwrap()
+}
+
+#[test]
+fn every_configuration_or_its_mirror_image_is_one_node() {
+    let chains = [(14, 5, 0.75), (14, 4, 0.2), (14, 6, -0.4), (12, 5, -0.85), (14, 6, 1.0), (12, 5, -0.73)];
+    for (sites, down, delta) in chains {
+        let (ground, mut seen) = (ground(sites, delta, down + 1), HashSet::new());
+        let mut tried = HashSet::new();
+        walk(&ground, Channel::Mp, usize::MAX, |walker, outcome| {
+            let numbers = &walker.numbers;
+            if let Outcome::Solved(State { mirrored, .. }) = outcome {
+                assert_eq!(mirrored, !numbers.is_symmetric(), "{numbers}");
+                assert!(
+                    seen.insert(numbers.clone()) && (!mirrored || seen.insert(numbers.mirrored())),
+                    "{numbers}"
+                );
+            }
+            tried.extend([numbers.clone(), numbers.mirrored()]);
+        });
+        for base in Base::all(ground.chain(), down, down).unwrap() {
+            base.configurations()
+                .for_each(|numbers| assert!(tried.contains(&numbers), "Δ = {delta}: {numbers}"));
+        }
+    }
+}
+
+/// The largest difference of the two paths, over every `stride`-th of `count` states. It is relative to the
+/// weight, or to 1e-6 for a lighter line.
+fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride: usize) -> f64 {
+    let (own, mut visits, mut compared, mut worst) = (ground.state().roots().unwrap(), 0, 0, 0.0f64);
+    walk(ground, channel, count, |walker, outcome| {
+        visits += 1;
+        let Outcome::Solved(State { weight, .. }) = outcome else { return };
+        let state =
+            Eigenstate::from_parts(ground.chain(), &walker.numbers, walker.evaluator.solution.clone());
+        // The reference takes rounded roots, which keep too few digits of a deviation in this range.
+        let is_rounded = state.strings().any(|string| (1e-14..1e-4).contains(&string.deviation()));
+        if visits % stride != 0 || weight < 1e-12 || is_rounded {
+            return;
+        }
+        let excited = state.roots().unwrap();
+        let reference = match channel {
+            Channel::Zz => longitudinal_weight(&own, &excited),
+            Channel::Mp => transverse_weight(&own, &excited),
+            Channel::Pm => transverse_weight(&excited, &own),
+        };
+        (compared, worst) = (compared + 1, worst.max((weight - reference.unwrap()).abs() / weight.max(1e-6)));
+    });
+    assert!(compared > count / stride / 4);
+    eprintln!(
+        "{}, M = {}, {channel}: {compared} states differ by at most {worst:.1e}",
+        ground.chain(),
+        ground.down_spins()
+    );
+    worst
+}
+
+#[test]
+fn fast_weights_equal_the_reference_at_200_sites() {
+    let cases = [
+        (50, 0.75, Channel::Zz),
+        (50, 0.75, Channel::Mp),
+        (50, 0.75, Channel::Pm),
+        (100, 0.75, Channel::Mp),
+        (100, 0.25, Channel::Zz),
+        (50, -0.4, Channel::Zz),
+        (100, -0.4, Channel::Mp),
+        (100, 1.0, Channel::Mp),
+    ];
+    cases.into_par_iter().for_each(|(down, delta, channel)| {
+        assert!(worst_difference(&ground(200, delta, down), channel, 12_000, 101) < 1e-9);
+    });
+}
+
+#[test]
+fn fast_weights_equal_the_reference_at_1000_sites() {
+    for channel in [Channel::Zz, Channel::Mp, Channel::Pm] {
+        assert!(worst_difference(&ground(1000, 0.75, 250), channel, 12_000, 601) < 1e-7);
+    }
+}
+
+#[test]
+fn a_typical_state_takes_at_most_three_newton_steps() {
+    let mut steps = Vec::new();
+    walk(&ground(200, 0.75, 50), Channel::Zz, 10_000, |walker, _| {
+        steps.push(walker.evaluator.solver.steps())
+    });
+    assert!(steps.iter().filter(|&&steps| steps <= 3).count() > 9_000);
+}

@@ -1,0 +1,234 @@
+//! From a label to its energy and weight: turn on Δ at a generic twist, then remove the twist.
+
+use num_complex::{Complex, Complex64};
+use qd::Quad;
+
+use crate::bethe::SolveError;
+use crate::bethe::twisted::base;
+use crate::bethe::twisted::ladder::{DEGENERATE, Estimate, Ladder};
+use crate::bethe::twisted::modes::{Modes, Occupation};
+use crate::bethe::twisted::roots::{Roots, TwistedChain};
+use crate::bethe::twisted::tracker::{Path, Tracker};
+use crate::determinants::dense::{deformation, weight};
+use crate::numeric::precision::{Real, round, size};
+
+/// The twist φ at which Δ is turned on. Its imaginary part keeps the path away from the collisions of
+/// roots and their passages through infinity, which happen at real φ.
+const GENERIC_TWIST: Complex64 = Complex64::new(0.6, -0.3);
+/// How often a limit halves the twist in `f64`, before rounding takes over.
+const SHORT_LADDER: usize = 10;
+/// How often it does so in double-double.
+const LONG_LADDER: usize = 30;
+/// The accepted error of a weight, relative to it.
+const RELATIVE_ERROR: f64 = 2e-10;
+/// The accepted error of a weight that is nearly zero. A million such errors are 1e-9 of a sum rule.
+const ABSOLUTE_ERROR: f64 = 2e-15;
+/// The accepted error of an energy at J = 1.
+const ENERGY_ERROR: f64 = 1e-10;
+/// Two roundings can be closer to each other than to the truth, so their difference counts this many times.
+const CAUTION: f64 = 5.0;
+/// Π z differs by 2π/N between momenta, so this is a loose test that is enough to tell them apart.
+const MOMENTUM_ERROR: f64 = 1e-4;
+
+/// A solved state, at J = 1 and h = 0.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Solution {
+    /// The energy above the ground state.
+    pub energy: f64,
+    pub weight: f64,
+    pub base: u64,
+}
+
+/// A point on the way to zero twist.
+struct Waypoint {
+    time: f64,
+    roots: Roots<Quad>,
+}
+
+/// A state and the ground state at one twist.
+struct Sample<'a, T> {
+    label: Occupation,
+    chain: TwistedChain,
+    ground: Roots<T>,
+    roots: &'a Roots<T>,
+}
+
+/// The energies and weights on the rungs so far.
+#[derive(Default)]
+struct Series {
+    energies: Vec<Complex64>,
+    weights: Vec<Complex64>,
+}
+
+/// Solves the states of one sector against one ground state.
+#[derive(Clone, Debug)]
+pub(crate) struct Solver {
+    /// The chain at the generic twist.
+    chain: TwistedChain,
+    modes: Modes,
+    ground: Roots<Quad>,
+    ladder: Ladder,
+    /// The ground state on each rung of the ladder.
+    twisted_grounds: Vec<Roots<Quad>>,
+}
+
+impl Solver {
+    /// A solver for the states of `modes`, against the ground state with `down` roots.
+    pub fn new(delta: f64, down: usize, modes: Modes) -> Result<Self, SolveError> {
+        let twist = (Complex64::I * GENERIC_TWIST).exp() - 1.0;
+        let chain = TwistedChain { sites: modes.sites, delta, twist };
+        let sea = Modes { fermions: down, ..modes };
+        let ladder = Ladder::new(delta, modes.fermions, twist.norm());
+        let mut tracker = Tracker::new(Path::Untwisting(chain), 0.0, interacting(chain, sea, sea.sea())?);
+        let mut twisted_grounds = Vec::new();
+        for time in ladder.start..ladder.start + LONG_LADDER {
+            tracker.advance(time as f64)?;
+            twisted_grounds.push(tracker.polished().ok_or(SolveError::NoConvergence)?);
+        }
+        let ground = tracker.untwisted().ok_or(SolveError::NoConvergence)?;
+        Ok(Self { chain, modes, ground, ladder, twisted_grounds })
+    }
+
+    /// Solves in `f64`, and again in double-double from where that was not enough.
+    pub fn solve(&self, label: Occupation) -> Result<Solution, SolveError> {
+        let mut waypoint = Waypoint { time: 0.0, roots: interacting(self.chain, self.modes, label)? };
+        self.untwist::<f64>(label, &mut waypoint, SHORT_LADDER)
+            .or_else(|_| self.untwist::<Quad>(label, &mut waypoint, LONG_LADDER))
+    }
+
+    /// Lowers the twist until the roots arrive at a regular solution, or the energy and weight have
+    /// a limit. Moves `waypoint` to where another attempt should start.
+    fn untwist<T: Real>(
+        &self,
+        label: Occupation,
+        waypoint: &mut Waypoint,
+        rungs: usize,
+    ) -> Result<Solution, SolveError> {
+        let path = Path::Untwisting(self.chain);
+        let mut tracker = Tracker::<T>::new(path, waypoint.time, waypoint.roots.convert());
+        let (mut series, mut arrived) = (Series::default(), false);
+        while series.weights.len() < self.ladder.rungs(rungs) {
+            if !arrived && series.weights.is_empty() {
+                *waypoint = Waypoint { time: tracker.time(), roots: tracker.roots().convert() };
+            }
+            if !arrived && let Some(roots) = tracker.untwisted() {
+                arrived = true;
+                if let Ok(solution) = self.regular(label, &mut tracker, &roots) {
+                    return Ok(solution);
+                }
+            }
+            let rung_time = (self.ladder.start + series.weights.len()) as f64;
+            if tracker.time() < rung_time {
+                tracker.step_toward(rung_time)?;
+            } else {
+                let roots = tracker.polished().ok_or(SolveError::Imprecise)?;
+                if let Ok(solution) = self.limit(label, &mut tracker, &roots, &mut series) {
+                    return Ok(solution);
+                }
+            }
+        }
+        Err(SolveError::Imprecise)
+    }
+
+    /// The solution from untwisted roots.
+    fn regular<T: Real>(
+        &self,
+        label: Occupation,
+        tracker: &mut Tracker<T>,
+        roots: &Roots<T>,
+    ) -> Result<Solution, SolveError> {
+        let chain = TwistedChain { twist: Complex64::ZERO, ..self.chain };
+        let sample = Sample { label, chain, ground: self.ground.convert(), roots };
+        let values = self.measure(&sample, deformation(chain.delta));
+        self.accept(sample, values, values.map(|value| Estimate { value, error: 0.0 }), tracker)
+    }
+
+    /// Adds the roots of the next rung to the series, and gives the solution if these have converged.
+    fn limit<T: Real>(
+        &self,
+        label: Occupation,
+        tracker: &mut Tracker<T>,
+        roots: &Roots<T>,
+        series: &mut Series,
+    ) -> Result<Solution, SolveError> {
+        let ground = self.twisted_grounds[series.weights.len()].convert();
+        let sample = Sample { label, chain: tracker.chain(), ground, roots };
+        let values = self.measure(&sample, deformation(self.chain.delta));
+        series.energies.push(values[0]);
+        series.weights.push(values[1]);
+        let limit = |values| self.ladder.limit(values).ok_or(SolveError::Imprecise);
+        self.accept(sample, values, [limit(&series.energies)?, limit(&series.weights)?], tracker)
+    }
+
+    /// The excitation energy and the weight.
+    fn measure<T: Real>(&self, sample: &Sample<T>, q: Complex<T>) -> [Complex64; 2] {
+        let Sample { label, chain, ref ground, roots } = *sample;
+        let weight =
+            self.known_weight(label).map_or_else(|| weight(chain, q, ground, roots), Complex64::from);
+        [roots.energy(&chain) - ground.energy(&chain), weight]
+    }
+
+    /// The same, with other rounding errors in both sets of roots, in Δ and in q.
+    fn measure_again<T: Real>(&self, mut sample: Sample<T>, tracker: &mut Tracker<T>) -> [Complex64; 2] {
+        let q = deformation::<T>(sample.chain.delta);
+        sample.chain.delta -= T::ROUNDING;
+        sample.ground.jiggle(3.0);
+        let roots = &tracker.rounded_differently(sample.chain, sample.roots);
+        self.measure(&Sample { roots, ..sample }, q + q.scale((2.0 * T::ROUNDING).into()))
+    }
+
+    /// The Sᶻ weights for which the determinant formula is 0/0 at every twist: the total Sᶻ is
+    /// conserved, and among free fermions Sᶻ makes one particle–hole pair, with the weight 1/N.
+    fn known_weight(&self, label: Occupation) -> Option<f64> {
+        if self.modes.fermions != self.ground.z.len() {
+            None
+        } else if self.modes.momentum(label) == 0 {
+            Some(0.0)
+        } else if self.chain.delta.abs() < DEGENERATE {
+            Some(if self.modes.pairs(label) == 1 { 1.0 / self.modes.sites as f64 } else { 0.0 })
+        } else {
+            None
+        }
+    }
+
+    /// Accepts the `estimates` of the energy and the weight, whose last `values` came from `sample`, if
+    /// they are precise, do not depend on rounding, and the roots have the momentum of their label.
+    fn accept<T: Real>(
+        &self,
+        sample: Sample<T>,
+        values: [Complex64; 2],
+        estimates: [Estimate; 2],
+        tracker: &mut Tracker<T>,
+    ) -> Result<Solution, SolveError> {
+        let Sample { label, chain, roots, .. } = sample;
+        let [energy, weight] = estimates;
+        let precise = |energy_error: f64, weight_error: f64| {
+            let precise = energy_error + energy.value.im.abs() < ENERGY_ERROR
+                && weight_error < ABSOLUTE_ERROR + RELATIVE_ERROR * weight.value.norm();
+            precise.then_some(()).ok_or(SolveError::Imprecise)
+        };
+        precise(energy.error, weight.error)?;
+        // A singular pair loses its digits in a single subtraction, whose rounding two samples can share.
+        let loss = roots.singular.map_or(0.0, |pair| CAUTION * T::ROUNDING / size(roots.z[pair.small]));
+        precise(loss, loss * weight.value.norm())?;
+        let again = self.measure_again(sample, tracker);
+        precise(CAUTION * (again[0] - values[0]).norm(), CAUTION * (again[1] - values[1]).norm())?;
+        if (round(roots.product()) - self.modes.root_product(label, &chain)).norm() > MOMENTUM_ERROR {
+            return Err(SolveError::OtherState);
+        }
+        let base = base::classify(&chain, &roots.convert::<f64>().z);
+        Ok(Solution { energy: energy.value.re, weight: weight.value.norm(), base })
+    }
+}
+
+/// The roots of a label in `chain`, followed from Δ = 0.
+fn interacting(chain: TwistedChain, modes: Modes, label: Occupation) -> Result<Roots<Quad>, SolveError> {
+    let path = Path::Interaction(chain);
+    let mut tracker = Tracker::new(path, 0.0, modes.free_roots(label, &chain));
+    if tracker.advance(1.0).is_ok() {
+        return Ok(tracker.roots().convert());
+    }
+    let mut tracker = Tracker::<Quad>::new(path, tracker.time(), tracker.roots().convert());
+    tracker.advance(1.0)?;
+    Ok(tracker.roots().clone())
+}

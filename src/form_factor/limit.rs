@@ -1,0 +1,63 @@
+//! States that exist only as a limit when ζ/π is a fraction.
+//!
+//! At such a ζ several roots can sit at infinity together, and strings can join into a complete one. The
+//! Bethe equations then hold for a continuum of roots, and the determinants are 0/0. The energy and the
+//! weight of the state are analytic in Δ, though. So they are computed at three anisotropies on the side
+//! whose labels the chain uses, and extrapolated to the true Δ, which stays as it was given.
+
+use std::f64::consts::PI;
+
+use crate::chain::regime::Regime;
+use crate::strings::StringType;
+
+/// The least distance in ζ to the first neighbour. Rounding costs 10⁻¹³ over it, and the extrapolation its cube.
+const STEP: f64 = 1e-5;
+/// The same near Δ = 0, where rounding costs a higher power of the distance.
+const FREE_FERMION_STEP: f64 = 1e-4;
+/// The largest denominator of ζ/π that is recognised.
+const MAX_DENOMINATOR: u32 = 64;
+/// Up to this denominator complete strings carry real weight. Rounding grows with the chain, and so does their step.
+const HEAVY_DENOMINATOR: u32 = 8;
+
+/// How a limit is taken.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Approach {
+    /// The signed distance in ζ to the first neighbour, which leads away from the fraction.
+    step: f64,
+}
+
+impl Approach {
+    /// `None` unless ζ/π is within a step of a fraction.
+    pub fn new(regime: &Regime, sites: usize) -> Option<Self> {
+        (2..=MAX_DENOMINATOR).find_map(|denominator| {
+            let unit = PI / f64::from(denominator);
+            let numerator = (regime.label_zeta / unit).round().clamp(1.0, f64::from(denominator - 1));
+            let growth =
+                if denominator <= HEAVY_DENOMINATOR { (sites as f64 / 20.0).clamp(1.0, 20.0) } else { 1.0 };
+            let least = if denominator == 2 { FREE_FERMION_STEP } else { STEP };
+            let (offset, step) = (regime.label_zeta - numerator * unit, least.max(STEP * growth));
+            (offset.abs() < step).then_some(Self { step: step.copysign(offset) })
+        })
+    }
+
+    /// The Δ at one, two and three steps.
+    pub fn neighbours(self, regime: &Regime) -> [f64; 3] {
+        [1.0, 2.0, 3.0].map(|steps| (regime.zeta + steps * self.step).cos())
+    }
+
+    /// Whether the weights at the neighbours are smooth enough to be those of one state. Their second difference
+    /// is the error of a linear extrapolation, and far above that of the quadratic one.
+    pub fn is_same_state(self, [near, middle, far]: [f64; 3]) -> bool {
+        (near - 2.0 * middle + far).abs() <= self.step.abs() * near + f64::EPSILON
+    }
+
+    /// Whether a string is complete within a step: sin nζ = 0, so that it has no energy and no momentum.
+    pub fn is_complete(self, regime: &Regime, kind: StringType) -> bool {
+        (kind.length() as f64 * regime.zeta).sin().abs() < kind.length() as f64 * self.step.abs()
+    }
+}
+
+/// The value at the true Δ, from those at the neighbours.
+pub(crate) fn extrapolate([near, middle, far]: [f64; 3]) -> f64 {
+    3.0 * (near - middle) + far
+}

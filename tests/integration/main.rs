@@ -4,6 +4,7 @@ mod cft;
 #[cfg(feature = "cli")]
 mod cli;
 mod correlation;
+mod dependents;
 mod determinants;
 mod eigenstates;
 mod exact;

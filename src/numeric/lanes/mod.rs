@@ -239,6 +239,8 @@ impl<F: Float> Float for Pair<F> {
 }
 
 #[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(target_arch = "x86_64")]
 pub(crate) mod x86;
 
 vectorized! {

@@ -1,10 +1,12 @@
 //! The lanes of AVX2 and of AVX-512.
 
+use std::arch::x86_64::__m512d;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use pulp::x86::{V3, V4};
-use pulp::{Simd, cast, f64x4, f64x8};
+use pulp::x86::V3;
+use pulp::{Simd, cast, f64x4};
 
+use super::avx512::V4;
 use super::{BLOCK, Block, Float, INTEGER_SHIFT, MANTISSA_BITS, Pair, Quad};
 
 /// Four lanes on a processor with AVX2 and FMA.
@@ -17,7 +19,7 @@ pub(crate) struct Avx512(V4, f64x4);
 
 /// Eight lanes in one AVX-512 register.
 #[derive(Clone, Copy)]
-pub(crate) struct Full(V4, f64x8);
+pub(crate) struct Full(V4, __m512d);
 
 /// Implements [`Float`] for a register, from the instruction set of its width and the names of its instructions.
 macro_rules! register {
@@ -122,7 +124,7 @@ instruction_set! {
     const ROOMY: bool = true;
     inlined! {
         fn load(self, values: &[f64; BLOCK]) -> Full { Full(self.0, cast(*values)) }
-        fn wide(self, value: f64) -> Full { Full(self.0, self.0.splat_f64x8(value)) }
+        fn wide(self, value: f64) -> Full { Full(self.0, self.0.splat_f64s(value)) }
         fn cleared(self) -> Full { self.wide(0.0) }
         fn add_products(sum: Full, a: Full, b: Full) -> Full { a.fma(b, sum) }
         fn register_totals([a, b, c, d]: [Full; 4]) -> Self {

@@ -75,7 +75,10 @@ mod eigenstate;
 mod enumeration;
 mod error;
 mod form_factor;
+mod names;
 mod numeric;
+#[cfg(feature = "files")]
+mod storage;
 
 pub use chain::{Chain, Channel, Magnetization};
 pub use eigenstate::{BetheString, Eigenstate, GroundState, Plateau, magnetization_curve};

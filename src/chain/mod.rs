@@ -6,6 +6,7 @@ use std::f64::consts::TAU;
 use std::fmt;
 use std::str::FromStr;
 
+pub use crate::names::Channel;
 use crate::{Error, Result};
 
 /// A ring of N spins 1/2 with the Hamiltonian
@@ -87,39 +88,6 @@ pub enum Magnetization {
     DownSpins(usize),
     /// By the field h, an energy in the unit of J.
     Field(f64),
-}
-
-/// A spin–spin correlator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Channel {
-    /// The connected ⟨SᶻSᶻ⟩. Its excited states have M down spins.
-    Zz,
-    /// ⟨S⁻S⁺⟩. Its excited states have M − 1 down spins.
-    Mp,
-    /// ⟨S⁺S⁻⟩. Its excited states have M + 1 down spins.
-    Pm,
-}
-
-impl Channel {
-    /// The channel that this one becomes when every spin is flipped.
-    pub(crate) fn flipped(self) -> Self {
-        match self {
-            Self::Zz => Self::Zz,
-            Self::Mp => Self::Pm,
-            Self::Pm => Self::Mp,
-        }
-    }
-}
-
-impl fmt::Display for Channel {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Zz => "zz",
-            Self::Mp => "mp",
-            Self::Pm => "pm",
-        })
-    }
 }
 
 impl FromStr for Channel {

@@ -1,27 +1,7 @@
 //! Components of the correlation tensor, as sums of channels.
 
-use std::fmt;
-
+use crate::names::Component;
 use crate::{Channel, Error, GroundState, Result, Setup};
-
-/// A spin correlator that is one channel or a sum of channels.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Component {
-    /// One channel.
-    Channel(Channel),
-    /// Sˣˣ = Sʸʸ = (S⁻⁺ + S⁺⁻)/4.
-    Xx,
-    /// Sˣˣ + Sʸʸ + Sᶻᶻ.
-    Trace,
-    /// What unpolarised neutrons see: Σ (δ_ab − Q̂ₐQ̂_b) Sᵃᵇ = sin²θ Sᶻᶻ + (1 + cos²θ) Sˣˣ.
-    ///
-    /// It has no g-factor, magnetic form factor or Debye–Waller factor.
-    Neutron {
-        /// The angle θ, in radians, between the scattering vector Q and the spins' z axis.
-        angle: f64,
-    },
-}
 
 impl Component {
     /// The fewest channels from which this component follows on a ground state.
@@ -83,21 +63,4 @@ fn equivalents(wanted: Channel, setup: &Setup) -> Vec<(Channel, f64)> {
         vec![wanted]
     };
     channels.into_iter().map(|channel| (channel, size(wanted) / size(channel))).collect()
-}
-
-impl From<Channel> for Component {
-    fn from(channel: Channel) -> Self {
-        Self::Channel(channel)
-    }
-}
-
-impl fmt::Display for Component {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Channel(channel) => channel.fmt(f),
-            Self::Xx => f.pad("xx"),
-            Self::Trace => f.pad("trace"),
-            Self::Neutron { angle } => write!(f, "neutron at {angle} rad from z"),
-        }
-    }
 }

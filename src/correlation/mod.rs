@@ -44,8 +44,9 @@ mod time;
 pub use axis::Axis;
 pub use broadening::Broadening;
 pub use combination::Combination;
-pub use component::Component;
 pub use equal_time::{EqualTime, StaticFactor};
 pub use map::{Cut, CutAt, Map, MapAccumulator, MapOptions, Normalization};
 pub use origin::Origin;
 pub use time::Correlator;
+
+pub use crate::names::Component;

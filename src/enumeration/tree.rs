@@ -40,7 +40,7 @@ pub(crate) enum Outcome {
     Solved(State),
     /// A state that could not be solved, with an estimate of its weight and its mirror image's.
     LeftOut {
-        #[cfg_attr(feature = "files", serde(with = "crate::files::stored::Cause"))]
+        #[cfg_attr(feature = "files", serde(with = "crate::storage::enums::Cause"))]
         cause: SolveError,
         estimate: f64,
     },

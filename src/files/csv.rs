@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::atomic::{AtomicFile, remove_drafts};
+use crate::storage::{AtomicFile, remove_drafts};
 use crate::{Error, Line, LineSink, Result, Spectrum};
 
 /// A [`LineSink`] that writes a CSV file with the columns `k,omega,weight,replica`.

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Kind, Reader, save, stored};
-use crate::bethe::SolveError;
-use crate::spectrum::{BaseWeight, LeftOut, Recipe, Record, Sums};
+use crate::error::SolveError;
+use crate::spectrum::{BaseWeight, LeftOut, Recipe, Record, Sums, stored};
+use crate::storage::{Format, Kind, Reader, enums, save};
 use crate::{Result, Setup, Spectrum, StopReason};
 
 /// Everything but the sums and the lines.
@@ -17,7 +17,7 @@ struct Head {
     momenta: Vec<usize>,
     #[serde(with = "stored::Recipe")]
     recipe: Recipe,
-    #[serde(with = "stored::StopReason")]
+    #[serde(with = "enums::StopReason")]
     stop_reason: StopReason,
     states: u64,
     sampled_states: u64,
@@ -30,7 +30,7 @@ struct Head {
 
 /// The cause, states and estimated fraction.
 #[derive(Serialize, Deserialize)]
-struct StoredLeftOut(#[serde(with = "stored::Cause")] SolveError, u64, f64);
+struct StoredLeftOut(#[serde(with = "enums::Cause")] SolveError, u64, f64);
 
 impl Spectrum {
     /// Saves the whole spectrum, atomically: its lines, its evidence and how it was made.
@@ -70,13 +70,19 @@ impl Spectrum {
         save(path.as_ref(), Kind::Spectrum, |file| {
             file.value(&head)?;
             file.value(&self.sums)?;
-            file.lines(self.lines.as_deref())
+            file.list(self.lines.as_deref())
         })
     }
 
     /// Loads a spectrum that was saved. A file that is cut, damaged or too new is refused.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let mut file = Reader::open(path.as_ref(), Kind::Spectrum)?;
+        let (mut file, format) = Reader::open(path.as_ref(), Kind::Spectrum)?;
+        match format {
+            Format::V1 => Self::read_format_1(&mut file),
+        }
+    }
+
+    fn read_format_1(file: &mut Reader) -> Result<Self> {
         let Head {
             setup,
             momenta,
@@ -92,7 +98,7 @@ impl Spectrum {
         let (sums, sites): (Sums, _) = (file.value()?, setup.chain.sites());
         let in_zone = momenta.is_sorted_by(|a, b| a < b) && momenta.last().is_some_and(|&k| k < sites);
         file.require(sums.fits(sites) && in_zone && sampled_states <= states)?;
-        let lines = file.lines(sites, sums.replicas())?;
+        let lines = stored::read_lines(file, sites, sums.replicas())?;
         let base = |(base, holes, states, fraction)| BaseWeight { base, holes, states, fraction };
         let out =
             |StoredLeftOut(cause, states, estimated_fraction)| LeftOut { cause, states, estimated_fraction };

@@ -32,7 +32,7 @@ mod ticks;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use crate::files::write_atomically;
+use crate::storage::write_atomically;
 use crate::{Error, Result};
 use colors::{ColorOptions, Field, Top};
 use ticks::Scale;

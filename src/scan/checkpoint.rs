@@ -8,7 +8,9 @@ use super::problem::{Identity, Problem, same};
 use super::search::Search;
 use super::shard::Split;
 use super::tally::Tally;
-use crate::files::{Defect, Kind, Reader, check_writable, remove_drafts, save};
+use crate::error::Defect;
+use crate::spectrum::stored::read_lines;
+use crate::storage::{Format, Kind, Reader, check_writable, remove_drafts, save};
 use crate::{Error, Result};
 
 /// The shortest time between two saves, and the time until the first.
@@ -46,7 +48,7 @@ impl<'a> Checkpoint<'a> {
         save(&self.path, Kind::Checkpoint, |file| {
             file.value(&self.problem.identity)?;
             file.value(&(seconds, search.roulette, search.pruned, &search.split, &search.tally))?;
-            file.lines(search.tally.lines.as_deref())?;
+            file.list(search.tally.lines.as_deref())?;
             Stage::all().try_for_each(|stage| file.blocks(search.frontier.slices(stage)))
         })?;
         let rest = self.started.elapsed().mul_f64(WAIT_PER_RUN).clamp(SHORTEST_WAIT, LONGEST_REST);
@@ -67,7 +69,7 @@ impl<'a> Checkpoint<'a> {
             path: self.path.clone(),
             defect: Defect::OtherRun { difference: error.to_string() },
         };
-        let mut file = Reader::open(&self.path, Kind::Checkpoint)?;
+        let (mut file, Format::V1) = Reader::open(&self.path, Kind::Checkpoint)?;
         let identity: Identity = file.value()?;
         identity.check_same(&self.problem.identity).map_err(other_run)?;
         let (seconds, roulette, pruned, split, mut tally): (f64, _, bool, Option<Split>, Tally) =
@@ -77,7 +79,7 @@ impl<'a> Checkpoint<'a> {
         same("the shard", indices[0], indices[1]).map_err(other_run)?;
         let sites = identity.gauge.sites();
         file.require(tally.sums.fits(sites))?;
-        tally.lines = file.lines(sites, tally.sums.replicas())?;
+        tally.lines = read_lines(&mut file, sites, tally.sums.replicas())?;
         if needs_lines && tally.lines.is_none() {
             return Err(other_run(Error::mismatch("whether lines are kept", false, true)));
         }

@@ -13,7 +13,7 @@ const SUMMATION_ROUNDING: f64 = 1e-14;
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Gauge {
-    #[cfg_attr(feature = "files", serde(with = "crate::files::stored::setup"))]
+    #[cfg_attr(feature = "files", serde(with = "crate::spectrum::stored::setup"))]
     pub setup: Setup,
     /// Whether each k is wanted. `None` is the whole zone.
     pub window: Option<Vec<bool>>,

@@ -27,6 +27,7 @@ mod visit;
 
 pub use builders::{Sample, Scan};
 pub use progress::{Phase, Progress};
-pub use shard::{MergeError, Shard};
+pub use shard::Shard;
 
 pub use crate::enumeration::Method;
+pub use crate::error::MergeError;

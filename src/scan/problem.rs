@@ -164,7 +164,7 @@ pub(crate) struct Problem {
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Identity {
     pub gauge: Gauge,
-    #[cfg_attr(feature = "files", serde(with = "crate::files::stored::Recipe"))]
+    #[cfg_attr(feature = "files", serde(with = "crate::spectrum::stored::Recipe"))]
     pub recipe: Recipe,
     tree_version: u32,
 }

@@ -36,7 +36,7 @@ impl Share {
 /// A cause as the key of a stored map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
-struct Cause(#[cfg_attr(feature = "files", serde(with = "crate::files::stored::Cause"))] SolveError);
+struct Cause(#[cfg_attr(feature = "files", serde(with = "crate::storage::enums::Cause"))] SolveError);
 
 /// The lines and sums so far.
 #[derive(Clone, Debug, PartialEq)]
@@ -206,9 +206,9 @@ impl Tally {
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Ending {
-    #[cfg_attr(feature = "files", serde(with = "crate::files::stored::Recipe"))]
+    #[cfg_attr(feature = "files", serde(with = "crate::spectrum::stored::Recipe"))]
     pub recipe: Recipe,
-    #[cfg_attr(feature = "files", serde(with = "crate::files::stored::StopReason"))]
+    #[cfg_attr(feature = "files", serde(with = "crate::storage::enums::StopReason"))]
     pub stop_reason: StopReason,
     pub seconds: f64,
 }

@@ -5,6 +5,8 @@ mod evidence;
 mod line;
 mod record;
 mod setup;
+#[cfg(feature = "files")]
+pub(crate) mod stored;
 mod sums;
 
 use std::fmt;
@@ -14,11 +16,12 @@ pub use evidence::{Fault, FirstMoment};
 pub use line::LineSink;
 pub(crate) use line::PackedLine;
 pub(crate) use record::Record;
-pub use record::{BaseWeight, LeftOut, Recipe, StopReason};
+pub use record::{BaseWeight, LeftOut, Recipe};
 pub use setup::Setup;
 pub(crate) use sums::{Sum, Sums};
 
 pub use crate::form_factor::Line;
+pub use crate::names::StopReason;
 use crate::{Error, Result};
 
 /// The lines of one channel, with the evidence of how complete they are.

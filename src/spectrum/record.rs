@@ -1,61 +1,7 @@
 //! How a spectrum was made, and what its run met on the way.
 
-use std::fmt;
-
-use crate::bethe::SolveError;
-
-/// Why a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum StopReason {
-    /// The target was reached.
-    Target,
-    /// The budget of states was used up.
-    MaxStates,
-    /// The budget of time was used up.
-    MaxSeconds,
-    /// Every state that was expected to weigh more than the cutoff was visited.
-    Cutoff,
-    /// No state was left to visit.
-    Exhausted,
-    /// Every replica of a sample came to its end.
-    Sampled,
-    /// The run was cancelled.
-    Cancelled,
-    /// There was no run: the lines were given to [`Spectrum::from_lines`](super::Spectrum::from_lines).
-    Given,
-}
-
-impl StopReason {
-    /// A name for programs to read, such as `max_states`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Target => "target",
-            Self::MaxStates => "max_states",
-            Self::MaxSeconds => "max_seconds",
-            Self::Cutoff => "cutoff",
-            Self::Exhausted => "exhausted",
-            Self::Sampled => "sampled",
-            Self::Cancelled => "cancelled",
-            Self::Given => "given",
-        }
-    }
-}
-
-impl fmt::Display for StopReason {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Target => "the target was reached",
-            Self::MaxStates => "the budget of states was used up",
-            Self::MaxSeconds => "the budget of time was used up",
-            Self::Cutoff => "the cutoff was reached",
-            Self::Exhausted => "no state was left to visit",
-            Self::Sampled => "the sample is complete",
-            Self::Cancelled => "the run was cancelled",
-            Self::Given => "the lines were given",
-        })
-    }
-}
+use crate::error::SolveError;
+use crate::names::StopReason;
 
 /// The options with which a spectrum was made.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -40,8 +40,9 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use num_complex::Complex64;
 
 pub use amplitudes::{Amplitude, Amplitudes};
-pub use expansion::{Breakdown, Expansion, Term};
+pub use expansion::{Expansion, Term};
 
+pub use crate::error::Breakdown;
 use crate::{Chain, Channel, Error, Result};
 use amplitudes::Coefficient;
 use interval::Interval;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::Result;
-use crate::files::write_atomically;
+use crate::storage::write_atomically;
 
 /// The start of a `.npy` file of format 1.0.
 const NPY_MAGIC: &[u8] = b"\x93NUMPY\x01\x00";

@@ -1,12 +1,13 @@
 //! One run as several jobs that never talk to each other.
 
+#[cfg(feature = "files")]
+mod file;
 mod merge;
 mod split;
 
 use std::collections::BTreeMap;
 use std::fmt;
 
-pub use merge::MergeError;
 pub(crate) use split::{Part, Split};
 
 use super::frontier::Stage;
@@ -99,27 +100,5 @@ impl fmt::Debug for Shard {
             .field("setup", self.setup())
             .field("ending", &self.label.ending)
             .finish_non_exhaustive()
-    }
-}
-
-#[cfg(feature = "files")]
-impl Shard {
-    /// Saves the shard, atomically.
-    pub fn save(&self, path: impl AsRef<std::path::Path>) -> crate::Result<()> {
-        crate::files::save(path.as_ref(), crate::files::Kind::Shard, |file| {
-            file.value(&(&self.label, &self.split, &self.tally))?;
-            file.lines(self.tally.lines.as_deref())
-        })
-    }
-
-    /// Loads a shard that was saved.
-    pub fn load(path: impl AsRef<std::path::Path>) -> crate::Result<Self> {
-        let mut file = crate::files::Reader::open(path.as_ref(), crate::files::Kind::Shard)?;
-        let (label, split, mut tally): (Label, Split, Tally) = file.value()?;
-        let (sites, part) = (label.identity.gauge.sites(), split.part);
-        let counted = label.identity.recipe.shards == Some(part.count.into());
-        file.require(tally.sums.fits(sites) && counted && part.index < part.count)?;
-        tally.lines = file.lines(sites, tally.sums.replicas())?;
-        Ok(Self { label, split, tally })
     }
 }

@@ -17,7 +17,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::write_atomically;
-use crate::spectrum::PackedLine;
+use crate::error::Defect;
 use crate::{Error, Result};
 
 const MAGIC: &[u8; 8] = b"SPINON\r\n";
@@ -27,8 +27,15 @@ const TRAILER_BYTES: u64 = 8;
 /// The version of the formats that this crate writes, and the latest that it reads.
 pub const FORMAT_VERSION: u32 = 1;
 
-/// Lines are encoded this many at a time, so that no second copy of them all is made.
-const LINES_PER_BLOCK: usize = 1 << 14;
+/// The format of a file that is being read. Every decoder matches on it, so that a new format does not
+/// compile until each of them handles it beside the old ones.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Format {
+    V1,
+}
+
+/// Long lists are encoded this many items at a time, so that no second copy of a whole list is made.
+const ITEMS_PER_BLOCK: usize = 1 << 14;
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,48 +57,6 @@ impl Kind {
             Self::Shard => "shard",
         }
     }
-}
-
-/// Why a file was refused.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Defect {
-    /// It was not written by this crate.
-    #[error("is not a file that spinon saved")]
-    Foreign,
-    /// Its end is missing.
-    #[error("is cut short: its end is missing")]
-    Cut,
-    /// Its content has changed since it was written.
-    #[error("is damaged: its content is not what was written")]
-    Damaged,
-    /// It has a later format than this version of the crate knows.
-    #[error(
-        "has format {format}, from spinon {version}; this version reads up to format {FORMAT_VERSION}: use a newer spinon"
-    )]
-    #[non_exhaustive]
-    Newer {
-        /// The file's format version.
-        format: u32,
-        /// The version of the crate that wrote it.
-        version: String,
-    },
-    /// It holds another kind of thing.
-    #[error("is a {found}, not a {expected}")]
-    #[non_exhaustive]
-    OtherKind {
-        /// What it holds.
-        found: &'static str,
-        /// What was asked for.
-        expected: &'static str,
-    },
-    /// It is the checkpoint of a run with other parameters.
-    #[error("is the checkpoint of another run: {difference}")]
-    #[non_exhaustive]
-    OtherRun {
-        /// What differs, with the file's value first.
-        difference: String,
-    },
 }
 
 /// Writes a file atomically, with `content` between its header and its checksum.
@@ -130,10 +95,10 @@ impl Writer<'_> {
         self.block(&[])
     }
 
-    /// The number of lines, if they were kept, and then the lines.
-    pub fn lines(&mut self, lines: Option<&[PackedLine]>) -> io::Result<()> {
-        self.value(&lines.map(<[_]>::len))?;
-        lines.unwrap_or_default().chunks(LINES_PER_BLOCK).try_for_each(|block| self.value(block))
+    /// The length of a long list, if there is a list, and then its items.
+    pub fn list<T: Serialize>(&mut self, items: Option<&[T]>) -> io::Result<()> {
+        self.value(&items.map(<[_]>::len))?;
+        items.unwrap_or_default().chunks(ITEMS_PER_BLOCK).try_for_each(|block| self.value(block))
     }
 
     fn block(&mut self, bytes: &[u8]) -> io::Result<()> {
@@ -155,16 +120,17 @@ pub(crate) struct Reader {
 }
 
 impl Reader {
-    pub fn open(path: &Path, expected: Kind) -> Result<Self> {
+    /// Checks the whole file, and returns a reader of its content and the format of that content.
+    pub fn open(path: &Path, expected: Kind) -> Result<(Self, Format)> {
         let failed = |source| Error::Read { path: path.into(), source };
         let file = File::open(path).map_err(failed)?;
         let length = file.metadata().map_err(failed)?.len();
         let input = BufReader::with_capacity(1 << 16, file).take(length);
         let mut reader = Self { path: path.into(), input, block: Vec::new() };
-        let kind = reader.header()?;
+        let (kind, format) = reader.header()?;
         reader.verify(length)?;
         match Kind::from_byte(kind) {
-            Some(found) if found == expected => Ok(reader),
+            Some(found) if found == expected => Ok((reader, format)),
             Some(found) => {
                 Err(reader.refuse(Defect::OtherKind { found: found.name(), expected: expected.name() }))
             }
@@ -188,18 +154,15 @@ impl Reader {
         Ok((length > 0).then_some(&self.block))
     }
 
-    /// The lines of a chain of `sites` sites, if they were kept.
-    pub fn lines(&mut self, sites: usize, replicas: usize) -> Result<Option<Vec<PackedLine>>> {
+    /// What [`Writer::list`] wrote.
+    pub fn list<T: DeserializeOwned>(&mut self) -> Result<Option<Vec<T>>> {
         let Some(count) = self.value::<Option<usize>>()? else { return Ok(None) };
         self.require(count as u64 <= self.input.limit())?;
-        let mut lines = Vec::with_capacity(count);
-        while lines.len() < count {
-            lines.extend(self.value::<Vec<PackedLine>>()?);
+        let mut items = Vec::with_capacity(count);
+        while items.len() < count {
+            items.extend(self.value::<Vec<T>>()?);
         }
-        self.require(
-            lines.iter().all(|line| usize::from(line.k) < sites && usize::from(line.part) <= replicas),
-        )?;
-        Ok(Some(lines))
+        Ok(Some(items))
     }
 
     /// Refuses the file unless its content is `consistent`.
@@ -207,8 +170,8 @@ impl Reader {
         if consistent { Ok(()) } else { Err(self.refuse(Defect::Damaged)) }
     }
 
-    /// Reads the header and returns the byte of the kind.
-    fn header(&mut self) -> Result<u8> {
+    /// Reads the header and returns the byte of the kind, and the format.
+    fn header(&mut self) -> Result<(u8, Format)> {
         let mut start = Vec::new();
         (&mut self.input)
             .take(MAGIC.len() as u64)
@@ -221,7 +184,11 @@ impl Reader {
         let format = u32::from_le_bytes(self.array()?);
         let version = self.block()?.unwrap_or_default();
         let version = String::from_utf8_lossy(version).chars().take(32).collect();
-        if format > FORMAT_VERSION { Err(self.refuse(Defect::Newer { format, version })) } else { Ok(kind) }
+        match format {
+            0 => Err(self.refuse(Defect::Damaged)),
+            1 => Ok((kind, Format::V1)),
+            _ => Err(self.refuse(Defect::Newer { format, version, latest: FORMAT_VERSION })),
+        }
     }
 
     /// Checks the trailer of a file of `length` bytes, and comes back to the end of the header.

@@ -1,12 +1,22 @@
-//! The crate's error type.
+//! The crate's error type, and the causes that it carries. Each cause is public under the module that raises it.
+
+mod breakdown;
+#[cfg(feature = "files")]
+mod defect;
+mod merge;
+mod solve;
 
 use std::fmt::Display;
 use std::io;
 use std::path::PathBuf;
 
-use crate::Channel;
-use crate::bethe::SolveError;
-use crate::correlation::Component;
+pub use breakdown::Breakdown;
+#[cfg(feature = "files")]
+pub use defect::Defect;
+pub use merge::MergeError;
+pub use solve::SolveError;
+
+use crate::names::{Channel, Component};
 
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -107,12 +117,12 @@ pub enum Error {
         /// The file.
         path: PathBuf,
         /// What is wrong with it.
-        defect: crate::files::Defect,
+        defect: Defect,
     },
 
     /// Shards do not make up one run.
     #[error(transparent)]
-    Merge(#[from] crate::scan::MergeError),
+    Merge(#[from] MergeError),
 
     /// Another MPI rank could not start its part of a run. That rank's own error says why.
     #[error("MPI rank {rank} could not start the run")]
@@ -145,7 +155,7 @@ pub enum Error {
 
     /// A term of the zero-field asymptotics has no meaningful value.
     #[error(transparent)]
-    Asymptotics(#[from] crate::correlation::cft::Breakdown),
+    Asymptotics(#[from] Breakdown),
 
     /// The Bethe equations gave no eigenstate.
     #[error(transparent)]

@@ -1,41 +1,24 @@
-//! The stored forms of public types, which keep serde out of the public interface.
+//! The stored forms of the parts of a spectrum, which keep serde out of the public interface.
 //!
-//! Fields are stored in the order given here, and variants by their position. So a new variant goes at
-//! the end, and any other change needs a new [`FORMAT_VERSION`](super::FORMAT_VERSION).
+//! Fields are stored in the order given here. Any change needs a new
+//! [`FORMAT_VERSION`](crate::storage::FORMAT_VERSION).
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "crate::bethe::SolveError")]
-pub(crate) enum Cause {
-    NoConvergence,
-    Runaway,
-    EqualRoots,
-    Singular,
-    Deviated,
-    OtherState,
-    Imprecise,
-}
+use super::PackedLine;
+use crate::Result;
+use crate::storage::Reader;
 
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "crate::StopReason")]
-pub(crate) enum StopReason {
-    Target,
-    MaxStates,
-    MaxSeconds,
-    Cutoff,
-    Exhausted,
-    Sampled,
-    Cancelled,
-    Given,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "crate::Channel")]
-enum Channel {
-    Zz,
-    Mp,
-    Pm,
+/// Reads the lines of a chain of `sites` sites, if they were kept.
+pub(crate) fn read_lines(
+    file: &mut Reader,
+    sites: usize,
+    replicas: usize,
+) -> Result<Option<Vec<PackedLine>>> {
+    let lines = file.list::<PackedLine>()?;
+    let fits = |line: &PackedLine| usize::from(line.k) < sites && usize::from(line.part) <= replicas;
+    file.require(lines.iter().flatten().all(fits))?;
+    Ok(lines)
 }
 
 #[derive(Serialize, Deserialize)]
@@ -69,7 +52,7 @@ pub(crate) mod setup {
         coupling: f64,
         down: usize,
         field: f64,
-        #[serde(with = "super::Channel")]
+        #[serde(with = "crate::storage::enums::Channel")]
         channel: Channel,
         exchange_energy: f64,
         bond_xy: f64,

@@ -1,0 +1,39 @@
+//! The stored forms of public enums, which keep serde out of the public interface.
+//!
+//! Variants are stored by their position here. So a new variant goes at the end, and any other change needs
+//! a new [`FORMAT_VERSION`](super::FORMAT_VERSION).
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "crate::error::SolveError")]
+pub(crate) enum Cause {
+    NoConvergence,
+    Runaway,
+    EqualRoots,
+    Singular,
+    Deviated,
+    OtherState,
+    Imprecise,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "crate::names::StopReason")]
+pub(crate) enum StopReason {
+    Target,
+    MaxStates,
+    MaxSeconds,
+    Cutoff,
+    Exhausted,
+    Sampled,
+    Cancelled,
+    Given,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "crate::names::Channel")]
+pub(crate) enum Channel {
+    Zz,
+    Mp,
+    Pm,
+}

@@ -77,7 +77,7 @@ impl<'a> Checkpoint<'a> {
         let indices =
             [split.as_ref().map(|split| split.part), self.problem.part].map(|part| Some(part?.index));
         same("the shard", indices[0], indices[1]).map_err(other_run)?;
-        let sites = identity.gauge.sites();
+        let sites = identity.sum_rule.sites();
         file.require(tally.sums.fits(sites))?;
         tally.lines = read_lines(&mut file, sites, tally.sums.replicas())?;
         if needs_lines && tally.lines.is_none() {

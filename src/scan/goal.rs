@@ -9,10 +9,10 @@ use crate::{Setup, StopReason};
 /// target, so that the saturation it reports is never a last digit short.
 const SUMMATION_ROUNDING: f64 = 1e-14;
 
-/// The measure of completeness: Σ w over the zone, or Σ ω w over a window of momenta.
+/// The sum rule by which the completeness of a search is judged: Σ w over the zone, or Σ ω w over a window of momenta.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Gauge {
+pub(crate) struct SumRule {
     #[cfg_attr(feature = "files", serde(with = "crate::spectrum::stored::setup"))]
     pub setup: Setup,
     /// Whether each k is wanted. `None` is the whole zone.
@@ -23,13 +23,13 @@ pub(crate) struct Gauge {
     pub total: f64,
 }
 
-impl Gauge {
+impl SumRule {
     pub fn new(setup: Setup, window: Option<Vec<bool>>, companion: bool) -> Self {
-        let mut gauge = Self { setup, window, companion, total: setup.total_weight() };
-        if gauge.window.is_some() {
-            gauge.total = setup.first_moment_over(&gauge.momenta());
+        let mut sum_rule = Self { setup, window, companion, total: setup.total_weight() };
+        if sum_rule.window.is_some() {
+            sum_rule.total = setup.first_moment_over(&sum_rule.momenta());
         }
-        gauge
+        sum_rule
     }
 
     pub fn sites(&self) -> usize {
@@ -45,7 +45,7 @@ impl Gauge {
     }
 
     /// What a line adds to the sum.
-    pub fn gain(&self, omega: f64, weight: f64) -> f64 {
+    pub fn term(&self, omega: f64, weight: f64) -> f64 {
         match self.window {
             None => weight,
             Some(_) => self.setup.moment_multiplicity().unwrap_or(1.0) * omega * weight,
@@ -53,12 +53,12 @@ impl Gauge {
     }
 
     pub fn completeness(&self, tally: &Tally) -> f64 {
-        fraction(tally.gain.value(), self.total)
+        fraction(tally.found.value(), self.total)
     }
 
     /// Whether there is no weight to find: the sum rule is zero, or the window is q = 0 alone and the
     /// operator is conserved there. At any other q a first moment of zero can hide a line at ω = 0.
-    pub fn is_void(&self) -> bool {
+    pub fn has_no_weight(&self) -> bool {
         self.setup.total_weight() == 0.0 || (self.total == 0.0 && self.momenta() == [0])
     }
 }
@@ -66,8 +66,8 @@ impl Gauge {
 /// The ends of a search that do not depend on the clock.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Goal {
-    /// The value of [`Tally::gain`] that is enough.
-    pub gain: f64,
+    /// The value of [`Tally::found`] that is enough.
+    pub required: f64,
     pub states: u64,
     /// The last stage to visit.
     pub stage: Stage,
@@ -75,26 +75,26 @@ pub(crate) struct Goal {
 
 impl Goal {
     /// Goes on while there are nodes.
-    pub const NONE: Self = Self { gain: f64::INFINITY, states: u64::MAX, stage: Stage::LAST };
+    pub const NONE: Self = Self { required: f64::INFINITY, states: u64::MAX, stage: Stage::LAST };
 
     /// The goal of a scan in one piece.
-    pub fn of_scan(recipe: &Recipe, gauge: &Gauge) -> Self {
-        let gain = match recipe.target {
-            _ if gauge.is_void() => 0.0,
-            Some(target) if target < 1.0 && gauge.total > 0.0 => {
-                target * gauge.total * (1.0 + SUMMATION_ROUNDING)
+    pub fn of_scan(recipe: &Recipe, sum_rule: &SumRule) -> Self {
+        let required = match recipe.target {
+            _ if sum_rule.has_no_weight() => 0.0,
+            Some(target) if target < 1.0 && sum_rule.total > 0.0 => {
+                target * sum_rule.total * (1.0 + SUMMATION_ROUNDING)
             }
             _ => f64::INFINITY,
         };
         Self {
-            gain,
+            required,
             states: recipe.max_states.unwrap_or(u64::MAX),
             stage: recipe.cutoff.map_or(Stage::LAST, Stage::of),
         }
     }
 
     pub fn met_by(&self, tally: &Tally) -> Option<StopReason> {
-        if tally.gain.value() >= self.gain {
+        if tally.found.value() >= self.required {
             Some(StopReason::Target)
         } else {
             (tally.states >= self.states).then_some(StopReason::MaxStates)

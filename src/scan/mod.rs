@@ -7,7 +7,6 @@
 mod builders;
 #[cfg(feature = "files")]
 mod checkpoint;
-mod crew;
 mod frontier;
 mod goal;
 mod pilot;
@@ -24,6 +23,7 @@ mod tally;
 #[cfg(test)]
 mod tests;
 mod visit;
+mod workers;
 
 pub use builders::{Sample, Scan};
 pub use progress::{Phase, Progress};

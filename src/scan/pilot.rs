@@ -2,8 +2,8 @@
 
 use super::frontier::Stage;
 use super::goal::Goal;
-use super::progress::{Phase, Watch};
-use super::roulette::{Guide, REPLICAS, Roulette, chance, mix};
+use super::progress::{Monitor, Phase};
+use super::roulette::{REPLICAS, Roulette, Score, chance, mix};
 use super::search::Engine;
 use crate::{Error, StopReason};
 
@@ -19,27 +19,36 @@ const FIRST_SIZE: f64 = 32.0;
 /// A walk that takes this many times the states it aimed at is given up.
 const OVERRUN: f64 = 16.0;
 
+/// If the first walk is given up, the next takes the geometric mean of its threshold and this many times it.
+const FIRST_RETREAT: f64 = 256.0;
+
+/// Each walk lowers the threshold by at least this factor, so that the walks grow even if an estimate is poor.
+const LEAST_DESCENT: f64 = 1.5;
+
+/// This many bisections narrow the 128 octaves of weight to a relative width of 2 × 10⁻⁸.
+const BISECTIONS: usize = 32;
+
 /// Why a pilot did not finish.
-pub(crate) enum Halt {
+pub(crate) enum Interruption {
     Stopped(StopReason),
     Failed(Error),
 }
 
 /// What a walk found in one stage.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Stratum {
+pub(crate) struct StageEstimate {
     /// The number of states that it solved.
     pub solved: u64,
     /// The estimated number of all states.
     pub states: f64,
-    /// The estimated sum of their gains.
-    pub gain: f64,
+    /// Their estimated contribution to the sum rule.
+    pub found: f64,
 }
 
 /// The result of one walk: unbiased estimates for every stage.
 #[derive(Clone, Debug)]
 pub(crate) struct Survey {
-    pub strata: Vec<Stratum>,
+    pub stages: Vec<StageEstimate>,
     threshold: f64,
     /// Whether the walk visited the whole tree.
     complete: bool,
@@ -48,7 +57,7 @@ pub(crate) struct Survey {
 impl Survey {
     /// The number of states that the walk solved.
     pub fn size(&self) -> f64 {
-        self.strata.iter().map(|stratum| stratum.solved as f64).sum()
+        self.stages.iter().map(|estimate| estimate.solved as f64).sum()
     }
 
     /// Whether the figures up to this stage are exact.
@@ -58,7 +67,7 @@ impl Survey {
 
     /// The estimated number of states up to the end of a stage.
     pub fn states_until(&self, stage: Stage) -> f64 {
-        self.strata[..=stage.index()].iter().map(|stratum| stratum.states).sum()
+        self.stages[..=stage.index()].iter().map(|estimate| estimate.states).sum()
     }
 
     /// The expected number of states that a walk with another threshold solves: Σ [1 − (1 − P/R)^R].
@@ -67,9 +76,9 @@ impl Survey {
     /// stand for. Without that, a threshold could be chosen at which it has billions of states.
     fn expected_size(&self, threshold: f64) -> f64 {
         let replicas = REPLICAS as f64;
-        let seen = Stage::all().zip(&self.strata).map(|(stage, stratum)| match chance(stage, threshold) {
-            None => stratum.states,
-            Some(chance) => -stratum.states * (replicas * (-chance / replicas).ln_1p()).exp_m1(),
+        let seen = Stage::all().zip(&self.stages).map(|(stage, estimate)| match chance(stage, threshold) {
+            None => estimate.states,
+            Some(chance) => -estimate.states * (replicas * (-chance / replicas).ln_1p()).exp_m1(),
         });
         seen.sum::<f64>() + if self.complete { 0.0 } else { self.threshold / threshold }
     }
@@ -77,7 +86,7 @@ impl Survey {
     /// The lowest threshold at which a walk is expected to solve at most `size` states.
     pub fn threshold_for(&self, size: f64) -> f64 {
         let (mut low, mut high) = (Stage::LAST.weight() / 2.0, Stage::FIRST.weight());
-        for _ in 0..32 {
+        for _ in 0..BISECTIONS {
             let middle = (low * high).sqrt();
             if self.expected_size(middle) > size { low = middle } else { high = middle }
         }
@@ -85,22 +94,23 @@ impl Survey {
     }
 }
 
-/// Makes ever larger walks until one has the size that is `wanted` in its own light, or has seen the whole tree.
+/// Makes ever larger walks until one is large enough or has seen the whole tree. `wanted` gives the number of
+/// states that is enough, from the estimates of the latest walk.
 pub(crate) fn survey(
     engine: &mut Engine<'_>,
-    watch: &mut Watch<'_>,
-    guide: Guide,
+    monitor: &mut Monitor<'_>,
+    score: Score,
     seed: u64,
     wanted: impl Fn(&Survey) -> f64,
-) -> Result<Survey, Halt> {
-    let roots = engine.forest.roots(Some(Roulette { guide, threshold: 0.0, seed }));
-    let heaviest = roots.children().map(|(place, _)| place.stage).min().unwrap_or(Stage::FIRST);
-    let mut roulette = Roulette { guide, threshold: heaviest.weight(), seed };
-    let (mut size, mut last_threshold) = (FIRST_SIZE, 256.0 * roulette.threshold);
+) -> Result<Survey, Interruption> {
+    let roots = engine.forest.roots(Some(Roulette { score, threshold: 0.0, seed }));
+    let heaviest = roots.children().map(|(placement, _)| placement.stage).min().unwrap_or(Stage::FIRST);
+    let mut roulette = Roulette { score, threshold: heaviest.weight(), seed };
+    let (mut size, mut last_threshold) = (FIRST_SIZE, FIRST_RETREAT * roulette.threshold);
     loop {
         // Every walk has its own random numbers, and none has those of the sample itself.
         roulette.seed = mix(roulette.seed);
-        let Some(survey) = walk(engine, watch, roulette, OVERRUN * size)? else {
+        let Some(survey) = walk(engine, monitor, roulette, OVERRUN * size)? else {
             roulette.threshold = (roulette.threshold * last_threshold).sqrt();
             size *= 2.0;
             continue;
@@ -114,35 +124,38 @@ pub(crate) fn survey(
             size /= GROWTH;
         }
         last_threshold = roulette.threshold;
-        roulette.threshold = survey.threshold_for(size).min(last_threshold / 1.5);
+        roulette.threshold = survey.threshold_for(size).min(last_threshold / LEAST_DESCENT);
     }
 }
 
 /// One walk, or `None` if it takes more than `limit` states.
 fn walk(
     engine: &mut Engine<'_>,
-    watch: &mut Watch<'_>,
+    monitor: &mut Monitor<'_>,
     roulette: Roulette,
     limit: f64,
-) -> Result<Option<Survey>, Halt> {
+) -> Result<Option<Survey>, Interruption> {
     let goal = Goal { states: limit as u64, ..Goal::NONE };
-    let mut search = engine.start(Some(roulette), None, false).map_err(Halt::Failed)?;
-    let mut strata = vec![Stratum::default(); Stage::COUNT];
+    let mut search = engine.start(Some(roulette), None, false).map_err(Interruption::Failed)?;
+    let mut stages = vec![StageEstimate::default(); Stage::COUNT];
     while let Some(stage) = search.frontier.stage() {
         // The sums restart with each stage, not each batch, so their rounding does not depend on timing.
         let solved = search.tally.states;
-        (search.tally.represented, search.tally.gain) = Default::default();
+        (search.tally.represented, search.tally.found) = Default::default();
         while search.frontier.stage() == Some(stage) {
-            let seconds = watch.time_left().map_err(Halt::Stopped)?;
-            engine.advance(&mut search, &goal, seconds, &mut None).map_err(Halt::Failed)?;
-            watch.report(Phase::Pilot, &search, engine.gauge);
+            let seconds = monitor.time_left().map_err(Interruption::Stopped)?;
+            engine.advance(&mut search, &goal, seconds, &mut None).map_err(Interruption::Failed)?;
+            monitor.report(Phase::Pilot, &search, engine.sum_rule);
             if goal.met_by(&search.tally).is_some() {
                 return Ok(None);
             }
         }
         let tally = &search.tally;
-        strata[stage.index()] =
-            Stratum { solved: tally.states - solved, states: tally.represented, gain: tally.gain.value() };
+        stages[stage.index()] = StageEstimate {
+            solved: tally.states - solved,
+            states: tally.represented,
+            found: tally.found.value(),
+        };
     }
-    Ok(Some(Survey { strata, threshold: roulette.threshold, complete: !search.pruned }))
+    Ok(Some(Survey { stages, threshold: roulette.threshold, complete: !search.pruned }))
 }

@@ -2,9 +2,9 @@
 
 use super::frontier::Stage;
 use super::goal::Goal;
-use super::pilot::{Halt, Survey, survey};
-use super::progress::Watch;
-use super::roulette::{Guide, Roulette};
+use super::pilot::{Interruption, Survey, survey};
+use super::progress::Monitor;
+use super::roulette::{Roulette, Score};
 use super::search::Engine;
 
 /// A sample aims at this fraction of its budget. The rest is for the pilots and for chance.
@@ -26,42 +26,65 @@ const UNEVENNESS: f64 = 10.0;
 /// The least and the most states in the trunk, for each shard.
 const TRUNK_LIMITS: (f64, f64) = (4.0, 1024.0);
 
+/// The pilot of a sample solves this fraction of the budget, which keeps it a small part of the run.
+const PILOT_SHARE: f64 = 1.0 / 16.0;
+
+/// A small pilot predicts poorly, so up to [`PRECISE_PILOT`] states it takes the budget divided by this.
+const SMALL_BUDGET_PER_PILOT: f64 = 3.0;
+
+/// A pilot of this many states predicts the size of a sample of 200 sites to a tenth.
+const PRECISE_PILOT: f64 = 32_768.0;
+
+/// The fewest states of the pilot of a sample: two for each replica.
+const SMALLEST_PILOT: f64 = 64.0;
+
+/// Every shard repeats the pilot of the cutoff. One that is this many times smaller than a shard costs little.
+const SHARD_PER_PILOT: usize = 64;
+
+/// The trunk has at most this fraction of an even share of the states, since every shard repeats it.
+const LARGEST_TRUNK_SHARE: f64 = 0.5;
+
+/// The trunk has this many times the states of its pilot. Its size need only be roughly right.
+const TRUNK_PER_PILOT: f64 = 4.0;
+
 /// The seed of the pilots of shards.
 const SHARD_SEED: u64 = 0;
 
 /// The roulette of a sample that solves nearly `budget` states.
 pub(crate) fn roulette(
     engine: &mut Engine<'_>,
-    watch: &mut Watch<'_>,
+    monitor: &mut Monitor<'_>,
     budget: u64,
     seed: u64,
-) -> Result<Roulette, Halt> {
+) -> Result<Roulette, Interruption> {
     let budget = budget as f64;
-    let size = (budget / 16.0).max((budget / 3.0).min(32_768.0)).max(64.0);
-    let survey = survey(engine, watch, Guide::Mass, seed, |_| size)?;
+    let size =
+        (PILOT_SHARE * budget).max((budget / SMALL_BUDGET_PER_PILOT).min(PRECISE_PILOT)).max(SMALLEST_PILOT);
+    let survey = survey(engine, monitor, Score::Mass, seed, |_| size)?;
     // Draws come in families of about N states, so a pilot predicts the size of a sample to √(N/size).
     // A sample aims that much lower, so that it seldom exceeds its budget.
-    let doubt = if survey.is_exact(Stage::LAST) { 0.0 } else { (engine.gauge.sites() as f64 / size).sqrt() };
-    let threshold = survey.threshold_for(SAMPLE_SHARE * budget / (1.0 + doubt));
-    Ok(Roulette { guide: Guide::Mass, threshold, seed })
+    let relative_error =
+        if survey.is_exact(Stage::LAST) { 0.0 } else { (engine.sum_rule.sites() as f64 / size).sqrt() };
+    let threshold = survey.threshold_for(SAMPLE_SHARE * budget / (1.0 + relative_error));
+    Ok(Roulette { score: Score::Mass, threshold, seed })
 }
 
 /// The last stage of the shards of a scan, and the number of states that they should solve in all.
 pub(crate) fn cutoff(
     engine: &mut Engine<'_>,
-    watch: &mut Watch<'_>,
+    monitor: &mut Monitor<'_>,
     goal: &Goal,
     shards: usize,
-) -> Result<(Stage, f64), Halt> {
-    let total = engine.gauge.total;
+) -> Result<(Stage, f64), Interruption> {
+    let total = engine.sum_rule.total;
     let wanted = |survey: &Survey| {
         let stage = last_stage(survey, goal, total);
-        let beyond: u64 = survey.strata[stage.index()..].iter().map(|stratum| stratum.solved).sum();
-        let affordable = survey.states_until(stage) / (64 * shards) as f64;
+        let beyond: u64 = survey.stages[stage.index()..].iter().map(|estimate| estimate.solved).sum();
+        let affordable = survey.states_until(stage) / (SHARD_PER_PILOT * shards) as f64;
         let resolving = survey.size().max(1.0) * RESOLVED / beyond.max(1) as f64;
         if survey.is_exact(stage) { 0.0 } else { resolving.max(affordable) }
     };
-    let survey = survey(engine, watch, Guide::Peak, SHARD_SEED, wanted)?;
+    let survey = survey(engine, monitor, Score::Peak, SHARD_SEED, wanted)?;
     let stage = last_stage(&survey, goal, total);
     Ok((stage, survey.states_until(stage)))
 }
@@ -72,14 +95,15 @@ pub(crate) fn cutoff(
 /// difference between the sum rule and that of the earlier ones.
 fn last_stage(survey: &Survey, goal: &Goal, total: f64) -> Stage {
     let is_last = |&stage: &Stage| {
-        let (earlier, later) = survey.strata.split_at(stage.index() + 1);
+        let (earlier, later) = survey.stages.split_at(stage.index() + 1);
         let [found, missing] =
-            [earlier, later].map(|strata| strata.iter().map(|stratum| stratum.gain).sum::<f64>());
+            [earlier, later].map(|stages| stages.iter().map(|estimate| estimate.found).sum::<f64>());
         let states = survey.states_until(stage);
         if survey.is_exact(stage) {
-            found >= goal.gain || states >= goal.states as f64
+            found >= goal.required || states >= goal.states as f64
         } else {
-            missing <= MISSING_MARGIN * (total - goal.gain) || states >= STATES_MARGIN * goal.states as f64
+            missing <= MISSING_MARGIN * (total - goal.required)
+                || states >= STATES_MARGIN * goal.states as f64
         }
     };
     Stage::all().find(is_last).unwrap_or(Stage::LAST).min(goal.stage)
@@ -92,14 +116,16 @@ fn last_stage(survey: &Survey, goal: &Goal, total: f64) -> Stage {
 /// [`UNEVENNESS`]. That is least for T = (u W/2√n)^(2/3).
 pub(crate) fn trunk(
     engine: &mut Engine<'_>,
-    watch: &mut Watch<'_>,
+    monitor: &mut Monitor<'_>,
     states: f64,
     shards: usize,
-) -> Result<Stage, Halt> {
+) -> Result<Stage, Interruption> {
     let shards = shards as f64;
     let size = (UNEVENNESS * states / (2.0 * shards.sqrt())).powf(2.0 / 3.0);
-    let size = size.min(0.5 * states / shards).clamp(TRUNK_LIMITS.0 * shards, TRUNK_LIMITS.1 * shards);
-    let survey = survey(engine, watch, Guide::Mass, SHARD_SEED, |_| size / 4.0)?;
-    let seen = |stage: Stage| survey.strata[stage.index()].solved > 0;
+    let size = size
+        .min(LARGEST_TRUNK_SHARE * states / shards)
+        .clamp(TRUNK_LIMITS.0 * shards, TRUNK_LIMITS.1 * shards);
+    let survey = survey(engine, monitor, Score::Mass, SHARD_SEED, |_| size / TRUNK_PER_PILOT)?;
+    let seen = |stage: Stage| survey.stages[stage.index()].solved > 0;
     Ok(Stage::all().rfind(|&stage| seen(stage) && survey.states_until(stage) <= size).unwrap_or(Stage::FIRST))
 }

@@ -1,8 +1,8 @@
-//! The options of a run, and the checked problem that they pose.
+//! The options of a run, and the checked problem that they define.
 
 use std::fmt::Debug;
 
-use super::goal::Gauge;
+use super::goal::SumRule;
 use super::progress::Hooks;
 use super::shard::Part;
 use super::visit::Forest;
@@ -17,10 +17,10 @@ pub(crate) const DEFAULT_TARGET: f64 = 0.999;
 /// The budget of a sample that is given none.
 pub(crate) const DEFAULT_SAMPLE_STATES: u64 = 1_000_000;
 
-/// An exhaustive scan of more states than this takes days, and is far more likely a slip than a wish.
+/// An exhaustive scan of more states than this takes days, so it is refused unless the user insists.
 const MAX_EXHAUSTIVE_STATES: f64 = 1e7;
 
-type Planter = fn(&GroundState, Channel, &Selection) -> Result<Box<dyn StateTree>>;
+type TreeBuilder = fn(&GroundState, Channel, &Selection) -> Result<Box<dyn StateTree>>;
 
 /// The options of a scan or a sample, as the user gave them.
 pub(crate) struct Options<'a> {
@@ -36,8 +36,8 @@ pub(crate) struct Options<'a> {
     #[cfg(feature = "files")]
     pub checkpoint: Option<std::path::PathBuf>,
     pub hooks: Hooks<'a>,
-    /// Makes the tree. Tests put trees with known sums here.
-    pub plant: Planter,
+    /// Makes the tree of a channel. Tests replace it by one whose sums are known.
+    pub build_tree: TreeBuilder,
 }
 
 impl<'a> Options<'a> {
@@ -54,12 +54,12 @@ impl<'a> Options<'a> {
             #[cfg(feature = "files")]
             checkpoint: None,
             hooks: Hooks::default(),
-            plant: enumeration::tree,
+            build_tree: enumeration::tree,
         }
     }
 
     /// Checks the options, fills in defaults, and makes the trees.
-    pub fn pose(&self, part: Option<Part>) -> Result<Problem> {
+    pub fn problem(&self, part: Option<Part>) -> Result<Problem> {
         let setup = Setup::new(self.ground, self.channel);
         let mut recipe = with_defaults(self.recipe.clone());
         check_numbers(&recipe)?;
@@ -75,16 +75,18 @@ impl<'a> Options<'a> {
             max_holes: recipe.max_holes,
             ideal_strings: recipe.ideal_strings,
         };
-        let main = (self.plant)(self.ground, self.channel, &selection)?;
-        // Bases are those of one channel, so with chosen bases there is no telling which the other needs.
+        let main = (self.build_tree)(self.ground, self.channel, &selection)?;
+        // In a field the first-moment rule needs both transverse channels. Chosen bases have the number of
+        // roots of one channel and say nothing about the other, so then only the one is searched.
         let companion =
             selection.momenta.is_some() && setup.moment_multiplicity().is_none() && selection.bases.is_none();
-        let other =
-            companion.then(|| (self.plant)(self.ground, self.channel.flipped(), &selection)).transpose()?;
+        let other = companion
+            .then(|| (self.build_tree)(self.ground, self.channel.flipped(), &selection))
+            .transpose()?;
         recipe.method = main.method().into();
         recipe.shards = part.map(|part| part.count.into());
         let identity = Identity {
-            gauge: Gauge::new(setup, selection.momenta, companion),
+            sum_rule: SumRule::new(setup, selection.momenta, companion),
             recipe,
             tree_version: main.version(),
         };
@@ -114,7 +116,7 @@ fn with_defaults(mut recipe: Recipe) -> Recipe {
     if recipe.seed.is_some() {
         recipe.max_states.get_or_insert(DEFAULT_SAMPLE_STATES);
     } else if recipe.exhaustive {
-        // A target that is not valid stays, to be refused.
+        // An exhaustive scan ignores its target. An invalid one is kept, so that `check_numbers` refuses it.
         recipe.target.take_if(|target| is_target(*target));
     } else if !bounded {
         recipe.target.get_or_insert(DEFAULT_TARGET);
@@ -163,28 +165,29 @@ pub(crate) struct Problem {
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Identity {
-    pub gauge: Gauge,
+    pub sum_rule: SumRule,
     #[cfg_attr(feature = "files", serde(with = "crate::spectrum::stored::Recipe"))]
     pub recipe: Recipe,
     tree_version: u32,
 }
 
 impl Identity {
-    /// Whether the shards of this run keep journals. They do unless they all have an end that each can see.
+    /// Whether the shards of this run record every visit. They must if the run ends by a target, a budget or
+    /// the clock, since only the merge can then find the state at which one process stops.
     pub fn needs_journal(&self) -> bool {
         let recipe = &self.recipe;
         let has_common_end = recipe.exhaustive || recipe.cutoff.is_some();
         recipe.seed.is_none() && (recipe.target.is_some() || recipe.max_states.is_some() || !has_common_end)
     }
 
-    /// Fails unless the two visit the same states in the same order. Where a scan ends is free.
+    /// Fails unless the two visit the same states in the same order. The goals of two scans may differ.
     pub fn check_same(&self, other: &Self) -> Result<()> {
         let (left, right) = (&self.recipe, &other.recipe);
-        self.gauge.setup.check_same(&other.gauge.setup)?;
+        self.sum_rule.setup.check_same(&other.sum_rule.setup)?;
         let kind = |recipe: &Recipe| if recipe.seed.is_some() { "sample" } else { "scan" };
         same("the kind of run", Some(kind(left)), Some(kind(right)))?;
-        let window = |gauge: &Gauge| gauge.window.as_ref().map(|_| gauge.momenta());
-        same("the momentum window", window(&self.gauge), window(&other.gauge))?;
+        let window = |sum_rule: &SumRule| sum_rule.window.as_ref().map(|_| sum_rule.momenta());
+        same("the momentum window", window(&self.sum_rule), window(&other.sum_rule))?;
         same("exhaustive", Some(left.exhaustive), Some(right.exhaustive))?;
         same("the choice of bases", left.bases.as_ref(), right.bases.as_ref())?;
         same("max_holes", left.max_holes, right.max_holes)?;

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::frontier::Stage;
-use super::goal::Gauge;
+use super::goal::SumRule;
 use super::search::Search;
 use crate::StopReason;
 
@@ -44,14 +44,14 @@ pub(crate) struct Hooks<'a> {
     pub cancel: Option<Box<dyn FnMut() -> bool + 'a>>,
 }
 
-/// Watches a run between its batches.
-pub(crate) struct Watch<'a> {
+/// Checks the clock and calls the hooks between the batches of a run.
+pub(crate) struct Monitor<'a> {
     hooks: Hooks<'a>,
     started: Instant,
     max_seconds: f64,
 }
 
-impl<'a> Watch<'a> {
+impl<'a> Monitor<'a> {
     pub fn new(hooks: Hooks<'a>, max_seconds: Option<f64>) -> Self {
         Self { hooks, started: Instant::now(), max_seconds: max_seconds.unwrap_or(f64::INFINITY) }
     }
@@ -68,13 +68,13 @@ impl<'a> Watch<'a> {
         Some(self.max_seconds - self.seconds()).filter(|&left| left > 0.0).ok_or(StopReason::MaxSeconds)
     }
 
-    pub fn report(&mut self, phase: Phase, search: &Search, gauge: &Gauge) {
+    pub fn report(&mut self, phase: Phase, search: &Search, sum_rule: &SumRule) {
         let seconds = self.seconds();
         let Some(hook) = &mut self.hooks.progress else { return };
         hook(&Progress {
             phase,
             states: search.split.as_ref().map_or(search.tally.states, |split| split.solved),
-            completeness: if search.split.is_some() { 0.0 } else { gauge.completeness(&search.tally) },
+            completeness: if search.split.is_some() { 0.0 } else { sum_rule.completeness(&search.tally) },
             seconds,
             waiting: search.frontier.len(),
             expected_weight: search.frontier.stage().map_or(0.0, Stage::weight),

@@ -1,4 +1,4 @@
-//! A crew of MPI ranks. Rank 0 holds the frontier and hands out slices of each batch, so the search and
+//! MPI ranks as the workers of a search. Rank 0 holds the frontier and hands out slices of each batch, so the search and
 //! its checkpoints are those of one process.
 
 use std::time::Duration;
@@ -7,18 +7,18 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Sour
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::crew::{Crew, Threads};
 use super::frontier::Entries;
 use super::problem::{Identity, Options, Problem, same};
 use super::tally::Sink;
-use super::visit::{Batch, Harvest};
+use super::visit::{Batch, VisitedBlock};
+use super::workers::{Threads, Workers};
 use crate::{Error, Result, Spectrum};
 
 impl Options<'_> {
     pub fn run_mpi(self, world: &impl Communicator, sink: Sink<'_>) -> Result<Option<Spectrum>> {
         // A communicator of its own keeps these messages apart from the caller's.
         let world = &world.duplicate();
-        let problem = self.pose(None);
+        let problem = self.problem(None);
         let agreed = agree(world, problem.as_ref().ok());
         let problem = match problem.and_then(|problem| agreed.map(|()| problem)) {
             Ok(problem) => problem,
@@ -26,15 +26,15 @@ impl Options<'_> {
         };
         let mut threads =
             Threads::new(&problem.forest, self.threads).map_err(|error| withdraw(world, error))?;
-        let widths = gather_widths(world, threads.width());
-        if let Some(rank) = widths.iter().position(|&width| width == 0) {
+        let thread_counts = gather_thread_counts(world, threads.thread_count());
+        if let Some(rank) = thread_counts.iter().position(|&thread_count| thread_count == 0) {
             return Err(Error::Rank { rank });
         }
         if world.rank() > 0 {
             serve(world, &mut threads);
             return Ok(None);
         }
-        let mut ranks = Ranks { world, widths, threads, harvests: Vec::new() };
+        let mut ranks = Ranks { world, thread_counts, threads, visited_blocks: Vec::new() };
         Ok(Some(self.execute(&problem, &mut ranks, sink)?.into_spectrum(&problem)))
     }
 }
@@ -55,15 +55,15 @@ fn agree(world: &impl Communicator, problem: Option<&Problem>) -> Result<()> {
 }
 
 /// The number of threads of every rank. Zero means that a rank cannot take part.
-fn gather_widths(world: &impl Communicator, width: usize) -> Vec<usize> {
-    let mut widths = vec![0u64; world.size() as usize];
-    world.all_gather_into(&(width as u64), &mut widths[..]);
-    widths.into_iter().map(|width| width as usize).collect()
+fn gather_thread_counts(world: &impl Communicator, thread_count: usize) -> Vec<usize> {
+    let mut thread_counts = vec![0u64; world.size() as usize];
+    world.all_gather_into(&(thread_count as u64), &mut thread_counts[..]);
+    thread_counts.into_iter().map(|thread_count| thread_count as usize).collect()
 }
 
 /// Tells the other ranks not to wait for this one.
 fn withdraw(world: &impl Communicator, error: Error) -> Error {
-    gather_widths(world, 0);
+    gather_thread_counts(world, 0);
     error
 }
 
@@ -74,39 +74,40 @@ fn serve(world: &impl Communicator, threads: &mut Threads<'_>) {
     }
 }
 
-/// The crew as rank 0 sees it. Dropping it releases the other ranks.
+/// All workers, as rank 0 sees them. Dropping this releases the other ranks.
 struct Ranks<'a, C: Communicator> {
     world: &'a C,
-    widths: Vec<usize>,
+    thread_counts: Vec<usize>,
     threads: Threads<'a>,
-    harvests: Vec<Harvest>,
+    visited_blocks: Vec<VisitedBlock>,
 }
 
-impl<C: Communicator> Crew for Ranks<'_, C> {
-    fn width(&self) -> usize {
-        self.widths.iter().sum()
+impl<C: Communicator> Workers for Ranks<'_, C> {
+    fn thread_count(&self) -> usize {
+        self.thread_counts.iter().sum()
     }
 
-    /// Every slice is visited whole, since only the first nodes of a batch can be booked.
-    fn visit(&mut self, batch: &Batch, _patience: Duration) -> &[Harvest] {
-        let per_thread = batch.entries.len().div_ceil(self.width());
+    /// Every slice is visited whole, since only the first nodes of a batch can be recorded.
+    fn visit(&mut self, batch: &Batch, _time_limit: Duration) -> &[VisitedBlock] {
+        let per_thread = batch.entries.len().div_ceil(self.thread_count());
         let mut entries = batch.entries.range(0, usize::MAX);
-        let mut slice = |width: usize| {
+        let mut slice = |thread_count: usize| {
             let mut slice = Batch { entries: Entries::default(), ..*batch };
-            entries.by_ref().take(width * per_thread).for_each(|entry| slice.entries.push(entry));
+            entries.by_ref().take(thread_count * per_thread).for_each(|entry| slice.entries.push(entry));
             slice
         };
-        let own = slice(self.widths[0]);
-        let slices = self.widths[1..].iter().map(|&width| slice(width));
+        let own = slice(self.thread_counts[0]);
+        let slices = self.thread_counts[1..].iter().map(|&thread_count| slice(thread_count));
         let mut busy = 0;
         for slice in slices.take_while(|slice| slice.entries.len() > 0) {
             busy += 1;
             send(self.world, busy, &Some(slice));
         }
-        self.harvests.clear();
-        self.harvests.extend_from_slice(self.threads.visit(&own, Duration::MAX));
-        (1..=busy).for_each(|rank| self.harvests.extend(receive::<Vec<Harvest>>(self.world, rank)));
-        &self.harvests
+        self.visited_blocks.clear();
+        self.visited_blocks.extend_from_slice(self.threads.visit(&own, Duration::MAX));
+        (1..=busy)
+            .for_each(|rank| self.visited_blocks.extend(receive::<Vec<VisitedBlock>>(self.world, rank)));
+        &self.visited_blocks
     }
 }
 

@@ -23,18 +23,18 @@ const SURVIVAL_FLOOR: f64 = 0.05;
 /// What the score of a node is.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) enum Guide {
+pub(crate) enum Score {
     /// The expected weight of its whole subtree, which suits an estimate of sums.
     Mass,
     /// The expected weight of the heaviest state in its subtree. The stages are then those of a scan.
     Peak,
 }
 
-/// The rules of one game.
+/// The parameters that fix which nodes a sample draws.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Roulette {
-    pub guide: Guide,
+    pub score: Score,
     pub threshold: f64,
     pub seed: u64,
 }
@@ -48,49 +48,55 @@ pub(crate) fn chance(stage: Stage, threshold: f64) -> Option<f64> {
 impl Roulette {
     /// The draws among the children of one node. `key` identifies it, and `replicas` are those that drew it.
     /// The roots have no parent.
-    pub fn brood(self, parent: Option<Stage>, replicas: u32, key: u64, children: usize) -> Brood {
+    pub fn sibling_draws(
+        self,
+        parent: Option<Stage>,
+        replicas: u32,
+        key: u64,
+        children: usize,
+    ) -> SiblingDraws {
         let floor = |parent: Stage| Stage::of(parent.weight() * SURVIVAL_FLOOR / children as f64);
         let (earliest, latest) = parent.map_or((Stage::FIRST, Stage::LAST), |parent| (parent, floor(parent)));
-        let (players, reach) = match chance(earliest, self.threshold) {
+        let (replicas_at_parent, parent_chance) = match chance(earliest, self.threshold) {
             Some(chance) if replicas != 0 => (replicas, chance),
             _ => (u32::MAX, REPLICAS as f64),
         };
-        let mut pointers = [0.0; REPLICAS];
+        let mut distances = [0.0; REPLICAS];
         let key = mix(key ^ mix(self.seed));
-        bits(players).for_each(|replica| pointers[replica] = uniform(key, replica));
-        Brood { roulette: self, earliest, latest, players, reach, pointers }
+        bits(replicas_at_parent).for_each(|replica| distances[replica] = uniform(key, replica));
+        SiblingDraws { roulette: self, earliest, latest, replicas_at_parent, parent_chance, distances }
     }
 }
 
 /// Systematic sampling among siblings: each replica lays their probabilities end to end, and takes those
 /// under a comb with a random offset and teeth one apart. So its number of walkers hardly fluctuates.
-pub(crate) struct Brood {
+pub(crate) struct SiblingDraws {
     roulette: Roulette,
     earliest: Stage,
     latest: Stage,
     /// The replicas that reached the parent.
-    players: u32,
+    replicas_at_parent: u32,
     /// R times the probability with which a replica reaches the parent.
-    reach: f64,
+    parent_chance: f64,
     /// For each replica, the distance to the next tooth.
-    pointers: [f64; REPLICAS],
+    distances: [f64; REPLICAS],
 }
 
-impl Brood {
+impl SiblingDraws {
     /// The stage and the replicas of the next child, or `None` if no replica draws it.
     pub fn draw(&mut self, child: &Child<'_>) -> Option<(Stage, u32)> {
-        let stage = match self.roulette.guide {
-            Guide::Mass => Stage::of(child.mass).min(self.latest),
-            Guide::Peak => child.priority.into(),
+        let stage = match self.roulette.score {
+            Score::Mass => Stage::of(child.mass).min(self.latest),
+            Score::Peak => child.priority.into(),
         };
         let stage = stage.max(self.earliest);
         let Some(chance) = chance(stage, self.roulette.threshold) else { return Some((stage, 0)) };
         let mut drawn = 0;
-        for replica in bits(self.players) {
-            let pointer = &mut self.pointers[replica];
-            *pointer -= chance / self.reach;
-            if *pointer < 0.0 {
-                *pointer += 1.0;
+        for replica in bits(self.replicas_at_parent) {
+            let distance = &mut self.distances[replica];
+            *distance -= chance / self.parent_chance;
+            if *distance < 0.0 {
+                *distance += 1.0;
                 drawn |= 1 << replica;
             }
         }

@@ -4,17 +4,17 @@ use std::collections::BTreeSet;
 
 #[cfg(feature = "files")]
 use super::checkpoint::Checkpoint;
-use super::crew::{Crew, Threads};
 use super::frontier::Stage;
 use super::goal::Goal;
-use super::pilot::Halt;
+use super::pilot::Interruption;
 use super::plan;
 use super::problem::{Options, Problem};
-use super::progress::{Phase, Watch};
-use super::roulette::{Guide, Roulette};
+use super::progress::{Monitor, Phase};
+use super::roulette::{Roulette, Score};
 use super::search::{Engine, Search};
-use super::shard::{Label, Part, Shard, Split};
+use super::shard::{Header, Part, Shard, Split};
 use super::tally::{Ending, Sink, emit};
+use super::workers::{Threads, Workers};
 use crate::enumeration::log10_state_count;
 use crate::enumeration::tree::Outcome;
 use crate::{Result, Spectrum, StopReason};
@@ -29,7 +29,7 @@ pub(crate) struct Finished {
 impl Options<'_> {
     /// Runs in one piece, on the threads of this process.
     pub fn run(self, sink: Sink<'_>) -> Result<Spectrum> {
-        let problem = self.pose(None)?;
+        let problem = self.problem(None)?;
         let mut threads = Threads::new(&problem.forest, self.threads)?;
         Ok(self.execute(&problem, &mut threads, sink)?.into_spectrum(&problem))
     }
@@ -37,12 +37,12 @@ impl Options<'_> {
     /// Runs one shard, on the threads of this process.
     pub fn run_shard(self, index: usize, count: usize) -> Result<Shard> {
         let part = Part::new(index, count)?;
-        let problem = self.pose(Some(part))?;
+        let problem = self.problem(Some(part))?;
         let mut threads = Threads::new(&problem.forest, self.threads)?;
         Ok(self.execute(&problem, &mut threads, None)?.into_shard(&problem, part))
     }
 
-    pub fn execute(self, problem: &Problem, crew: &mut dyn Crew, sink: Sink<'_>) -> Result<Finished> {
+    pub fn execute(self, problem: &Problem, workers: &mut dyn Workers, sink: Sink<'_>) -> Result<Finished> {
         let identity = &problem.identity;
         #[cfg(feature = "files")]
         let checkpoint =
@@ -54,8 +54,8 @@ impl Options<'_> {
         let needs_lines = false;
         let run = Run {
             problem,
-            engine: Engine::new(&problem.forest, &identity.gauge, crew),
-            watch: Watch::new(self.hooks, identity.recipe.max_seconds),
+            engine: Engine::new(&problem.forest, &identity.sum_rule, workers),
+            monitor: Monitor::new(self.hooks, identity.recipe.max_seconds),
             keep_lines: needs_lines || self.keep_lines.unwrap_or(sink.is_none()),
             earlier_seconds: 0.0,
             #[cfg(feature = "files")]
@@ -68,7 +68,7 @@ impl Options<'_> {
 struct Run<'a, 'h> {
     problem: &'a Problem,
     engine: Engine<'a>,
-    watch: Watch<'h>,
+    monitor: Monitor<'h>,
     keep_lines: bool,
     /// The time that was spent before the checkpoint.
     earlier_seconds: f64,
@@ -79,27 +79,27 @@ struct Run<'a, 'h> {
 impl Run<'_, '_> {
     fn finish(mut self, mut sink: Sink<'_>) -> Result<Finished> {
         let resumed = self.resume()?;
-        let gauge = self.engine.gauge;
+        let sum_rule = self.engine.sum_rule;
         for &line in resumed.iter().flat_map(|search| &search.tally.lines).flatten() {
-            emit(&mut sink, line, gauge.sites())?;
+            emit(&mut sink, line, sum_rule.sites())?;
         }
         let (mut search, goal) = match self.plan(resumed) {
             Ok(planned) => planned,
-            Err(Halt::Failed(error)) => return Err(error),
-            Err(Halt::Stopped(reason)) => return self.unstarted(reason),
+            Err(Interruption::Failed(error)) => return Err(error),
+            Err(Interruption::Stopped(reason)) => return self.unstarted(reason),
         };
         let reason = loop {
             let next = goal.next_stage(&search.tally, search.frontier.stage());
-            match next.and_then(|_| self.watch.time_left()) {
+            match next.and_then(|_| self.monitor.time_left()) {
                 Ok(seconds) => self.engine.advance(&mut search, &goal, seconds, &mut sink)?,
                 Err(reason) => break reason,
             }
-            self.watch.report(Phase::Search, &search, gauge);
+            self.monitor.report(Phase::Search, &search, sum_rule);
             self.save(&search, false)?;
         };
         self.save(&search, true)?;
         let reason = match reason {
-            _ if gauge.is_void() => StopReason::Target,
+            _ if sum_rule.has_no_weight() => StopReason::Target,
             StopReason::Exhausted if search.pruned => StopReason::Sampled,
             other => other,
         };
@@ -107,40 +107,40 @@ impl Run<'_, '_> {
     }
 
     /// The search and its goal, after the pilots that they need.
-    fn plan(&mut self, resumed: Option<Search>) -> Result<(Search, Goal), Halt> {
+    fn plan(&mut self, resumed: Option<Search>) -> Result<(Search, Goal), Interruption> {
         let Problem { identity, part, .. } = self.problem;
-        let (engine, watch, recipe) = (&mut self.engine, &mut self.watch, &identity.recipe);
+        let (engine, monitor, recipe) = (&mut self.engine, &mut self.monitor, &identity.recipe);
         let mut goal =
-            if recipe.seed.is_some() { Goal::NONE } else { Goal::of_scan(recipe, &identity.gauge) };
+            if recipe.seed.is_some() { Goal::NONE } else { Goal::of_scan(recipe, &identity.sum_rule) };
         let mut states = match recipe.seed.and(recipe.max_states) {
             Some(budget) => budget as f64,
-            None => 10f64.powf(log10_state_count(&identity.gauge.setup)),
+            None => 10f64.powf(log10_state_count(&identity.sum_rule.setup)),
         };
         if let Some(part) = part.filter(|_| goal != Goal::NONE) {
             // A shard cannot see the sums of the others, so all of them run to one stage.
             let wanted =
                 if recipe.cutoff.is_some() { Goal { stage: goal.stage, ..Goal::NONE } } else { goal };
             goal = Goal::NONE;
-            (goal.stage, states) = plan::cutoff(engine, watch, &wanted, part.count.into())?;
+            (goal.stage, states) = plan::cutoff(engine, monitor, &wanted, part.count.into())?;
         }
         if let Some(search) = resumed {
             return Ok((search, goal));
         }
         let sample = recipe.max_states.zip(recipe.seed);
         let roulette =
-            sample.map(|(budget, seed)| plan::roulette(engine, watch, budget, seed)).transpose()?;
+            sample.map(|(budget, seed)| plan::roulette(engine, monitor, budget, seed)).transpose()?;
         let split = |part: Part| {
-            let trunk = plan::trunk(engine, watch, states, part.count.into())?;
+            let trunk = plan::trunk(engine, monitor, states, part.count.into())?;
             Ok(Split::new(part, trunk, identity.needs_journal()))
         };
         let split = part.map(split).transpose()?;
-        Ok((engine.start(roulette, split, self.keep_lines).map_err(Halt::Failed)?, goal))
+        Ok((engine.start(roulette, split, self.keep_lines).map_err(Interruption::Failed)?, goal))
     }
 
     /// The empty result of a run that was stopped during its pilots. A checkpoint stays as it was.
     fn unstarted(self, reason: StopReason) -> Result<Finished> {
         let seed = self.problem.identity.recipe.seed;
-        let roulette = seed.map(|seed| Roulette { guide: Guide::Mass, threshold: 0.0, seed });
+        let roulette = seed.map(|seed| Roulette { score: Score::Mass, threshold: 0.0, seed });
         let split = self.problem.part.map(|part| Split::new(part, Stage::FIRST, false));
         let search = self.engine.start(roulette, split, self.keep_lines)?;
         Ok(self.end(search, Stage::FIRST, reason))
@@ -152,7 +152,7 @@ impl Run<'_, '_> {
     }
 
     fn seconds(&self) -> f64 {
-        self.earlier_seconds + self.watch.seconds()
+        self.earlier_seconds + self.monitor.seconds()
     }
 }
 
@@ -189,7 +189,7 @@ impl Run<'_, '_> {
 impl Finished {
     pub fn into_spectrum(self, problem: &Problem) -> Spectrum {
         let base_name = |code| problem.forest.main.base_name(code);
-        self.search.tally.into_spectrum(&problem.identity.gauge, self.ending, base_name)
+        self.search.tally.into_spectrum(&problem.identity.sum_rule, self.ending, base_name)
     }
 
     fn into_shard(self, problem: &Problem, part: Part) -> Shard {
@@ -202,7 +202,7 @@ impl Finished {
         });
         let mut codes = BTreeSet::new();
         codes.extend(tally.base_codes().chain(journaled));
-        let label = Label {
+        let header = Header {
             identity: problem.identity.clone(),
             ending: self.ending,
             roulette,
@@ -210,6 +210,6 @@ impl Finished {
             unfinished: frontier.stage(),
             base_names: codes.into_iter().map(|code| (code, problem.forest.main.base_name(code))).collect(),
         };
-        Shard { label, split, tally }
+        Shard { header, split, tally }
     }
 }

@@ -1,15 +1,18 @@
-//! The search itself: take the next nodes, have them visited, and book the results in order.
+//! The search itself: take the next nodes, have them visited, and record the results in order.
 
 use std::time::Duration;
 
-use super::crew::{Crew, Pace};
 use super::frontier::{Entries, Frontier, Stage};
-use super::goal::{Gauge, Goal};
+use super::goal::{Goal, SumRule};
 use super::roulette::{REPLICAS, Roulette, chance};
 use super::shard::Split;
 use super::tally::{Sink, Tally};
-use super::visit::{Batch, Forest, Harvest};
+use super::visit::{Batch, Forest, VisitedBlock};
+use super::workers::{VisitCost, Workers};
 use crate::Result;
+
+/// A batch is cut short once it takes this many times as long as planned, so that hooks stay responsive.
+const BATCH_OVERRUN: f64 = 1.5;
 
 /// Everything that a checkpoint must hold for a search to go on.
 #[derive(Clone, Debug)]
@@ -20,28 +23,28 @@ pub(crate) struct Search {
     pub roulette: Option<Roulette>,
     /// `None` for a run in one piece.
     pub split: Option<Split>,
-    /// Whether a node has lost at roulette.
+    /// Whether some node was drawn by no replica, so that the search does not cover the whole tree.
     pub pruned: bool,
 }
 
-/// The means of a search, which a checkpoint does not hold.
+/// The trees, workers and buffers that advance a [`Search`]. A checkpoint does not hold them.
 pub(crate) struct Engine<'a> {
     pub forest: &'a Forest,
-    pub gauge: &'a Gauge,
-    crew: &'a mut dyn Crew,
-    pace: Pace,
+    pub sum_rule: &'a SumRule,
+    workers: &'a mut dyn Workers,
+    cost: VisitCost,
     batch: Batch,
 }
 
 impl<'a> Engine<'a> {
-    pub fn new(forest: &'a Forest, gauge: &'a Gauge, crew: &'a mut dyn Crew) -> Self {
+    pub fn new(forest: &'a Forest, sum_rule: &'a SumRule, workers: &'a mut dyn Workers) -> Self {
         let batch = Batch {
             stage: Stage::FIRST,
             roulette: None,
             entries: Entries::default(),
             seconds_per_visit: 0.0,
         };
-        Self { forest, gauge, crew, pace: Pace::new(), batch }
+        Self { forest, sum_rule, workers, cost: VisitCost::new(), batch }
     }
 
     /// A search that has only the roots in its frontier, and not even those if there is nothing to find.
@@ -51,10 +54,16 @@ impl<'a> Engine<'a> {
         split: Option<Split>,
         keep_lines: bool,
     ) -> Result<Search> {
-        let tally = Tally::new(self.gauge.sites(), roulette.map_or(0, |_| REPLICAS), keep_lines);
+        let tally = Tally::new(self.sum_rule.sites(), roulette.map_or(0, |_| REPLICAS), keep_lines);
         let mut search = Search { frontier: Frontier::new(), tally, roulette, split, pruned: false };
-        if !self.gauge.is_void() {
-            search.book(&[self.forest.roots(roulette)], Stage::FIRST, &Goal::NONE, self.gauge, &mut None)?;
+        if !self.sum_rule.has_no_weight() {
+            search.record(
+                &[self.forest.roots(roulette)],
+                Stage::FIRST,
+                &Goal::NONE,
+                self.sum_rule,
+                &mut None,
+            )?;
         }
         Ok(search)
     }
@@ -68,60 +77,61 @@ impl<'a> Engine<'a> {
         sink: &mut Sink<'_>,
     ) -> Result<()> {
         let Some(stage) = search.frontier.stage() else { return Ok(()) };
-        let (threads, batch) = (self.crew.width(), &mut self.batch);
+        let (threads, batch) = (self.workers.thread_count(), &mut self.batch);
         let allowed = usize::try_from(goal.states.saturating_sub(search.tally.states)).unwrap_or(usize::MAX);
         search.frontier.peek(
             stage,
-            self.pace.batch_size(threads).min(allowed).max(threads),
+            self.cost.batch_size(threads).min(allowed).max(threads),
             &mut batch.entries,
         );
         (batch.stage, batch.roulette) = (stage, search.roulette);
-        batch.seconds_per_visit = self.pace.seconds_per_visit();
+        batch.seconds_per_visit = self.cost.seconds_per_visit();
 
-        let patience = Duration::from_secs_f64(seconds.clamp(0.0, 1.5 * self.pace.batch_seconds()));
-        let harvests = self.crew.visit(batch, patience);
-        self.pace.observe(harvests);
+        let time_limit =
+            Duration::from_secs_f64(seconds.clamp(0.0, BATCH_OVERRUN * self.cost.batch_seconds()));
+        let visited_blocks = self.workers.visit(batch, time_limit);
+        self.cost.observe(visited_blocks);
 
-        let booked = search.book(harvests, stage, goal, self.gauge, sink)?;
-        search.frontier.remove(stage, &batch.entries, booked);
+        let recorded = search.record(visited_blocks, stage, goal, self.sum_rule, sink)?;
+        search.frontier.remove(stage, &batch.entries, recorded);
         Ok(())
     }
 }
 
 impl Search {
-    /// Books visits in order until the goal is met, and returns their number. The rest stay in the frontier.
-    fn book(
+    /// Records visits in order until the goal is met, and returns their number. The rest stay in the frontier.
+    fn record(
         &mut self,
-        harvests: &[Harvest],
+        visited_blocks: &[VisitedBlock],
         stage: Stage,
         goal: &Goal,
-        gauge: &Gauge,
+        sum_rule: &SumRule,
         sink: &mut Sink<'_>,
     ) -> Result<usize> {
         let factor =
             self.roulette.and_then(|roulette| chance(stage, roulette.threshold)).map_or(1.0, f64::recip);
-        let mut booked = 0;
-        for harvest in harvests {
-            self.pruned |= harvest.pruned;
-            let mut children = harvest.children();
-            for visit in &harvest.visits {
+        let mut recorded = 0;
+        for visited in visited_blocks {
+            self.pruned |= visited.pruned;
+            let mut children = visited.children();
+            for visit in &visited.visits {
                 let children = children.by_ref().take(visit.children as usize);
                 let counts = match &mut self.split {
                     Some(split) => split.route(stage, visit, children, &mut self.frontier),
                     None => {
-                        children.for_each(|(place, entry)| self.frontier.push(place.stage, entry));
+                        children.for_each(|(placement, entry)| self.frontier.push(placement.stage, entry));
                         true
                     }
                 };
                 if counts {
-                    self.tally.add(visit, factor, gauge, sink)?;
+                    self.tally.add(visit, factor, sum_rule, sink)?;
                 }
-                booked += 1;
+                recorded += 1;
                 if goal.met_by(&self.tally).is_some() {
-                    return Ok(booked);
+                    return Ok(recorded);
                 }
             }
         }
-        Ok(booked)
+        Ok(recorded)
     }
 }

@@ -1,8 +1,8 @@
-//! The books of a search: what its visits have added up to.
+//! The lines, sums and counts that the visits of a search have added up to.
 
 use std::collections::BTreeMap;
 
-use super::goal::Gauge;
+use super::goal::SumRule;
 use super::roulette::bits;
 use super::visit::Visit;
 use crate::bethe::SolveError;
@@ -46,8 +46,8 @@ pub(crate) struct Tally {
     pub sampled_states: u64,
     /// The number of states that the solved ones stand for, which exceeds `states` in a sample.
     pub represented: f64,
-    /// The sum by which the [`Gauge`] judges completeness.
-    pub gain: Sum,
+    /// The part of the [`SumRule`] that has been found.
+    pub found: Sum,
     pub sums: Sums,
     /// By the code of the base and the number of holes.
     bases: BTreeMap<(u64, u16), Share>,
@@ -72,7 +72,7 @@ impl Tally {
             states: 0,
             sampled_states: 0,
             represented: 0.0,
-            gain: Sum::default(),
+            found: Sum::default(),
             sums: Sums::new(sites, replicas),
             bases: BTreeMap::new(),
             left_out: BTreeMap::new(),
@@ -80,18 +80,18 @@ impl Tally {
         }
     }
 
-    /// Books a visit. Each replica that drew it counts it `factor` times.
-    pub fn add(&mut self, visit: &Visit, factor: f64, gauge: &Gauge, sink: &mut Sink<'_>) -> Result<()> {
+    /// Adds a visit. Each replica that drew it counts it `factor` times.
+    pub fn add(&mut self, visit: &Visit, factor: f64, sum_rule: &SumRule, sink: &mut Sink<'_>) -> Result<()> {
         let draws = f64::from(visit.tags.replicas.count_ones().max(1));
         match visit.outcome {
             Outcome::Solved(state) => {
                 self.states += 1;
                 self.sampled_states += u64::from(visit.tags.replicas != 0);
                 self.represented += draws * factor;
-                if gauge.covers(state.k as usize) {
+                if sum_rule.covers(state.k as usize) {
                     let share = State { weight: factor * state.weight, ..state };
-                    self.add_sums(visit, &share, draws, gauge);
-                    self.add_lines(visit, &share, state.weight >= ZERO_WEIGHT, gauge, sink)?;
+                    self.add_sums(visit, &share, draws, sum_rule);
+                    self.add_lines(visit, &share, state.weight >= ZERO_WEIGHT, sum_rule, sink)?;
                 }
             }
             Outcome::LeftOut { cause, estimate } => {
@@ -103,9 +103,9 @@ impl Tally {
         Ok(())
     }
 
-    fn add_sums(&mut self, visit: &Visit, state: &State, draws: f64, gauge: &Gauge) {
+    fn add_sums(&mut self, visit: &Visit, state: &State, draws: f64, sum_rule: &SumRule) {
         let weight = draws * state.weight * if state.mirrored { 2.0 } else { 1.0 };
-        self.gain += gauge.gain(state.omega, weight);
+        self.found += sum_rule.term(state.omega, weight);
         if !visit.tags.companion {
             self.bases.entry((state.base, state.holes)).or_default().add(weight);
         }
@@ -116,7 +116,7 @@ impl Tally {
         visit: &Visit,
         state: &State,
         store: bool,
-        gauge: &Gauge,
+        sum_rule: &SumRule,
         sink: &mut Sink<'_>,
     ) -> Result<()> {
         let State { k, omega, weight, mirrored, .. } = *state;
@@ -130,7 +130,7 @@ impl Tally {
             self.sums.add(line);
             if store {
                 self.lines.iter_mut().for_each(|lines| lines.push(line));
-                emit(sink, line, gauge.sites())?;
+                emit(sink, line, sum_rule.sites())?;
             }
         }
         Ok(())
@@ -141,7 +141,7 @@ impl Tally {
         self.states += other.states;
         self.sampled_states += other.sampled_states;
         self.represented += other.represented;
-        self.gain += other.gain;
+        self.found += other.found;
         self.sums.absorb(&other.sums);
         other.bases.into_iter().for_each(|(key, share)| self.bases.entry(key).or_default().absorb(share));
         other
@@ -160,8 +160,13 @@ impl Tally {
     }
 
     /// The result of a run.
-    pub fn into_spectrum(self, gauge: &Gauge, ending: Ending, base_name: impl Fn(u64) -> String) -> Spectrum {
-        let total = gauge.setup.total_weight();
+    pub fn into_spectrum(
+        self,
+        sum_rule: &SumRule,
+        ending: Ending,
+        base_name: impl Fn(u64) -> String,
+    ) -> Spectrum {
+        let total = sum_rule.setup.total_weight();
         let fraction = |share: &Share| if total > 0.0 { share.weight.value() / total } else { 0.0 };
         let by_base = self.bases.iter().map(|(&(code, holes), share)| BaseWeight {
             base: base_name(code),
@@ -184,16 +189,17 @@ impl Tally {
             seconds: ending.seconds,
             bases,
             left_out: left_out.collect(),
-            companion: gauge.companion,
+            companion: sum_rule.companion,
         };
         let mut spectrum = Spectrum {
-            setup: gauge.setup,
-            momenta: gauge.momenta(),
+            setup: sum_rule.setup,
+            momenta: sum_rule.momenta(),
             lines: self.lines,
             sums: self.sums,
             record,
         };
-        // Forecasts can run wild among states that all fail, but no more can be left out than is missing.
+        // The estimate for a state that failed is a forecast, which can be far too high if its ancestors
+        // failed too. The weight that was left out cannot exceed the weight that is missing.
         let missing = (1.0 - spectrum.exact_saturation()).max(0.0);
         for part in &mut spectrum.record.left_out {
             part.estimated_fraction = part.estimated_fraction.min(missing);

@@ -15,16 +15,20 @@ pub(crate) struct Forest {
 
 impl Forest {
     /// The roots, as the children of one visit that solves nothing.
-    pub fn roots(&self, roulette: Option<Roulette>) -> Harvest {
-        let (mut harvest, mut children) = (Harvest::default(), Children::default());
+    pub fn roots(&self, roulette: Option<Roulette>) -> VisitedBlock {
+        let (mut visited, mut children) = (VisitedBlock::default(), Children::default());
         for (tree, companion) in [(Some(&self.main), false), (self.companion.as_ref(), true)] {
             children.clear();
             tree.into_iter().for_each(|tree| tree.roots(&mut children));
-            harvest.add_children(&children, None, Tags { companion, ..Tags::default() }, roulette);
+            visited.add_children(&children, None, Tags { companion, ..Tags::default() }, roulette);
         }
         let tags = Tags { common: true, ..Tags::default() };
-        harvest.visits.push(Visit { outcome: Outcome::Passed, tags, children: harvest.places.len() as u32 });
-        harvest
+        visited.visits.push(Visit {
+            outcome: Outcome::Passed,
+            tags,
+            children: visited.placements.len() as u32,
+        });
+        visited
     }
 }
 
@@ -52,35 +56,35 @@ pub(crate) struct Visit {
 /// Where a child belongs.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Place {
+pub(crate) struct Placement {
     /// The stage in which it will be visited.
     pub stage: Stage,
     /// The stage of its subtree's total weight, which tells how much work it stands for.
     pub mass: Stage,
 }
 
-/// What a run of consecutive visits gave.
+/// The outcomes and children of consecutive nodes of a batch, which one thread visited.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Harvest {
+pub(crate) struct VisitedBlock {
     pub visits: Vec<Visit>,
-    places: Vec<Place>,
+    placements: Vec<Placement>,
     entries: Vec<u8>,
-    /// Whether a child lost at roulette.
+    /// Whether some child was drawn by no replica.
     pub pruned: bool,
     /// The time that the visits took.
     pub seconds: f64,
 }
 
-impl Harvest {
+impl VisitedBlock {
     /// The children of all visits, in order.
-    pub fn children(&self) -> impl Iterator<Item = (Place, Entry<'_>)> {
-        self.places.iter().copied().zip(Entry::read_all(&self.entries))
+    pub fn children(&self) -> impl Iterator<Item = (Placement, Entry<'_>)> {
+        self.placements.iter().copied().zip(Entry::read_all(&self.entries))
     }
 
     fn clear(&mut self) {
         self.visits.clear();
-        self.places.clear();
+        self.placements.clear();
         self.entries.clear();
         self.pruned = false;
     }
@@ -94,13 +98,18 @@ impl Harvest {
         roulette: Option<Roulette>,
     ) {
         let stage = parent.map(|(stage, _)| stage);
-        let mut brood = roulette.map(|roulette| {
+        let mut draws = roulette.map(|roulette| {
             let key = hash(u64::from(tags.companion), parent.map_or(&[], |(_, node)| node));
-            roulette.brood(stage, tags.replicas, key ^ u64::from(parent.is_none()), children.iter().count())
+            roulette.sibling_draws(
+                stage,
+                tags.replicas,
+                key ^ u64::from(parent.is_none()),
+                children.iter().count(),
+            )
         });
         for child in children.iter() {
-            let drawn = match &mut brood {
-                Some(brood) => brood.draw(&child),
+            let drawn = match &mut draws {
+                Some(draws) => draws.draw(&child),
                 None => Some((Stage::from(child.priority).max(stage.unwrap_or(Stage::FIRST)), 0)),
             };
             let Some((stage, replicas)) = drawn else {
@@ -109,7 +118,7 @@ impl Harvest {
             };
             // Only the children of a common node are dealt out, so only they need their mass.
             let mass = if tags.common || parent.is_none() { Stage::of(child.mass) } else { stage };
-            self.places.push(Place { stage, mass });
+            self.placements.push(Placement { stage, mass });
             let tags = Tags { companion: tags.companion, common: false, replicas };
             Entry { node: child.node, priority: child.priority, tags }.write(&mut self.entries);
         }
@@ -131,24 +140,28 @@ impl<'a> Visitor<'a> {
     }
 
     /// Visits at most `count` nodes of a batch, from `start` on.
-    pub fn visit(&mut self, batch: &Batch, start: usize, count: usize, harvest: &mut Harvest) {
+    pub fn visit(&mut self, batch: &Batch, start: usize, count: usize, visited: &mut VisitedBlock) {
         let (started, forest) = (Instant::now(), self.forest);
-        harvest.clear();
+        visited.clear();
         for Entry { node, priority, tags } in batch.entries.range(start, count) {
             let tree = forest.companion.as_ref().filter(|_| tags.companion).unwrap_or(&forest.main);
             let walker = self.walkers[usize::from(tags.companion)].get_or_insert_with(|| tree.walker());
             self.children.clear();
             self.children.wants_mass = batch.roulette.is_some() || tags.common;
             let outcome = finite(walker.visit(node, priority, &mut self.children), || priority.weight());
-            let before = harvest.places.len();
-            harvest.add_children(&self.children, Some((batch.stage, node)), tags, batch.roulette);
-            harvest.visits.push(Visit { outcome, tags, children: (harvest.places.len() - before) as u32 });
+            let before = visited.placements.len();
+            visited.add_children(&self.children, Some((batch.stage, node)), tags, batch.roulette);
+            visited.visits.push(Visit {
+                outcome,
+                tags,
+                children: (visited.placements.len() - before) as u32,
+            });
         }
-        harvest.seconds = started.elapsed().as_secs_f64();
+        visited.seconds = started.elapsed().as_secs_f64();
     }
 }
 
-/// Leaves out a state whose numbers are not numbers, since one of them would spoil every sum.
+/// Leaves out a state whose energy or weight is not finite, since it would spoil every sum.
 fn finite(outcome: Outcome, expected: impl Fn() -> f64) -> Outcome {
     match outcome {
         Outcome::Solved(state)

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Label, Shard, Split};
+use super::{Header, Shard, Split};
 use crate::Result;
 use crate::scan::tally::Tally;
 use crate::spectrum::stored::read_lines;
@@ -12,7 +12,7 @@ impl Shard {
     /// Saves the shard, atomically.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         save(path.as_ref(), Kind::Shard, |file| {
-            file.value(&(&self.label, &self.split, &self.tally))?;
+            file.value(&(&self.header, &self.split, &self.tally))?;
             file.list(self.tally.lines.as_deref())
         })
     }
@@ -26,11 +26,11 @@ impl Shard {
     }
 
     fn read_format_1(file: &mut Reader) -> Result<Self> {
-        let (label, split, mut tally): (Label, Split, Tally) = file.value()?;
-        let (sites, part) = (label.identity.gauge.sites(), split.part);
-        let counted = label.identity.recipe.shards == Some(part.count.into());
+        let (header, split, mut tally): (Header, Split, Tally) = file.value()?;
+        let (sites, part) = (header.identity.sum_rule.sites(), split.part);
+        let counted = header.identity.recipe.shards == Some(part.count.into());
         file.require(tally.sums.fits(sites) && counted && part.index < part.count)?;
         tally.lines = read_lines(file, sites, tally.sums.replicas())?;
-        Ok(Self { label, split, tally })
+        Ok(Self { header, split, tally })
     }
 }

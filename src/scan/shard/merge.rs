@@ -6,7 +6,7 @@ use super::Shard;
 use super::split::Journal;
 use crate::error::MergeError;
 use crate::scan::frontier::Stage;
-use crate::scan::goal::{Gauge, Goal};
+use crate::scan::goal::{Goal, SumRule};
 use crate::scan::problem::same;
 use crate::scan::tally::{Ending, Tally};
 use crate::{Error, Result, Spectrum, StopReason};
@@ -21,25 +21,25 @@ impl Shard {
         let mut shards: Vec<Self> = shards.into_iter().collect();
         check(&shards)?;
         shards.sort_by_key(Self::index);
-        let label = shards[0].label.clone();
-        let (gauge, mut recipe) = (&label.identity.gauge, label.ending.recipe);
+        let header = shards[0].header.clone();
+        let (sum_rule, mut recipe) = (&header.identity.sum_rule, header.ending.recipe);
         let seconds = shards.iter().map(Self::seconds).sum();
         let names: BTreeMap<u64, String> =
-            shards.iter().flat_map(|shard| shard.label.base_names.clone()).collect();
+            shards.iter().flat_map(|shard| shard.header.base_names.clone()).collect();
         let (tally, stop_reason) = if shards[0].split.journal.is_some() {
-            replay(&shards, &Goal { stage: label.cutoff, ..Goal::of_scan(&recipe, gauge) }, gauge)?
+            replay(&shards, &Goal { stage: header.cutoff, ..Goal::of_scan(&recipe, sum_rule) }, sum_rule)?
         } else {
             add_up(shards)?
         };
         if stop_reason == StopReason::Cutoff {
-            recipe.cutoff.get_or_insert(label.cutoff.weight());
+            recipe.cutoff.get_or_insert(header.cutoff.weight());
         }
         let ending = Ending { recipe, stop_reason, seconds };
-        Ok(tally.into_spectrum(gauge, ending, |code| names.get(&code).cloned().unwrap_or_default()))
+        Ok(tally.into_spectrum(sum_rule, ending, |code| names.get(&code).cloned().unwrap_or_default()))
     }
 
     fn check_same_run(&self, other: &Self) -> Result<()> {
-        let (left, right) = (&self.label, &other.label);
+        let (left, right) = (&self.header, &other.header);
         left.identity.check_same(&right.identity)?;
         same("the target", left.ending.recipe.target, right.ending.recipe.target)?;
         same("max_states", left.ending.recipe.max_states, right.ending.recipe.max_states)?;
@@ -49,10 +49,10 @@ impl Shard {
     /// Whether the pilots of two shards agreed, and their dealing in every stage that both finished.
     fn agrees_with(&self, other: &Self) -> bool {
         let finished = |stage: Stage| {
-            [self, other].iter().all(|shard| shard.label.unfinished.is_none_or(|next| stage < next))
+            [self, other].iter().all(|shard| shard.header.unfinished.is_none_or(|next| stage < next))
         };
         let digest = |shard: &Self, stage: Stage| shard.split.digests.get(&stage).copied();
-        let plan = |shard: &Self| (shard.label.roulette, shard.label.cutoff, shard.split.trunk);
+        let plan = |shard: &Self| (shard.header.roulette, shard.header.cutoff, shard.split.trunk);
         plan(self) == plan(other)
             && Stage::all().all(|stage| !finished(stage) || digest(self, stage) == digest(other, stage))
     }
@@ -89,12 +89,13 @@ fn add_up(shards: Vec<Shard>) -> Result<(Tally, StopReason), MergeError> {
     Ok((tally.ok_or(MergeError::Empty)?, stop_reason.unwrap_or(StopReason::Exhausted)))
 }
 
-/// Runs the search of one process again, with a frontier that holds only whose journal has each visit.
+/// Runs the search of one process again, from the journals. In place of each waiting node, the frontier
+/// holds the index of the shard whose journal has its visit.
 ///
 /// That works because a shard makes its own visits in the order in which one process makes them.
-fn replay(shards: &[Shard], goal: &Goal, gauge: &Gauge) -> Result<(Tally, StopReason)> {
+fn replay(shards: &[Shard], goal: &Goal, sum_rule: &SumRule) -> Result<(Tally, StopReason)> {
     let keep_lines = shards.iter().all(|shard| shard.tally.lines.is_some());
-    let mut tally = Tally::new(gauge.sites(), 0, keep_lines);
+    let mut tally = Tally::new(sum_rule.sites(), 0, keep_lines);
     let journals = shards.iter().filter_map(|shard| shard.split.journal.as_ref());
     let mut journals: Vec<_> =
         journals.map(|Journal { visits, children }| (visits.iter(), children.iter())).collect();
@@ -121,6 +122,6 @@ fn replay(shards: &[Shard], goal: &Goal, gauge: &Gauge) -> Result<(Tally, StopRe
         children
             .take(visit.children as usize)
             .for_each(|&(stage, owner)| queues[stage.index()].push_back(owner));
-        tally.add(visit, 1.0, gauge, &mut None)?;
+        tally.add(visit, 1.0, sum_rule, &mut None)?;
     }
 }

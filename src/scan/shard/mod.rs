@@ -31,15 +31,15 @@ use crate::{Setup, StopReason};
 /// ```
 #[derive(Clone)]
 pub struct Shard {
-    pub(crate) label: Label,
+    pub(crate) header: Header,
     pub(crate) split: Split,
     pub(crate) tally: Tally,
 }
 
-/// What a shard is a shard of.
+/// The run that a shard belongs to, the plan that it followed, and how it ended.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Label {
+pub(crate) struct Header {
     pub identity: Identity,
     pub ending: Ending,
     pub roulette: Option<Roulette>,
@@ -64,7 +64,7 @@ impl Shard {
 
     /// The chain, ground state and channel.
     pub fn setup(&self) -> &Setup {
-        &self.label.identity.gauge.setup
+        &self.header.identity.sum_rule.setup
     }
 
     /// The number of states that it solved, those that every shard solves included.
@@ -74,17 +74,17 @@ impl Shard {
 
     /// The time that it took.
     pub fn seconds(&self) -> f64 {
-        self.label.ending.seconds
+        self.header.ending.seconds
     }
 
     /// Why it ended.
     pub fn stop_reason(&self) -> StopReason {
-        self.label.ending.stop_reason
+        self.header.ending.stop_reason
     }
 
     /// The expected weight down to which the shards of a scan visit states, if there is such a limit.
     pub fn cutoff(&self) -> Option<f64> {
-        (self.label.cutoff < Stage::LAST).then(|| self.label.cutoff.weight())
+        (self.header.cutoff < Stage::LAST).then(|| self.header.cutoff.weight())
     }
 
     /// Whether it did all its work: it was not cancelled, and did not run out of time.
@@ -98,7 +98,7 @@ impl fmt::Debug for Shard {
         f.debug_struct("Shard")
             .field("part", &self.split.part)
             .field("setup", self.setup())
-            .field("ending", &self.label.ending)
+            .field("ending", &self.header.ending)
             .finish_non_exhaustive()
     }
 }

@@ -1,11 +1,11 @@
-//! How one shard finds its part of the tree without a word from the others.
+//! How one shard finds its part of the tree without communicating with the others.
 
 use std::collections::BTreeMap;
 
 use crate::enumeration::tree::Outcome;
 use crate::scan::frontier::{Entry, Frontier, Stage};
 use crate::scan::roulette::{hash, mix};
-use crate::scan::visit::{Place, Visit};
+use crate::scan::visit::{Placement, Visit};
 use crate::{Error, Result};
 
 /// Which of how many shards a run is.
@@ -37,9 +37,9 @@ pub(crate) struct Journal {
     pub children: Vec<(Stage, u16)>,
 }
 
-/// The state of one shard's dealing.
+/// How one shard divides the tree, and how far it has come.
 ///
-/// Every shard visits the trunk, in the same order, and shard 0 books it. The subtrees that branch off
+/// Every shard visits the trunk, in the same order, and shard 0 counts it. The subtrees that branch off
 /// the trunk are dealt out in turn, with a separate turn for each size of subtree.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
@@ -69,18 +69,19 @@ impl Split {
         &mut self,
         stage: Stage,
         visit: &Visit,
-        children: impl Iterator<Item = (Place, Entry<'a>)>,
+        children: impl Iterator<Item = (Placement, Entry<'a>)>,
         frontier: &mut Frontier,
     ) -> bool {
         let own = !visit.tags.common || self.part.index == 0;
         self.solved += u64::from(matches!(visit.outcome, Outcome::Solved(_)));
-        for (place, mut entry) in children {
-            let owner = if visit.tags.common { self.deal(stage, place, &mut entry) } else { self.part.index };
+        for (placement, mut entry) in children {
+            let owner =
+                if visit.tags.common { self.deal(stage, placement, &mut entry) } else { self.part.index };
             if entry.tags.common || owner == self.part.index {
-                frontier.push(place.stage, entry);
+                frontier.push(placement.stage, entry);
             }
             if let Some(journal) = self.journal.as_mut().filter(|_| own) {
-                journal.children.push((place.stage, owner));
+                journal.children.push((placement.stage, owner));
             }
         }
         if let Some(journal) = self.journal.as_mut().filter(|_| own) {
@@ -89,18 +90,19 @@ impl Split {
         own && self.journal.is_none()
     }
 
-    /// The shard that books a child of the trunk.
-    fn deal(&mut self, stage: Stage, place: Place, entry: &mut Entry<'_>) -> u16 {
-        entry.tags.common = place.mass <= self.trunk;
-        let owner = if entry.tags.common { 0 } else { self.next_turn(place) };
+    /// The shard that counts a child of the trunk.
+    fn deal(&mut self, stage: Stage, placement: Placement, entry: &mut Entry<'_>) -> u16 {
+        entry.tags.common = placement.mass <= self.trunk;
+        let owner = if entry.tags.common { 0 } else { self.next_turn(placement) };
         let digest = self.digests.entry(stage).or_default();
-        let decision = u64::from(owner) << 16 | u64::from(place.stage.0) << 8 | u64::from(entry.tags.common);
+        let decision =
+            u64::from(owner) << 16 | u64::from(placement.stage.0) << 8 | u64::from(entry.tags.common);
         *digest = hash(*digest ^ decision, entry.node);
         owner
     }
 
-    fn next_turn(&mut self, place: Place) -> u16 {
-        let (count, size) = (self.part.count, (place.stage.0 / 2, place.mass.0 / 2));
+    fn next_turn(&mut self, placement: Placement) -> u16 {
+        let (count, size) = (self.part.count, (placement.stage.0 / 2, placement.mass.0 / 2));
         let first = || (mix(u16::from_le_bytes(size.into()).into()) % u64::from(count)) as u16;
         let turn = self.turns.entry(size).or_insert_with(first);
         *turn = (*turn + 1) % count;

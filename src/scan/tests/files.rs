@@ -3,7 +3,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::assert_same;
-use super::toy::{FAILING, ground, plant_newer, sample, scan};
+use super::toy::{FAILING, build_newer_tree, ground, sample, scan};
 use crate::files::Defect;
 use crate::scan::{Phase, Shard};
 use crate::{Error, Result, Spectrum, StopReason};
@@ -73,7 +73,7 @@ fn the_checkpoint_of_another_run_is_refused_and_left_alone() {
     own().run().unwrap();
     let bytes = fs::read(&path).unwrap();
     let mut newer = own();
-    newer.options.plant = plant_newer;
+    newer.options.build_tree = build_newer_tree;
     let runs = [
         scan(&other).keep_lines(false).checkpoint(&path).run(),
         sample(&ground).keep_lines(false).checkpoint(&path).run(),

@@ -30,22 +30,22 @@ pub fn ground(modes: usize, flaw: f64) -> GroundState {
 
 pub fn scan(ground: &GroundState) -> Scan<'_> {
     let mut scan = Scan::new(ground, Channel::Zz);
-    scan.options.plant = plant;
+    scan.options.build_tree = build_tree;
     scan
 }
 
 pub fn sample(ground: &GroundState) -> Sample<'_> {
     let mut sample = Sample::new(ground, Channel::Zz);
-    sample.options.plant = plant;
+    sample.options.build_tree = build_tree;
     sample
 }
 
-fn plant(ground: &GroundState, channel: Channel, _: &Selection) -> Result<Box<dyn StateTree>> {
+fn build_tree(ground: &GroundState, channel: Channel, _: &Selection) -> Result<Box<dyn StateTree>> {
     Ok(Box::new(Toy::new(ground, channel)))
 }
 
 /// The same tree as that of [`scan`], under another version.
-pub fn plant_newer(ground: &GroundState, channel: Channel, _: &Selection) -> Result<Box<dyn StateTree>> {
+pub fn build_newer_tree(ground: &GroundState, channel: Channel, _: &Selection) -> Result<Box<dyn StateTree>> {
     Ok(Box::new(Toy { flaw: OTHER_VERSION, ..Toy::new(ground, channel) }))
 }
 

@@ -1,17 +1,17 @@
-//! Who visits a batch, and how large a batch should be.
+//! The threads that visit a batch of nodes, and the size that a batch should have.
 
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
 
-use super::visit::{Batch, Forest, Harvest, Visitor};
+use super::visit::{Batch, Forest, VisitedBlock, Visitor};
 use crate::{Error, Result};
 
 /// The most threads in one process.
 const MAX_THREADS: usize = 4096;
 
-/// Less work than this is done sooner than another thread wakes.
+/// The time that it takes to wake a thread. A batch gets one thread for each such span of work.
 const WAKING_SECONDS: f64 = 1e-4;
 
 /// A thread takes this much work at a time, but at least one node. Others wait that long at a batch's end.
@@ -20,13 +20,31 @@ const BLOCK_SECONDS: f64 = 1e-4;
 /// The most nodes in a batch for each thread, which keeps its results in the cache.
 const MAX_VISITS: f64 = 4096.0;
 
-/// Visits batches in parallel.
-pub(crate) trait Crew {
-    /// The number of threads.
-    fn width(&self) -> usize;
+/// The most nodes that a thread takes at a time. More would save no noticeable time on the lock.
+const MAX_BLOCK: usize = 16;
 
-    /// Visits the first nodes of a batch: at least one, and all unless that takes longer than `patience`.
-    fn visit(&mut self, batch: &Batch, patience: Duration) -> &[Harvest];
+/// The time that is assumed for a visit before any is measured. It is high, so that the first batches are small.
+const FIRST_VISIT_SECONDS: f64 = 0.05;
+
+/// The least time that is assumed for a visit, in case the clock is too coarse to measure one.
+const LEAST_VISIT_SECONDS: f64 = 1e-9;
+
+/// A batch should have this many visits for each thread, so that the wait at its end is a small part of it.
+const VISITS_PER_THREAD: f64 = 32.0;
+
+/// The shortest batch that repays its overhead, and the longest that keeps hooks and time limits responsive.
+const BATCH_SECONDS: (f64, f64) = (0.05, 0.4);
+
+/// Each batch multiplies the weight of earlier timings by this, since visits get slower deeper in the tree.
+const TIMING_DECAY: f64 = 0.5;
+
+/// Visits batches in parallel.
+pub(crate) trait Workers {
+    /// The number of threads.
+    fn thread_count(&self) -> usize;
+
+    /// Visits the first nodes of a batch: at least one, and all unless that takes longer than `time_limit`.
+    fn visit(&mut self, batch: &Batch, time_limit: Duration) -> &[VisitedBlock];
 }
 
 /// The threads of this process. The calling thread is one of them.
@@ -34,7 +52,7 @@ pub(crate) struct Threads<'a> {
     /// `None` for rayon's current pool.
     pool: Option<ThreadPool>,
     visitors: Vec<Visitor<'a>>,
-    harvests: Vec<Harvest>,
+    visited_blocks: Vec<VisitedBlock>,
 }
 
 impl<'a> Threads<'a> {
@@ -55,35 +73,35 @@ impl<'a> Threads<'a> {
         Ok(Self {
             pool,
             visitors: (0..threads).map(|_| Visitor::new(forest)).collect(),
-            harvests: Vec::new(),
+            visited_blocks: Vec::new(),
         })
     }
 }
 
-impl Crew for Threads<'_> {
-    fn width(&self) -> usize {
+impl Workers for Threads<'_> {
+    fn thread_count(&self) -> usize {
         self.visitors.len()
     }
 
-    fn visit(&mut self, batch: &Batch, patience: Duration) -> &[Harvest] {
+    fn visit(&mut self, batch: &Batch, time_limit: Duration) -> &[VisitedBlock] {
         let (started, nodes) = (Instant::now(), batch.entries.len());
-        let block = ((BLOCK_SECONDS / batch.seconds_per_visit) as usize).clamp(1, 16);
+        let block = ((BLOCK_SECONDS / batch.seconds_per_visit) as usize).clamp(1, MAX_BLOCK);
         let blocks = nodes.div_ceil(block);
         let worthwhile = (nodes as f64 * batch.seconds_per_visit / WAKING_SECONDS) as usize;
-        let threads = worthwhile.min(blocks).clamp(1, self.width());
-        if self.harvests.len() < blocks {
-            self.harvests.resize_with(blocks, Harvest::default);
+        let threads = worthwhile.min(blocks).clamp(1, self.thread_count());
+        if self.visited_blocks.len() < blocks {
+            self.visited_blocks.resize_with(blocks, VisitedBlock::default);
         }
         // Blocks are taken in order and each is finished, so those that were taken are the first ones.
-        let waiting = Mutex::new(self.harvests[..blocks].iter_mut().enumerate());
+        let waiting = Mutex::new(self.visited_blocks[..blocks].iter_mut().enumerate());
         let take = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
         let work = |visitor: &mut Visitor<'_>| {
             while let Some((index, slot)) = take() {
-                // Neighbouring slots share cache lines, so the harvest grows on this thread's stack.
-                let mut harvest = std::mem::take(slot);
-                visitor.visit(batch, index * block, block, &mut harvest);
-                *slot = harvest;
-                if started.elapsed() > patience {
+                // Neighbouring slots share cache lines, so the block is filled on this thread's stack.
+                let mut visited = std::mem::take(slot);
+                visitor.visit(batch, index * block, block, &mut visited);
+                *slot = visited;
+                if started.elapsed() > time_limit {
                     break;
                 }
             }
@@ -94,7 +112,7 @@ impl Crew for Threads<'_> {
             (visitors, None) => rayon::in_place_scope(|scope| share(scope, visitors, &work)),
         }
         let left = waiting.into_inner().unwrap_or_else(PoisonError::into_inner).len();
-        &self.harvests[..blocks - left]
+        &self.visited_blocks[..blocks - left]
     }
 }
 
@@ -108,33 +126,33 @@ fn share<'s, T: Send>(scope: &Scope<'s>, visitors: &'s mut [T], work: &'s (impl 
 
 /// The recent cost of a visit. It sets the size of batches, on which no result depends.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Pace {
+pub(crate) struct VisitCost {
     seconds: f64,
     visits: f64,
 }
 
-impl Pace {
-    /// Starts from a high cost, so that the first batches are small.
+impl VisitCost {
     pub fn new() -> Self {
-        Self { seconds: 0.05, visits: 1.0 }
+        Self { seconds: FIRST_VISIT_SECONDS, visits: 1.0 }
     }
 
     pub fn seconds_per_visit(self) -> f64 {
-        (self.seconds / self.visits).max(1e-9)
+        (self.seconds / self.visits).max(LEAST_VISIT_SECONDS)
     }
 
     /// How long a batch should last: short, for hooks and time limits, but many visits for each thread.
     pub fn batch_seconds(self) -> f64 {
-        (32.0 * self.seconds_per_visit()).clamp(0.05, 0.4)
+        (VISITS_PER_THREAD * self.seconds_per_visit()).clamp(BATCH_SECONDS.0, BATCH_SECONDS.1)
     }
 
     pub fn batch_size(self, threads: usize) -> usize {
         threads * (self.batch_seconds() / self.seconds_per_visit()).clamp(1.0, MAX_VISITS) as usize
     }
 
-    pub fn observe(&mut self, harvests: &[Harvest]) {
-        self.seconds = 0.5 * self.seconds + harvests.iter().map(|harvest| harvest.seconds).sum::<f64>();
-        self.visits =
-            0.5 * self.visits + harvests.iter().map(|harvest| harvest.visits.len() as f64).sum::<f64>();
+    pub fn observe(&mut self, visited_blocks: &[VisitedBlock]) {
+        self.seconds =
+            TIMING_DECAY * self.seconds + visited_blocks.iter().map(|visited| visited.seconds).sum::<f64>();
+        self.visits = TIMING_DECAY * self.visits
+            + visited_blocks.iter().map(|visited| visited.visits.len() as f64).sum::<f64>();
     }
 }

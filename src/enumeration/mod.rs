@@ -4,6 +4,8 @@ mod mode_tree;
 mod select;
 mod string_tree;
 pub(crate) mod tree;
+#[cfg(feature = "files")]
+pub(crate) mod version_1;
 
 pub use select::Method;
 pub(crate) use select::{Selection, tree};

@@ -19,8 +19,8 @@ pub(crate) trait StateTree: Send + Sync {
     /// How the tree labels and solves its states, for the record of a run.
     fn method(&self) -> &'static str;
 
-    /// Raise it when a node's bytes, its children or their estimates change. A checkpoint resumes only on
-    /// the version that wrote it, so the tree of each released version has to stay.
+    /// Raise it when a node's bytes, its children, their estimates or the codes of bases change. A run redoes
+    /// the work of a checkpoint of another version, and shards of different versions do not merge.
     fn version(&self) -> u32 {
         1
     }

@@ -106,6 +106,6 @@ impl Spectrum {
             (bases.into_iter().map(base).collect(), left_out.into_iter().map(out).collect());
         let record =
             Record { recipe, stop_reason, states, sampled_states, seconds, bases, left_out, companion };
-        Ok(Self { setup, momenta, lines, sums, record })
+        Ok(Self { setup, momenta, lines, sums, record, outdated_checkpoint: None })
     }
 }

@@ -185,6 +185,9 @@ macro_rules! common_methods {
             /// A scan can be resumed with another target, budget or cutoff. A file of any other run, or a
             /// damaged one, is refused and left as it is. With a sink, the lines are kept too, so that
             /// the sink of a resumed run gets all of them.
+            ///
+            /// If another method or version wrote the file, the run redoes its work, and keeps its contents
+            /// until it has passed them: see [`OutdatedCheckpoint`](crate::spectrum::OutdatedCheckpoint).
             #[cfg(feature = "files")]
             pub fn checkpoint(mut self, path: impl Into<std::path::PathBuf>) -> Self {
                 self.options.checkpoint = Some(path.into());

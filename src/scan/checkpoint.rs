@@ -1,5 +1,11 @@
 //! Saving a search as it goes, and picking it up again.
+//!
+//! A file holds one search, or an outdated search and then the one that redoes its work. Each is stored as
+//! its identity, its state and tally, its lines, its waiting nodes stage by stage, and the names of its bases.
+//! The files of spinon 0.1.0 end before the names, and that release reads no further in later files.
 
+use std::collections::BTreeMap;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -7,10 +13,12 @@ use super::frontier::{Entry, Frontier, Stage};
 use super::problem::{Identity, Problem, same};
 use super::search::Search;
 use super::shard::Split;
+use super::snapshot::Snapshot;
 use super::tally::Tally;
+use crate::enumeration::version_1;
 use crate::error::Defect;
 use crate::spectrum::stored::read_lines;
-use crate::storage::{Format, Kind, Reader, check_writable, remove_drafts, save};
+use crate::storage::{Format, Kind, Reader, Writer, check_writable, remove_drafts, save};
 use crate::{Error, Result};
 
 /// The shortest time between two saves, and the time until the first.
@@ -42,53 +50,88 @@ impl<'a> Checkpoint<'a> {
         Instant::now() >= self.due
     }
 
-    /// Replaces the file with the search as it is after `seconds` in all.
-    pub fn save(&mut self, search: &Search, seconds: f64) -> Result<()> {
+    /// Replaces the file with the search as it is after `seconds` in all, and the `outdated` one that it redoes.
+    pub fn save(&mut self, outdated: Option<&Snapshot>, search: &Search, seconds: f64) -> Result<()> {
         let began = Instant::now();
+        let base_names = search.base_names(|code| self.problem.forest.main.base_name(code));
         save(&self.path, Kind::Checkpoint, |file| {
-            file.value(&self.problem.identity)?;
-            file.value(&(seconds, search.roulette, search.pruned, &search.split, &search.tally))?;
-            file.list(search.tally.lines.as_deref())?;
-            Stage::all().try_for_each(|stage| file.blocks(search.frontier.slices(stage)))
+            if let Some(old) = outdated {
+                write_search(file, &old.identity, &old.search, &old.base_names, old.seconds)?;
+            }
+            write_search(file, &self.problem.identity, search, &base_names, seconds)
         })?;
         let rest = self.started.elapsed().mul_f64(WAIT_PER_RUN).clamp(SHORTEST_WAIT, LONGEST_REST);
         self.due = Instant::now() + rest.max(WAIT_PER_SAVE * began.elapsed());
         Ok(())
     }
 
-    /// The saved search and the seconds that it has taken, if the file exists.
-    pub fn load(&mut self, needs_lines: bool) -> Result<Option<(Search, f64)>> {
-        let saved = self.path.exists().then(|| self.read(needs_lines)).transpose()?;
+    /// The searches in the file, if it exists. The file of another run is refused.
+    pub fn load(&mut self, needs_lines: bool) -> Result<Vec<Snapshot>> {
+        let saved = if self.path.exists() { read(&self.path)? } else { Vec::new() };
+        saved.iter().try_for_each(|saved| self.check(saved, needs_lines)).map_err(|error| Error::File {
+            path: self.path.clone(),
+            defect: Defect::OtherRun { difference: error.to_string() },
+        })?;
         remove_drafts(&self.path);
         self.due = Instant::now() + SHORTEST_WAIT;
         Ok(saved)
     }
 
-    fn read(&self, needs_lines: bool) -> Result<(Search, f64)> {
-        let other_run = |error: Error| Error::File {
-            path: self.path.clone(),
-            defect: Defect::OtherRun { difference: error.to_string() },
-        };
-        let (mut file, Format::V1) = Reader::open(&self.path, Kind::Checkpoint)?;
-        let identity: Identity = file.value()?;
-        identity.check_same(&self.problem.identity).map_err(other_run)?;
-        let (seconds, roulette, pruned, split, mut tally): (f64, _, bool, Option<Split>, Tally) =
-            file.value()?;
-        let indices =
-            [split.as_ref().map(|split| split.part), self.problem.part].map(|part| Some(part?.index));
-        same("the shard", indices[0], indices[1]).map_err(other_run)?;
-        let sites = identity.sum_rule.sites();
-        file.require(tally.sums.fits(sites))?;
-        tally.lines = read_lines(&mut file, sites, tally.sums.replicas())?;
-        if needs_lines && tally.lines.is_none() {
-            return Err(other_run(Error::mismatch("whether lines are kept", false, true)));
+    fn check(&self, saved: &Snapshot, needs_lines: bool) -> Result<()> {
+        saved.identity.check_same_options(&self.problem.identity)?;
+        let saved_index = saved.search.split.as_ref().map(|split| split.part.index);
+        same("the shard", saved_index, self.problem.part.map(|part| part.index))?;
+        if needs_lines && saved.search.tally.lines.is_none() {
+            return Err(Error::mismatch("whether lines are kept", false, true));
         }
-        let mut frontier = Frontier::new();
-        for stage in Stage::all() {
-            while let Some(bytes) = file.block()? {
-                Entry::read_all(bytes).for_each(|entry| frontier.push(stage, entry));
-            }
-        }
-        Ok((Search { frontier, tally, roulette, split, pruned }, seconds))
+        Ok(())
     }
+}
+
+fn write_search(
+    file: &mut Writer<'_>,
+    identity: &Identity,
+    search: &Search,
+    base_names: &BTreeMap<u64, String>,
+    seconds: f64,
+) -> io::Result<()> {
+    file.value(identity)?;
+    file.value(&(seconds, search.roulette, search.pruned, &search.split, &search.tally))?;
+    file.list(search.tally.lines.as_deref())?;
+    Stage::all().try_for_each(|stage| file.blocks(search.frontier.slices(stage)))?;
+    file.value(base_names)
+}
+
+/// The searches of a file, in their order.
+pub(super) fn read(path: &Path) -> Result<Vec<Snapshot>> {
+    let (mut file, format) = Reader::open(path, Kind::Checkpoint)?;
+    let read_search = match format {
+        Format::V1 => read_format_1,
+    };
+    let mut searches = vec![read_search(&mut file)?];
+    if !file.is_at_end() {
+        searches.push(read_search(&mut file)?);
+    }
+    Ok(searches)
+}
+
+fn read_format_1(file: &mut Reader) -> Result<Snapshot> {
+    let identity: Identity = file.value()?;
+    let (seconds, roulette, pruned, split, mut tally): (f64, _, bool, Option<Split>, Tally) = file.value()?;
+    let chain = identity.sum_rule.setup.chain;
+    file.require(tally.sums.fits(chain.sites()))?;
+    tally.lines = read_lines(file, chain.sites(), tally.sums.replicas())?;
+    let mut frontier = Frontier::new();
+    for stage in Stage::all() {
+        while let Some(bytes) = file.block()? {
+            Entry::read_all(bytes).for_each(|entry| frontier.push(stage, entry));
+        }
+    }
+    let search = Search { frontier, tally, roulette, split, pruned };
+    let base_names = if file.is_at_end() {
+        search.base_names(|code| version_1::base_name(&chain, &identity.recipe, code))
+    } else {
+        file.value()?
+    };
+    Ok(Snapshot { identity, search, base_names, seconds })
 }

@@ -9,6 +9,7 @@ mod builders;
 mod checkpoint;
 mod frontier;
 mod goal;
+mod outdated;
 mod pilot;
 mod plan;
 mod problem;
@@ -19,6 +20,7 @@ mod roulette;
 mod run;
 mod search;
 mod shard;
+mod snapshot;
 mod tally;
 #[cfg(test)]
 mod tests;

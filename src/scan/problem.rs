@@ -2,6 +2,7 @@
 
 use std::fmt::Debug;
 
+use super::frontier::Stage;
 use super::goal::SumRule;
 use super::progress::Hooks;
 use super::shard::Part;
@@ -180,8 +181,28 @@ impl Identity {
         recipe.seed.is_none() && (recipe.target.is_some() || recipe.max_states.is_some() || !has_common_end)
     }
 
+    /// The last stage that the cutoff of the options allows.
+    pub fn given_cutoff(&self) -> Stage {
+        self.recipe.cutoff.map_or(Stage::LAST, Stage::of)
+    }
+
+    /// The method and its version, which fix the tree.
+    pub fn tree(&self) -> (&str, u32) {
+        (&self.recipe.method, self.tree_version)
+    }
+
     /// Fails unless the two visit the same states in the same order. The goals of two scans may differ.
     pub fn check_same(&self, other: &Self) -> Result<()> {
+        self.check_same_options(other)?;
+        let show = |(method, version)| format!("{method} (version {version})");
+        if self.tree() != other.tree() {
+            return Err(Error::mismatch("the method", show(self.tree()), show(other.tree())));
+        }
+        Ok(())
+    }
+
+    /// Fails unless the two want the same states, whichever trees they find them in.
+    pub fn check_same_options(&self, other: &Self) -> Result<()> {
         let (left, right) = (&self.recipe, &other.recipe);
         self.sum_rule.setup.check_same(&other.sum_rule.setup)?;
         let kind = |recipe: &Recipe| if recipe.seed.is_some() { "sample" } else { "scan" };
@@ -192,13 +213,11 @@ impl Identity {
         same("the choice of bases", left.bases.as_ref(), right.bases.as_ref())?;
         same("max_holes", left.max_holes, right.max_holes)?;
         same("ideal_strings", left.ideal_strings, right.ideal_strings)?;
-        same("the method", Some(&left.method), Some(&right.method))?;
-        same("the version of the method", Some(self.tree_version), Some(other.tree_version))?;
         same("the seed", left.seed, right.seed)?;
         same("the size of the sample", left.seed.and(left.max_states), right.seed.and(right.max_states))?;
         same("the number of shards", left.shards, right.shards)?;
-        let trimmed = |identity: &Self| identity.recipe.shards.map(|_| identity.needs_journal());
-        same("whether the shards have a target or a budget", trimmed(self), trimmed(other))
+        let journaled = |identity: &Self| identity.recipe.shards.map(|_| identity.needs_journal());
+        same("whether the shards have a target or a budget", journaled(self), journaled(other))
     }
 }
 

@@ -6,6 +6,7 @@ use super::frontier::Stage;
 use super::goal::SumRule;
 use super::search::Search;
 use crate::StopReason;
+use crate::spectrum::OutdatedCheckpoint;
 
 /// What a run is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +34,9 @@ pub struct Progress {
     pub waiting: u64,
     /// The expected weight of the next of them.
     pub expected_weight: f64,
+    /// Where the run stands, if it is redoing the work of an outdated checkpoint. The other fields then
+    /// describe the new search alone.
+    pub outdated_checkpoint: Option<OutdatedCheckpoint>,
 }
 
 pub(crate) type ProgressHook<'a> = Box<dyn FnMut(&Progress) + 'a>;
@@ -49,11 +53,17 @@ pub(crate) struct Monitor<'a> {
     hooks: Hooks<'a>,
     started: Instant,
     max_seconds: f64,
+    pub outdated_checkpoint: Option<OutdatedCheckpoint>,
 }
 
 impl<'a> Monitor<'a> {
     pub fn new(hooks: Hooks<'a>, max_seconds: Option<f64>) -> Self {
-        Self { hooks, started: Instant::now(), max_seconds: max_seconds.unwrap_or(f64::INFINITY) }
+        Self {
+            hooks,
+            started: Instant::now(),
+            max_seconds: max_seconds.unwrap_or(f64::INFINITY),
+            outdated_checkpoint: None,
+        }
     }
 
     pub fn seconds(&self) -> f64 {
@@ -78,6 +88,7 @@ impl<'a> Monitor<'a> {
             seconds,
             waiting: search.frontier.len(),
             expected_weight: search.frontier.stage().map_or(0.0, Stage::weight),
+            outdated_checkpoint: self.outdated_checkpoint,
         });
     }
 }

@@ -35,7 +35,7 @@ impl Options<'_> {
             return Ok(None);
         }
         let mut ranks = Ranks { world, thread_counts, threads, visited_blocks: Vec::new() };
-        Ok(Some(self.execute(&problem, &mut ranks, sink)?.into_spectrum(&problem)))
+        Ok(Some(self.execute(&problem, &mut ranks, sink)?.into_spectrum()))
     }
 }
 

@@ -1,29 +1,29 @@
 //! One run from its start, or its checkpoint, to its result.
 
-use std::collections::BTreeSet;
-
 #[cfg(feature = "files")]
 use super::checkpoint::Checkpoint;
 use super::frontier::Stage;
 use super::goal::Goal;
 use super::pilot::Interruption;
-use super::plan;
 use super::problem::{Options, Problem};
 use super::progress::{Monitor, Phase};
 use super::roulette::{Roulette, Score};
 use super::search::{Engine, Search};
 use super::shard::{Header, Part, Shard, Split};
+use super::snapshot::Snapshot;
 use super::tally::{Ending, Sink, emit};
 use super::workers::{Threads, Workers};
+use super::{outdated, plan};
 use crate::enumeration::log10_state_count;
-use crate::enumeration::tree::Outcome;
+use crate::spectrum::{OutdatedCheckpoint, Recipe};
 use crate::{Result, Spectrum, StopReason};
 
 /// A search that has stopped.
 pub(crate) struct Finished {
-    search: Search,
+    snapshot: Snapshot,
     cutoff: Stage,
-    ending: Ending,
+    stop_reason: StopReason,
+    outdated_checkpoint: Option<OutdatedCheckpoint>,
 }
 
 impl Options<'_> {
@@ -31,7 +31,7 @@ impl Options<'_> {
     pub fn run(self, sink: Sink<'_>) -> Result<Spectrum> {
         let problem = self.problem(None)?;
         let mut threads = Threads::new(&problem.forest, self.threads)?;
-        Ok(self.execute(&problem, &mut threads, sink)?.into_spectrum(&problem))
+        Ok(self.execute(&problem, &mut threads, sink)?.into_spectrum())
     }
 
     /// Runs one shard, on the threads of this process.
@@ -39,7 +39,7 @@ impl Options<'_> {
         let part = Part::new(index, count)?;
         let problem = self.problem(Some(part))?;
         let mut threads = Threads::new(&problem.forest, self.threads)?;
-        Ok(self.execute(&problem, &mut threads, None)?.into_shard(&problem, part))
+        Ok(self.execute(&problem, &mut threads, None)?.into_shard(part))
     }
 
     pub fn execute(self, problem: &Problem, workers: &mut dyn Workers, sink: Sink<'_>) -> Result<Finished> {
@@ -58,6 +58,7 @@ impl Options<'_> {
             monitor: Monitor::new(self.hooks, identity.recipe.max_seconds),
             keep_lines: needs_lines || self.keep_lines.unwrap_or(sink.is_none()),
             earlier_seconds: 0.0,
+            outdated: None,
             #[cfg(feature = "files")]
             checkpoint,
         };
@@ -72,42 +73,55 @@ struct Run<'a, 'h> {
     keep_lines: bool,
     /// The time that was spent before the checkpoint.
     earlier_seconds: f64,
+    /// The contents of an outdated checkpoint, until the search has passed them. While they are here the sink
+    /// gets nothing, since it is not yet known whose lines will be the result.
+    outdated: Option<Snapshot>,
     #[cfg(feature = "files")]
     checkpoint: Option<Checkpoint<'a>>,
 }
 
 impl Run<'_, '_> {
     fn finish(mut self, mut sink: Sink<'_>) -> Result<Finished> {
-        let resumed = self.resume()?;
-        let sum_rule = self.engine.sum_rule;
-        for &line in resumed.iter().flat_map(|search| &search.tally.lines).flatten() {
-            emit(&mut sink, line, sum_rule.sites())?;
+        let (identity, mut resumed) = (&self.problem.identity, self.resume()?);
+        if let Some(reason) = self.outdated.as_ref().and_then(|old| outdated::suffices(&old.search, identity))
+        {
+            self.monitor.outdated_checkpoint = Some(OutdatedCheckpoint::Sufficient);
+            return self.end_unstarted(None, reason, &mut sink);
         }
-        let (mut search, goal) = match self.plan(resumed) {
+        if let (Some(search), None) = (&resumed, &self.outdated) {
+            self.emit_all(search, &mut sink)?;
+        }
+        let (mut search, goal) = match self.plan(&mut resumed) {
             Ok(planned) => planned,
             Err(Interruption::Failed(error)) => return Err(error),
-            Err(Interruption::Stopped(reason)) => return self.unstarted(reason),
+            Err(Interruption::Stopped(reason)) => return self.end_unstarted(resumed, reason, &mut sink),
         };
-        let reason = loop {
+        let (reason, finished) = loop {
             let next = goal.next_stage(&search.tally, search.frontier.stage());
+            self.drop_outdated_if_passed(&search, next.is_err(), &mut sink)?;
+            let sink = if self.outdated.is_some() { &mut None } else { &mut sink };
             match next.and_then(|_| self.monitor.time_left()) {
-                Ok(seconds) => self.engine.advance(&mut search, &goal, seconds, &mut sink)?,
-                Err(reason) => break reason,
+                Ok(seconds) => {
+                    self.save(&search, false)?;
+                    self.engine.advance(&mut search, &goal, seconds, sink)?;
+                }
+                Err(reason) => break (reason, next.is_err()),
             }
-            self.monitor.report(Phase::Search, &search, sum_rule);
-            self.save(&search, false)?;
+            self.monitor.report(Phase::Search, &search, &identity.sum_rule);
         };
         self.save(&search, true)?;
-        let reason = match reason {
-            _ if sum_rule.has_no_weight() => StopReason::Target,
-            StopReason::Exhausted if search.pruned => StopReason::Sampled,
-            other => other,
-        };
-        Ok(self.end(search, goal.stage, reason))
+        // Only a shard of the new tree merges with the others, even if the file holds more in the old one.
+        if finished && self.problem.part.is_some() && self.outdated.take().is_some() {
+            self.monitor.outdated_checkpoint = Some(OutdatedCheckpoint::Passed);
+        }
+        match self.outdated.take() {
+            Some(old) => self.end_outdated(old, reason, &mut sink),
+            None => Ok(self.end(Snapshot::new(self.problem, search, self.seconds()), goal.stage, reason)),
+        }
     }
 
-    /// The search and its goal, after the pilots that they need.
-    fn plan(&mut self, resumed: Option<Search>) -> Result<(Search, Goal), Interruption> {
+    /// The search, which is taken from `resumed` if that has one, and its goal, after the pilots that they need.
+    fn plan(&mut self, resumed: &mut Option<Search>) -> Result<(Search, Goal), Interruption> {
         let Problem { identity, part, .. } = self.problem;
         let (engine, monitor, recipe) = (&mut self.engine, &mut self.monitor, &identity.recipe);
         let mut goal =
@@ -123,7 +137,7 @@ impl Run<'_, '_> {
             goal = Goal::NONE;
             (goal.stage, states) = plan::cutoff(engine, monitor, &wanted, part.count.into())?;
         }
-        if let Some(search) = resumed {
+        if let Some(search) = resumed.take() {
             return Ok((search, goal));
         }
         let sample = recipe.max_states.zip(recipe.seed);
@@ -137,18 +151,74 @@ impl Run<'_, '_> {
         Ok((engine.start(roulette, split, self.keep_lines).map_err(Interruption::Failed)?, goal))
     }
 
-    /// The empty result of a run that was stopped during its pilots. A checkpoint stays as it was.
-    fn unstarted(self, reason: StopReason) -> Result<Finished> {
-        let seed = self.problem.identity.recipe.seed;
-        let roulette = seed.map(|seed| Roulette { score: Score::Mass, threshold: 0.0, seed });
-        let split = self.problem.part.map(|part| Split::new(part, Stage::FIRST, false));
-        let search = self.engine.start(roulette, split, self.keep_lines)?;
-        Ok(self.end(search, Stage::FIRST, reason))
+    /// Lets go of the outdated contents once `search` has passed them, and brings the sink up to date.
+    fn drop_outdated_if_passed(
+        &mut self,
+        search: &Search,
+        finished: bool,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        let identity = &self.problem.identity;
+        if self
+            .outdated
+            .take_if(|old| outdated::has_passed(search, finished, &old.search, identity))
+            .is_some()
+        {
+            self.monitor.outdated_checkpoint = Some(OutdatedCheckpoint::Passed);
+            self.emit_all(search, sink)?;
+        }
+        Ok(())
     }
 
-    fn end(self, search: Search, cutoff: Stage, stop_reason: StopReason) -> Finished {
-        let recipe = self.problem.identity.recipe.clone();
-        Finished { search, cutoff, ending: Ending { recipe, stop_reason, seconds: self.seconds() } }
+    fn emit_all(&self, search: &Search, sink: &mut Sink<'_>) -> Result<()> {
+        let sites = self.problem.identity.sum_rule.sites();
+        search.tally.lines.iter().flatten().try_for_each(|&line| emit(sink, line, sites))
+    }
+
+    /// The result of a run that ends before its search begins: what its checkpoint holds, or else nothing.
+    /// The file stays as it was.
+    fn end_unstarted(
+        mut self,
+        resumed: Option<Search>,
+        reason: StopReason,
+        sink: &mut Sink<'_>,
+    ) -> Result<Finished> {
+        if let Some(old) = self.outdated.take() {
+            return self.end_outdated(old, reason, sink);
+        }
+        let identity = &self.problem.identity;
+        let (search, cutoff) = match resumed {
+            Some(search) => (search, identity.given_cutoff()),
+            None => {
+                let roulette =
+                    identity.recipe.seed.map(|seed| Roulette { score: Score::Mass, threshold: 0.0, seed });
+                let split = self.problem.part.map(|part| Split::new(part, Stage::FIRST, false));
+                (self.engine.start(roulette, split, self.keep_lines)?, Stage::FIRST)
+            }
+        };
+        Ok(self.end(Snapshot::new(self.problem, search, self.seconds()), cutoff, reason))
+    }
+
+    /// The contents of an outdated checkpoint as the result. They keep their own method, under this run's goal.
+    fn end_outdated(&self, mut old: Snapshot, reason: StopReason, sink: &mut Sink<'_>) -> Result<Finished> {
+        self.emit_all(&old.search, sink)?;
+        let identity = &self.problem.identity;
+        let Recipe { version, method, .. } = old.identity.recipe;
+        old.identity.recipe = Recipe { version, method, ..identity.recipe.clone() };
+        old.seconds = self.seconds();
+        // A shard that was finished stays so, and still merges with the others of its time.
+        let own_end = self.problem.part.and_then(|_| outdated::shard_end(&old.search, identity));
+        Ok(self.end(old, identity.given_cutoff(), own_end.unwrap_or(reason)))
+    }
+
+    fn end(&self, snapshot: Snapshot, cutoff: Stage, reason: StopReason) -> Finished {
+        let stop_reason = match reason {
+            StopReason::Cancelled | StopReason::MaxSeconds => reason,
+            _ if snapshot.identity.sum_rule.has_no_weight() => StopReason::Target,
+            StopReason::Exhausted if snapshot.search.pruned => StopReason::Sampled,
+            _ => reason,
+        };
+        Finished { snapshot, cutoff, stop_reason, outdated_checkpoint: self.monitor.outdated_checkpoint }
     }
 
     fn seconds(&self) -> f64 {
@@ -158,18 +228,34 @@ impl Run<'_, '_> {
 
 #[cfg(feature = "files")]
 impl Run<'_, '_> {
+    /// Loads the checkpoint, and returns the search in it that can go on.
+    ///
+    /// The first search of a file is the one that holds most. If it can go on, a second one is of no use. If
+    /// it is outdated, a second one is the work that has been redone so far, unless that is outdated too.
     fn resume(&mut self) -> Result<Option<Search>> {
         let Some(checkpoint) = &mut self.checkpoint else { return Ok(None) };
-        Ok(checkpoint.load(self.keep_lines)?.map(|(search, seconds)| {
-            self.earlier_seconds = seconds;
-            search
-        }))
+        let mut saved = checkpoint.load(self.keep_lines)?.into_iter();
+        let Some(first) = saved.next() else { return Ok(None) };
+        let can_go_on = |saved: &Snapshot| saved.identity.tree() == self.problem.identity.tree();
+        if can_go_on(&first) {
+            self.earlier_seconds = first.seconds;
+            return Ok(Some(first.search));
+        }
+        let redone = saved.find(can_go_on);
+        self.earlier_seconds = redone.as_ref().unwrap_or(&first).seconds;
+        // The new search replaces the old one in the file, so it must not drop lines that the old one kept.
+        self.keep_lines |= first.search.tally.lines.is_some();
+        self.monitor.outdated_checkpoint = Some(OutdatedCheckpoint::Ahead);
+        self.outdated = Some(first);
+        Ok(redone.map(|redone| redone.search))
     }
 
     fn save(&mut self, search: &Search, last: bool) -> Result<()> {
         let seconds = self.seconds();
         match &mut self.checkpoint {
-            Some(checkpoint) if last || checkpoint.is_due() => checkpoint.save(search, seconds),
+            Some(checkpoint) if last || checkpoint.is_due() => {
+                checkpoint.save(self.outdated.as_ref(), search, seconds)
+            }
             _ => Ok(()),
         }
     }
@@ -187,29 +273,20 @@ impl Run<'_, '_> {
 }
 
 impl Finished {
-    pub fn into_spectrum(self, problem: &Problem) -> Spectrum {
-        let base_name = |code| problem.forest.main.base_name(code);
-        self.search.tally.into_spectrum(&problem.identity.sum_rule, self.ending, base_name)
+    pub fn into_spectrum(self) -> Spectrum {
+        let Snapshot { identity, search, base_names, seconds } = self.snapshot;
+        let ending = Ending { recipe: identity.recipe, stop_reason: self.stop_reason, seconds };
+        let spectrum = search.tally.into_spectrum(&identity.sum_rule, ending, &base_names);
+        Spectrum { outdated_checkpoint: self.outdated_checkpoint, ..spectrum }
     }
 
-    fn into_shard(self, problem: &Problem, part: Part) -> Shard {
-        let Search { frontier, tally, roulette, split, .. } = self.search;
+    fn into_shard(self, part: Part) -> Shard {
+        let Self { snapshot, cutoff, stop_reason, outdated_checkpoint } = self;
+        let Snapshot { identity, search, base_names, seconds } = snapshot;
+        let Search { frontier, tally, roulette, split, .. } = search;
         let split = split.unwrap_or_else(|| Split::new(part, Stage::FIRST, false));
-        let visits = split.journal.iter().flat_map(|journal| &journal.visits);
-        let journaled = visits.filter_map(|visit| match visit.outcome {
-            Outcome::Solved(state) if !visit.tags.companion => Some(state.base),
-            _ => None,
-        });
-        let mut codes = BTreeSet::new();
-        codes.extend(tally.base_codes().chain(journaled));
-        let header = Header {
-            identity: problem.identity.clone(),
-            ending: self.ending,
-            roulette,
-            cutoff: self.cutoff,
-            unfinished: frontier.stage(),
-            base_names: codes.into_iter().map(|code| (code, problem.forest.main.base_name(code))).collect(),
-        };
-        Shard { header, split, tally }
+        let ending = Ending { recipe: identity.recipe.clone(), stop_reason, seconds };
+        let header = Header { identity, ending, roulette, cutoff, unfinished: frontier.stage(), base_names };
+        Shard { header, split, tally, outdated_checkpoint }
     }
 }

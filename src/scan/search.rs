@@ -1,5 +1,6 @@
 //! The search itself: take the next nodes, have them visited, and record the results in order.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use super::frontier::{Entries, Frontier, Stage};
@@ -10,6 +11,7 @@ use super::tally::{Sink, Tally};
 use super::visit::{Batch, Forest, VisitedBlock};
 use super::workers::{VisitCost, Workers};
 use crate::Result;
+use crate::enumeration::tree::Outcome;
 
 /// A batch is cut short once it takes this many times as long as planned, so that hooks stay responsive.
 const BATCH_OVERRUN: f64 = 1.5;
@@ -99,6 +101,18 @@ impl<'a> Engine<'a> {
 }
 
 impl Search {
+    /// The names of the bases in the tally and in the journal, by their codes.
+    pub fn base_names(&self, name: impl Fn(u64) -> String) -> BTreeMap<u64, String> {
+        let journal = self.split.iter().flat_map(|split| &split.journal);
+        let journaled = journal.flat_map(|journal| &journal.visits).filter_map(|visit| match visit.outcome {
+            Outcome::Solved(state) if !visit.tags.companion => Some(state.base),
+            _ => None,
+        });
+        let mut codes = BTreeSet::new();
+        codes.extend(self.tally.base_codes().chain(journaled));
+        codes.into_iter().map(|code| (code, name(code))).collect()
+    }
+
     /// Records visits in order until the goal is met, and returns their number. The rest stay in the frontier.
     fn record(
         &mut self,

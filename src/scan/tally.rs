@@ -164,12 +164,12 @@ impl Tally {
         self,
         sum_rule: &SumRule,
         ending: Ending,
-        base_name: impl Fn(u64) -> String,
+        base_names: &BTreeMap<u64, String>,
     ) -> Spectrum {
         let total = sum_rule.setup.total_weight();
         let fraction = |share: &Share| if total > 0.0 { share.weight.value() / total } else { 0.0 };
         let by_base = self.bases.iter().map(|(&(code, holes), share)| BaseWeight {
-            base: base_name(code),
+            base: base_names.get(&code).cloned().unwrap_or_default(),
             holes: holes.into(),
             states: share.states,
             fraction: fraction(share),
@@ -197,6 +197,7 @@ impl Tally {
             lines: self.lines,
             sums: self.sums,
             record,
+            outdated_checkpoint: None,
         };
         // The estimate for a state that failed is a forecast, which can be far too high if its ancestors
         // failed too. The weight that was left out cannot exceed the weight that is missing.

@@ -16,7 +16,7 @@ pub use evidence::{Fault, FirstMoment};
 pub use line::LineSink;
 pub(crate) use line::PackedLine;
 pub(crate) use record::Record;
-pub use record::{BaseWeight, LeftOut, Recipe};
+pub use record::{BaseWeight, LeftOut, OutdatedCheckpoint, Recipe};
 pub use setup::Setup;
 pub(crate) use sums::{Sum, Sums};
 
@@ -41,13 +41,14 @@ use crate::{Error, Result};
 /// assert!(spectrum.faults().is_empty());
 /// # Ok::<(), spinon::Error>(())
 /// ```
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Spectrum {
     pub(crate) setup: Setup,
     pub(crate) momenta: Vec<usize>,
     pub(crate) lines: Option<Vec<PackedLine>>,
     pub(crate) sums: Sums,
     pub(crate) record: Record,
+    pub(crate) outdated_checkpoint: Option<OutdatedCheckpoint>,
 }
 
 impl Spectrum {
@@ -70,7 +71,14 @@ impl Spectrum {
             left_out: Vec::new(),
             companion: false,
         };
-        Ok(Self { setup, momenta: (0..sites).collect(), lines: Some(lines), sums, record })
+        Ok(Self {
+            setup,
+            momenta: (0..sites).collect(),
+            lines: Some(lines),
+            sums,
+            record,
+            outdated_checkpoint: None,
+        })
     }
 
     /// The chain, ground state and channel.
@@ -148,6 +156,20 @@ impl Spectrum {
     /// The options with which it was made.
     pub fn recipe(&self) -> &Recipe {
         &self.record.recipe
+    }
+
+    /// What became of the run's checkpoint, if another method or version had written it.
+    /// This describes the run and not its result, so it is neither saved nor compared.
+    pub fn outdated_checkpoint(&self) -> Option<OutdatedCheckpoint> {
+        self.outdated_checkpoint
+    }
+}
+
+impl PartialEq for Spectrum {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { setup, momenta, lines, sums, record, outdated_checkpoint: _ } = self;
+        (setup, momenta, lines, sums, record)
+            == (&other.setup, &other.momenta, &other.lines, &other.sums, &other.record)
     }
 }
 

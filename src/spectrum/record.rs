@@ -65,6 +65,21 @@ pub struct LeftOut {
     pub estimated_fraction: f64,
 }
 
+/// What became of a checkpoint that another method, or another version of the method, wrote.
+///
+/// The search of such a checkpoint cannot go on. Unless it already meets the goal, the run starts a new search,
+/// and keeps the old contents until it has passed them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum OutdatedCheckpoint {
+    /// It met the goal as it was. It is the result, and no work was redone.
+    Sufficient,
+    /// The new search has not passed it, so it is still the result. The file holds both.
+    Ahead,
+    /// The new search has passed it, and is the result.
+    Passed,
+}
+
 /// What a run did.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Record {

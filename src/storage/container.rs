@@ -165,6 +165,11 @@ impl Reader {
         Ok(Some(items))
     }
 
+    /// Whether every block has been read.
+    pub fn is_at_end(&self) -> bool {
+        self.input.limit() == 0
+    }
+
     /// Refuses the file unless its content is `consistent`.
     pub fn require(&self, consistent: bool) -> Result<()> {
         if consistent { Ok(()) } else { Err(self.refuse(Defect::Damaged)) }

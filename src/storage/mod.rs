@@ -7,4 +7,4 @@ pub(crate) mod enums;
 pub(crate) use atomic::{AtomicFile, remove_drafts};
 pub use atomic::{check_writable, write_atomically};
 pub use container::FORMAT_VERSION;
-pub(crate) use container::{Format, Kind, Reader, save};
+pub(crate) use container::{Format, Kind, Reader, Writer, save};

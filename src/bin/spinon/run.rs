@@ -10,7 +10,7 @@ use crate::args::{ChainArgs, GoalArgs, OutputArgs, RunArgs, SampleArgs, ScanArgs
 use crate::cluster::{Cluster, launched_with_others};
 use crate::failure::{Failure, Result, usage};
 use crate::outputs::Streams;
-use crate::terminal::{Ends, Signals, note, progress_bar};
+use crate::terminal::{Ends, Signals, note, note_outdated_result, progress_bar};
 
 /// A scan or a sample.
 enum Job<'a> {
@@ -142,9 +142,11 @@ impl<'a> Request<'a> {
         let job = self.attach(self.configure(job()), cluster.leads());
         if let Some((index, count)) = self.run.shard {
             let shard: Shard = either!(job, run_shard(index, count))?;
+            note_outdated_result(shard.outdated_checkpoint());
             return self.outputs.write_shard(&shard);
         }
         let spectrum = job.run(&cluster, streams.sink())?;
+        note_outdated_result(spectrum.as_ref().and_then(Spectrum::outdated_checkpoint));
         spectrum.map_or(Ok(()), |spectrum| self.outputs.write(&[spectrum], None, streams))
     }
 

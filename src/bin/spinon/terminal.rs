@@ -11,6 +11,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 use spinon::scan::{Phase, Progress};
+use spinon::spectrum::OutdatedCheckpoint;
 
 const REDRAW: Duration = Duration::from_millis(100);
 const STEPS: u64 = 1000;
@@ -26,6 +27,22 @@ pub fn print(text: impl Display) {
 /// Prints to the standard error.
 pub fn note(text: impl Display) {
     let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// The start of every note about an outdated checkpoint.
+const OUTDATED: &str = "note: the checkpoint is from another method, or another version of it";
+
+/// Says so if the result of a run is the contents of an outdated checkpoint.
+pub fn note_outdated_result(outdated: Option<OutdatedCheckpoint>) {
+    match outdated {
+        Some(OutdatedCheckpoint::Sufficient) => {
+            note(format_args!("{OUTDATED}. It already meets the goal, so it is the result"));
+        }
+        Some(OutdatedCheckpoint::Ahead) => note(format_args!(
+            "{OUTDATED}. The new search has not passed it, so it is still the result. The file holds both"
+        )),
+        _ => {}
+    }
 }
 
 /// The signal that asked the run to stop, if any has.
@@ -80,14 +97,19 @@ impl Ends {
 }
 
 /// A hook that draws a bar if the standard error is a terminal, and clears it when it is dropped.
+/// It also says, once, if the run redoes the work of an outdated checkpoint.
 pub fn progress_bar(ends: Ends, quiet: bool) -> impl FnMut(&Progress) {
     let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::new(STEPS) };
     let style = ProgressStyle::with_template("{elapsed_precise} {bar:20} {wide_msg}");
     let bar = bar
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
         .with_finish(ProgressFinish::AndClear);
-    let mut drawn = Instant::now();
+    let (mut drawn, mut told) = (Instant::now(), false);
     move |progress| {
+        if progress.outdated_checkpoint.is_some() && !std::mem::replace(&mut told, true) {
+            let text = "so its search cannot go on. The work is redone, and the old contents are kept until it has passed them";
+            bar.suspend(|| note(format_args!("{OUTDATED}, {text}")));
+        }
         if bar.is_hidden() || drawn.elapsed() < REDRAW {
             return;
         }

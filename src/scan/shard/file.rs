@@ -31,6 +31,6 @@ impl Shard {
         let counted = header.identity.recipe.shards == Some(part.count.into());
         file.require(tally.sums.fits(sites) && counted && part.index < part.count)?;
         tally.lines = read_lines(file, sites, tally.sums.replicas())?;
-        Ok(Self { header, split, tally })
+        Ok(Self { header, split, tally, outdated_checkpoint: None })
     }
 }

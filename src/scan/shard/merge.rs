@@ -23,24 +23,25 @@ impl Shard {
         shards.sort_by_key(Self::index);
         let header = shards[0].header.clone();
         let (sum_rule, mut recipe) = (&header.identity.sum_rule, header.ending.recipe);
+        let cutoff = shards.iter().map(|shard| shard.header.cutoff).fold(Stage::LAST, Stage::min);
         let seconds = shards.iter().map(Self::seconds).sum();
         let names: BTreeMap<u64, String> =
             shards.iter().flat_map(|shard| shard.header.base_names.clone()).collect();
         let (tally, stop_reason) = if shards[0].split.journal.is_some() {
-            replay(&shards, &Goal { stage: header.cutoff, ..Goal::of_scan(&recipe, sum_rule) }, sum_rule)?
+            replay(&shards, &Goal { stage: cutoff, ..Goal::of_scan(&recipe, sum_rule) }, sum_rule)?
         } else {
             add_up(shards)?
         };
         if stop_reason == StopReason::Cutoff {
-            recipe.cutoff.get_or_insert(header.cutoff.weight());
+            recipe.cutoff.get_or_insert(cutoff.weight());
         }
         let ending = Ending { recipe, stop_reason, seconds };
-        Ok(tally.into_spectrum(sum_rule, ending, |code| names.get(&code).cloned().unwrap_or_default()))
+        Ok(tally.into_spectrum(sum_rule, ending, &names))
     }
 
     fn check_same_run(&self, other: &Self) -> Result<()> {
         let (left, right) = (&self.header, &other.header);
-        left.identity.check_same(&right.identity)?;
+        left.identity.check_same_options(&right.identity)?;
         same("the target", left.ending.recipe.target, right.ending.recipe.target)?;
         same("max_states", left.ending.recipe.max_states, right.ending.recipe.max_states)?;
         same("the cutoff", left.ending.recipe.cutoff, right.ending.recipe.cutoff)
@@ -52,8 +53,10 @@ impl Shard {
             [self, other].iter().all(|shard| shard.header.unfinished.is_none_or(|next| stage < next))
         };
         let digest = |shard: &Self, stage: Stage| shard.split.digests.get(&stage).copied();
-        let plan = |shard: &Self| (shard.header.roulette, shard.header.cutoff, shard.split.trunk);
+        let plan = |shard: &Self| (shard.header.roulette, shard.split.trunk);
+        let lacks_cutoff = |shard: &Self| !shard.is_finished() && shard.header.cutoff == Stage::LAST;
         plan(self) == plan(other)
+            && (self.header.cutoff == other.header.cutoff || lacks_cutoff(self) || lacks_cutoff(other))
             && Stage::all().all(|stage| !finished(stage) || digest(self, stage) == digest(other, stage))
     }
 }
@@ -65,6 +68,12 @@ fn check(shards: &[Shard]) -> Result<(), MergeError> {
         let index = shard.index();
         let mismatched = |error: Error| MergeError::Mismatched { index, difference: error.to_string() };
         shard.check_same_run(first).map_err(mismatched)?;
+        shard.header.identity.check_same(&first.header.identity).map_err(|error| MergeError::Mismatched {
+            index,
+            difference: format!(
+                "{error}. They divide the states differently, so run the older shards again with the same spinon"
+            ),
+        })?;
         if std::mem::replace(&mut given[index], true) {
             return Err(MergeError::Repeated { index });
         }

@@ -14,6 +14,7 @@ use super::frontier::Stage;
 use super::problem::Identity;
 use super::roulette::Roulette;
 use super::tally::{Ending, Tally};
+use crate::spectrum::OutdatedCheckpoint;
 use crate::{Setup, StopReason};
 
 /// The result of one job of a run that was split. It means something only when it is merged with the others.
@@ -34,6 +35,7 @@ pub struct Shard {
     pub(crate) header: Header,
     pub(crate) split: Split,
     pub(crate) tally: Tally,
+    pub(crate) outdated_checkpoint: Option<OutdatedCheckpoint>,
 }
 
 /// The run that a shard belongs to, the plan that it followed, and how it ended.
@@ -43,7 +45,7 @@ pub(crate) struct Header {
     pub identity: Identity,
     pub ending: Ending,
     pub roulette: Option<Roulette>,
-    /// The last stage that it was to visit.
+    /// The last stage that it was to visit. It is [`Stage::LAST`] if it was stopped before its pilot chose one.
     pub cutoff: Stage,
     /// The stage of the first node that it did not visit.
     pub unfinished: Option<Stage>,
@@ -85,6 +87,14 @@ impl Shard {
     /// The expected weight down to which the shards of a scan visit states, if there is such a limit.
     pub fn cutoff(&self) -> Option<f64> {
         (self.header.cutoff < Stage::LAST).then(|| self.header.cutoff.weight())
+    }
+
+    /// What became of its checkpoint, if another method or version had written it. It is not saved.
+    ///
+    /// A shard redoes the work of such a checkpoint even if that was finished, so that all shards of a run end
+    /// with the same method.
+    pub fn outdated_checkpoint(&self) -> Option<OutdatedCheckpoint> {
+        self.outdated_checkpoint
     }
 
     /// Whether it did all its work: it was not cancelled, and did not run out of time.

@@ -3,12 +3,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::assert_same;
-use super::toy::{FAILING, build_newer_tree, ground, sample, scan};
+use super::toy::{FAILING, ground, sample, scan};
 use crate::files::Defect;
 use crate::scan::{Phase, Shard};
 use crate::{Error, Result, Spectrum, StopReason};
 
-fn scratch() -> (tempfile::TempDir, PathBuf) {
+pub(super) fn scratch() -> (tempfile::TempDir, PathBuf) {
     let directory = tempfile::tempdir().unwrap();
     let path = directory.path().join("run");
     (directory, path)
@@ -72,12 +72,9 @@ fn the_checkpoint_of_another_run_is_refused_and_left_alone() {
     let own = || scan(&ground).keep_lines(false).checkpoint(&path);
     own().run().unwrap();
     let bytes = fs::read(&path).unwrap();
-    let mut newer = own();
-    newer.options.build_tree = build_newer_tree;
     let runs = [
         scan(&other).keep_lines(false).checkpoint(&path).run(),
         sample(&ground).keep_lines(false).checkpoint(&path).run(),
-        newer.run(),
         own().momenta([3]).run(),
         own().max_holes(2).run(),
         own().keep_lines(true).run(),
@@ -111,7 +108,7 @@ fn every_cut_and_every_changed_byte_is_noticed() {
     }
 }
 
-fn fixture(name: &str) -> PathBuf {
+pub(super) fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1").join(name)
 }
 

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "files")]
 mod files;
+#[cfg(feature = "files")]
+mod outdated;
 mod sample;
 mod scan;
 mod shard;

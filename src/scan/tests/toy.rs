@@ -14,7 +14,6 @@ use crate::{Chain, Channel, GroundState, Magnetization, Result, Sample, Scan, Se
 /// The values of Δ that select a toy with a flaw.
 pub const FAILING: f64 = 0.1;
 pub const SLOW: f64 = 0.2;
-pub const OTHER_VERSION: f64 = 0.3;
 
 struct Toy {
     odds: Vec<f64>,
@@ -22,6 +21,8 @@ struct Toy {
     tails: Vec<f64>,
     scale: f64,
     flaw: f64,
+    /// Later versions have other estimates, and so another order, other node bytes and other base codes.
+    version: u32,
 }
 
 pub fn ground(modes: usize, flaw: f64) -> GroundState {
@@ -44,9 +45,13 @@ fn build_tree(ground: &GroundState, channel: Channel, _: &Selection) -> Result<B
     Ok(Box::new(Toy::new(ground, channel)))
 }
 
-/// The same tree as that of [`scan`], under another version.
-pub fn build_newer_tree(ground: &GroundState, channel: Channel, _: &Selection) -> Result<Box<dyn StateTree>> {
-    Ok(Box::new(Toy { flaw: OTHER_VERSION, ..Toy::new(ground, channel) }))
+/// The states of [`scan`] in the tree of a later version.
+pub fn build_version<const VERSION: u32>(
+    ground: &GroundState,
+    channel: Channel,
+    _: &Selection,
+) -> Result<Box<dyn StateTree>> {
+    Ok(Box::new(Toy { version: VERSION, ..Toy::new(ground, channel) }))
 }
 
 impl Toy {
@@ -55,7 +60,12 @@ impl Toy {
         let odds: Vec<f64> = (1..=modes).map(|j| 0.9 / (j as f64 * (j as f64).sqrt())).collect();
         let tails: Vec<f64> = (0..modes).map(|j| odds[j..].iter().map(|x| 1.0 + x).product()).collect();
         let scale = Setup::new(ground, channel).total_weight() / tails[0];
-        Self { odds, tails, scale, flaw: ground.chain().delta() }
+        Self { odds, tails, scale, flaw: ground.chain().delta(), version: 1 }
+    }
+
+    /// What this version adds to the bytes of a node and to the code of a base, bit by bit.
+    fn mask(&self) -> u64 {
+        u64::from(self.version - 1)
     }
 
     fn weight(&self, set: u64) -> f64 {
@@ -67,8 +77,8 @@ impl Toy {
     fn push(&self, set: u64, gate: bool, children: &mut Children) {
         let (last, weight) = (set.ilog2() as usize, self.weight(set));
         let mass = weight / self.odds[last] * (self.tails[last] - 1.0);
-        let [a, b] = [0, 1].map(|index| 1.0 + 9.0 * uniform(mix(set), index).powi(3));
-        let mut node = set.to_le_bytes().to_vec();
+        let [a, b] = [0, 1].map(|index| 1.0 + 9.0 * uniform(mix(set) ^ self.mask(), index).powi(3));
+        let mut node = (set ^ self.mask()).to_le_bytes().to_vec();
         node.extend((gate && mix(set).is_multiple_of(8)).then_some(0));
         children.push(&node, weight * a / b, mass * a / b);
     }
@@ -76,7 +86,7 @@ impl Toy {
 
 impl StateTree for Toy {
     fn roots(&self, children: &mut Children) {
-        children.push(&[0; 8], self.scale, self.scale * self.tails[0]);
+        children.push(&self.mask().to_le_bytes(), self.scale, self.scale * self.tails[0]);
     }
 
     fn walker(&self) -> Box<dyn Walker + '_> {
@@ -84,7 +94,7 @@ impl StateTree for Toy {
     }
 
     fn base_name(&self, base: u64) -> String {
-        format!("base {base}")
+        format!("base {}", base ^ self.mask())
     }
 
     fn method(&self) -> &'static str {
@@ -92,13 +102,13 @@ impl StateTree for Toy {
     }
 
     fn version(&self) -> u32 {
-        1 + u32::from(self.flaw == OTHER_VERSION)
+        self.version
     }
 }
 
 impl Walker for &Toy {
     fn visit(&mut self, node: &[u8], _: Priority, children: &mut Children) -> Outcome {
-        let set = u64::from_le_bytes(*node.first_chunk().unwrap());
+        let set = u64::from_le_bytes(*node.first_chunk().unwrap()) ^ self.mask();
         if node.len() > 8 {
             self.push(set, false, children);
             return Outcome::Passed;
@@ -126,7 +136,7 @@ impl Walker for &Toy {
             omega: set as f64,
             weight: if mirrored { weight / 2.0 } else { weight },
             mirrored,
-            base: set & 1,
+            base: (set & 1) ^ self.mask(),
             holes: set.count_ones() as u16,
         })
     }

@@ -74,3 +74,22 @@ fn a_save_that_fails_keeps_the_last_one() {
     assert_eq!(desk.bytes("run"), saved);
     assert_eq!(fs::read_dir(desk.path("")).unwrap().count(), 1);
 }
+
+#[test]
+fn the_checkpoint_of_another_method_is_kept_until_it_is_passed() {
+    let desk = Desk::new();
+    let notes = |flags: &str| {
+        let output = desk.output(&format!("scan --sites 16 --down 4 --delta 0.6 --channel zz {flags}"));
+        assert!(output.status.success(), "{output:?}");
+        String::from_utf8(output.stderr).unwrap()
+    };
+    let resumed = |flags: &str| notes(&format!("--checkpoint run --lines l.csv {flags}"));
+    assert_eq!(notes("--method strings --target 0.99 --checkpoint run --lines old.csv"), "");
+    assert!(resumed("--target 0.99").contains("already meets the goal"));
+    desk.assert_same("l.csv", "old.csv");
+    assert!(resumed("--target 0.9999 --max-seconds 1e-9").contains("still the result"));
+    desk.assert_same("l.csv", "old.csv");
+    assert_eq!(resumed("--target 0.9999").matches("The work is redone").count(), 1);
+    notes("--target 0.9999 --lines new.csv");
+    desk.assert_same("l.csv", "new.csv");
+}

@@ -1,0 +1,62 @@
+//! When the contents of an outdated checkpoint are enough, and when a new search may replace them.
+//!
+//! A checkpoint is outdated if another method, or another version of the method, wrote it. Its lines and sums
+//! are valid, but its waiting nodes belong to another tree, so its search cannot go on. Nor can its lines be
+//! added to those of a new search, which meets the same states under other labels.
+
+use super::frontier::Stage;
+use super::goal::Goal;
+use super::problem::Identity;
+use super::search::Search;
+use crate::StopReason;
+
+/// Weights are good to about this fraction. An exhausted search that is no further behind has the same states.
+const WEIGHT_ROUNDING: f64 = 1e-8;
+
+/// Why a run needs no more than the `old` search, if it does not.
+///
+/// A shard always needs a new search. It cannot know whether the other shards were finished too, and if one
+/// of them is redone, all must be, since shards of different trees do not merge.
+pub(crate) fn suffices(old: &Search, run: &Identity) -> Option<StopReason> {
+    let recipe = &run.recipe;
+    if recipe.shards.is_some() {
+        return None;
+    }
+    if recipe.seed.is_some() {
+        return old.frontier.stage().is_none().then_some(StopReason::Exhausted);
+    }
+    let reason = Goal::of_scan(recipe, &run.sum_rule).next_stage(&old.tally, old.frontier.stage()).err()?;
+    // A tree that ran out of states short of a target or a budget may lack states that the new one has.
+    let wants_no_more = recipe.exhaustive || (recipe.cutoff.is_some() && recipe.target.is_none());
+    (reason != StopReason::Exhausted || wants_no_more).then_some(reason)
+}
+
+/// Why the `old` search of a shard has no work left, if that can be told without the pilot that set its cutoff.
+pub(crate) fn shard_end(old: &Search, run: &Identity) -> Option<StopReason> {
+    if run.needs_journal() && run.recipe.cutoff.is_none() {
+        return None;
+    }
+    Goal { stage: run.given_cutoff(), ..Goal::NONE }.next_stage(&old.tally, old.frontier.stage()).err()
+}
+
+/// Whether the `new` search holds at least as much as the `old` one. `finished` is whether it has met its goal.
+///
+/// Scans and unfinished samples are compared by the part of the sum rule that they have found. A finished
+/// sample replaces an unfinished one whatever its estimate. The old and the new shard cover different states,
+/// so they are compared by how far they have come.
+pub(crate) fn has_passed(new: &Search, finished: bool, old: &Search, run: &Identity) -> bool {
+    if let (Some(new_split), Some(old_split)) = (&new.split, &old.split) {
+        let depth = |search: &Search| search.frontier.stage().map_or(Stage::COUNT, Stage::index);
+        let has_more_states = new_split.solved >= old_split.solved;
+        return if finished {
+            has_more_states || depth(new) >= depth(old)
+        } else {
+            has_more_states && shard_end(old, run).is_none()
+        };
+    }
+    let (found, old_found) = (new.tally.found.value(), old.tally.found.value());
+    match new.frontier.stage() {
+        Some(_) => found >= old_found,
+        None => run.recipe.seed.is_some() || found >= old_found * (1.0 - WEIGHT_ROUNDING),
+    }
+}

@@ -9,6 +9,7 @@ mod determinants;
 mod eigenstates;
 mod exact;
 mod extremes;
+mod layers;
 mod lines;
 mod random;
 mod reference;

@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use num_complex::Complex;
 
-use super::precision::{Real, real, reciprocal, size};
+use super::precision::{Real, real, size};
 use super::scaled::Scaled;
 
 /// Which entry of a column becomes its pivot.
@@ -48,8 +48,8 @@ impl<T: Real> Matrix<T> {
         *entry = *entry + term;
     }
 
-    /// Gaussian elimination with partial pivoting. The diagonal keeps the reciprocal pivots, and zero for a
-    /// pivot of zero, whose unknown then comes out as zero.
+    /// Elimination with partial pivoting, into L and a U with a unit diagonal. The diagonal keeps the reciprocal
+    /// pivots, and zero for a pivot of zero, whose unknown then comes out as zero.
     #[inline]
     pub fn factorize(&mut self, pivoting: Pivoting) {
         let n = self.order;
@@ -64,7 +64,7 @@ impl<T: Real> Matrix<T> {
             let (mut best, mut largest) = (j, 0.0);
             for row in j..n {
                 let candidate = size(self[(row, j)]) * if by_row { self.row_scales[row] } else { 1.0 };
-                if candidate > largest {
+                if candidate >= largest {
                     (best, largest) = (row, candidate);
                 }
             }
@@ -77,12 +77,11 @@ impl<T: Real> Matrix<T> {
             if best != j {
                 pivot_row.swap_with_slice(&mut below[(best - j - 1) * n..][..n]);
             }
-            if size(pivot_row[j]) != 0.0 {
-                pivot_row[j] = reciprocal(pivot_row[j]);
-            }
+            let inverse = if size(pivot_row[j]) == 0.0 { pivot_row[j] } else { pivot_row[j].inv() };
+            pivot_row[j] = inverse;
+            pivot_row[j + 1..].iter_mut().for_each(|entry| *entry = *entry * inverse);
             for row in below.chunks_exact_mut(n).filter(|row| size(row[j]) != 0.0) {
-                let multiplier = row[j] * pivot_row[j];
-                row[j] = multiplier;
+                let multiplier = row[j];
                 for (entry, &upper) in row[j + 1..].iter_mut().zip(&pivot_row[j + 1..]) {
                     *entry = *entry - multiplier * upper;
                 }
@@ -99,10 +98,10 @@ impl<T: Real> Matrix<T> {
         };
         for j in 0..n {
             x.swap(j, self.pivots[j].0);
-            x[j] = subtract(x[j], &self.entries[j * n..][..j], x);
+            x[j] = subtract(x[j], &self.entries[j * n..][..j], x) * self[(j, j)];
         }
         for j in (0..n).rev() {
-            x[j] = subtract(x[j], &self.entries[j * n..][j + 1..n], &x[j + 1..]) * self[(j, j)];
+            x[j] = subtract(x[j], &self.entries[j * n..][j + 1..n], &x[j + 1..]);
         }
     }
 

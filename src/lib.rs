@@ -87,6 +87,9 @@ pub use form_factor::{Evaluator, FormFactor, Line, Operator};
 pub use scan::{Sample, Scan};
 pub use spectrum::{LineSink, Setup, Spectrum, StopReason};
 
+/// The complex number of amplitudes, rapidities and correlators.
+pub use num_complex::Complex64;
+
 /// The version of the `mpi` crate that [`Scan::run_mpi`] takes its communicator from.
 #[cfg(feature = "mpi")]
 pub use mpi;

@@ -38,8 +38,8 @@
 //! # Ok::<(), spinon::Error>(())
 //! ```
 
+pub(crate) mod amplitude;
 mod columns;
-pub(crate) mod dense;
 mod gaudin;
 pub(crate) mod laplacian;
 mod log_determinant;

@@ -9,7 +9,7 @@ use crate::bethe::twisted::ladder::{DEGENERATE, Estimate, Ladder};
 use crate::bethe::twisted::modes::{Modes, Occupation};
 use crate::bethe::twisted::roots::{Roots, TwistedChain};
 use crate::bethe::twisted::tracker::{Path, Tracker};
-use crate::determinants::dense::{deformation, weight};
+use crate::determinants::amplitude::{deformation, weight};
 use crate::numeric::precision::{Real, round, size};
 
 /// The twist φ at which Δ is turned on. Its imaginary part keeps the path away from the collisions of

@@ -1,5 +1,7 @@
 //! The matrix element of a spin operator between two eigenstates.
 
+mod between;
+pub(crate) mod careful;
 pub(crate) mod continuation;
 mod evaluator;
 mod limit;
@@ -11,13 +13,11 @@ pub use line::Line;
 pub use transition::Operator;
 pub(crate) use transition::Transition;
 
-use crate::bethe::SolveError;
-use crate::bethe::prepared::PreparedChain;
-use crate::determinants::laplacian::Laplacian;
-use crate::strings::QuantumNumbers;
+use num_complex::Complex64;
+
 use crate::{Eigenstate, Error, Result};
 
-/// The weight |⟨to|S_q|from⟩|² of two normalised eigenstates, at the q that momentum conservation allows.
+/// The matrix element ⟨to|S_q|from⟩ of two normalised eigenstates, at the q that momentum conservation allows.
 ///
 /// ```
 /// use spinon::{Chain, Eigenstate, FormFactor, Operator};
@@ -28,6 +28,7 @@ use crate::{Eigenstate, Error, Result};
 /// let form_factor = FormFactor::new(Operator::Plus, &singlet, &triplet)?;
 /// assert_eq!(form_factor.momentum(), 2);
 /// assert!((form_factor.weight() - 4.0 / 3.0).abs() < 1e-12);
+/// assert!((form_factor.amplitude().norm_sqr() - 4.0 / 3.0).abs() < 1e-12);
 /// # Ok::<(), spinon::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,34 +36,27 @@ pub struct FormFactor {
     momentum: usize,
     energy: f64,
     weight: f64,
+    amplitude: f64,
 }
 
 impl FormFactor {
     /// Computes the form factor. The states must be of one chain, in the sectors that `operator` connects.
+    ///
+    /// Singular states, with roots at ±iζ/2, are taken as a limit, at a cost that grows as the cube of the number
+    /// of roots. That limit can fail where ζ/π is a fraction or nearly one, which is a
+    /// [`SolveError`](crate::bethe::SolveError).
     pub fn new(operator: Operator, from: &Eigenstate, to: &Eigenstate) -> Result<Self> {
         from.check_same_chain(to)?;
-        let (chain, down) = (from.chain(), from.down_spins() as i64);
+        let down = from.down_spins() as i64;
         let transition = Transition::new(from, operator);
         let reached = down + operator.added_down_spins() as i64;
         if to.down_spins() as i64 != reached {
             let allowed = format!("{reached}, for {operator:?} on a state with {down}");
             return Err(Error::parameter("the down spins of the final state", to.down_spins(), allowed));
         }
-        let sites = chain.sites();
         let momentum = transition.momentum(to.numbers());
-        // The Laplacian is built on the smaller root set, or else on the one with fewer complex roots.
-        let size = |state: &Eigenstate| (state.down_spins(), state.solution.roots.members.len());
-        let (a, b) = if size(to) < size(from) { (to, from) } else { (from, to) };
-        let weight = if from.numbers() == to.numbers() {
-            (sites as f64 / 2.0 - down as f64).powi(2) / sites as f64
-        } else if operator == Operator::Sz && momentum == 0 || is_forbidden(a.numbers(), b.numbers())? {
-            0.0
-        } else {
-            let prepared = PreparedChain::cold(chain, a.numbers());
-            let factor = transition.momentum_factor(to.down_spins(), momentum);
-            factor * Laplacian::default().weight(&prepared, &a.solution, &b.solution)?
-        };
-        Ok(Self { momentum, energy: to.energy() - from.energy(), weight })
+        let (weight, amplitude) = between::weight_and_amplitude(&transition, from, to)?;
+        Ok(Self { momentum, energy: to.energy() - from.energy(), weight, amplitude })
     }
 
     /// The index k of the momentum q = 2πk/N that the state gains.
@@ -75,17 +69,34 @@ impl FormFactor {
         self.energy
     }
 
-    /// The weight.
+    /// The weight |⟨to|S_q|from⟩|².
     pub fn weight(&self) -> f64 {
         self.weight
     }
-}
 
-/// Whether reflection forbids the matrix element of a singular state, with roots at ±iζ/2. If it does not,
-/// the element needs a limit that the formula does not take.
-fn is_forbidden(a: &QuantumNumbers, b: &QuantumNumbers) -> Result<bool, SolveError> {
-    if !a.is_singular() && !b.is_singular() {
-        return Ok(false);
+    /// The amplitude ⟨to|S_q|from⟩, with S_q = N^(−1/2) Σⱼ e^{iqj} Sⱼ on the sites j = 0, …, N − 1.
+    ///
+    /// The spin on one site has ⟨to|Sⱼ|from⟩ = e^{−iqj} · amplitude/√N.
+    ///
+    /// # The phase of a state
+    ///
+    /// It depends on that state alone, so amplitudes can be multiplied, and gathered into a Hermitian matrix.
+    /// A state is a positive multiple of Σ ψ(x) S⁻_{x₁} ⋯ S⁻_{x_M} |↑…↑⟩ over x₁ < … < x_M, with
+    ///
+    /// ψ(x) = Σ_P Πⱼ (−z_Pj)^xⱼ Π_{j<k} (1 + z_Pj z_Pk + 2Δ z_Pj)/(z_Pj − z_Pk).
+    ///
+    /// P runs over the permutations of the roots, and z = sinh(iζ/2 − λ)/sinh(iζ/2 + λ). Where ψ vanishes or
+    /// diverges, as it does for roots at ±iζ/2, the state is the limit φ → 0⁺ of that with the twisted boundary
+    /// ψ(x₂, …, x_M, x₁ + N) = e^{iφ} ψ(x₁, …, x_M).
+    ///
+    /// Reflection in site 0 turns ψ into its complex conjugate, so in this convention every amplitude is real.
+    ///
+    /// # Accuracy
+    ///
+    /// With ideal strings, the amplitude errs by the order of their deviation, as the weight does.
+    /// It is NaN if the weight is known but its sign is not, which can happen where levels are degenerate
+    /// because ζ/π is a fraction, or nearly one.
+    pub fn amplitude(&self) -> Complex64 {
+        self.amplitude.into()
     }
-    a.is_odd().zip(b.is_odd()).map(|(a, b)| a != b).filter(|&differ| differ).ok_or(SolveError::Singular)
 }

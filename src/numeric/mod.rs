@@ -6,6 +6,7 @@ pub(crate) mod complex_system;
 pub(crate) mod elementary;
 pub(crate) mod elimination;
 pub(crate) mod lanes;
+pub(crate) mod low_rank;
 pub(crate) mod padded;
 pub(crate) mod precision;
 pub(crate) mod product;

@@ -135,10 +135,16 @@ impl<T: Real> Scaled<Complex<T>> {
 
     /// The number times eˣ.
     pub fn times_exp(self, x: Complex64) -> Self {
-        /// A wild step of Newton's method overflows the mantissa, and so is noticed, beyond this many octaves.
-        const MOST_OCTAVES: f64 = 1e4;
+        /// Far more than the deviation of any string. A wilder step overflows the mantissa, and so is noticed.
+        const MOST_OCTAVES: f64 = 1e6;
         let octaves = (x.re / LN_2).clamp(-MOST_OCTAVES, MOST_OCTAVES).trunc();
         Self::with_exponent(times_exp(self.mantissa, x - octaves * LN_2), self.exponent + octaves as i64)
+    }
+
+    /// The square root of the modulus, to the precision of `f64`.
+    pub fn sqrt_abs(self) -> Scaled<Complex64> {
+        let root = Scaled::with_exponent(round(self.mantissa).norm(), self.exponent).sqrt();
+        Scaled { mantissa: root.mantissa.into(), exponent: root.exponent }
     }
 
     /// The one of larger modulus.

@@ -108,7 +108,8 @@ proptest! {
             // The amplitude of a nearly complete string is a small difference, which costs that factor again.
             prop_assert!((rough.weight() - fine.weight()).abs() < allowed / shortest, "{}", numbers);
             let slow = reference_weight(&ground, &ideal).unwrap();
-            prop_assert!((rough.weight() - slow).abs() < 1e-9, "{}: {} against {}", numbers, rough.weight(), slow);
+            // Where the formula for ideal strings is 0/0, the weight is that of the true state.
+            prop_assert!([slow, fine.weight()].iter().any(|other| (rough.weight() - other).abs() < 1e-9), "{}: {} against {}", numbers, rough.weight(), slow);
         }
     }
 }
@@ -126,11 +127,8 @@ fn form_factors_from_an_excited_state_with_a_string_meet_the_sum_rules() {
             .sum()
     };
     assert_abs_diff_eq!(total(Operator::Plus, 1), 2.0, epsilon = 1e-9);
-    // A singular state, which is refused, holds the rest.
-    let singular = QuantumNumbers::new([(StringType::PAIR, [0.0])]).unwrap();
-    let refused = FormFactor::new(Operator::Sz, &from, &Eigenstate::solve(&chain, &singular).unwrap());
-    assert!(matches!(refused, Err(Error::Solve(SolveError::Singular))));
-    assert!((2.0..2.5).contains(&total(Operator::Sz, 2)));
+    // The singular state, with roots at ±iζ/2, holds 0.31 of this. Two states beyond I_∞ hold what is missing.
+    assert!((2.4..2.5).contains(&total(Operator::Sz, 2)));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The integration tests, in one binary.
 
+mod amplitudes;
 mod cft;
 #[cfg(feature = "cli")]
 mod cli;

@@ -31,11 +31,16 @@ pub(crate) struct Equations<T> {
 
 impl<T: Real> Equations<T> {
     pub fn new(chain: TwistedChain, roots: &Roots<T>) -> Self {
-        let (inverses, factors, column) = (Vec::new(), Vec::new(), Vec::new());
-        let mut equations =
-            Self { chain, roots: roots.clone(), inverses, factors, jacobian: Matrix::zeros(0), column };
+        let mut equations = Self::empty(chain);
         equations.linearize(chain, roots);
         equations
+    }
+
+    /// The equations of no roots.
+    pub fn empty(chain: TwistedChain) -> Self {
+        let roots = Roots { z: Vec::new(), links: Vec::new(), singular: None };
+        let (inverses, factors, column) = (Vec::new(), Vec::new(), Vec::new());
+        Self { chain, roots, inverses, factors, jacobian: Matrix::zeros(0), column }
     }
 
     /// Linearises about other roots.
@@ -184,17 +189,6 @@ impl<T: Real> Equations<T> {
             *entry = *entry - change.scale(pair.power(link, self.chain.sites).into());
         }
         round(change * self.roots.z[pair.small])
-    }
-
-    /// W = Π_{j≠k} (zⱼ − zₖ)/s(zⱼ, zₖ) without the factors of the links, up to a fixed sign.
-    pub fn pair_product(&self) -> Scaled<Complex<T>> {
-        let z = &self.roots.z;
-        let (mut differences, mut factors) = (Scaled::ONE, Scaled::ONE);
-        for j in 0..z.len() {
-            (0..j).for_each(|k| differences *= z[j] - z[k]);
-        }
-        self.factors.iter().for_each(|&factor| factors *= factor);
-        differences * differences * factors.reciprocal()
     }
 
     /// G, the determinant of the Jacobian of the Bethe equations in z, times the factors of the links.

@@ -46,8 +46,7 @@ pub(crate) struct Ladder {
 impl Ladder {
     /// The ladder for states with so many roots, which come from a twist of this size.
     pub fn new(delta: f64, roots: usize, twist: f64) -> Self {
-        let special = (2..=roots).flat_map(|p| (1..p).map(move |j| (PI * j as f64 / p as f64).cos()));
-        let distance = special.map(|value| (delta - value).abs()).fold(LARGEST_TWIST, f64::min);
+        let distance = distance_to_degeneracy(delta, roots);
         let first = if distance < UNRESOLVED { LARGEST_TWIST } else { distance };
         let mixing = MIXING * distance * f64::from(1 << FIXED_VALUES) / first;
         Self {
@@ -75,9 +74,15 @@ impl Ladder {
     }
 }
 
+/// The distance from Δ to the nearest cos(πj/p) with p ≤ `roots`, or [`LARGEST_TWIST`] if that is less.
+pub(crate) fn distance_to_degeneracy(delta: f64, roots: usize) -> f64 {
+    let special = (2..=roots).flat_map(|p| (1..p).map(move |j| (PI * j as f64 / p as f64).cos()));
+    special.map(|value| (delta - value).abs()).fold(LARGEST_TWIST, f64::min)
+}
+
 /// The values at zero of the polynomials through the last 2, 3, … points. The error of each is the
 /// difference between the two of the next lower degree that it is made from.
-fn richardson(values: &[Complex64]) -> Vec<Estimate> {
+pub(crate) fn richardson(values: &[Complex64]) -> Vec<Estimate> {
     let mut column = values[values.len().saturating_sub(HIGHEST_DEGREE + 1)..].to_vec();
     let mut estimates = Vec::new();
     while let [.., earlier, later] = column[..] {

@@ -10,8 +10,10 @@
 //! in the twist, and are extrapolated to zero. Δ itself is never moved.
 
 pub(crate) mod base;
+mod conversion;
 pub(crate) mod equations;
 pub(crate) mod ladder;
 pub(crate) mod modes;
+pub(crate) mod polish;
 pub(crate) mod roots;
 pub(crate) mod tracker;

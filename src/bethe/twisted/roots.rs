@@ -1,8 +1,8 @@
 //! A set of Bethe roots that keeps the deviations of its strings to full relative precision.
 //!
-//! A root is z = e^{ik} = sinh(iζ/2 + λ)/sinh(iζ/2 − λ). In z every formula is rational and holds up
+//! A root is z = e^{ik} = sinh(iζ/2 − λ)/sinh(iζ/2 + λ). In z every formula is rational and holds up
 //! to Δ = 1. Roots scatter through the factor s(x, y) = 1 + xy + 2Δx, which is proportional to
-//! sinh(λₓ − λᵧ + iζ) and so vanishes between neighbours in an ideal string.
+//! sinh(λₓ − λᵧ − iζ) and so vanishes between neighbours in an ideal string.
 
 use num_complex::{Complex, Complex64};
 
@@ -30,6 +30,11 @@ pub(crate) struct TwistedChain {
 }
 
 impl TwistedChain {
+    /// The chain with the real twist φ, which can be zero.
+    pub fn new(sites: usize, delta: f64, angle: f64) -> Self {
+        Self { sites, delta, twist: Complex64::new(-2.0 * (angle / 2.0).sin().powi(2), angle.sin()) }
+    }
+
     /// s(x, y) = 1 + xy + 2Δx.
     #[inline(always)]
     pub fn factor<T: Real>(&self, x: Complex<T>, y: Complex<T>) -> Complex<T> {
@@ -47,7 +52,7 @@ pub(crate) struct Link<T> {
     pub closing: bool,
 }
 
-/// Two linked roots near z = 0 and z = ∞, that is λ = ∓iζ/2.
+/// Two linked roots near z = 0 and z = ∞, that is λ = ±iζ/2.
 ///
 /// The equations of the other roots are regular in the small root, which can vanish as a high power
 /// of the twist. So it moves linearly, and its power is divided out of everything that scales with it.
@@ -116,6 +121,11 @@ impl<T: Real> Roots<T> {
 
     pub fn link(&self, from: usize, to: usize) -> Option<&Link<T>> {
         self.links.iter().find(|link| (link.from, link.to) == (from, to))
+    }
+
+    /// s(z_from, z_to), from the link if there is one.
+    pub fn factor(&self, chain: &TwistedChain, from: usize, to: usize) -> Complex<T> {
+        self.link(from, to).map_or_else(|| chain.factor(self.z[from], self.z[to]), |link| link.factor.value())
     }
 
     /// Moves the roots and links, by a function of the logarithmic changes that `motions` hold for each.
@@ -196,15 +206,14 @@ impl<T: Real> Roots<T> {
     /// Makes the roots agree with the links, and then each closing link with the roots.
     ///
     /// A string grows outward from its root nearest to 0 or ∞, the direction in which nothing cancels.
-    fn align(&mut self, chain: &TwistedChain) {
+    pub fn align(&mut self, chain: &TwistedChain) {
         let (z, shift) = (&mut self.z, T::from(2.0 * chain.delta));
-        let bit = |j: usize| 1u64 << j;
-        let mut loose = self.links.iter().fold(0, |set, link| set | bit(link.from) | bit(link.to));
-        while loose != 0 {
-            let is_loose = |j: usize| loose & bit(j) != 0;
+        let mut loose: Vec<usize> = self.links.iter().flat_map(|link| [link.from, link.to]).collect();
+        while !loose.is_empty() {
+            let is_loose = |j: usize| loose.contains(&j);
             let next =
                 self.links.iter().find(|link| !link.closing && is_loose(link.from) != is_loose(link.to));
-            loose ^= bit(match next {
+            let placed = match next {
                 Some(link) if is_loose(link.to) => {
                     z[link.to] = (link.factor.value() - T::one()) * reciprocal(z[link.from]) - shift;
                     link.to
@@ -215,10 +224,13 @@ impl<T: Real> Roots<T> {
                 }
                 None => {
                     let extremity = |j: usize| size(z[j]).max(1.0 / size(z[j]));
-                    let anchors = (0..z.len()).filter(|&j| is_loose(j));
-                    anchors.max_by(|&a, &b| extremity(a).total_cmp(&extremity(b))).unwrap_or_default()
+                    let anchors = loose.iter().copied();
+                    anchors
+                        .max_by(|&a, &b| extremity(a).total_cmp(&extremity(b)).then(a.cmp(&b)))
+                        .unwrap_or_default()
                 }
-            });
+            };
+            loose.retain(|&j| j != placed);
         }
         for link in self.links.iter_mut().filter(|link| link.closing) {
             link.factor = Scaled::new(chain.factor(z[link.from], z[link.to]));

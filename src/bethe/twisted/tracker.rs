@@ -6,6 +6,7 @@ use std::mem::swap;
 use num_complex::Complex64;
 
 use super::equations::Equations;
+use super::polish::last_correction;
 use super::roots::{Motion, Roots, TwistedChain};
 use crate::bethe::SolveError;
 use crate::numeric::precision::{Real, size};
@@ -172,9 +173,7 @@ impl<T: Real> Tracker<T> {
 
     /// One Newton step on the trial roots. Returns its length.
     fn iterate(&mut self, chain: TwistedChain) -> f64 {
-        self.equations.linearize(chain, &self.trial);
-        self.equations.correction(&mut self.correction);
-        self.trial.displace(&chain, [&self.correction], |[change]| change);
+        self.equations.newton_step(chain, &mut self.trial, &mut self.correction);
         self.correction.length
     }
 
@@ -218,7 +217,7 @@ impl<T: Real> Tracker<T> {
 
     /// Iterates on the trial roots until the next correction would be below rounding.
     fn polish(&mut self, chain: TwistedChain) -> Option<Roots<T>> {
-        self.converge(chain, 0.1 * T::ROUNDING.sqrt()).map(|_| self.trial.clone())
+        self.converge(chain, last_correction::<T>()).map(|_| self.trial.clone())
     }
 
     /// The roots at the present time, to full precision.
@@ -240,10 +239,6 @@ impl<T: Real> Tracker<T> {
 
     /// The same solution as `roots`, with other rounding errors.
     pub fn rounded_differently(&mut self, chain: TwistedChain, roots: &Roots<T>) -> Roots<T> {
-        self.trial.copy_from(roots);
-        self.trial.jiggle(1.0);
-        self.iterate(chain);
-        self.trial.jiggle(2.0);
-        self.trial.clone()
+        self.equations.rounded_differently(chain, roots)
     }
 }

@@ -83,7 +83,7 @@ mod storage;
 pub use chain::{Chain, Channel, Magnetization};
 pub use eigenstate::{BetheString, Eigenstate, GroundState, Plateau, magnetization_curve};
 pub use error::{Error, Result};
-pub use form_factor::{Evaluator, FormFactor, Line, Operator};
+pub use form_factor::{Evaluator, FormFactor, Line, Operator, WarmStart};
 pub use scan::{Sample, Scan};
 pub use spectrum::{LineSink, Setup, Spectrum, StopReason};
 

@@ -1,7 +1,5 @@
 //! Where Newton's method starts.
 
-use std::f64::consts::{FRAC_PI_2, PI};
-
 use num_complex::Complex64;
 
 use super::links::{from_log, from_spread};
@@ -15,6 +13,22 @@ use crate::strings::{QuantumNumbers, StringType};
 const CLEARANCE: f64 = 0.6;
 /// Such a number has its solution this far inside a root that runs the other way.
 const INSIDE: f64 = 0.3;
+/// Strings start this far apart, since at one centre they would be on a pole of their kernel.
+const APART: f64 = 1.3e-3;
+
+/// Where Newton's method starts.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Start<'a> {
+    /// From the counting function of the prepared Fermi sea, with what a similar state tells.
+    Hinted(Hints<'a>),
+    /// From these roots u, in the order of the quantum numbers: the real ones, and each string from the top down.
+    Roots(&'a [Complex64]),
+}
+
+impl Start<'_> {
+    /// From the counting function alone.
+    pub const GUESS: Self = Self::Hinted(Hints { edges: None, strings: &[] });
+}
 
 /// What a similar state tells about the roots.
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,9 +61,17 @@ impl StringHint {
             3 if link.l1_norm() > Self::TIGHT => [link.re as f32, link.im as f32],
             _ => [0.0; 2],
         };
-        // A string near infinity is no guide to its place in the next state.
-        let farthest = 4.0 / regime.zeta;
-        Self { center: string.center.clamp(-farthest, farthest) as f32, shape }
+        Self { shape, ..Self::ideal(regime, string.center) }
+    }
+
+    /// The hint of an ideal string at `center`.
+    pub fn ideal(regime: &Regime, center: f64) -> Self {
+        /// A string more decay lengths out than this is no guide to its place in the next state.
+        const FARTHEST: f64 = 4.0;
+        Self {
+            center: (center / (regime.decay_lengths(center.abs()) / FARTHEST).max(1.0)) as f32,
+            shape: [0.0; 2],
+        }
     }
 
     /// The hint for the mirror image of the state.
@@ -71,15 +93,20 @@ pub(crate) struct Guide {
 
 impl Guide {
     pub fn new(regime: &Regime, sites: usize, sea: &[f64], entries: usize) -> Self {
+        /// Z is interpolated between this many points, which are closest near the origin.
         const SAMPLES: usize = 400;
-        let at = |x: f64| Point::new(regime, x, 0, 0, 0.0);
+        /// They end this many decay lengths out, or at 4N, beyond which no root is even at Δ = 1.
+        const FARTHEST: f64 = 14.0;
+        let at = |x: f64| Point::on_axis(regime, x);
         let (origin, roots): (_, Vec<_>) = (at(0.0), sea.iter().map(|&x| at(x)).collect());
-        let limit = sites as f64 * (PI - regime.zeta) - sea.len() as f64 * (PI - 2.0 * regime.zeta);
+        let limit =
+            sites as f64 * regime.phase_at_infinity(1.0) - sea.len() as f64 * regime.phase_at_infinity(2.0);
         let fraction = |point: Point| {
             let scattering: f64 = roots.iter().map(|root| point.minus(root, regime).phase(2).principal).sum();
             (sites as f64 * point.minus(&origin, regime).phase(1).principal - scattering) / limit
         };
-        let (unit, reach) = (0.2 * regime.pole_distance(), (14.0 / regime.zeta).min(4.0 * sites as f64));
+        let (unit, reach) =
+            (0.2 * regime.pole_distance(), (FARTHEST / regime.decay_lengths(1.0)).min(4.0 * sites as f64));
         let mut rapidities = vec![0.0];
         let mut before = (0.0, 0.0);
         for i in 1..=SAMPLES {
@@ -105,15 +132,15 @@ impl Guide {
         let real_limit = limit(StringType::REAL);
         let real_reach = reach(real_limit, f64::from(last.max(-first)) / 2.0);
         self.place_sea(&numbers.real, real_reach, hints.edges, &mut roots.sea.x);
-        for (index, string) in roots.strings.iter_mut().enumerate() {
-            let (limit, number) = (limit(string.kind), f64::from(string.number) / 2.0);
+        for (index, (string, &(kind, twice))) in roots.strings.iter_mut().zip(&numbers.others).enumerate() {
+            let (limit, number) = (limit(kind), f64::from(twice) / 2.0);
             let hint = hints.strings.get(index).unwrap_or(&StringHint::UNKNOWN);
             string.center = if hint.center.is_finite() {
                 hint.center.into()
             } else {
-                // Strings that start at one centre would start on a pole of their kernel.
-                bare_center(regime, string.kind, number / reach(limit, number) * limit.signum())
-                    + 1.3e-3 * (index + 1) as f64
+                let share = number / reach(limit, number) * limit.signum();
+                regime.center_of_lone_string(kind.length(), kind.quarters(), share)
+                    + APART * (index + 1) as f64
             };
             let (links, [re, im]) = (&mut roots.links[string.links()], hint.shape.map(f64::from));
             match links {
@@ -125,6 +152,7 @@ impl Guide {
                 }
                 _ => {}
             }
+            // A string whose counting function falls, and the last real root, can hold each other beyond their limits.
             if limit < 0.0 && number != 0.0 && roots.sea.count > 0 {
                 let (side, end, end_number) =
                     if number < 0.0 { (1.0, roots.sea.count - 1, last) } else { (-1.0, 0, -first) };
@@ -167,10 +195,25 @@ fn reach(limit: f64, number: f64) -> f64 {
     if number.abs() < limit.abs() { limit.abs() } else { number.abs() + CLEARANCE }
 }
 
-/// The centre at which the momentum of a lone string is `share` of its value at infinity.
-fn bare_center(regime: &Regime, kind: StringType, share: f64) -> f64 {
-    let zeta = regime.zeta.max(1e-6);
-    let angle = kind.length() as f64 * zeta / 2.0 + f64::from(kind.quarters()) * FRAC_PI_2;
-    let at_infinity = (FRAC_PI_2 - angle.rem_euclid(PI)).abs().clamp(1e-6, FRAC_PI_2 - 0.2 * zeta);
-    ((share * at_infinity).tan() / at_infinity.tan()).atanh() / zeta
+/// Lays out `roots` for `numbers` at the given `places`. Deviations that rounding has destroyed are left closed.
+pub(super) fn place_at(regime: &Regime, numbers: &QuantumNumbers, places: &[Complex64], roots: &mut RootSet) {
+    roots.reset(numbers);
+    let (real, members) = places.split_at(roots.sea.count);
+    roots.sea.x.iter_mut().zip(real).for_each(|(x, place)| *x = place.re);
+    for string in &mut roots.strings {
+        let own = &members[string.members()];
+        string.center = own.iter().map(|place| place.re).sum::<f64>() / own.len() as f64;
+        for (c, pair) in string.links().zip(own.windows(2)) {
+            let deviation = regime.reduced(pair[0] - pair[1] - Complex64::I);
+            if deviation.norm() > StringHint::TIGHT {
+                roots.links[c] = if own.len() == 2 {
+                    let spread =
+                        regime.sh((pair[0] - pair[1]) / 2.0).powi(2).re + regime.ideal(1, 0).turn.sin.powi(2);
+                    from_spread(regime, string, spread)
+                } else {
+                    from_log(regime, string, deviation.ln(), 2 * c + 1 == string.first + string.last())
+                };
+            }
+        }
+    }
 }

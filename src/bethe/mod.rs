@@ -8,19 +8,32 @@
 
 pub(crate) mod border;
 mod checks;
+mod confinement;
+pub(crate) mod convergence;
 mod equations;
+mod gaudin;
 pub(crate) mod guess;
+pub(crate) mod labels;
 mod links;
 mod narrow;
-pub(crate) mod newton;
+mod newton;
 mod norm;
+mod phases;
 pub(crate) mod point;
 pub(crate) mod prepared;
+mod public;
+mod release;
 pub(crate) mod roots;
 pub(crate) mod rows;
+mod slope;
 pub(crate) mod solver;
 mod steps;
-mod tether;
 pub(crate) mod twisted;
+
+pub use phases::{bare_phase, counting_function, scattering_phase};
+pub(crate) use public::places_of;
+pub use public::{
+    ideal_rapidities, residuals, solve_full, solve_logarithmic, solve_takahashi, takahashi_residuals,
+};
 
 pub use crate::error::SolveError;

@@ -1,9 +1,12 @@
 //! Strings that nearly form a complete string with a real root, such as `1-` near Δ = 0.
 //!
-//! Such a string puts a step 2 atan(d/w) of small width |w| in the counting function of the real roots, where
-//! d is the distance from the string. Where the step is narrower than the level spacing, a linear Newton step
-//! cannot carry a root across it. So the roots near it are placed by solving σd + 2 atan(d/w) = c, with σ the
-//! slope of the rest of the counting function.
+//! If u ± i is near the real axis, the root u puts a step 2 atan(d/w) of small width w into the counting function of
+//! the real roots, where d is the distance from it. That has two consequences where the step is narrower than the
+//! level spacing.
+//!
+//! - A linear step cannot carry a real root across it, so the roots near it solve their own equation exactly.
+//! - A complete string has no energy and no momentum, so the force on its centre is a small difference of large
+//!   terms. It means nothing until all other roots have settled, and until then the centre is held.
 
 use std::f64::consts::{PI, TAU};
 
@@ -12,135 +15,142 @@ use num_complex::Complex64;
 use super::roots::RootSet;
 use crate::chain::regime::{Regime, Turn};
 
-/// The widest step that counts as narrow, over the width of the other kernels.
-const NARROW: f64 = 0.2;
-/// The iterations of a scalar equation.
-const ITERATIONS: usize = 40;
+/// The widest step that counts as narrow, over the width of the kernel.
+const NARROW: f64 = 0.25;
 
-/// A narrow step in the counting function of the real roots.
+/// A narrow step up in the counting function of the real roots.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Step {
-    pub string: usize,
-    pub x: f64,
-    /// Negative for a step down.
-    pub width: f64,
+pub(super) struct NarrowStep {
+    member: usize,
+    /// Whether it is the image of the member at u + i (2) or u − i (−2).
+    half_steps: i32,
+    x: f64,
+    width: f64,
 }
 
-/// Where the two outer roots of a `3-` are, relative to its middle one and to the real axis.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum OuterRoots {
-    /// The upper one of a conjugate pair.
-    Complex(Complex64),
-    /// They have collapsed onto the real axis.
-    Real([f64; 2]),
-}
-
-/// The narrow steps of the strings, whose members must have been placed.
-pub(super) fn steps<'a>(regime: &'a Regime, roots: &'a RootSet) -> impl Iterator<Item = Step> + 'a {
-    let members = roots.strings.iter().enumerate().flat_map(|(index, string)| {
-        let upper = string.members().filter(|&c| string.partner(c) >= c);
-        upper.flat_map(move |c| {
-            [2, -2]
-                .into_iter()
-                .take(1 + usize::from(string.partner(c) > c))
-                .map(move |shift| (index, c, shift))
+impl NarrowStep {
+    /// The narrow steps up of labelled strings, whose members must have been placed.
+    pub fn all<'a>(regime: &'a Regime, roots: &'a RootSet) -> impl Iterator<Item = Self> + 'a {
+        // The two images of a root on an axis are conjugate, and make one step.
+        let sides = |c: usize| {
+            [2, -2].into_iter().take(1 + usize::from(roots.partners[c] > c)).map(move |side| (c, side))
+        };
+        roots.distinct_members().flat_map(sides).filter_map(|(member, half_steps)| {
+            let point = &roots.members[member];
+            let ideal = width(regime.ideal(point.half_steps + half_steps, point.quarters).turn, half_steps);
+            let is_narrow = ideal > 0.0 && ideal < NARROW * regime.pole_distance();
+            is_narrow.then(|| Self::of(regime, roots, member, half_steps)).filter(|step| step.width > 0.0)
         })
-    });
-    members.filter_map(move |(string, c, shift): (usize, usize, i32)| {
-        let (point, width) =
-            (&roots.members[c], |turn: Turn| -f64::from(shift.signum()) * turn.sin / turn.cos);
-        let ideal = width(regime.ideal(point.half_steps + shift, point.quarters).turn);
-        let width = width(point.angle(regime, shift).turn);
-        (is_narrow(regime, ideal) && ideal * width > 0.0).then_some(Step { string, x: point.x, width })
-    })
-}
-
-/// The midpoints between neighbouring holes of the sea, where an empty slot beyond each end counts as one.
-/// The force on a string with a narrow step has a pole at each hole, and a zero between two.
-pub(super) fn between_holes(numbers: &[i32], sea: &[f64]) -> Vec<f64> {
-    let sea = &sea[..numbers.len()];
-    let [a, b, .., c, d] = *sea else { return Vec::new() };
-    let mut holes = vec![a - 2.0 * (b - a)];
-    for (number, x) in numbers.windows(2).zip(sea.windows(2)) {
-        let slots = (number[1] - number[0]) / 2;
-        holes.extend((1..slots).map(|i| x[0] + (x[1] - x[0]) * f64::from(i) / f64::from(slots)));
-    }
-    holes.push(d + 2.0 * (d - c));
-    let mut places: Vec<_> = holes.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0).collect();
-    // The ends need not be holes, so their places come last.
-    places.rotate_left(1);
-    places
-}
-
-fn is_narrow(regime: &Regime, width: f64) -> bool {
-    width.abs() < NARROW * regime.pole_distance()
-}
-
-/// The height of the outer roots of an ideal `3-` over the real axis, if that is narrow.
-pub(super) fn pair_height(regime: &Regime) -> Option<f64> {
-    Some(1.0 - PI / (2.0 * regime.zeta)).filter(|&height| height > 0.0 && is_narrow(regime, height))
-}
-
-impl Step {
-    pub fn phase(&self, d: f64) -> f64 {
-        2.0 * (d / self.width).atan()
     }
 
-    pub fn slope(&self, d: f64) -> f64 {
-        2.0 * self.width / (self.width * self.width + d * d)
+    fn of(regime: &Regime, roots: &RootSet, member: usize, half_steps: i32) -> Self {
+        let point = &roots.members[member];
+        Self {
+            member,
+            half_steps,
+            x: point.x,
+            width: width(point.angle(regime, half_steps).turn, half_steps),
+        }
     }
 
-    /// The d with σd + 2 atan(d/w) = `level`. Of the three that a step down can have, it is the farthest.
-    pub fn place_root(&self, sigma: f64, level: f64) -> f64 {
-        let start = (level.abs() - PI.copysign(self.width)).max(0.0) / sigma;
-        self.descend(sigma, level.abs(), start).copysign(level)
+    fn phase(&self, x: f64) -> f64 {
+        2.0 * ((x - self.x) / self.width).atan()
     }
 
-    /// Newton's method, from the side on which it cannot overshoot.
-    fn descend(&self, sigma: f64, level: f64, mut d: f64) -> f64 {
+    fn slope(&self, x: f64) -> f64 {
+        2.0 * self.width / (self.width.powi(2) + (x - self.x).powi(2))
+    }
+
+    /// Replaces the linear `steps` of the real roots near this step by exact moves. The strings of `roots` have moved
+    /// already; `shift` is the linear move of the member that `steps` respond to, and `slopes` are Z′ before it.
+    ///
+    /// With σ the slope of the rest of the counting function, a root solves σx + 2 atan(d/w) = level, where the
+    /// level is what the linear step predicts for the left side.
+    pub fn carry_roots(
+        &self,
+        regime: &Regime,
+        roots: &mut RootSet,
+        shifts: &[Complex64],
+        slopes: &[f64],
+        steps: &mut [f64],
+    ) {
+        /// Roots that stay this many radians from the step feel it as a smooth function.
+        const REACH: f64 = 2.0 * TAU;
+        /// No root moves by more than this share of its distance from the origin, plus as much of the kernel's width.
+        const LONGEST: f64 = 0.3;
+        let (moved, shift) = (Self::of(regime, roots, self.member, self.half_steps), shifts[self.member]);
+        let widening = -f64::from(self.half_steps.signum()) * shift.im;
+        for (j, x) in roots.sea.x[..roots.sea.count].iter_mut().enumerate() {
+            let (sigma, distance) = (slopes[j] - self.slope(*x), *x - self.x);
+            let change =
+                sigma * steps[j] + self.slope(*x) * (steps[j] - shift.re - widening * distance / self.width);
+            if steps[j] != 0.0
+                && sigma > 0.0
+                && moved.width > 0.0
+                && sigma * distance.abs() < REACH + change.abs() + sigma * (moved.x - self.x).abs()
+            {
+                let level = sigma * (*x - moved.x) + self.phase(*x) + change;
+                let longest = LONGEST * (1.0 + x.abs());
+                *x += (moved.root(sigma, level) - *x).max(-longest).min(longest);
+                steps[j] = 0.0;
+            }
+        }
+    }
+
+    /// The x with σd + 2 atan(d/w) = `level`, by Newton's method from the side on which it cannot overshoot.
+    fn root(&self, sigma: f64, level: f64) -> f64 {
+        /// Each iteration at least doubles d, so this many reach any root from any width.
+        const ITERATIONS: usize = 60;
+        /// The next step would be under rounding.
+        const CONVERGED: f64 = 1e-8;
+        let centered = Self { x: 0.0, ..*self };
+        let mut d = (level.abs() - PI).max(0.0) / sigma;
         for _ in 0..ITERATIONS {
-            let step = (level - sigma * d - self.phase(d)) / (sigma + self.slope(d));
+            let step = (level.abs() - sigma * d - centered.phase(d)) / (sigma + centered.slope(d));
             d += step;
-            if step.abs() < 1e-9 * (d.abs() + self.width.abs()) {
+            if step.abs() < CONVERGED * (d + self.width) {
                 break;
             }
         }
-        d
+        self.x + d.copysign(level)
     }
+}
 
-    /// For a step down: the other two solutions at a `level` within ±π, when the farthest is on `side`.
-    pub fn place_pair(&self, sigma: f64, level: f64, side: f64) -> Option<OuterRoots> {
-        // With d = −side · |w| t, they solve κt − 2 atan t + p = 0.
-        let (unit, p) = (-self.width, side * level);
-        let kappa = sigma * unit;
-        let turning = (2.0 / kappa - 1.0).max(0.0).sqrt();
-        let excess = kappa * turning - 2.0 * turning.atan() + p;
-        if kappa < 2.0 && excess < 0.0 {
-            return Some(OuterRoots::Real(
-                [0.0, PI / sigma].map(|start| -side * self.descend(sigma, -p, start)),
-            ));
+/// The width of the step from an image whose imaginary part is `turn`. It is negative for a step down.
+fn width(turn: Turn, half_steps: i32) -> f64 {
+    -f64::from(half_steps.signum()) * turn.sin / turn.cos
+}
+
+/// By how much the slope of the force on a string can be wrong, for each radian by which the other roots have yet
+/// to settle. It is 0 unless the image of some member is near a root that it is not linked to.
+///
+/// `of_step` gives it for a step of the width w among levels that are 2π/σ apart, from σ and w. `density` is σ at the
+/// origin.
+pub(super) fn fragility(
+    regime: &Regime,
+    roots: &RootSet,
+    density: f64,
+    of_step: impl Fn(f64, f64) -> f64,
+) -> f64 {
+    let (sea, narrow, mut worst) = (roots.sea.roots(), NARROW * regime.pole_distance(), 0.0f64);
+    let mut note = |sigma: f64, width: f64| worst = worst.max(of_step(sigma, width) * (-sigma * width).exp());
+    for string in &roots.strings {
+        // Of a chain, only the image below its last member is not taken by a link. Its conjugate has the other end's.
+        let image = regime.reduced(roots.members[string.last()].value(regime) - Complex64::I);
+        if image.im.abs() < narrow && !sea.is_empty() {
+            let next = sea.partition_point(|&x| x < image.re);
+            let (left, right) = (next.saturating_sub(2), (next + 1).min(sea.len() - 1));
+            let spacing = (sea[right].max(image.re) - sea[left].min(image.re)) / (right - left).max(1) as f64;
+            note(TAU / spacing.max(image.im.abs()), image.im.abs());
         }
-        let starts = [
-            Complex64::I * (1.0 - 2.0 * Complex64::new(-kappa, p).exp()),
-            (PI - p + Complex64::from((PI - p).powi(2) - 8.0 * kappa).sqrt()) / (2.0 * kappa),
-            Complex64::new(turning, (1.0 + turning * turning) * (excess / (2.0 * turning)).sqrt()),
-            Complex64::new(0.5, 0.5),
-        ];
-        let solve = |mut t: Complex64| {
-            for _ in 0..ITERATIONS {
-                let mut residual = kappa * t - 2.0 * t.atan() + p;
-                residual.re -= TAU * (residual.re / TAU).round();
-                let step = residual / (kappa - 2.0 / (1.0 + t * t));
-                t -= step;
-                if step.norm() < 1e-9 * t.norm() {
-                    return (t.im.abs() > 1e-6 * t.norm()).then_some(t);
-                }
+        for other in roots.strings.iter().filter(|other| other.first != string.first) {
+            let distance = regime.reduced(roots.members[other.first].value(regime) - image).l1_norm();
+            if distance < narrow {
+                note(density.min(1.0 / distance), distance);
             }
-            None
-        };
-        let t = if kappa > 8.0 { starts[0] } else { starts.into_iter().find_map(solve)? };
-        Some(OuterRoots::Complex(Complex64::new(-side * t.re, t.im.abs()) * unit))
+        }
     }
+    worst
 }
 
 #[cfg(test)]
@@ -148,23 +158,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_level_of_a_step_down_has_three_roots() {
-        for (kappa, level) in [1e-4, 0.1, 1.0, 1.9, 2.1, 6.0]
-            .into_iter()
-            .flat_map(|kappa| (0..32).map(move |i| (kappa, 0.01 + 0.1 * f64::from(i))))
-        {
-            let (step, sigma) = (Step { string: 0, x: 0.0, width: -0.01 }, 100.0 * kappa);
-            let farthest = step.place_root(sigma, level);
-            let others = match step.place_pair(sigma, level, 1.0).unwrap() {
-                OuterRoots::Complex(upper) => [upper, upper.conj()],
-                OuterRoots::Real(pair) => pair.map(Complex64::from),
-            };
-            assert!(
-                (others[0] - others[1]).norm() > 1e-6 && others.iter().all(|d| (d - farthest).norm() > 1e-6)
-            );
-            for d in [farthest.into(), others[0], others[1]] {
-                let phase = sigma * d + 2.0 * (d / step.width).atan() - level;
-                assert!(((Complex64::I * phase).exp() - 1.0).norm() < 1e-7, "κ = {kappa}, level {level}");
+    fn a_root_is_placed_at_any_level_of_any_step() {
+        for width in [1e-9, 1e-4, 0.1] {
+            for level in [-20.0, -PI, -1.0, 0.0, 3.1, PI + 1e-6, 9.0] {
+                let step = NarrowStep { member: 0, half_steps: 2, x: 0.0, width };
+                let x = step.root(50.0, level);
+                assert!((50.0 * x + step.phase(x) - level).abs() < 1e-12, "w = {width}, level {level}");
             }
         }
     }

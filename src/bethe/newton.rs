@@ -1,379 +1,250 @@
-//! Newton's method on the Bethe equations, with the Gaudin matrix in low rank.
+//! Newton's method on the Bethe equations of given quantum numbers.
+//!
+//! A real root has the equation Z(uⱼ) = 2π Iⱼ. A string of n roots has n equations: the sum of those of its
+//! roots, which is the Bethe–Takahashi equation with the deviations left in, and one for each [link](super::links).
 
 use num_complex::Complex64;
 
 use super::SolveError;
-use super::border::{Column, sum_strings};
+use super::confinement::Confinement;
+use super::convergence::{Convergence, DETERMINANT_TOLERANCE, LAST_STEP, Verdict};
 use super::equations::Equations;
 use super::links::{self, LinkEquation};
-use super::point::{Kernel, Point};
+use super::narrow::{NarrowStep, fragility};
 use super::prepared::PreparedChain;
-use super::roots::{ComplexString, RootSet};
-use super::steps::{Trust, capped, center_scale, step_gently, stretch, unstretch};
+use super::roots::RootSet;
+use super::steps::{StringStep, Trust, move_sea};
 use crate::chain::regime::Regime;
-use crate::numeric::chebyshev::FULL_DIGITS;
-use crate::numeric::lanes::{Block, Float, blocks, vectorized, zero};
+use crate::numeric::lanes::{largest, total_magnitude};
 use crate::numeric::padded::Padded;
 use crate::numeric::scaled::Scaled;
+use crate::strings::QuantumNumbers;
 
-/// The residual, over N, that rounding leaves.
-const NOISE: f64 = 2e-14;
-/// The roots have converged when a step moves them by less than this in all. The Gaudin determinant is
-/// taken before that step, so this is also its relative error.
-const LAST_STEP: f64 = 1e-10;
-/// The determinant depends this much more on a link of a string of three or more roots than on a root.
-const LINK_LEVER: f64 = 100.0;
-/// The error of the low-rank kernel in a determinant.
-pub(crate) const DETERMINANT_TOLERANCE: f64 = 3e-11;
-/// Beyond this |λ| a root is at infinity to rounding.
-const INFINITE_RAPIDITY: f64 = 20.0;
+/// A root this many decay lengths out is at infinity to rounding. At Δ = 1 no root of any chain is as far as `FARTHEST`.
+const AT_INFINITY: f64 = 20.0;
+const FARTHEST: f64 = 1e10;
+/// A last step is taken only if it is shorter than this. A longer one belongs to a root near infinity, which has
+/// no sharp place and must stay where the determinant was taken.
+const LONGEST_LAST_STEP: f64 = 100.0 * LAST_STEP;
 
-/// A string whose equation has a smaller slope, once all other roots have followed it, magnifies every error
-/// in the determinant. Its state is solved with all the digits that there are.
-const SOFT: f64 = 0.2;
-/// Where ζ/π is nearly a fraction, a slope under this is only the distance from it.
-const ADRIFT: f64 = 0.01;
-/// The longest step of a string at [`Pace::Linear`].
-const LINEAR_STEP: f64 = 0.25;
-/// Roots that rounding moves by more than this have no sharp place, which is right only near infinity.
-/// Near Δ = 0 the limit shrinks with the width of the kernel.
-const BLURRED: f64 = 1e-6;
-const NEAR_INFINITY: f64 = 5.0;
-
-/// How Newton's method proceeds.
+/// Which equations are solved.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Pace {
-    /// All roots move at once.
-    Quick,
-    /// The same, but the strings keep the proportions of their steps, so that two can move as one.
-    Linear,
-    /// Steps that turn back are cut short, and the strings wait for the sea to settle.
-    Patient,
+pub(super) enum System {
+    /// The full Bethe equations.
+    Full,
+    /// The Bethe–Takahashi equations, in which every δ is 0.
+    Ideal,
+    /// The same under a confinement. They are solved only well enough to start a [release](super::release).
+    Confined(Confinement),
+}
+
+/// What the last step of a solver leaves besides the roots.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Converged {
+    /// |det Φ| · Π |δ|.
+    pub gaudin: Scaled,
+    /// The error of the low-rank kernel in it.
+    pub tolerance: f64,
+    /// By how much it magnifies a relative error of the entries of Φ.
+    pub magnification: f64,
+    /// The smallest slope of a string's equation, once all other roots follow the string.
+    pub softest: f64,
 }
 
 /// The scratch memory of Newton's method.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Newton {
     pub equations: Equations,
-    /// The steps taken since the start of the present state.
+    /// The steps taken so far, over all runs.
     pub steps: usize,
-    totals: Vec<f64>,
     links: Vec<LinkEquation>,
-    link_steps: Vec<Complex64>,
-    shifts: Vec<f64>,
-    pub sea_step: Padded,
-    sea_trust: Vec<Trust>,
-    string_trust: Vec<[Trust; 2]>,
+    /// For each member, the residual of its row and then the step of its unknown.
+    unknowns: Vec<Complex64>,
+    /// How far each member moves in the step.
+    shifts: Vec<Complex64>,
+    sea_step: Padded,
+    trust: Vec<[Trust; 2]>,
+    narrow: Vec<NarrowStep>,
 }
 
 impl Newton {
-    /// Moves `roots` to a solution and returns |det Φ| · Π |δ|, and the tolerance that it took.
-    /// With `ideal`, every δ is held at 0.
+    /// Moves `roots` to a solution.
     pub fn run(
         &mut self,
         prepared: &PreparedChain,
-        numbers: &[i32],
+        numbers: &QuantumNumbers,
+        system: System,
         roots: &mut RootSet,
-        ideal: bool,
-        pace: Pace,
-    ) -> Result<(Scaled, f64), SolveError> {
-        self.reset_trust(roots, pace);
-        let mut digits = if pace == Pace::Quick { 4.0 } else { FULL_DIGITS };
-        let nearly_solved = 2.0 * LAST_STEP / (roots.count() + 10) as f64;
-        // The smallest slope of a string's equation in the step before, and the steps that polished its roots.
-        let (mut slope, mut polished) = (1.0f64, 0);
-        for iteration in 0..if pace == Pace::Patient { 120 } else { 30 } {
-            let was_soft = slope < SOFT;
-            self.equations.evaluate(prepared, numbers, roots, digits);
-            let sea_error = largest(&self.equations.sea.residual, &roots.sea.live) / prepared.sites as f64;
-            let error = self.evaluate_strings(prepared, roots, ideal, sea_error);
-            if !error.is_finite() {
-                return Err(SolveError::NoConvergence);
-            }
-            let last = digits >= FULL_DIGITS && error < nearly_solved.max(NOISE);
-            let tolerance = match pace {
-                _ if last && was_soft => f64::EPSILON,
-                _ if last => DETERMINANT_TOLERANCE,
-                // A step needs the Jacobian to the size of the error, or to what makes it the last.
-                Pace::Quick => slope * error.max(0.1 * nearly_solved / error).min(0.01),
-                _ => slope * 1e-8,
-            };
+    ) -> Result<Converged, SolveError> {
+        let (regime, mut course) = (&prepared.regime, Convergence::new(roots.count()));
+        self.trust.clear();
+        self.trust.resize(roots.strings.len(), [Trust::FULL; 2]);
+        let density = if let System::Confined(confinement) = system {
+            confinement.density(prepared)
+        } else {
+            prepared.density()
+        };
+        // The largest phase by which the last step changed an equation.
+        let mut before = f64::INFINITY;
+        for iteration in 0.. {
+            let error = self.evaluate(prepared, numbers, system, roots, course.digits);
+            let tolerance = course.tolerance(error);
             let gaudin = self.factorize(prepared, roots, tolerance);
-            let waiting = pace == Pace::Patient && sea_error * prepared.sites as f64 > 0.01;
-            let moved = self.find_step(&prepared.regime, roots, pace, waiting, iteration);
-            slope = self.equations.system.softest.sqrt().min(1.0);
-            polished += usize::from(last);
-            let is_sharp = if slope < SOFT {
-                was_soft && (error < NOISE / 4.0 || polished > 3)
-            } else {
-                moved < LAST_STEP || error < NOISE || polished > 3
-            };
-            if last && is_sharp {
-                // A root near infinity has no sharp place, and must stay where the determinant was taken.
-                if moved < 100.0 * LAST_STEP {
-                    self.take_step(&prepared.regime, roots, ideal, iteration);
-                }
-                if moved > BLURRED * (100.0 * prepared.regime.delta.abs()).clamp(1e-3, 1.0)
-                    && !roots
-                        .points()
-                        .any(|point| point.x.abs() * prepared.regime.zeta.max(1e-3) > NEAR_INFINITY)
-                {
-                    return Err(SolveError::Imprecise);
-                }
-                self.record_deviations(&prepared.regime, roots);
-                return Ok((gaudin, tolerance));
-            }
-            self.take_step(
-                &prepared.regime,
-                roots,
-                ideal || waiting && roots.links.iter().all(|link| link.is_closed()),
-                iteration,
+            let (residual, rows) = (error * prepared.sites as f64, &mut self.equations.gaudin.strings);
+            let (softest, is_held) = (
+                rows.softest(),
+                rows.hold_soft(
+                    roots,
+                    residual.min(before * before)
+                        * fragility(regime, roots, density, |sigma, width| sigma * sigma * width),
+                ),
             );
-            self.steps += 1;
-            let reach = roots.strings.iter().fold(largest(&roots.sea.x, &roots.sea.live), |reach, string| {
-                reach.larger(string.center.abs())
-            });
-            if reach * prepared.regime.zeta.max(1e-9) > INFINITE_RAPIDITY {
-                return Err(SolveError::Runaway);
+            let distance = self.find_step(regime, system, roots, iteration, is_held);
+            before = if is_held { self.largest_phase_step(roots) } else { f64::INFINITY };
+            let verdict = match system {
+                _ if is_held => course.wait(),
+                System::Confined(_)
+                    if Confinement::is_settled(residual, self.largest_phase_step(roots).max(distance)) =>
+                {
+                    Verdict::Converged
+                }
+                _ => course.judge(error, distance, softest),
+            };
+            if verdict == Verdict::Stalled {
+                break;
             }
-            if digits < FULL_DIGITS {
-                digits = (2.0 - 4.0 * error.log10()).max(digits);
+            if verdict == Verdict::Continue || distance < LONGEST_LAST_STEP {
+                self.take_step(regime, system, roots, iteration);
+            }
+            if verdict == Verdict::Converged {
+                links::record_closed(roots, &self.links);
+                roots.sea.place(regime);
+                roots.place_members(regime);
+                let magnification = self.equations.gaudin.magnification();
+                return Ok(Converged { gaudin, tolerance, magnification, softest });
+            }
+            self.steps += 1;
+            if has_run_away(regime, roots) {
+                return Err(SolveError::Runaway);
             }
         }
         Err(SolveError::NoConvergence)
     }
 
-    /// After a run: whether a string that is not near infinity has almost no force on it, as in a complete string.
-    pub fn is_adrift(&self, regime: &Regime, roots: &RootSet) -> bool {
-        let is_near = |point: &Point| point.x.abs() * regime.zeta < NEAR_INFINITY;
-        self.equations.system.softest < ADRIFT * ADRIFT && roots.members.iter().all(is_near)
-    }
-
-    pub fn reset_trust(&mut self, roots: &RootSet, pace: Pace) {
-        self.string_trust.clear();
-        self.string_trust.resize(roots.strings.len(), [Trust::FULL; 2]);
-        self.sea_trust.clear();
-        self.sea_trust.resize(if pace == Pace::Patient { roots.sea.count } else { 0 }, Trust::FULL);
-    }
-
-    /// Prepares a step in which the centres of the `held` strings stay, and returns the error of the sea.
-    pub fn linearize(
+    /// Evaluates all equations, and returns the error: the largest residual over N, or NaN if there is one.
+    pub fn evaluate(
         &mut self,
         prepared: &PreparedChain,
-        numbers: &[i32],
+        numbers: &QuantumNumbers,
+        system: System,
         roots: &mut RootSet,
         digits: f64,
-        held: &[usize],
     ) -> f64 {
-        /// The stiffness of the spring that holds a centre.
-        const SPRING: f64 = 1e11;
-        self.equations.evaluate(prepared, numbers, roots, digits);
-        let sea_error = largest(&self.equations.sea.residual, &roots.sea.live) / prepared.sites as f64;
-        self.evaluate_strings(prepared, roots, false, sea_error);
-        for string in held.iter().map(|&index| &roots.strings[index]) {
-            let middle = (string.first + string.last()) / 2..=(string.first + string.last()).div_ceil(2);
-            middle
-                .clone()
-                .for_each(|a| middle.clone().for_each(|b| *self.equations.system.at(a, b) += SPRING));
+        roots.place_members(&prepared.regime);
+        self.equations.evaluate(prepared, Some(&numbers.real), roots, digits);
+        if let System::Confined(confinement) = system {
+            confinement.add_to(
+                &prepared.regime,
+                roots,
+                &mut self.equations,
+                &mut self.sea_step,
+                &mut self.shifts,
+            );
         }
-        self.factorize(prepared, roots, 10f64.powf(-digits / 2.0));
-        self.steps += 1;
-        sea_error
-    }
-
-    /// The linear steps of the centres of some strings, if all roots move.
-    pub fn free_steps(
-        &mut self,
-        prepared: &PreparedChain,
-        numbers: &[i32],
-        roots: &mut RootSet,
-        strings: &[usize],
-    ) -> Vec<f64> {
-        self.linearize(prepared, numbers, roots, FULL_DIGITS, &[]);
-        let system = &self.equations.system;
-        let step = |string: &ComplexString| {
-            let below = (string.first + string.last()) / 2..string.last();
-            system.unknown(string.last()).re
-                + below.map(|c| (roots.links[c].value * system.unknown(c)).re).sum::<f64>()
-        };
-        strings.iter().map(|&index| step(&roots.strings[index])).collect()
-    }
-
-    /// Evaluates the equations of the strings, and returns the largest error, `sea_error` included.
-    fn evaluate_strings(
-        &mut self,
-        prepared: &PreparedChain,
-        roots: &RootSet,
-        ideal: bool,
-        sea_error: f64,
-    ) -> f64 {
-        self.totals.clear();
-        self.links.clear();
         self.links.resize(roots.members.len(), LinkEquation::default());
-        let (mut error, mut sum) = (sea_error, sea_error);
-        for (index, string) in roots.strings.iter().enumerate() {
-            let total = self.equations.center_residual(roots, index);
-            self.totals.push(total);
+        self.unknowns.clear();
+        let mut worst = largest(&self.equations.sea.residual, &roots.sea.live);
+        let mut note =
+            |residual: f64| worst = if worst.is_nan() || worst > residual { worst } else { residual };
+        for (string, &(_, number)) in roots.strings.iter().zip(&numbers.others) {
+            let total = self.equations.center_residual(string, number);
             links::evaluate(&prepared.regime, &self.equations, roots, string, total, &mut self.links);
-            let links = self.links[string.links()]
-                .iter()
-                .filter(|_| !ideal)
-                .map(|link| link.error / prepared.sites as f64);
-            for part in links.chain([total.abs() / (prepared.sites * string.kind.length()) as f64]) {
-                (error, sum) = (error.max(part), sum + part);
+            self.unknowns.extend(self.links[string.links()].iter().map(|link| link.residual));
+            self.unknowns.push(total.into());
+            note(total.abs() / string.kind.length() as f64);
+            if system == System::Full {
+                self.links[string.links()].iter().for_each(|link| note(link.error));
             }
         }
-        if sum.is_nan() { sum } else { error }
+        worst / prepared.sites as f64
     }
 
-    /// Factorises the Gaudin matrix with the residuals as its right-hand side, and returns its determinant.
     fn factorize(&mut self, prepared: &PreparedChain, roots: &RootSet, tolerance: f64) -> Scaled {
-        let Equations { sea, inner, table, columns, matrix, system, .. } = &mut self.equations;
-        let mut rank = 0;
-        if let Some(low_rank) = &prepared.low_rank {
-            let functions = &low_rank.kernel(Kernel::Periodic).1;
-            // Σ 1/Z′ over the roots is about the length of the sea over 2π.
-            let allowed = 3.0 * tolerance / low_rank.interval.half_width;
-            rank = functions.rank(allowed);
-            matrix.set_basis(functions, table, allowed, rank);
-        }
-        let residuals = Column::single(matrix.extras(), Complex64::ONE);
-        matrix.add_columns(1).copy_from_slice(&sea.residual);
-        let determinant = matrix.factorize(&sea.slope, inner, rank);
-        for (a, column) in columns.iter().enumerate() {
-            columns.iter().enumerate().for_each(|(b, other)| *system.at(a, b) += column.schur(other, matrix));
-            *system.right(a) = -column.schur(&residuals, matrix);
-        }
-        sum_strings(system, roots, |_, _| Complex64::ONE);
-        for (string, &total) in roots.strings.iter().zip(&self.totals) {
-            system.at(string.last(), string.last()).im = 0.0;
-            *system.right(string.last()) -= total;
-            for c in string.links() {
-                *system.at(c, c) += self.links[c].slope + self.links[c].deflation;
-                if !roots.links[c].is_closed() {
-                    *system.right(c) -= self.links[c].residual;
-                }
-            }
-        }
-        determinant * system.solve()
+        let Equations { sea, gaudin, .. } = &mut self.equations;
+        gaudin.add_source(&sea.residual);
+        gaudin.factorize(prepared, roots, &sea.slope, |c| self.links[c].slope, tolerance)
     }
 
-    /// Limits the steps of the strings, finds the step of the sea that goes with them, and returns the
-    /// distance that all roots move. While the strings are `waiting`, only the sea moves.
-    pub fn find_step(
+    /// Solves Φ · step = −residual. The steps of the strings are limited first, and the sea follows the limited
+    /// ones. It returns the distance that all roots would move without limits.
+    fn find_step(
         &mut self,
         regime: &Regime,
+        system: System,
         roots: &RootSet,
-        pace: Pace,
-        waiting: bool,
         iteration: usize,
+        is_held: bool,
     ) -> f64 {
-        let Equations { columns, matrix, system, .. } = &mut self.equations;
-        zero(&mut self.shifts, columns.len());
-        self.shifts.push(1.0);
-        self.link_steps.clear();
-        self.link_steps.resize(columns.len(), Complex64::ZERO);
-        let mut moved = 0.0;
-        let longest = roots
-            .strings
-            .iter()
-            .fold(0.0, |longest: f64, string| longest.max(system.unknown(string.last()).re.abs()));
-        for (string, trust) in roots.strings.iter().zip(&mut self.string_trust).filter(|_| !waiting) {
-            let lever = |c: usize| (c + 1 - string.first) as f64 / string.kind.length() as f64;
-            let mut center = system.unknown(string.last()).re;
-            let mut shift = Complex64::ZERO;
-            for c in string.links().filter(|&c| !roots.links[c].is_closed()) {
-                let (link, step) = (&roots.links[c], system.unknown(c));
-                center += (link.value * step).re * lever(c);
-                self.link_steps[c] = links::limit_step(regime, string, link, step, &mut trust[1]);
-                shift -= link.value * self.link_steps[c] * lever(c);
-                moved +=
-                    (link.value * step).l1_norm() * if string.kind.length() > 2 { LINK_LEVER } else { 1.0 };
-            }
-            let (unit, curvature) = center_scale(regime, string);
-            let stretched = stretch(center, curvature, iteration);
-            let step = if pace == Pace::Linear {
-                center / (longest / LINEAR_STEP).max(1.0)
-            } else {
-                trust[0].limit(stretched, unit)
-            };
-            self.link_steps[string.last()] = step.into();
-            moved += center.abs();
-            // The sea responds to the linear step that the limited one stands for.
-            shift += match pace {
-                Pace::Linear => step,
-                _ if step == stretched && curvature * center < 0.8 => center,
-                _ => unstretch(step, curvature),
-            };
-            for c in string.members().rev() {
-                if c < string.last() {
-                    shift += roots.links[c].value * self.link_steps[c];
-                }
-                columns[c].0.iter().for_each(|&(index, factor)| self.shifts[index] += (factor * shift).re);
-            }
+        self.equations.gaudin.solve_strings(roots, 0, &mut self.unknowns);
+        self.shifts.resize(roots.members.len(), Complex64::ZERO);
+        let is_confined = matches!(system, System::Confined(_));
+        let mut distance = 0.0;
+        for (string, trust) in roots.strings.iter().zip(&mut self.trust) {
+            let step = StringStep { regime, string, links: &roots.links, is_confined, iteration };
+            // A step that only lets the other roots settle tells nothing about how far the string can be trusted.
+            let trust = if is_held { &mut { *trust } } else { trust };
+            distance += step.limit(trust, &mut self.unknowns, &mut self.shifts);
         }
-        matrix.solve(&self.shifts, &mut self.sea_step);
-        moved + total_magnitude(&self.sea_step)
+        self.equations.gaudin.solve_sea(0, &self.shifts, &mut self.sea_step);
+        distance + total_magnitude(&self.sea_step)
     }
 
-    /// For a state of real roots that was just solved: the linear step for residuals that were put in place.
-    pub fn respond(&mut self, prepared: &PreparedChain, roots: &RootSet, tolerance: f64) -> &[f64] {
-        self.equations.matrix.drop_extras();
-        self.factorize(prepared, roots, tolerance);
-        self.find_step(&prepared.regime, roots, Pace::Quick, false, 0);
+    fn take_step(&mut self, regime: &Regime, system: System, roots: &mut RootSet, iteration: usize) {
+        self.narrow.clear();
+        self.narrow.extend(NarrowStep::all(regime, roots));
+        for string in &mut roots.strings {
+            string.center += self.unknowns[string.last()].re;
+            if system == System::Full {
+                links::advance(regime, string, &mut roots.links, &self.links, &self.unknowns);
+            }
+        }
+        if !self.narrow.is_empty() {
+            roots.place_members(regime);
+        }
+        for step in &self.narrow {
+            step.carry_roots(regime, roots, &self.shifts, &self.equations.sea.slope, &mut self.sea_step);
+        }
+        move_sea(&mut roots.sea.x, &mut self.sea_step, &self.equations.bending, iteration);
+    }
+
+    /// The largest phase by which the step changes the equation of a real root or of a string's centre, through its own term.
+    fn largest_phase_step(&self, roots: &RootSet) -> f64 {
+        let sea =
+            self.sea_step.iter().zip(&*self.equations.sea.slope).map(|(step, slope)| (step * slope).abs());
+        let members = self
+            .shifts
+            .iter()
+            .zip(&self.equations.members)
+            .map(|(shift, own)| (shift.re * own.slope.re).abs());
+        sea.take(roots.sea.count).chain(members).fold(0.0, f64::max)
+    }
+
+    /// For a state of real roots that was just solved: how its roots move if `change` is added to their equations.
+    pub fn response(
+        &mut self,
+        prepared: &PreparedChain,
+        roots: &RootSet,
+        change: impl Fn(usize) -> f64,
+    ) -> &[f64] {
+        (0..roots.sea.count).for_each(|j| self.equations.sea.residual[j] = change(j));
+        self.equations.gaudin.sea.drop_extras();
+        self.factorize(prepared, roots, DETERMINANT_TOLERANCE);
+        self.equations.gaudin.solve_sea(0, &[], &mut self.sea_step);
         &self.sea_step
     }
-
-    pub fn move_sea(&mut self, roots: &mut RootSet, iteration: usize) {
-        let curvature = &self.equations.curvature;
-        if self.sea_trust.is_empty() && step_gently(&mut roots.sea.x, &mut self.sea_step, curvature) {
-            // Every step was short.
-        } else {
-            for (j, x) in roots.sea.x.iter_mut().enumerate().filter(|&(j, _)| self.sea_step[j] != 0.0) {
-                let (step, unit) = (stretch(self.sea_step[j], curvature[j], iteration), 0.5 + 0.7 * x.abs());
-                *x += self.sea_trust.get_mut(j).map_or(capped(step, unit), |trust| trust.limit(step, unit));
-            }
-        }
-    }
-
-    pub fn take_step(&mut self, regime: &Regime, roots: &mut RootSet, ideal: bool, iteration: usize) {
-        self.move_sea(roots, iteration);
-        for string in &mut roots.strings {
-            string.center += self.link_steps[string.last()].re;
-            links::advance(regime, string, &mut roots.links, &self.links, &self.link_steps, ideal);
-        }
-    }
-
-    /// Gives the closed links the size that their equations ask for, and brings the coordinates up to date.
-    fn record_deviations(&self, regime: &Regime, roots: &mut RootSet) {
-        for (link, equation) in roots.links.iter_mut().zip(&self.links).filter(|(link, _)| link.is_closed()) {
-            link.log = equation.target;
-        }
-        roots.sea.place(regime);
-        roots.place_members(regime);
-    }
 }
 
-vectorized! {
-    /// The largest modulus where `live` is 1, or NaN if there is one.
-    fn largest(isa: Q, values: &[f64], live: &[f64]) -> f64 {
-        let (mut most, mut check) = (isa.wide(0.0), isa.wide(0.0));
-        for (value, live) in blocks(values).iter().zip(blocks(live)) {
-            let size = isa.load(value).magnitude() * isa.load(live);
-            (most, check) = (most.larger(size), size.fma(isa.wide(0.0), check));
-        }
-        let [low, high] = most.halves();
-        let [a, b, c, d] = low.larger(high).array();
-        a.larger(b).larger(c.larger(d)) + check.total()
-    }
-}
-
-vectorized! {
-    fn total_magnitude(isa: Q, values: &[f64]) -> f64 {
-        let mut sum = isa.wide(0.0);
-        for value in blocks(values) {
-            sum = sum + isa.load(value).magnitude();
-        }
-        sum.total()
-    }
+fn has_run_away(regime: &Regime, roots: &RootSet) -> bool {
+    let reach = roots.reach();
+    regime.decay_lengths(reach) > AT_INFINITY || reach > FARTHEST
 }

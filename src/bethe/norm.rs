@@ -1,7 +1,5 @@
 //! The product over pairs of roots that stands beside the Gaudin determinant in a norm.
 
-use num_complex::Complex64;
-
 use super::point::Point;
 use super::roots::{Relation, RootSet, Sea};
 use super::rows::Differences;
@@ -13,20 +11,13 @@ use crate::numeric::scaled::Scaled;
 /// W = Π_{j≠k} |sh(uⱼ − uₖ)| / |sh(uⱼ − uₖ + i)|, times |δ| for each link, which keeps it finite.
 pub(super) fn pair_product(regime: &Regime, roots: &RootSet) -> Scaled {
     let mut squared = Scaled::ONE;
-    for string in &roots.strings {
-        for c in string.members().filter(|&c| string.partner(c) >= c) {
-            let against = against_sea(regime, &roots.members[c], &roots.sea);
-            squared = squared * if string.partner(c) == c { against } else { against * against };
-        }
+    for c in roots.distinct_members() {
+        let against = against_sea(regime, &roots.members[c], &roots.sea);
+        squared = squared * if roots.partners[c] == c { against } else { against * against };
     }
     for (a, b, relation) in roots.member_pairs() {
         let z = roots.members[a].minus(&roots.members[b], regime);
-        let link = &roots.links[a];
-        let below = match relation {
-            Relation::Linked if link.is_closed() => Complex64::ONE,
-            Relation::Linked => regime.sh(link.value) / link.value,
-            _ => z.sh(-2),
-        };
+        let below = if relation == Relation::Linked { roots.links[a].sh_ratio(regime) } else { z.sh(-2) };
         squared *= z.sh(0).norm_sqr().powi(2) / (z.sh(2) * below).norm_sqr();
     }
     within_sea(regime, &roots.sea) * squared.sqrt()
@@ -53,9 +44,9 @@ vectorized! {
         let mut product = LaneProduct::new(isa);
         for (b, (exp, live)) in blocks(&sea.exp).iter().zip(blocks(&sea.live)).enumerate() {
             let (own, live) = (&blocks(&sea.y)[b], isa.load(live));
-            let (y, height) = (isa.load(own), isa.load(exp) * isa.load(exp) * isa.wide(regime.sigma));
-            let re = height.fma(isa.wide(-regime.zeta * regime.sigma), y);
-            let im_squared = height * height * isa.wide(regime.delta * regime.delta);
+            let y = isa.load(own);
+            let (re, im) = regime.coordinate_above(isa.load(exp), y);
+            let im_squared = im * im;
             for others in &blocks(&sea.y)[..b] {
                 let (mut numerator, mut denominator) = (one, one);
                 for &other in others {

@@ -1,6 +1,7 @@
 //! One complex rapidity, and the phase of one against another.
 
 use std::f64::consts::PI;
+use std::ops::SubAssign;
 
 use num_complex::Complex64;
 
@@ -35,29 +36,102 @@ pub(crate) enum Kernel {
     Antiperiodic,
 }
 
-/// The phase θ(z) = i ln[sh(iγ + z)/sh(iγ − z)] at a complex z.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Phase {
-    /// The sum of two principal arctangents.
+/// Which branch of the logarithm the equations take.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Branch {
+    /// The one that continues the phases of ideal strings, on which the quantum numbers are defined.
+    #[default]
+    Labelled,
+    /// Any: the equations hold modulo 2π.
+    Any,
+}
+
+/// A phase θ(z) = i ln[sh(iγ + z)/sh(iγ − z)] at a complex z, or a sum of such phases.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct PhaseSum {
+    /// The sum of the principal arctangents.
     pub principal: f64,
-    /// What turns `principal` into the real part of θ, modulo 2π.
+    /// What turns `principal` into the real part, modulo 2π.
     pub offset: f64,
     /// What turns `principal` into the term of the Bethe–Takahashi equations.
     pub wrap: f64,
-    /// e^{2 Im θ}.
-    pub growth: f64,
-    /// θ′.
+    pub imaginary: f64,
+    /// The derivative in z.
     pub slope: Complex64,
 }
 
+impl PhaseSum {
+    /// The real and imaginary parts, the first modulo 2π.
+    pub fn value(&self) -> Complex64 {
+        Complex64::new(self.principal + self.offset, self.imaginary)
+    }
+
+    /// The real part on the branch of the quantum numbers.
+    pub fn labelled(&self) -> f64 {
+        self.principal + self.wrap
+    }
+
+    /// The phase at −z. It is odd, and its slope is even.
+    pub fn reversed(self) -> Self {
+        Self { principal: -self.principal, wrap: -self.wrap, imaginary: -self.imaginary, ..self }
+    }
+
+    /// The phase at z̄.
+    pub fn conjugate(self) -> Self {
+        Self { imaginary: -self.imaginary, slope: self.slope.conj(), ..self }
+    }
+
+    /// The phase times an even number of sites, whose offsets add up to whole turns.
+    pub fn times_sites(self, sites: usize) -> Self {
+        let factor = sites as f64;
+        Self {
+            principal: factor * self.principal,
+            offset: 0.0,
+            wrap: factor * self.wrap,
+            imaginary: factor * self.imaginary,
+            slope: factor * self.slope,
+        }
+    }
+}
+
+impl SubAssign for PhaseSum {
+    fn sub_assign(&mut self, other: Self) {
+        self.principal -= other.principal;
+        self.offset -= other.offset;
+        self.wrap -= other.wrap;
+        self.imaginary -= other.imaginary;
+        self.slope -= other.slope;
+    }
+}
+
 impl Point {
+    /// A point whose coordinates are yet to be set.
+    pub const UNPLACED: Self = Self::real(0.0, 1.0, 0.0);
+
     pub fn new(regime: &Regime, x: f64, half_steps: i32, quarters: i32, deviation: f64) -> Self {
+        Self { half_steps, quarters, deviation, twist: regime.turn(deviation), ..Self::UNPLACED }
+            .moved_to(regime, x)
+    }
+
+    /// The point at `x` on the real axis.
+    pub fn on_axis(regime: &Regime, x: f64) -> Self {
+        Self::UNPLACED.moved_to(regime, x)
+    }
+
+    /// The point of the same height with the real part `x`.
+    pub fn moved_to(&self, regime: &Regime, x: f64) -> Self {
         let chart = regime.chart(x);
-        Self { x, exp: chart.exp, y: chart.y, half_steps, quarters, deviation, twist: regime.turn(deviation) }
+        Self { x, exp: chart.exp, y: chart.y, ..*self }
+    }
+
+    /// u as a plain complex number.
+    pub fn value(&self, regime: &Regime) -> Complex64 {
+        let axis = f64::from(self.quarters) * regime.imaginary_period() / 2.0;
+        Complex64::new(self.x, f64::from(self.half_steps) / 2.0 + self.deviation + axis)
     }
 
     /// A point on the real axis whose coordinates are known.
-    pub fn real(x: f64, exp: f64, y: f64) -> Self {
+    pub const fn real(x: f64, exp: f64, y: f64) -> Self {
         Self { x, exp, y, half_steps: 0, quarters: 0, deviation: 0.0, twist: Turn::NONE }
     }
 
@@ -138,32 +212,33 @@ impl Difference<'_> {
         self.raw_sh(half_steps) / self.scale
     }
 
-    /// cosh ζz.
-    pub fn cosh(&self) -> Complex64 {
-        let (turn, zeta) = (self.angle(0).turn, self.regime.zeta);
-        Complex64::new(self.mean * turn.cos, zeta * zeta * self.gap * turn.sin) / self.scale
+    /// ch z.
+    pub fn ch(&self) -> Complex64 {
+        let turn = self.angle(0).turn;
+        Complex64::new(self.mean * turn.cos, self.regime.curvature * self.gap * turn.sin) / self.scale
     }
 
     /// A kernel at z.
     pub fn kernel(&self, kernel: Kernel) -> Complex64 {
         let numerator = match kernel {
             Kernel::Periodic => Complex64::from(self.regime.delta),
-            Kernel::Antiperiodic => self.cosh(),
+            Kernel::Antiperiodic => self.ch(),
         };
         numerator * (2.0 * self.regime.sigma) / (self.sh(2) * self.sh(-2))
     }
 
     /// The phase with γ = `width`/2: the momentum θ₁ for width 1, and the scattering phase θ₂ for width 2.
-    pub fn phase(&self, width: i32) -> Phase {
+    pub fn phase(&self, width: i32) -> PhaseSum {
         let (above, below) = (self.angle(width), self.angle(-width));
         let raw = |angle: Angle| Complex64::new(self.gap * angle.turn.cos, self.mean * angle.turn.sin);
         let (upper, lower) = (raw(above), raw(below));
         let strength = self.regime.ideal(2 * width, 0).turn.sin;
-        Phase {
+        let growth = upper.norm_sqr() / lower.norm_sqr();
+        PhaseSum {
             principal: atan_ratio(upper.re, upper.im) - atan_ratio(lower.re, lower.im),
             offset: half_turn(above, below),
             wrap: (above.wrap - below.wrap) * self.gap.signum(),
-            growth: upper.norm_sqr() / lower.norm_sqr(),
+            imaginary: if growth == 1.0 { 0.0 } else { growth.ln() / 2.0 },
             slope: (upper * lower).inv() * (strength * self.scale * self.scale),
         }
     }

@@ -1,7 +1,7 @@
 //! What all states of one scan share: the kernels on the Fermi sea, and where a quantum number puts a root.
 
-use super::guess::{Guide, Hints};
-use super::point::Kernel;
+use super::guess::{Guide, Start, place_at};
+use super::point::{Kernel, Point};
 use super::roots::RootSet;
 use crate::Chain;
 use crate::chain::regime::Regime;
@@ -16,6 +16,10 @@ pub(crate) struct PreparedChain {
     pub regime: Regime,
     /// `None` where dense algebra is cheaper.
     pub low_rank: Option<LowRank>,
+    /// The point u = 0.
+    pub origin: Point,
+    /// The last root of the Fermi sea, if it was prepared around one.
+    pub edge: Option<f64>,
     guide: Guide,
 }
 
@@ -43,7 +47,7 @@ impl LowRank {
             return None;
         }
         let (delta, sigma) = (regime.delta, regime.sigma);
-        let (sh, cosh) = (|u: f64| regime.sh(u.into()).re, |u: f64| (regime.zeta * u).cosh());
+        let (sh, cosh) = (|u: f64| regime.sh(u.into()).re, |u: f64| regime.ch(u.into()).re);
         let expand = |numerator: &dyn Fn(f64) -> f64| {
             let series = Series::new(&interval, false, |u| {
                 2.0 * sigma * numerator(u) / (sh(u).powi(2) + sigma * sigma)
@@ -64,7 +68,7 @@ impl PreparedChain {
     pub fn cold(chain: &Chain, numbers: &QuantumNumbers) -> Self {
         let mut prepared = Self::guided(chain, &[], 256);
         let mut roots = RootSet::default();
-        prepared.guess(numbers, Hints::default(), &mut roots);
+        prepared.place(numbers, Start::GUESS, &mut roots);
         prepared.cover(&roots.sea.x[..roots.sea.count], 1.2);
         prepared
     }
@@ -99,11 +103,20 @@ impl PreparedChain {
 
     fn guided(chain: &Chain, sea: &[f64], entries: usize) -> Self {
         let (sites, regime) = (chain.sites(), Regime::new(chain.delta()));
-        Self { sites, guide: Guide::new(&regime, sites, sea, entries), regime, low_rank: None }
+        let (origin, edge) = (Point::on_axis(&regime, 0.0), sea.last().copied());
+        Self { sites, origin, edge, guide: Guide::new(&regime, sites, sea, entries), regime, low_rank: None }
+    }
+
+    /// Roughly the slope Z′ of the counting function at the origin: N over the width of the kernel.
+    pub fn density(&self) -> f64 {
+        self.sites as f64 / self.regime.pole_distance()
     }
 
     /// Lays out `roots` where Newton's method should start.
-    pub fn guess(&self, numbers: &QuantumNumbers, hints: Hints<'_>, roots: &mut RootSet) {
-        self.guide.guess(&self.regime, numbers, hints, roots);
+    pub fn place(&self, numbers: &QuantumNumbers, start: Start<'_>, roots: &mut RootSet) {
+        match start {
+            Start::Hinted(hints) => self.guide.guess(&self.regime, numbers, hints, roots),
+            Start::Roots(places) => place_at(&self.regime, numbers, places, roots),
+        }
     }
 }

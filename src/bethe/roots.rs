@@ -1,13 +1,14 @@
 //! The roots of one state: an array of real ones, and a few strings.
 
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_PI_2, PI};
 use std::ops::Range;
 
 use num_complex::Complex64;
 
 use super::point::Point;
 use crate::chain::regime::Regime;
-use crate::numeric::lanes::{Block, blocks, blocks_mut, vectorized};
+use crate::numeric::elementary::principal;
+use crate::numeric::lanes::{Block, blocks, blocks_mut, largest, vectorized};
 use crate::numeric::padded::Padded;
 use crate::strings::{QuantumNumbers, StringType};
 
@@ -26,12 +27,17 @@ pub(crate) struct Sea {
 
 impl Sea {
     /// Becomes `count` roots at the origin, without their coordinates.
-    fn reset(&mut self, count: usize) {
+    pub fn reset(&mut self, count: usize) {
         self.count = count;
         for array in [&mut self.x, &mut self.exp, &mut self.y, &mut self.live] {
             array.zero(count);
         }
         self.live[..count].fill(1.0);
+    }
+
+    /// The rapidities, without the padding.
+    pub fn roots(&self) -> &[f64] {
+        &self.x[..self.count]
     }
 
     pub fn point(&self, j: usize) -> Point {
@@ -53,12 +59,13 @@ vectorized! {
     }
 }
 
-/// A string other than a real root.
+/// A string other than a root of the sea: a chain of roots, each about i below the one before.
+///
+/// Newton's method works with the strings that the quantum numbers name, each of which is its own conjugate.
+/// A state that was [released](super::release) has the chains that its roots really form.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ComplexString {
     pub kind: StringType,
-    /// Twice its quantum number.
-    pub number: i32,
     pub center: f64,
     /// The index of its top root among the members.
     pub first: usize,
@@ -81,14 +88,9 @@ impl ComplexString {
     pub fn last(&self) -> usize {
         self.first + self.kind.length() - 1
     }
-
-    /// The member that is the complex conjugate of `member`, modulo iπ. A root on an axis is its own.
-    pub fn partner(&self, member: usize) -> usize {
-        if self.split { member } else { self.first + self.last() - member }
-    }
 }
 
-/// The deviation δ = λₐ − λₐ₊₁ − i between two neighbours in a string.
+/// The deviation δ = uₐ − uₐ₊₁ − i between two neighbours in a string.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Link {
     /// δ as it enters the roots. It is exactly 0 while the link is closed, that is, taken as ideal.
@@ -98,6 +100,28 @@ pub(crate) struct Link {
 }
 
 impl Link {
+    /// ln of the δ below which a string is ideal to rounding, even on the longest chain.
+    const CLOSED: f64 = -43.0;
+
+    /// The link with this ln δ. The `middle` link of a string that is its own conjugate is imaginary.
+    pub fn from_log(mut log: Complex64, middle: bool) -> Self {
+        log.im = principal(log.im);
+        if middle {
+            log.im = FRAC_PI_2.copysign(log.im);
+        }
+        let value = match log.re {
+            size if size < Self::CLOSED => Complex64::ZERO,
+            size if middle => Complex64::new(0.0, size.exp().copysign(log.im)),
+            _ => log.exp(),
+        };
+        Self { value, log }
+    }
+
+    /// sh δ/δ.
+    pub fn sh_ratio(&self, regime: &Regime) -> Complex64 {
+        if self.is_closed() { Complex64::ONE } else { regime.sh(self.value) / self.value }
+    }
+
     pub fn is_closed(&self) -> bool {
         self.value == Complex64::ZERO
     }
@@ -117,6 +141,15 @@ pub(crate) struct RootSet {
     pub members: Vec<Point>,
     /// For each member, its link to the next. That of a last member is unused.
     pub links: Vec<Link>,
+    /// For each member, the one that is its complex conjugate. A root on an axis is its own.
+    pub partners: Vec<usize>,
+}
+
+/// How far each member of a string is from its ideal place, given the string's `links`. The offsets sum to zero.
+pub(super) fn offsets(links: &[Link]) -> impl Iterator<Item = Complex64> + '_ {
+    let below = |(a, link): (usize, &Link)| link.value * (links.len() - 1 - a) as f64;
+    let top = links.iter().enumerate().map(below).sum::<Complex64>() / links.len() as f64;
+    links.iter().scan(top, |offset, link| Some(std::mem::replace(offset, *offset - link.value)))
 }
 
 impl RootSet {
@@ -125,24 +158,24 @@ impl RootSet {
         self.sea.reset(numbers.real.len());
         self.strings.clear();
         let mut first = 0;
-        for &(kind, number) in &numbers.others {
-            self.strings.push(ComplexString { kind, number, center: 0.0, first, spread: 0.0, split: false });
+        for &(kind, _) in &numbers.others {
+            self.strings.push(ComplexString { kind, center: 0.0, first, spread: 0.0, split: false });
             first += kind.length();
         }
-        self.members.resize(first, Point::real(0.0, 1.0, 0.0));
+        self.members.resize(first, Point::UNPLACED);
+        self.partners.resize(first, 0);
         self.links.clear();
         self.links.resize(first, Link::default());
     }
 
-    /// Computes the members from the centres and links.
+    /// Computes the members of strings that are their own conjugates, from their centres and links.
     pub fn place_members(&mut self, regime: &Regime) {
         for string in &self.strings {
-            let links = &self.links[string.links()];
-            let lever = |(a, link): (usize, &Link)| link.value * (links.len() - a) as f64;
-            let mut offset =
-                links.iter().enumerate().map(lever).sum::<Complex64>() / string.kind.length() as f64;
-            for (member, half_steps) in string.members().zip(string.kind.half_steps()) {
-                let partner = string.partner(member);
+            let offsets = offsets(&self.links[string.members()]);
+            for ((member, half_steps), offset) in string.members().zip(string.kind.half_steps()).zip(offsets)
+            {
+                let partner = if string.split { member } else { string.first + string.last() - member };
+                self.partners[member] = partner;
                 self.members[member] = if partner < member {
                     self.members[partner].conjugate()
                 } else {
@@ -155,28 +188,45 @@ impl RootSet {
                         deviation,
                     )
                 };
-                offset -= self.links[member].value;
             }
         }
     }
 
-    /// Becomes the mirror image of `other`, with each root λ at −λ̄.
+    /// Becomes the mirror image of `other`, with each root u at −ū.
     pub fn reflect(&mut self, regime: &Regime, other: &Self) {
         self.sea.reset(other.sea.count);
-        let reals = other.sea.x[..other.sea.count].iter().rev();
+        let reals = other.sea.roots().iter().rev();
         self.sea.x.iter_mut().zip(reals).for_each(|(own, x)| *own = -x);
         self.sea.place(regime);
         self.strings.clear();
-        let mirrored =
-            |own: &ComplexString| ComplexString { center: -own.center, number: -own.number, ..*own };
-        self.strings.extend(other.strings.iter().map(mirrored));
-        self.links.clone_from(&other.links);
-        // The two roots of a split pair change places instead, so that the first stays on the right.
-        for c in other.strings.iter().filter(|string| !string.split).flat_map(ComplexString::links) {
-            self.links[c] = self.links[c].mirrored();
-        }
-        self.members.clone_from(&other.members);
-        self.place_members(regime);
+        self.strings.extend(other.strings.iter().map(|own| ComplexString { center: -own.center, ..*own }));
+        self.partners.clone_from(&other.partners);
+        self.links.clear();
+        self.links.extend(other.links.iter().map(Link::mirrored));
+        self.members.clear();
+        self.members.extend(other.members.iter().map(|point| point.moved_to(regime, -point.x)));
+    }
+
+    /// Makes all strings ideal.
+    pub fn close_links(&mut self) {
+        self.links.fill(Link::default());
+        self.strings.iter_mut().for_each(|string| (string.spread, string.split) = (0.0, false));
+    }
+
+    /// The distance from the origin of the farthest real root or centre of a string.
+    pub fn reach(&self) -> f64 {
+        let centers = self.strings.iter().map(|string| string.center.abs());
+        centers.fold(largest(&self.sea.x, &self.sea.live), f64::max)
+    }
+
+    /// The members that are on an axis, and one of each two that are conjugate.
+    pub fn distinct_members(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.members.len()).filter(|&c| self.partners[c] >= c)
+    }
+
+    /// The members that have a link to the next one.
+    pub fn linked_members(&self) -> impl Iterator<Item = usize> + '_ {
+        self.strings.iter().flat_map(ComplexString::links)
     }
 
     /// The number of roots.

@@ -2,9 +2,9 @@
 
 use num_complex::Complex64;
 
-use super::point::{Kernel, NUDGE, Point, half_turn};
+use super::point::{Branch, Kernel, NUDGE, PhaseSum, Point, half_turn};
 use super::roots::Sea;
-use crate::chain::regime::{Regime, Turn};
+use crate::chain::regime::{Angle, Regime, Turn};
 use crate::numeric::elementary::atan_ratio;
 use crate::numeric::lanes::{BLOCK, Block, Float, Quad, Wide, blocks, blocks_mut, vectorized};
 use crate::numeric::padded::Padded;
@@ -50,35 +50,41 @@ pub(crate) struct SeaEquations {
     pub slope: Padded,
 }
 
-/// Sums of the scattering phase θ₂(point − root) over the sea. See [`super::point::Phase`].
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Sums {
-    pub principal: f64,
-    pub offset: f64,
-    pub wrap: f64,
-    /// Σ Im θ₂.
-    pub imaginary: f64,
-    pub slope: Complex64,
+/// The branch of the phase between a point and a real root: its principal value plus `constant`, plus `step`
+/// times the side of the root that the point is on.
+#[derive(Clone, Copy)]
+struct Continuation {
+    constant: f64,
+    step: f64,
+}
+
+impl Continuation {
+    fn new(branch: Branch, above: Angle, below: Angle) -> Self {
+        match branch {
+            Branch::Labelled => Self { constant: 0.0, step: above.wrap - below.wrap },
+            Branch::Any => Self { constant: half_turn(above, below), step: 0.0 },
+        }
+    }
 }
 
 vectorized! {
-    /// Adds a point on an axis to the equations of the sea, and writes its column θ₂′. The sums run over
-    /// the roots where `mask` is 1. A real root names itself in `own`.
+    /// Adds a point on an axis to the equations of the sea, and writes its column θ₂′. It returns the sum of
+    /// θ₂(point − root) over the roots where `mask` is 1. A real root names itself in `own`.
     pub(crate) fn scatter_on_axis(
         isa: Q,
         regime: &Regime,
-        point: &Point,
+        point: (&Point, Branch),
         own: Option<usize>,
         sea: (&Sea, &[f64]),
         equations: &mut SeaEquations,
         column: &mut [f64],
-    ) -> Sums {
-        let (sea, mask) = sea;
+    ) -> PhaseSum {
+        let ((point, branch), (sea, mask)) = (point, sea);
         let (above, below) = (point.angle(regime, 2), point.angle(regime, -2));
         // On an axis the two factors are conjugate up to a sign, so one arctangent gives both.
         let enclosed = half_turn(above, below) == 0.0;
         let strength = 2.0 * regime.delta * regime.sigma * if enclosed { 1.0 } else { -1.0 };
-        let wrap = above.wrap - below.wrap;
+        let Continuation { constant, step } = Continuation::new(branch, above, below);
         let own_slope = own.map(|j| equations.slope[j]);
         let [mut principal, mut sides, mut slope] = [isa.wide(0.0); 3];
         let roots = blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(mask));
@@ -88,7 +94,7 @@ vectorized! {
             let (re, im) = z.raw_sh(above.turn);
             let kernel = z.scale * z.scale * isa.wide(strength) / re.fma(re, im * im);
             let (phase, side) = (atan_ratio(re, im) * isa.wide(2.0), isa.wide(1.0).flip_by(z.gap));
-            *residual = (isa.load(residual) + side.fma(isa.wide(wrap), phase)).block();
+            *residual = (isa.load(residual) + side.fma(isa.wide(step), phase + isa.wide(constant))).block();
             *diagonal = (isa.load(diagonal) - kernel).block();
             *column = kernel.block();
             (principal, sides, slope) = (phase.fma(mask, principal), side.fma(mask, sides), kernel.fma(mask, slope));
@@ -96,10 +102,10 @@ vectorized! {
         if let Some((j, slope)) = own.zip(own_slope) {
             equations.slope[j] = slope;
         }
-        Sums {
+        PhaseSum {
             principal: principal.total(),
             offset: half_turn(above, below) * (sea.count % 2) as f64,
-            wrap: wrap * sides.total(),
+            wrap: step * sides.total(),
             imaginary: 0.0,
             slope: slope.total().into(),
         }
@@ -113,12 +119,14 @@ vectorized! {
         isa: Q,
         regime: &Regime,
         point: &Point,
+        branch: Branch,
         sea: &Sea,
         equations: &mut SeaEquations,
         columns: &mut [f64],
-    ) -> Sums {
+    ) -> PhaseSum {
         let (above, below) = (point.angle(regime, 2), point.angle(regime, -2));
-        let (strength, wrap) = (2.0 * regime.delta * regime.sigma, above.wrap - below.wrap);
+        // The constants of a root and its conjugate add up to a whole turn.
+        let (strength, step) = (2.0 * regime.delta * regime.sigma, Continuation::new(branch, above, below).step);
         let [mut principal, mut sides, mut slope_re, mut slope_im] = [isa.wide(0.0); 4];
         let mut growth = LaneProduct::new(isa);
         let (real, imaginary) = blocks_mut(columns).split_at_mut(sea.y.len() / BLOCK);
@@ -133,16 +141,16 @@ vectorized! {
             let factor = z.scale * z.scale * isa.wide(strength) * inverse;
             let (re, im) = ((p * r - q * s) * factor, -p.fma(s, q * r) * factor);
             let (phase, side) = (atan_ratio(p, q) - atan_ratio(r, s), live.flip_by(z.gap));
-            *residual = side.fma(isa.wide(wrap), phase).fma(isa.wide(2.0), isa.load(residual)).block();
+            *residual = side.fma(isa.wide(step), phase).fma(isa.wide(2.0), isa.load(residual)).block();
             *diagonal = re.fma(isa.wide(-2.0), isa.load(diagonal)).block();
             (*real, *imaginary) = (re.block(), im.block());
             (principal, sides) = (phase.fma(live, principal), sides + side);
             (slope_re, slope_im) = (slope_re + re, slope_im + im);
         }
-        Sums {
+        PhaseSum {
             principal: principal.total(),
             offset: half_turn(above, below) * (sea.count % 2) as f64,
-            wrap: wrap * sides.total(),
+            wrap: step * sides.total(),
             imaginary: growth.finish().ln() / 2.0,
             slope: Complex64::new(slope_re.total(), slope_im.total()),
         }
@@ -170,7 +178,7 @@ vectorized! {
             let factor = z.scale * isa.load(live) * isa.wide(2.0 * regime.sigma) / re.fma(re, im * im);
             let (a, b) = match kernel {
                 Kernel::Periodic => (z.scale * isa.wide(regime.delta), isa.wide(0.0)),
-                Kernel::Antiperiodic => (z.mean * isa.wide(level.cos), z.gap * isa.wide(regime.zeta * regime.zeta * level.sin)),
+                Kernel::Antiperiodic => (z.mean * isa.wide(level.cos), z.gap * isa.wide(regime.curvature * level.sin)),
             };
             if let Some(target) = real.next() {
                 *target = ((a * re - b * im) * factor).block();

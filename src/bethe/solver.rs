@@ -1,19 +1,34 @@
-//! From quantum numbers to checked roots: the starts that are tried, and the scratch memory they share.
+//! From quantum numbers to the roots of their eigenstate.
 
-use std::f64::consts::PI;
+use num_complex::Complex64;
 
 use super::SolveError;
-use super::checks::check;
+use super::checks::{has_equal_roots, is_beyond_doubt, loosest};
+use super::confinement::Confinement;
+use super::convergence::DETERMINANT_TOLERANCE;
 use super::equations::energy;
-use super::guess::Hints;
-use super::links::from_spread;
-use super::narrow;
-use super::newton::{DETERMINANT_TOLERANCE, Newton, Pace};
+use super::guess::{Start, StringHint};
+use super::newton::{Converged, Newton, System};
 use super::norm::pair_product;
 use super::prepared::PreparedChain;
-use super::roots::{ComplexString, RootSet};
+use super::release::{Care, Release};
+use super::roots::RootSet;
+use crate::chain::regime::Regime;
 use crate::numeric::scaled::Scaled;
-use crate::strings::{QuantumNumbers, StringType};
+use crate::strings::QuantumNumbers;
+
+/// The first confinement that is tried, over the width of the kernel. It shrinks a typical δ by a factor of fifty.
+const FIRST_STRENGTH: f64 = 2.0;
+/// Each further one is this many times as strong, up to one that squeezes all roots into rounding.
+const STRENGTHENING: f64 = 3.0;
+const STRONGEST: f64 = 1e11;
+/// The paths that are tried, each with the distance of the confinement's centre from the longest string, over the
+/// width of the kernel. All lead to the same state. The first is the shortest, since a confinement shifts nothing
+/// at its centre. The others go round the points where it is lost, such as a collision of three roots.
+const PATHS: [(f64, Care); 4] =
+    [(0.0, Care::QUICK), (0.13, Care::QUICK), (-0.07, Care::CLOSE), (0.29, Care::UTMOST)];
+/// Roots this many decay lengths out can be at infinity, where labels of no eigenstate solve the equations too.
+const FAR: f64 = 5.0;
 
 /// The roots of an eigenstate, with what they give by themselves.
 #[derive(Clone, Debug)]
@@ -27,6 +42,13 @@ pub(crate) struct Solution {
     pub pairs: Scaled,
     /// The error of the low-rank kernels that its determinants can bear.
     pub tolerance: f64,
+    /// By how much det Φ magnifies a relative error of its entries.
+    pub magnification: f64,
+    /// The smallest slope of a string's equation. Rounding moves that string by the inverse of it.
+    pub softest: f64,
+    /// If `roots` are not arranged as the quantum numbers are: each root in the order of those, with ln |δ| between
+    /// it and the next.
+    rearranged: Vec<(Complex64, f64)>,
 }
 
 impl Default for Solution {
@@ -37,237 +59,262 @@ impl Default for Solution {
             gaudin: Scaled::ONE,
             pairs: Scaled::ONE,
             tolerance: DETERMINANT_TOLERANCE,
+            magnification: 0.0,
+            softest: f64::INFINITY,
+            rearranged: Vec::new(),
         }
     }
 }
 
-/// Where the first attempt starts.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Start<'a> {
-    /// From the counting function of the model's sea.
-    Guess,
-    /// The same, with what a similar state tells.
-    Hinted(Hints<'a>),
-    /// From the roots of a state of the same base.
-    Roots(&'a RootSet),
+impl Solution {
+    fn complete(&mut self, prepared: &PreparedChain, converged: Converged) {
+        Converged {
+            gaudin: self.gaudin,
+            tolerance: self.tolerance,
+            magnification: self.magnification,
+            softest: self.softest,
+        } = converged;
+        self.energy = energy(prepared, &self.roots);
+        self.pairs = pair_product(&prepared.regime, &self.roots);
+    }
+
+    /// Root `index` in the order of the quantum numbers: the real roots, and then each string from the top down.
+    /// With it comes ln |δ| to the next root, which means something inside a string.
+    pub fn labelled_root(&self, regime: &Regime, index: usize) -> (Complex64, f64) {
+        self.rearranged.get(index).copied().unwrap_or_else(|| {
+            let link = index.checked_sub(self.roots.sea.count).map(|c| self.roots.links[c].log.re);
+            (self.roots.point(index).value(regime), link.unwrap_or(f64::NEG_INFINITY))
+        })
+    }
+
+    /// Whether the equations fix the roots sharply. Where ζ/π is a fraction, those of a complete string or of several
+    /// roots at infinity do not.
+    pub fn is_isolated(&self) -> bool {
+        /// Away from such a state the magnification is below the number of roots. At the distance d in ζ from one it
+        /// is above 1/d.
+        const DEGENERATE: f64 = 1e4;
+        self.magnification < DEGENERATE
+    }
+
+    /// Whether Newton's method alone did not find it.
+    pub fn was_released(&self) -> bool {
+        !self.rearranged.is_empty()
+    }
 }
 
-/// How strings are treated, and how hard a solution is sought.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Options {
-    /// Keep the strings ideal, and refuse those whose deviation in λ exceeds this.
-    pub ideal_below: Option<f64>,
-    /// Make only the first attempt.
-    pub hasty: bool,
-    /// Whether ζ/π is a fraction, or nearly one.
-    pub rational: bool,
-}
-
-impl Options {
-    /// Ideal strings up to a deviation of `threshold`.
-    pub fn ideal(threshold: f64) -> crate::Result<Self> {
-        if threshold.is_nan() || threshold <= 0.0 {
-            return Err(crate::Error::parameter("the deviation threshold", threshold, "positive"));
-        }
-        Ok(Self { ideal_below: Some(threshold), ..Self::default() })
+/// Refuses a threshold on the deviations of ideal strings that is not positive.
+pub(crate) fn check_threshold(threshold: f64) -> crate::Result<()> {
+    if threshold > 0.0 {
+        Ok(())
+    } else {
+        Err(crate::Error::parameter("the deviation threshold", threshold, "positive"))
     }
 }
 
 /// The solver's scratch memory.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Solver {
-    newton: Newton,
+    pub(super) newton: Newton,
+    pub(super) release: Release,
+    /// The confined ideal strings that the last release started from.
+    confined: RootSet,
 }
 
 impl Solver {
-    /// Solves the Bethe equations of `numbers` into `solution`.
+    /// Solves the full Bethe equations of `numbers` into `solution`.
     ///
-    /// Newton's method runs first. If that fails, it runs again with cautious steps, and then from other
-    /// shapes of the two-strings. The error is that of the first cautious run.
+    /// Newton's method runs first, and nearly always finds strings so tight that they can only be this state's.
+    /// Otherwise the state is found from its definition: as ideal strings under a confinement, which is then released.
     pub fn solve(
         &mut self,
         prepared: &PreparedChain,
         numbers: &QuantumNumbers,
         start: Start<'_>,
-        options: Options,
         solution: &mut Solution,
     ) -> Result<(), SolveError> {
-        self.newton.steps = 0;
-        let place = |start: Start<'_>, roots: &mut RootSet| place(prepared, numbers, start, roots);
-        place(start, &mut solution.roots);
-        let first = self.attempt(prepared, numbers, Pace::Quick, options, solution);
-        if matches!(first, Ok(()) | Err(SolveError::Deviated)) {
-            return first;
-        }
-        if options.ideal_below.is_none()
-            && !options.rational
-            && self.solve_narrow(prepared, numbers, start, options, solution)
-        {
-            return Ok(());
-        }
-        if options.hasty || first == Err(SolveError::Imprecise) {
-            return first;
-        }
-        for (leader, follower) in junctions(prepared, numbers) {
-            place(start, &mut solution.roots);
-            solution.roots.strings[follower].center = solution.roots.strings[leader].center;
-            if self.attempt(prepared, numbers, Pace::Linear, options, solution).is_ok() {
-                return Ok(());
-            }
-        }
-        place(Start::Guess, &mut solution.roots);
-        let Err(cause) = self.attempt(prepared, numbers, Pace::Patient, options, solution) else {
-            return Ok(());
-        };
-        let pairs = (0..numbers.others.len()).filter(|&i| numbers.others[i].0 == StringType::PAIR);
-        for (index, shape) in pairs
-            .flat_map(|index| SHAPES.map(|shape| (index, shape)))
-            .filter(|_| options.ideal_below.is_none())
-        {
-            let roots = &mut solution.roots;
-            place(start, roots);
-            let string = &mut roots.strings[index];
-            roots.links[string.first] = from_spread(&prepared.regime, string, spread(prepared, shape));
-            if self.attempt(prepared, numbers, Pace::Quick, options, solution).is_ok() {
-                return Ok(());
-            }
-        }
-        Err(cause)
+        self.solve_directly(prepared, numbers, start, solution)
+            .or_else(|_| self.solve_by_release(prepared, numbers, start, solution))
     }
 
-    /// The nested iteration for strings with narrow steps, from their given places and then from between the holes.
-    fn solve_narrow(
+    /// Newton's method alone.
+    pub fn solve_directly(
         &mut self,
         prepared: &PreparedChain,
         numbers: &QuantumNumbers,
         start: Start<'_>,
-        options: Options,
-        solution: &mut Solution,
-    ) -> bool {
-        place(prepared, numbers, start, &mut solution.roots);
-        solution.roots.place_members(&prepared.regime);
-        let strings: Vec<_> =
-            narrow::steps(&prepared.regime, &solution.roots).map(|step| step.string).collect();
-        if strings.is_empty() {
-            return false;
-        }
-        let places = narrow::between_holes(&numbers.real, &solution.roots.sea.x);
-        let moves =
-            places.iter().flat_map(|&center| strings.iter().map(move |&string| Some((string, center))));
-        std::iter::once(None).chain(moves).take(NARROW_STARTS[usize::from(options.hasty)]).any(|moved| {
-            place(prepared, numbers, start, &mut solution.roots);
-            moved.inspect(|&(string, center)| solution.roots.strings[string].center = center);
-            solution.roots.place_members(&prepared.regime);
-            // Rounding can keep the nested iteration from ending when it is already near enough.
-            let _ = self.newton.tether(prepared, &numbers.real, &mut solution.roots);
-            self.attempt(prepared, numbers, Pace::Linear, options, solution).is_ok()
-        })
-    }
-
-    fn attempt(
-        &mut self,
-        prepared: &PreparedChain,
-        numbers: &QuantumNumbers,
-        pace: Pace,
-        options: Options,
         solution: &mut Solution,
     ) -> Result<(), SolveError> {
-        let roots = &mut solution.roots;
-        (solution.gaudin, solution.tolerance) =
-            self.newton.run(prepared, &numbers.real, roots, options.ideal_below.is_some(), pace)?;
-        check(&prepared.regime, roots, options)?;
-        if !self.newton.equations.signs_hold(roots) && !numbers.is_singular() {
+        let (regime, roots) = (&prepared.regime, &mut solution.roots);
+        prepared.place(numbers, start, roots);
+        let converged = self.newton.run(prepared, numbers, System::Full, roots)?;
+        if !(is_beyond_doubt(regime, roots)
+            && (self.newton.equations.signs_hold(roots) || numbers.is_singular()))
+        {
             return Err(SolveError::OtherState);
         }
-        if options.rational && self.newton.is_adrift(&prepared.regime, roots) {
-            return Err(SolveError::Imprecise);
+        if regime.decay_lengths(roots.reach()) > FAR && !numbers.exist(regime, prepared.sites) {
+            return Err(SolveError::Runaway);
         }
-        solution.energy = energy(&prepared.regime, roots);
-        solution.pairs = pair_product(&prepared.regime, roots);
+        solution.rearranged.clear();
+        solution.complete(prepared, converged);
         Ok(())
     }
 
-    /// The Newton steps of the last solve, over all its attempts.
+    /// Confines the state until its strings are ideal, and releases it.
+    pub fn solve_by_release(
+        &mut self,
+        prepared: &PreparedChain,
+        numbers: &QuantumNumbers,
+        start: Start<'_>,
+        solution: &mut Solution,
+    ) -> Result<(), SolveError> {
+        if !numbers.exist(&prepared.regime, prepared.sites) {
+            return Err(SolveError::Runaway);
+        }
+        let mut attempt = |&(aside, care): &(f64, Care)| {
+            let is_tight = |roots: &RootSet| {
+                loosest(&prepared.regime, roots).is_none_or(|ratio| ratio < care.nearly_ideal)
+            };
+            let confinement = self.confine(prepared, numbers, start, aside, is_tight)?;
+            self.release.run(prepared, confinement, &self.confined, care, &mut solution.roots)
+        };
+        // Strings that share their centre by symmetry never become ideal unless the confinement breaks it.
+        let mut outcomes = PATHS[usize::from(numbers.is_symmetric())..].iter().map(&mut attempt);
+        let converged = outcomes.find_map(Result::ok).ok_or(SolveError::NoConvergence)?;
+        if has_equal_roots(&prepared.regime, &solution.roots)
+            && converged.magnification > 1.0 / f64::EPSILON.sqrt()
+        {
+            return Err(SolveError::EqualRoots);
+        }
+        solution.rearranged.clear();
+        solution.rearranged.extend(self.release.in_first_order(prepared));
+        solution.complete(prepared, converged);
+        Ok(())
+    }
+
+    /// Solves for ideal strings under ever stronger confinements, until there is a solution that `is_enough`.
+    fn confine(
+        &mut self,
+        prepared: &PreparedChain,
+        numbers: &QuantumNumbers,
+        start: Start<'_>,
+        aside: f64,
+        is_enough: impl Fn(&RootSet) -> bool,
+    ) -> Result<Confinement, SolveError> {
+        let (regime, roots, width) = (&prepared.regime, &mut self.confined, prepared.regime.pole_distance());
+        prepared.place(numbers, start, roots);
+        let center = roots
+            .strings
+            .last()
+            .map_or(0.0, |string| f64::from(StringHint::ideal(regime, string.center).center));
+        let mut confinement =
+            Confinement { strength: FIRST_STRENGTH / width, center: center + aside * width };
+        let mut is_solved = false;
+        while confinement.strength < STRONGEST {
+            if !is_solved {
+                prepared.place(numbers, start, roots);
+                let squeeze = |x: &mut f64| *x = confinement.squeezed(prepared, *x);
+                roots.sea.x[..roots.sea.count].iter_mut().for_each(squeeze);
+                roots.strings.iter_mut().for_each(|string| squeeze(&mut string.center));
+                roots.close_links();
+            }
+            is_solved = self.newton.run(prepared, numbers, System::Confined(confinement), roots).is_ok();
+            if is_solved && is_enough(roots) {
+                return Ok(confinement);
+            }
+            confinement.strength *= STRENGTHENING;
+        }
+        Err(SolveError::NoConvergence)
+    }
+
+    /// Solves the Bethe–Takahashi equations of `numbers` into `solution`, and refuses strings whose deviations
+    /// in λ would be above `threshold`.
+    ///
+    /// If Newton's method fails from the start, it is led in from a confinement that is halved step by step.
+    pub fn solve_ideal(
+        &mut self,
+        prepared: &PreparedChain,
+        numbers: &QuantumNumbers,
+        start: Start<'_>,
+        threshold: f64,
+        solution: &mut Solution,
+    ) -> Result<(), SolveError> {
+        /// A weaker confinement moves no root that is short of infinity.
+        const WEAKEST: f64 = 1e-6;
+        let (regime, roots) = (&prepared.regime, &mut solution.roots);
+        prepared.place(numbers, start, roots);
+        roots.close_links();
+        let converged = self.newton.run(prepared, numbers, System::Ideal, roots).or_else(|cause| {
+            let mut confinement = self.confine(prepared, numbers, start, 0.0, |_| true).map_err(|_| cause)?;
+            roots.clone_from(&self.confined);
+            while confinement.strength > WEAKEST {
+                confinement.strength /= 2.0;
+                self.newton
+                    .run(prepared, numbers, System::Confined(confinement), roots)
+                    .map_err(|_| cause)?;
+            }
+            self.newton.run(prepared, numbers, System::Ideal, roots)
+        })?;
+        if has_equal_roots(regime, roots) {
+            return Err(SolveError::EqualRoots);
+        }
+        let largest = (threshold / regime.rapidity_unit()).ln();
+        if !roots.linked_members().all(|c| roots.links[c].log.re <= largest) {
+            return Err(SolveError::Deviated);
+        }
+        solution.rearranged.clear();
+        solution.complete(prepared, converged);
+        Ok(())
+    }
+
+    /// The evaluations of the equations so far.
     #[cfg(test)]
     pub fn steps(&self) -> usize {
-        self.newton.steps
+        self.newton.steps + self.release.steps
     }
 
-    /// After a solve: the slope Z′ of the counting function at each real root.
-    pub fn slopes(&self) -> &[f64] {
-        &self.newton.equations.sea.slope
-    }
-
-    /// ∂E/∂Δ at J = 1 of a state of real roots that was just solved.
-    ///
-    /// In the momenta k = θ₁ the energy is −Σ (Δ + cos k), and Δ enters the equations only through
-    /// θ₂ = 2 atan[Δ sin k₋/(cos k₊ + Δ cos k₋)], with k± = (k ± k′)/2. That form is regular at Δ = 1.
-    pub fn energy_slope(&mut self, prepared: &PreparedChain, roots: &RootSet) -> f64 {
-        let (regime, turn) = (&prepared.regime, prepared.regime.ideal(1, 0).turn);
-        // The sine and cosine of k/2, and θ₁′.
-        let magnon = |&x: &f64| {
-            let (sin, cos) = (regime.sh(x.into()).re * turn.cos, (regime.zeta * x).cosh() * turn.sin);
-            let size = sin.hypot(cos);
-            (sin / size, cos / size, regime.sigma / (size * size))
-        };
-        let magnons: Vec<_> = roots.sea.x[..roots.sea.count].iter().map(magnon).collect();
-        for (residual, &(s, c, _)) in self.newton.equations.sea.residual.iter_mut().zip(&magnons) {
-            let drift = |&(t, d, _): &(f64, f64, f64)| {
-                let (sin, cos_plus, cos_minus) = (s * d - c * t, c * d - s * t, c * d + s * t);
-                2.0 * sin * cos_plus
-                    / ((regime.delta * sin).powi(2) + (cos_plus + regime.delta * cos_minus).powi(2))
+    /// After a solve: the values of Z/2π at the two edges of the prepared Fermi sea, from the nearest real roots.
+    pub fn edge_numbers(
+        &self,
+        prepared: &PreparedChain,
+        numbers: &QuantumNumbers,
+        solution: &Solution,
+    ) -> Option<[f64; 2]> {
+        let sea = solution.roots.sea.roots();
+        let root = |j: usize| {
+            let (index, slope) = if solution.was_released() {
+                self.release.sea_root(j)
+            } else {
+                (j, self.newton.equations.sea.slope[j])
             };
-            *residual = -magnons.iter().map(drift).sum::<f64>();
-        }
-        let response = self.newton.respond(prepared, roots, DETERMINANT_TOLERANCE);
-        magnons.iter().zip(response).map(|(&(s, c, slope), step)| 2.0 * s * c * slope * step - 1.0).sum()
+            Some((sea[j], f64::from(*numbers.real.get(index)?) / 2.0, slope))
+        };
+        let at = |edge: f64| {
+            let next = sea.partition_point(|&x| x < edge);
+            let near = (next.saturating_sub(2)..sea.len().min(next + 2)).filter_map(root);
+            let (x, number, slope) = near.min_by(|a, b| (a.0 - edge).abs().total_cmp(&(b.0 - edge).abs()))?;
+            Some(number + slope * (edge - x) / std::f64::consts::TAU)
+        };
+        let edge = prepared.edge?;
+        Some([at(-edge)?, at(edge)?])
     }
-}
 
-/// The pairs of strings that nearly form a complete string when their centres meet. Their phase then has a
-/// narrow step, and a solution inside it is found only from there.
-fn junctions<'a>(
-    prepared: &'a PreparedChain,
-    numbers: &'a QuantumNumbers,
-) -> impl Iterator<Item = (usize, usize)> + 'a {
-    /// The width in λ up to which a step counts as narrow.
-    const NARROW: f64 = 0.05;
-    let count = numbers.others.len();
-    (0..count).flat_map(move |i| (0..i).map(move |j| (i, j))).filter(move |&(i, j)| {
-        let (a, b) = (numbers.others[i].0, numbers.others[j].0);
-        let joined = prepared.regime.ideal((a.length() + b.length()) as i32, a.quarters() - b.quarters());
-        prepared.regime.zeta > NARROW && (prepared.regime.zeta * joined.turn.sin).abs() < NARROW
-    })
-}
-
-/// The most starts of the nested iteration for one state, and the same in haste.
-const NARROW_STARTS: [usize; 2] = [6, 2];
-
-/// Shapes to start a two-string from, as its height over the ideal one. A negative height stands for two
-/// real roots, and an infinite one for two roots on the line Im λ = π/2.
-const SHAPES: [f64; 5] = [0.5, -0.7, 1.5, 2.6, f64::INFINITY];
-
-fn spread(prepared: &PreparedChain, shape: f64) -> f64 {
-    let regime = &prepared.regime;
-    let sine = |height: f64| regime.turn(height / 2.0).sin.powi(2);
-    let widest = (PI / regime.zeta).min(8.0);
-    match shape {
-        _ if shape < 0.0 => sine(1.0) * (1.0 + shape * shape),
-        f64::INFINITY => sine(1.0) - 1.3 * sine(widest),
-        _ => sine(1.0) - sine(shape.min(1.0 + 0.3 * shape * (widest - 1.0))),
-    }
-}
-
-fn place(prepared: &PreparedChain, numbers: &QuantumNumbers, start: Start<'_>, roots: &mut RootSet) {
-    prepared.guess(numbers, if let Start::Hinted(hints) = start { hints } else { Hints::default() }, roots);
-    if let Start::Roots(nearby) = start {
-        roots.sea.x.copy_from_slice(&nearby.sea.x);
-        for (string, near) in roots.strings.iter_mut().zip(&nearby.strings) {
-            string.center = near.center;
-            if string.kind == near.kind {
-                *string = ComplexString { number: string.number, first: string.first, ..*near };
-                roots.links[string.links()].copy_from_slice(&nearby.links[near.links()]);
+    /// After a solve: the hint that each string other than a real root gives to a similar state.
+    pub fn string_hints<'a>(
+        prepared: &'a PreparedChain,
+        numbers: &'a QuantumNumbers,
+        solution: &'a Solution,
+    ) -> impl Iterator<Item = StringHint> + 'a {
+        let (regime, roots, mut first) = (&prepared.regime, &solution.roots, numbers.real.len());
+        numbers.others.iter().enumerate().map(move |(index, (kind, _))| {
+            let members = first..first + kind.length();
+            first = members.end;
+            if solution.was_released() {
+                let total: f64 = members.map(|a| solution.rearranged[a].0.re).sum();
+                StringHint::ideal(regime, total / kind.length() as f64)
+            } else {
+                StringHint::of(regime, roots, &roots.strings[index])
             }
-        }
+        })
     }
 }

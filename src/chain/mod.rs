@@ -1,5 +1,6 @@
 //! Validated parameters: the chain, its magnetisation and the channel of a correlator.
 
+pub(crate) mod rational;
 pub(crate) mod regime;
 
 use std::f64::consts::TAU;

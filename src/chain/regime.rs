@@ -1,13 +1,14 @@
 //! The trigonometry of the gapless regime, Δ = cos ζ.
 //!
 //! Inside the crate a rapidity is u = λ/ζ, and sh u = sinh(ζu)/ζ replaces sinh λ. The roots of a string
-//! are then i apart, and every formula holds unchanged at Δ = 1, where sh u = u.
+//! are then i apart, and every formula holds unchanged at Δ = 1, where sh u = u. Likewise ch u = cosh ζu.
+//! ζ itself is private to this folder.
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
 use num_complex::Complex64;
 
-use crate::numeric::elementary::exp_and_expm1;
+use crate::numeric::elementary::{exp_and_expm1, nearest};
 use crate::numeric::lanes::Float;
 
 /// The longest string that the solver takes.
@@ -48,16 +49,28 @@ pub(crate) struct Angle {
     pub wrap: f64,
 }
 
+/// The constants of the functions e^{±ζu}.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Exponentials {
+    /// sh u = amplitude · (e^{ζu} − e^{−ζu}).
+    pub amplitude: f64,
+    /// For f = e^{±ζu}, i \[f(u + i) − f(u − i)\] = ± difference · f(u).
+    pub difference: f64,
+}
+
 /// The constants of one anisotropy.
 #[derive(Clone, Debug)]
 pub(crate) struct Regime {
     pub delta: f64,
-    pub zeta: f64,
-    /// σ = sin ζ/ζ.
+    pub(super) zeta: f64,
+    /// σ = sin ζ/ζ, so that sh i = iσ.
     pub sigma: f64,
+    /// The constant in sh″ = curvature · sh, and in ch² = 1 + curvature · sh².
+    pub curvature: f64,
+    imaginary_period: f64,
     /// The ζ that decides limits and branches. It is a few roundings below the true one, so that a
     /// rational ζ/π takes the labels of its neighbours on one side. No energy or weight uses it.
-    pub label_zeta: f64,
+    pub(super) label_zeta: f64,
     ideal: Vec<[IdealAngle; 3]>,
 }
 
@@ -67,12 +80,45 @@ impl Regime {
     const MAX_HALF_STEPS: i32 = 2 * MAX_STRING_LENGTH as i32 + 2;
 
     pub fn new(delta: f64) -> Self {
-        let zeta = delta.acos();
+        let (zeta, label_zeta) = (delta.acos(), Self::label_fraction(delta) * PI);
         let sigma = if zeta == 0.0 { 1.0 } else { ((1.0 - delta) * (1.0 + delta)).sqrt() / zeta };
-        let mut regime = Self { delta, zeta, sigma, label_zeta: (zeta - 1e-14).max(1e-9), ideal: Vec::new() };
+        let imaginary_period = PI / zeta.max(1e-100);
+        let mut regime = Self {
+            delta,
+            zeta,
+            sigma,
+            curvature: zeta * zeta,
+            imaginary_period,
+            label_zeta,
+            ideal: Vec::new(),
+        };
         let steps = -Self::MAX_HALF_STEPS..=Self::MAX_HALF_STEPS;
         regime.ideal = steps.map(|h| [-1, 0, 1].map(|p| regime.tabulated(h, p))).collect();
         regime
+    }
+
+    /// ζ/π, whose continued fraction lists the string types. It is 0 at Δ = 1.
+    pub fn fraction(delta: f64) -> f64 {
+        delta.acos() / PI
+    }
+
+    /// The ζ/π that decides limits and branches.
+    fn label_fraction(delta: f64) -> f64 {
+        /// Ten roundings of a fraction that was computed from its Δ.
+        const BELOW: f64 = 3e-15;
+        /// Δ = 1 has the labels of a ζ so small that no string and no chain can tell it from zero.
+        const LEAST: f64 = 3e-10;
+        (Self::fraction(delta) - BELOW).max(LEAST)
+    }
+
+    /// The angle `multiple` · ζ in half turns, that is, over π.
+    pub fn half_turns(&self, multiple: f64) -> f64 {
+        multiple * self.label_zeta / PI
+    }
+
+    /// Whether Δ = 1, where the chain has SU(2) symmetry and every formula is rational.
+    pub fn is_isotropic(&self) -> bool {
+        self.zeta == 0.0
     }
 
     fn tabulated(&self, half_steps: i32, quarters: i32) -> IdealAngle {
@@ -101,10 +147,7 @@ impl Regime {
 
     /// The turn by the sum of two angles.
     pub fn compose(&self, a: Turn, b: Turn) -> Turn {
-        Turn {
-            cos: a.cos * b.cos - self.zeta * self.zeta * a.sin * b.sin,
-            sin: a.sin * b.cos + a.cos * b.sin,
-        }
+        Turn { cos: a.cos * b.cos - self.curvature * a.sin * b.sin, sin: a.sin * b.cos + a.cos * b.sin }
     }
 
     /// e^{iα} of a turn.
@@ -141,14 +184,79 @@ impl Regime {
         Complex64::new(sh * turn.cos, lambda.cosh() * turn.sin)
     }
 
+    /// ch z.
+    pub fn ch(&self, z: Complex64) -> Complex64 {
+        1.0 + 2.0 * self.curvature * self.sh(z / 2.0).powi(2)
+    }
+
     /// The real u with sh u = `value`.
     pub fn inverse_sh(&self, value: f64) -> f64 {
         if self.zeta == 0.0 { value } else { (self.zeta * value).asinh() / self.zeta }
     }
 
+    /// The velocity (π/2) sin ζ/ζ of the spinons at J = 1 and h = 0.
+    pub fn spinon_velocity(&self) -> f64 {
+        PI / 2.0 * self.turn(1.0).sin
+    }
+
+    /// The rapidity u of a magnon with z = sh(i/2 − u)/sh(i/2 + u).
+    pub fn rapidity_of(&self, z: Complex64) -> Complex64 {
+        if self.zeta == 0.0 {
+            return Complex64::I / 2.0 * (1.0 - z) / (1.0 + z);
+        }
+        let q = Complex64::cis(self.zeta);
+        ((q + z) / (q * z + 1.0)).ln() / (2.0 * self.zeta)
+    }
+
     /// The u whose turn has the sine `value`.
     pub fn inverse_sin(&self, value: f64) -> f64 {
         if self.zeta == 0.0 { value } else { (self.zeta * value).clamp(-1.0, 1.0).asin() / self.zeta }
+    }
+
+    /// The p with sh(u + ip) = −sh u. Roots that differ by ip are the same root, and negative parity is
+    /// the line Im u = p/2. At Δ = 1 it is larger than any root.
+    pub fn imaginary_period(&self) -> f64 {
+        self.imaginary_period
+    }
+
+    /// `z` modulo the imaginary period.
+    pub fn reduced(&self, z: Complex64) -> Complex64 {
+        let period = self.imaginary_period();
+        Complex64::new(z.re, z.im - period * nearest(z.im / period))
+    }
+
+    /// The n for which a phase at the real `u` is within about e^{−2n} of its value at infinity. At Δ = 1 phases
+    /// decay only as powers, and it is 0.
+    pub fn decay_lengths(&self, u: f64) -> f64 {
+        self.zeta * u
+    }
+
+    /// The exponentials that sh and ch are made of.
+    pub fn exponentials(&self) -> Exponentials {
+        Exponentials { amplitude: 0.5 / self.zeta, difference: -2.0 * self.zeta * self.sigma }
+    }
+
+    /// A real u at which every phase has its limit to rounding, and nothing overflows yet.
+    pub fn infinity(&self) -> f64 {
+        (40.0 / self.zeta).min(1e20)
+    }
+
+    /// The limit of the phase θₙ(u) at u = +∞, for `n` = 1 or 2.
+    pub fn phase_at_infinity(&self, n: f64) -> f64 {
+        PI - n * self.zeta
+    }
+
+    /// The centre at which the momentum of a lone string is `share` of its value at infinity.
+    pub fn center_of_lone_string(&self, length: usize, quarters: i32, share: f64) -> f64 {
+        /// Δ = 1 is taken as this ζ, and a complete string as this far from complete.
+        const NEARLY_ZERO: f64 = 1e-6;
+        /// A string whose phase is narrower than this, in u, is placed as if it were this wide.
+        const NARROWEST: f64 = 0.2;
+        let zeta = self.zeta.max(NEARLY_ZERO);
+        let angle = length as f64 * zeta / 2.0 + f64::from(quarters) * FRAC_PI_2;
+        let at_infinity =
+            (FRAC_PI_2 - angle.rem_euclid(PI)).abs().clamp(NEARLY_ZERO, FRAC_PI_2 - NARROWEST * zeta);
+        ((share * at_infinity).tan() / at_infinity.tan()).atanh() / zeta
     }
 
     /// The coordinates of a real u, in every lane.
@@ -163,9 +271,16 @@ impl Regime {
         Chart { exp, y: if self.zeta < Self::SMALL_ZETA { centered } else { exp * exp * scale }, centered }
     }
 
+    /// The real and imaginary parts of the coordinate y of u + i, from the chart of a real u.
+    #[inline(always)]
+    pub fn coordinate_above<F: Float>(&self, exp: F, y: F) -> (F, F) {
+        let height = exp * exp * y.splat(self.sigma);
+        (height.fma(y.splat(-self.zeta * self.sigma), y), height * y.splat(self.delta))
+    }
+
     /// The distance from the real axis to the nearest pole of the scattering kernels.
     pub fn pole_distance(&self) -> f64 {
-        (PI / self.zeta - 1.0).min(1.0)
+        (self.imaginary_period() - 1.0).min(1.0)
     }
 
     /// The factor from u to the paper's rapidity: ζ, or 1 at Δ = 1.

@@ -2,13 +2,18 @@
 
 mod ground;
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 
 pub use ground::{GroundState, Plateau, magnetization_curve};
 
+use crate::bethe::SolveError;
+use crate::bethe::guess::Start;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::roots::ComplexString;
-use crate::bethe::solver::{Options, Solution, Solver, Start};
+use crate::bethe::solver::{Solution, Solver, check_threshold};
+use crate::chain::rational::{Approach, extrapolate};
 use crate::chain::regime::Regime;
 use crate::determinants::{IdealString, Roots};
 use crate::strings::{QuantumNumbers, StringType};
@@ -34,6 +39,8 @@ pub struct Eigenstate {
     chain: Chain,
     numbers: QuantumNumbers,
     pub(crate) solution: Solution,
+    /// For a state that is a limit, the states that it is the limit of.
+    neighbours: Option<Arc<[Self; 3]>>,
 }
 
 /// One string of an [`Eigenstate`].
@@ -63,23 +70,34 @@ impl Eigenstate {
     ///
     /// To solve many states of one chain, an [`Evaluator`](crate::Evaluator) is much faster.
     pub fn solve(chain: &Chain, numbers: &QuantumNumbers) -> Result<Self> {
-        Self::solve_with(chain, numbers, Start::Guess, Options::default())
+        Self::solve_with(chain, numbers, Start::GUESS)
+    }
+
+    /// The same, from `rapidities` near those of the state, in the order of [`Self::rapidities`].
+    ///
+    /// The start saves time, and never decides which state is found: the quantum numbers alone do.
+    pub fn solve_from(chain: &Chain, numbers: &QuantumNumbers, rapidities: &[Complex64]) -> Result<Self> {
+        let places = crate::bethe::places_of(chain, numbers, rapidities)?;
+        Self::solve_with(chain, numbers, Start::Roots(&places))
     }
 
     /// Solves the Bethe–Takahashi equations of ideal strings, as the paper does, and refuses a state whose
     /// strings would deviate by more than `threshold`. Its results are off by the order of that deviation.
     pub fn solve_ideal(chain: &Chain, numbers: &QuantumNumbers, threshold: f64) -> Result<Self> {
-        Self::solve_with(chain, numbers, Start::Guess, Options::ideal(threshold)?)
+        check_threshold(threshold)?;
+        numbers.check(chain)?;
+        let (prepared, mut solution) = (PreparedChain::cold(chain, numbers), Solution::default());
+        Solver::default().solve_ideal(&prepared, numbers, Start::GUESS, threshold, &mut solution)?;
+        Ok(Self::from_parts(chain, numbers, solution))
     }
 
     /// Solves another state of this chain. If it has the same base, the solver starts from these roots.
     pub fn solve_nearby(&self, numbers: &QuantumNumbers) -> Result<Self> {
-        let start = if self.numbers.counts().eq(numbers.counts()) {
-            Start::Roots(&self.solution.roots)
+        if self.numbers.counts().eq(numbers.counts()) {
+            Self::solve_from(&self.chain, numbers, &self.rapidities())
         } else {
-            Start::Guess
-        };
-        Self::solve_with(&self.chain, numbers, start, Options::default())
+            Self::solve(&self.chain, numbers)
+        }
     }
 
     /// The state of lowest energy with `down` ≤ N/2 down spins.
@@ -93,31 +111,65 @@ impl Eigenstate {
         let numbers = QuantumNumbers::packed(down);
         let (prepared, mut solver, mut solution) =
             (PreparedChain::cold(chain, &numbers), Solver::default(), Solution::default());
-        solver.solve(&prepared, &numbers, Start::Guess, Options::default(), &mut solution)?;
+        solver.solve(&prepared, &numbers, Start::GUESS, &mut solution)?;
         let slope = solver.energy_slope(&prepared, &solution.roots);
-        Ok((Self { chain: *chain, numbers, solution }, slope))
+        Ok((Self::from_parts(chain, &numbers, solution), slope))
     }
 
-    fn solve_with(
+    fn solve_with(chain: &Chain, numbers: &QuantumNumbers, start: Start<'_>) -> Result<Self> {
+        numbers.check(chain)?;
+        Self::solve_on(chain, &PreparedChain::cold(chain, numbers), &mut Solver::default(), numbers, start)
+    }
+
+    /// Solves checked `numbers` with the means of the caller.
+    pub(crate) fn solve_on(
         chain: &Chain,
+        prepared: &PreparedChain,
+        solver: &mut Solver,
         numbers: &QuantumNumbers,
         start: Start<'_>,
-        options: Options,
     ) -> Result<Self> {
-        numbers.check(chain)?;
-        let mut solution = Solution::default();
-        Solver::default().solve(
-            &PreparedChain::cold(chain, numbers),
-            numbers,
-            start,
-            options,
-            &mut solution,
-        )?;
-        Ok(Self::from_parts(chain, numbers, solution))
+        let (regime, mut solution) = (&prepared.regime, Solution::default());
+        let Some(approach) = Approach::new(regime, chain.sites()) else {
+            solver.solve(prepared, numbers, start, &mut solution)?;
+            return Ok(Self::from_parts(chain, numbers, solution));
+        };
+        if !has_complete_string(approach, regime, numbers)
+            && solver.solve(prepared, numbers, start, &mut solution).is_ok()
+            && solution.is_isolated()
+        {
+            return Ok(Self::from_parts(chain, numbers, solution));
+        }
+        let neighbours = solve_at_neighbours(chain, approach, numbers)?;
+        let energy = extrapolate(neighbours.each_ref().map(|state| state.solution.energy));
+        solution.clone_from(&neighbours[0].solution);
+        solution.energy = energy;
+        Ok(Self { neighbours: Some(Arc::new(neighbours)), ..Self::from_parts(chain, numbers, solution) })
     }
 
     pub(crate) fn from_parts(chain: &Chain, numbers: &QuantumNumbers, solution: Solution) -> Self {
-        Self { chain: *chain, numbers: numbers.clone(), solution }
+        Self { chain: *chain, numbers: numbers.clone(), solution, neighbours: None }
+    }
+
+    /// Whether the state exists only as a limit in Δ, because ζ/π is a fraction or nearly one, and it has a complete
+    /// string or several roots at infinity.
+    ///
+    /// Its energy and its form factors are then those limits. Its roots and its norm are those at a ζ that is
+    /// between 10⁻⁵ and 2 · 10⁻⁴ away.
+    pub fn is_limit(&self) -> bool {
+        self.neighbours.is_some()
+    }
+
+    /// The same state at the three anisotropies that limits are taken from.
+    pub(crate) fn at_neighbours(&self, approach: Approach) -> Result<Arc<[Self; 3]>, SolveError> {
+        self.neighbours
+            .clone()
+            .map_or_else(|| solve_at_neighbours(&self.chain, approach, &self.numbers).map(Arc::new), Ok)
+    }
+
+    /// The regime that the roots belong to.
+    fn regime(&self) -> Regime {
+        Regime::new(self.neighbours.as_ref().map_or(self.chain, |neighbours| neighbours[0].chain).delta())
     }
 
     /// The chain.
@@ -148,31 +200,51 @@ impl Eigenstate {
     /// ln |det Φ| of the Gaudin matrix, which gives the norm. A string's deviations δ are taken out of it as
     /// a factor Π 1/|δ|, so that with ideal strings it is that of the reduced matrix.
     pub fn log_gaudin(&self) -> f64 {
-        let strings = self.solution.roots.sea.count + self.solution.roots.strings.len();
-        self.solution.gaudin.ln() - strings as f64 * Regime::new(self.chain.delta()).rapidity_unit().ln()
+        // The released roots can have other links than the strings of the quantum numbers.
+        let (regime, roots) = (self.regime(), &self.solution.roots);
+        let linked: f64 = roots.linked_members().map(|c| roots.links[c].log.re).sum();
+        let labelled: f64 = self
+            .labelled_strings(&regime)
+            .iter()
+            .flat_map(|string| &string[..string.len() - 1])
+            .map(|root| root.1)
+            .sum();
+        let change = if self.solution.was_released() { labelled - linked } else { 0.0 };
+        self.solution.gaudin.ln() + change - self.numbers.iter().count() as f64 * regime.rapidity_unit().ln()
     }
 
     /// All roots: the real ones, and then each string from the top down.
+    ///
+    /// In a strongly deformed state the roots stay with the quantum numbers that they have as ideal strings. A "real"
+    /// root can then have left the axis, together with the middle root of a three-string.
     pub fn rapidities(&self) -> Vec<Complex64> {
-        let regime = Regime::new(self.chain.delta());
-        self.solution.roots.points().map(|point| point.rapidity(&regime)).collect()
+        let regime = self.regime();
+        (0..self.down_spins())
+            .map(|index| self.solution.labelled_root(&regime, index).0 * regime.rapidity_unit())
+            .collect()
+    }
+
+    /// For each string its roots u, each with ln |δ| to the next.
+    fn labelled_strings(&self, regime: &Regime) -> Vec<Vec<(Complex64, f64)>> {
+        let mut roots = (0..self.down_spins()).map(|index| self.solution.labelled_root(regime, index));
+        self.numbers.iter().map(|(kind, _)| roots.by_ref().take(kind.length()).collect()).collect()
     }
 
     /// The strings in the order of their quantum numbers, real roots included.
     pub fn strings(&self) -> impl Iterator<Item = BetheString> + '_ {
-        let (roots, unit) = (&self.solution.roots, Regime::new(self.chain.delta()).rapidity_unit());
-        let real = roots.sea.x[..roots.sea.count].iter().map(|&x| (x, f64::NEG_INFINITY));
-        let others = roots.strings.iter().map(|string| {
-            (
-                string.center,
-                roots.links[string.links()].iter().map(|link| link.log.re).fold(f64::NEG_INFINITY, f64::max),
-            )
-        });
-        self.numbers.iter().zip(real.chain(others)).map(move |((kind, number), (center, log))| BetheString {
-            kind,
-            number,
-            center: center * unit,
-            log_deviation: log + unit.ln(),
+        let regime = self.regime();
+        let unit = regime.rapidity_unit();
+        self.numbers.iter().zip(self.labelled_strings(&regime)).map(move |((kind, number), roots)| {
+            BetheString {
+                kind,
+                number,
+                center: roots.iter().map(|root| root.0.re).sum::<f64>() / roots.len() as f64 * unit,
+                log_deviation: roots[..roots.len() - 1]
+                    .iter()
+                    .map(|root| root.1)
+                    .fold(f64::NEG_INFINITY, f64::max)
+                    + unit.ln(),
+            }
         })
     }
 
@@ -181,9 +253,13 @@ impl Eigenstate {
     pub fn roots(&self) -> Result<Roots> {
         /// Below this deviation, rounding the roots costs more digits than taking them as ideal.
         const IDEAL: f64 = 1e-8;
-        let (roots, regime) = (&self.solution.roots, Regime::new(self.chain.delta()));
+        if let Some(neighbours) = &self.neighbours {
+            return neighbours[0].roots();
+        }
+        let (roots, regime) = (&self.solution.roots, self.regime());
         let is_ideal = |string: &&ComplexString| {
-            roots.links[string.links()].iter().all(|link| link.value.norm() < IDEAL)
+            roots.partners[string.first] == string.last()
+                && roots.links[string.links()].iter().all(|link| link.value.norm() < IDEAL)
         };
         let (ideal, deviated): (Vec<&ComplexString>, Vec<&ComplexString>) =
             roots.strings.iter().partition(is_ideal);
@@ -208,4 +284,27 @@ impl Eigenstate {
             Err(Error::mismatch("the chain", self.chain, other.chain))
         }
     }
+}
+
+/// Whether `numbers` have a string that is complete at the fraction which `approach` leads away from.
+pub(crate) fn has_complete_string(approach: Approach, regime: &Regime, numbers: &QuantumNumbers) -> bool {
+    numbers.others.iter().any(|(kind, _)| approach.is_complete(regime, kind.length()))
+}
+
+fn solve_at_neighbours(
+    chain: &Chain,
+    approach: Approach,
+    numbers: &QuantumNumbers,
+) -> Result<[Eigenstate; 3], SolveError> {
+    let [near, middle, far] = approach.neighbours(chain).map(|chain| {
+        let mut solution = Solution::default();
+        Solver::default().solve(
+            &PreparedChain::cold(&chain, numbers),
+            numbers,
+            Start::GUESS,
+            &mut solution,
+        )?;
+        Ok::<_, SolveError>(Eigenstate::from_parts(&chain, numbers, solution))
+    });
+    Ok([near?, middle?, far?])
 }

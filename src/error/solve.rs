@@ -4,10 +4,10 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, thiserror::Error)]
 #[non_exhaustive]
 pub enum SolveError {
-    /// Newton's method and its fallbacks did not converge.
+    /// Neither Newton's method nor the release from a confinement converged.
     #[error("the Bethe equations did not converge")]
     NoConvergence,
-    /// A root ran away to infinity without solving its equation.
+    /// The quantum numbers name no eigenstate: a root runs away to infinity without solving its equation.
     #[error("a root ran away to infinity")]
     Runaway,
     /// Two roots are equal, so the wave function vanishes.
@@ -25,4 +25,7 @@ pub enum SolveError {
     /// Rounding leaves too few digits of the weight.
     #[error("the weight is lost to rounding")]
     Imprecise,
+    /// A search did not try the state, since it has more strings or holes, or a longer string, than its labels hold.
+    #[error("the state is beyond the labels of the search")]
+    Untried,
 }

@@ -9,6 +9,7 @@ use crate::Eigenstate;
 use crate::bethe::SolveError;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::twisted::roots::{Roots, TwistedChain};
+use crate::chain::rational::{Approach, extrapolate};
 use crate::chain::regime::Regime;
 use crate::determinants::amplitude::phase;
 use crate::determinants::laplacian::Laplacian;
@@ -30,6 +31,37 @@ pub(super) fn weight_and_amplitude(
     from: &Eigenstate,
     to: &Eigenstate,
 ) -> Result<(f64, f64), SolveError> {
+    let approach = Approach::new(&Regime::new(from.chain().delta()), from.chain().sites());
+    let directly = (!from.is_limit() && !to.is_limit()).then(|| at_one_anisotropy(transition, from, to));
+    match (directly, approach) {
+        (Some(Ok(found)), _) if !found.1.is_nan() => Ok(found),
+        (directly, Some(approach)) => {
+            limit(approach, transition, from, to).or_else(|cause| directly.unwrap_or(Err(cause)))
+        }
+        (directly, None) => directly.unwrap_or(Err(SolveError::Singular)),
+    }
+}
+
+/// The same as a limit in Δ, where ζ/π is a fraction.
+fn limit(
+    approach: Approach,
+    transition: &Transition,
+    from: &Eigenstate,
+    to: &Eigenstate,
+) -> Result<(f64, f64), SolveError> {
+    let (from, to) = (from.at_neighbours(approach)?, to.at_neighbours(approach)?);
+    let [near, middle, far] = [0, 1, 2].map(|i| at_one_anisotropy(transition, &from[i], &to[i]));
+    let all = [near?, middle?, far?];
+    let weight = approach.weight_limit(all.map(|found| found.0)).ok_or(SolveError::Imprecise)?;
+    let amplitude = extrapolate(all.map(|found| found.1));
+    Ok((if amplitude.is_nan() { weight } else { amplitude * amplitude }, amplitude))
+}
+
+fn at_one_anisotropy(
+    transition: &Transition,
+    from: &Eigenstate,
+    to: &Eigenstate,
+) -> Result<(f64, f64), SolveError> {
     let with_weight = |amplitude: f64| (amplitude * amplitude, amplitude);
     let momentum = transition.momentum(to.numbers());
     if from.numbers() == to.numbers() {
@@ -39,18 +71,19 @@ pub(super) fn weight_and_amplitude(
         return Ok((0.0, 0.0));
     }
     let states = States::new(from, to);
-    let careful = || states.careful(Tolerance::FULL).map(|element| with_weight(element.amplitude));
+    let careful = |tolerance| states.careful(tolerance).map(|element| with_weight(element.amplitude));
     if from.numbers().is_singular() || to.numbers().is_singular() {
-        return careful().map_err(|_| SolveError::Singular);
+        return careful(Tolerance::FULL)
+            .or_else(|_| careful(Tolerance::LINE))
+            .map_err(|_| SolveError::Singular);
     }
     let is_short = states.b.down_spins() <= FEW_ROOTS && !states.are_ideal();
-    if is_short && let Ok(found) = careful() {
+    if is_short && let Ok(found) = careful(Tolerance::FULL) {
         return Ok(found);
     }
     let weight = match states.reduced_weight() {
         Ok(reduced) => reduced * transition.momentum_factor(to.down_spins(), momentum),
-        Err(cause) if is_short => return Err(cause),
-        Err(cause) => return careful().map_err(|_| cause),
+        Err(cause) => return careful(Tolerance::LINE).map_err(|_| cause),
     };
     let sign = states.sign().or((weight < NEGLIGIBLE).then_some(1.0));
     let sign = sign.or_else(|| states.careful_sign()).unwrap_or(f64::NAN);
@@ -105,7 +138,12 @@ impl<'a> States<'a> {
     /// The weight over [`Transition::momentum_factor`], from the fast Laplacian.
     fn reduced_weight(&self) -> Result<f64, SolveError> {
         let prepared = PreparedChain::cold(self.a.chain(), self.a.numbers());
-        Laplacian::default().weight(&prepared, &self.a.solution, &self.b.solution)
+        let weight = Laplacian::default().weight(&prepared, &self.a.solution, &self.b.solution)?;
+        if self.are_ideal() || Tolerance::trusts(weight, prepared.sites) {
+            Ok(weight.value)
+        } else {
+            Err(SolveError::Imprecise)
+        }
     }
 
     /// The sign of the amplitude, if the roots as they are leave no doubt of it.

@@ -16,6 +16,7 @@ use crate::bethe::twisted::ladder::{DEGENERATE, distance_to_degeneracy, richards
 use crate::bethe::twisted::polish::polish;
 use crate::bethe::twisted::roots::{Roots, TwistedChain};
 use crate::determinants::amplitude::{BetheVector, amplitude, deformation, free_fermions};
+use crate::determinants::laplacian::Weight;
 use crate::numeric::precision::Real;
 
 /// The first twist of a limit. Newton's method reaches it in one go, and double-double can lose its fourth power.
@@ -45,6 +46,21 @@ pub(crate) struct Tolerance {
 impl Tolerance {
     /// Ten digits, unless the weight is too small to add to any sum.
     pub const FULL: Self = Self { absolute: 1e-12, relative: 1e-10 };
+    /// What a scan asks of a line that it computes this way.
+    pub const LINE: Self = Self { absolute: 3e-11, relative: 1e-9 };
+
+    fn admits(self, amplitude: f64, error: f64) -> bool {
+        error < self.absolute + self.relative * amplitude.abs()
+    }
+
+    /// Whether a weight of the fast formula is good enough on a chain of `sites`. It must have five digits, unless it
+    /// is too small to add to any sum, and its error must be negligible in a sum rule, which is of the order N/4.
+    pub fn trusts(weight: Weight, sites: usize) -> bool {
+        const FIVE_DIGITS: f64 = 5e-6;
+        const PER_SITE: f64 = 3e-11;
+        let relative = (PER_SITE * sites as f64 / weight.value).clamp(Self::LINE.relative, FIVE_DIGITS);
+        Self { relative, ..Self::LINE }.admits(weight.value.sqrt(), weight.amplitude_error)
+    }
 }
 
 /// What an operator does between two states.
@@ -245,8 +261,7 @@ impl Values {
     fn accept(&self, roots: usize, tolerance: Tolerance) -> Result<Element, SolveError> {
         let ((energy, energy_error), (amplitude, error)) =
             (self.energy.estimate(), self.amplitude.estimate());
-        let precise = energy_error < ENERGY_ERROR * (roots + 1) as f64
-            && error < tolerance.absolute + tolerance.relative * amplitude.abs();
+        let precise = energy_error < ENERGY_ERROR * (roots + 1) as f64 && tolerance.admits(amplitude, error);
         precise.then_some(Element { energy, amplitude, error }).ok_or(SolveError::Imprecise)
     }
 }

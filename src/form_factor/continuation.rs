@@ -1,9 +1,13 @@
 //! From a label to its energy and weight: turn on Δ at a generic twist, then remove the twist.
 
+use std::sync::Arc;
+
 use num_complex::{Complex, Complex64};
 use qd::Quad;
 
+use crate::Chain;
 use crate::bethe::SolveError;
+use crate::bethe::prepared::PreparedChain;
 use crate::bethe::twisted::base;
 use crate::bethe::twisted::ladder::{DEGENERATE, Estimate, Ladder};
 use crate::bethe::twisted::modes::{Modes, Occupation};
@@ -11,6 +15,7 @@ use crate::bethe::twisted::roots::{Roots, TwistedChain};
 use crate::bethe::twisted::tracker::{Path, Tracker};
 use crate::determinants::amplitude::{deformation, weight};
 use crate::numeric::precision::{Real, round, size};
+use crate::strings::QuantumNumbers;
 
 /// The twist φ at which Δ is turned on. Its imaginary part keeps the path away from the collisions of
 /// roots and their passages through infinity, which happen at real φ.
@@ -37,6 +42,7 @@ pub(crate) struct Solution {
     pub energy: f64,
     pub weight: f64,
     pub base: u64,
+    pub holes: u16,
 }
 
 /// A point on the way to zero twist.
@@ -70,11 +76,14 @@ pub(crate) struct Solver {
     ladder: Ladder,
     /// The ground state on each rung of the ladder.
     twisted_grounds: Vec<Roots<Quad>>,
+    /// For reading the quantum numbers of a state off its roots.
+    prepared: Arc<PreparedChain>,
 }
 
 impl Solver {
     /// A solver for the states of `modes`, against the ground state with `down` roots.
-    pub fn new(delta: f64, down: usize, modes: Modes) -> Result<Self, SolveError> {
+    pub fn new(untwisted: &Chain, down: usize, modes: Modes) -> Result<Self, SolveError> {
+        let delta = untwisted.delta();
         let twist = (Complex64::I * GENERIC_TWIST).exp() - 1.0;
         let chain = TwistedChain { sites: modes.sites, delta, twist };
         let sea = Modes { fermions: down, ..modes };
@@ -86,7 +95,8 @@ impl Solver {
             twisted_grounds.push(tracker.polished().ok_or(SolveError::NoConvergence)?);
         }
         let ground = tracker.untwisted().ok_or(SolveError::NoConvergence)?;
-        Ok(Self { chain, modes, ground, ladder, twisted_grounds })
+        let prepared = Arc::new(PreparedChain::cold(untwisted, &QuantumNumbers::packed(down)));
+        Ok(Self { chain, modes, ground, ladder, twisted_grounds, prepared })
     }
 
     /// Solves in `f64`, and again in double-double from where that was not enough.
@@ -216,8 +226,9 @@ impl Solver {
         if (round(roots.product()) - self.modes.root_product(label, &chain)).norm() > MOMENTUM_ERROR {
             return Err(SolveError::OtherState);
         }
-        let base = base::classify(&chain, &roots.convert::<f64>().z);
-        Ok(Solution { energy: energy.value.re, weight: weight.value.norm(), base })
+        let (weight, pairs) = (weight.value.norm(), self.modes.pairs(label));
+        let (base, holes) = base::classify(&self.prepared, &chain, &roots.convert::<f64>().z, pairs, weight);
+        Ok(Solution { energy: energy.value.re, weight, base, holes })
     }
 }
 

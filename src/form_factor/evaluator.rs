@@ -1,15 +1,54 @@
 //! From quantum numbers to a spectral line, at the speed of a scan.
 
-use std::sync::Arc;
+use arrayvec::ArrayVec;
 
 use super::Transition;
-use super::limit::{Approach, extrapolate};
+use super::excitation::{Excitation, Exciter};
 use crate::bethe::SolveError;
-use crate::bethe::prepared::PreparedChain;
-use crate::bethe::solver::{Options, Solution, Solver, Start};
-use crate::determinants::laplacian::Laplacian;
-use crate::strings::{QuantumNumbers, StringType, string_types};
-use crate::{Chain, Channel, Eigenstate, Error, GroundState, Line, Magnetization, Result};
+use crate::bethe::guess::{Hints, Start, StringHint};
+use crate::bethe::solver::{Solver, check_threshold};
+use crate::chain::rational::Approach;
+use crate::eigenstate::has_complete_string;
+use crate::strings::{QuantumNumbers, StringType, labelling_types, string_types};
+use crate::{Channel, Eigenstate, Error, GroundState, Line, Magnetization, Result};
+
+/// A [`WarmStart`] remembers this many strings besides the real roots. Any others start from their quantum numbers.
+const HINTED_STRINGS: usize = 16;
+
+/// What a solved state tells about the roots of its neighbours: where the Fermi sea ends, and where its strings are.
+///
+/// It only saves time. A line does not depend on its start, but for rounding.
+#[derive(Clone, Debug, Default)]
+pub struct WarmStart {
+    /// Z/2π at the edges of the ground state's sea.
+    pub(crate) edges: Option<[f64; 2]>,
+    pub(crate) strings: ArrayVec<StringHint, HINTED_STRINGS>,
+    /// The base that it belongs to.
+    real_roots: usize,
+    kinds: ArrayVec<StringType, HINTED_STRINGS>,
+}
+
+impl WarmStart {
+    /// The start for `numbers`, which uses nothing if they have another base.
+    fn start(&self, numbers: &QuantumNumbers) -> Start<'_> {
+        let kinds = numbers.others.iter().take(HINTED_STRINGS).map(|(kind, _)| kind);
+        if numbers.real.len() == self.real_roots && kinds.eq(&self.kinds) {
+            Start::Hinted(Hints { edges: self.edges, strings: &self.strings })
+        } else {
+            Start::GUESS
+        }
+    }
+
+    fn learn(&mut self, exciter: &Exciter, numbers: &QuantumNumbers) {
+        let (prepared, solution) = (&exciter.context.prepared, &exciter.solution);
+        (self.edges, self.real_roots) =
+            (exciter.solver.edge_numbers(prepared, numbers, solution), numbers.real.len());
+        self.strings.clear();
+        self.strings.extend(Solver::string_hints(prepared, numbers, solution).take(HINTED_STRINGS));
+        self.kinds.clear();
+        self.kinds.extend(numbers.others.iter().take(HINTED_STRINGS).map(|&(kind, _)| kind));
+    }
+}
 
 /// Computes the lines of one channel, one state after another, with no allocation for each.
 ///
@@ -32,80 +71,49 @@ use crate::{Chain, Channel, Eigenstate, Error, GroundState, Line, Magnetization,
 /// ```
 #[derive(Clone, Debug)]
 pub struct Evaluator {
-    pub(crate) context: Arc<Context>,
-    /// The string types of the chain, with those that it has as a limit.
+    /// The string types that label the chain's states.
     pub(crate) types: Vec<StringType>,
-    options: Options,
-    pub(crate) solver: Solver,
-    pub(crate) solution: Solution,
-    laplacian: Laplacian,
-    /// The evaluators that limits are taken from, where ζ/π is a fraction or nearly one.
-    neighbours: Vec<Self>,
-    approach: Option<Approach>,
-}
-
-/// What the evaluators of one channel share.
-#[derive(Debug)]
-pub(crate) struct Context {
-    pub transition: Transition,
-    pub prepared: PreparedChain,
-    pub ground: Solution,
+    pub(crate) own: Exciter,
+    /// Where ζ/π is a fraction or nearly one: how limits are taken, and the chains that they are taken from.
+    limit: Option<(Approach, Box<[Exciter; 3]>)>,
+    /// The largest deviation, if strings are taken as ideal.
+    ideal_below: Option<f64>,
+    last: WarmStart,
 }
 
 impl Evaluator {
     /// Prepares the channel of a ground state.
     pub fn new(ground: &GroundState, channel: Channel) -> Result<Self> {
-        let mut evaluator = Self::plain(ground, channel)?;
-        let regime = &evaluator.context.prepared.regime;
-        evaluator.approach = Approach::new(regime, ground.chain().sites());
-        for delta in evaluator.approach.into_iter().flat_map(|approach| approach.neighbours(regime)) {
-            let chain = Chain::new(ground.chain().sites(), delta)?;
-            let ground = GroundState::new(&chain, Magnetization::DownSpins(ground.down_spins()))?;
-            evaluator.neighbours.push(Self::plain(&ground, channel)?);
-        }
-        if let Some(near) = evaluator.neighbours.first() {
-            evaluator.options.rational = true;
-            evaluator.types.clone_from(&near.types);
-        }
-        Ok(evaluator)
-    }
-
-    fn plain(ground: &GroundState, channel: Channel) -> Result<Self> {
-        let (chain, state) = (ground.chain(), ground.state());
-        let roots = &state.solution.roots;
-        let prepared = PreparedChain::around(chain, &roots.sea.x[..roots.sea.count]);
-        // Solving it again with the same kernels gives it the same rounding as the excited states.
-        let (mut solver, mut solution) = (Solver::default(), Solution::default());
-        solver.solve(&prepared, state.numbers(), Start::Roots(roots), Options::default(), &mut solution)?;
-        let types = string_types(chain, roots.count() + 1);
-        let context = Arc::new(Context {
-            transition: Transition::of_channel(ground, channel),
-            prepared,
-            ground: solution.clone(),
-        });
+        let (chain, own) = (ground.chain(), Exciter::new(ground, channel)?);
+        let regime = &own.context.prepared.regime;
+        let neighbours = |approach: Approach| -> Result<_> {
+            let [near, middle, far] = approach.neighbours(chain).map(|chain| {
+                Exciter::new(
+                    &GroundState::new(&chain, Magnetization::DownSpins(ground.down_spins()))?,
+                    channel,
+                )
+            });
+            Ok((approach, Box::new([near?, middle?, far?])))
+        };
         Ok(Self {
-            context,
-            types,
-            options: Options::default(),
-            solver,
-            solution,
-            laplacian: Laplacian::default(),
-            neighbours: Vec::new(),
-            approach: None,
+            types: labelling_types(regime, ground.state().down_spins() + 1),
+            limit: Approach::new(regime, chain.sites()).map(neighbours).transpose()?,
+            own,
+            ideal_below: None,
+            last: WarmStart::default(),
         })
     }
 
     /// Takes strings as ideal, and refuses those that would deviate by more than `threshold`.
     /// See [`Eigenstate::solve_ideal`].
     pub fn ideal_strings(self, threshold: f64) -> Result<Self> {
-        let types = string_types(&self.context.transition.chain, self.context.transition.reference_roots + 1);
-        Ok(Self {
-            types,
-            options: Options::ideal(threshold)?,
-            neighbours: Vec::new(),
-            approach: None,
-            ..self
-        })
+        check_threshold(threshold)?;
+        let types = string_types(&self.transition().chain, self.transition().reference_roots + 1);
+        Ok(Self { types, limit: None, ideal_below: Some(threshold), ..self })
+    }
+
+    pub(crate) fn transition(&self) -> &Transition {
+        &self.own.context.transition
     }
 
     /// The numbers of roots that the states of this channel have.
@@ -114,33 +122,65 @@ impl Evaluator {
     /// where they have more than N/2 down spins. At Δ = 1, a state with fewer roots stands for its SU(2)
     /// descendant.
     pub fn root_counts(&self) -> impl Iterator<Item = usize> + '_ {
-        self.context.transition.sectors.iter().map(|sector| sector.roots)
+        self.transition().sectors.iter().map(|sector| sector.roots)
     }
 
     /// Solves a state and returns its line. The ground state itself has no weight in the connected `zz`.
     pub fn line(&mut self, numbers: &QuantumNumbers) -> Result<Line> {
-        let sector = self.check(numbers)?;
-        let k = self.context.transition.momentum(numbers);
-        let (omega, reduced) = self.evaluate(sector, numbers, Start::Guess, false)?;
-        let weight = self
-            .context
-            .transition
-            .lowered_ground(numbers)
-            .unwrap_or(reduced * self.momentum_factor(sector, k));
+        self.line_with(numbers, Start::GUESS)
+    }
+
+    /// The same, from the [`warm_start`](Self::warm_start) of a similar state of the same base. That is how a
+    /// [`Scan`](crate::Scan) gets its speed.
+    ///
+    /// ```
+    /// use spinon::strings::StringType;
+    /// use spinon::{Chain, Channel, Evaluator, GroundState, Magnetization};
+    ///
+    /// let ground = GroundState::new(&Chain::new(40, 0.75)?, Magnetization::DownSpins(10))?;
+    /// let mut evaluator = Evaluator::new(&ground, Channel::Zz)?;
+    /// // The last root leaves the Fermi sea, one slot at a time.
+    /// let mut numbers = ground.state().numbers().clone();
+    /// for slot in [4.5, 5.5, 6.5] {
+    ///     numbers.replace(StringType::REAL, slot, slot + 1.0)?;
+    ///     let start = evaluator.warm_start().clone();
+    ///     assert!(evaluator.line_from(&numbers, &start)?.weight > 0.0);
+    /// }
+    /// # Ok::<(), spinon::Error>(())
+    /// ```
+    pub fn line_from(&mut self, numbers: &QuantumNumbers, start: &WarmStart) -> Result<Line> {
+        self.line_with(numbers, start.start(numbers))
+    }
+
+    /// The start that the last [line](Self::line) gives to its neighbours. A clone of it allocates nothing.
+    pub fn warm_start(&self) -> &WarmStart {
+        &self.last
+    }
+
+    fn line_with(&mut self, numbers: &QuantumNumbers, start: Start<'_>) -> Result<Line> {
+        let (sector, k) = (self.check(numbers)?, self.transition().momentum(numbers));
+        let (omega, reduced) = self.evaluate(sector, numbers, start)?;
+        let weight =
+            self.transition().lowered_ground(numbers).unwrap_or(reduced * self.momentum_factor(sector, k));
         Ok(Line::new(k, omega, weight))
     }
 
     /// Solves a state of this channel and returns it whole.
     pub fn state(&mut self, numbers: &QuantumNumbers) -> Result<Eigenstate> {
         self.check(numbers)?;
-        self.solver.solve(&self.context.prepared, numbers, Start::Guess, self.options, &mut self.solution)?;
-        Ok(Eigenstate::from_parts(&self.context.transition.chain, numbers, self.solution.clone()))
+        let Exciter { context, solver, solution, .. } = &mut self.own;
+        let (chain, prepared) = (&context.transition.chain, &context.prepared);
+        let Some(threshold) = self.ideal_below else {
+            return Eigenstate::solve_on(chain, prepared, solver, numbers, Start::GUESS);
+        };
+        solver.solve_ideal(prepared, numbers, Start::GUESS, threshold, solution)?;
+        Ok(Eigenstate::from_parts(chain, numbers, solution.clone()))
     }
 
     /// The sector of `numbers`.
     fn check(&self, numbers: &QuantumNumbers) -> Result<usize> {
         if numbers.others.iter().any(|(kind, _)| !self.types.contains(kind)) {
-            numbers.check(&self.context.transition.chain)?;
+            numbers.check(&self.transition().chain)?;
         }
         self.root_counts().position(|roots| roots == numbers.down_spins()).ok_or_else(|| {
             let allowed = format!("one of {:?} in this channel", self.root_counts().collect::<Vec<_>>());
@@ -154,81 +194,30 @@ impl Evaluator {
         sector: usize,
         numbers: &QuantumNumbers,
         start: Start<'_>,
-        hasty: bool,
     ) -> Result<(f64, f64), SolveError> {
-        let (energy, weight) = match self.excite(sector, numbers, start, hasty || self.approach.is_some()) {
-            Err(cause) => self.take_limit(cause, sector, numbers, start, hasty)?,
-            Ok(line) => line,
-        };
-        Ok((self.context.transition.omega(energy), weight))
-    }
-
-    /// What is left to try for a state that a quick attempt did not give.
-    fn take_limit(
-        &mut self,
-        cause: SolveError,
-        sector: usize,
-        numbers: &QuantumNumbers,
-        start: Start<'_>,
-        hasty: bool,
-    ) -> Result<(f64, f64), SolveError> {
-        let Some(approach) = self.approach else { return Err(cause) };
-        if cause != SolveError::Imprecise && !hasty {
-            match self.excite(sector, numbers, start, false) {
-                Err(_) => {}
-                solved => return solved,
+        let own = &mut self.own;
+        let excitation = match (&mut self.limit, self.ideal_below) {
+            (_, Some(threshold)) => own.excite_ideal(sector, numbers, start, threshold)?,
+            (None, _) => own.excite(sector, numbers, start)?,
+            (Some((approach, neighbours)), _) => {
+                let is_regular = !has_complete_string(*approach, &own.context.prepared.regime, numbers);
+                match is_regular.then(|| own.excite_quickly(sector, numbers, start)).flatten() {
+                    Some(excitation) => excitation,
+                    None => {
+                        let limit = Excitation::limit(*approach, neighbours, sector, numbers, start)?;
+                        self.last.learn(&neighbours[0], numbers);
+                        return Ok((own.context.transition.omega(limit.energy), limit.weight));
+                    }
+                }
             }
-        }
-        let [near, middle, far] = &mut self.neighbours[..] else { return Err(cause) };
-        let first = near.excite(sector, numbers, start, hasty)?;
-        let second = middle.excite(sector, numbers, Start::Roots(&near.solution.roots), hasty)?;
-        let third = far.excite(sector, numbers, Start::Roots(&middle.solution.roots), hasty)?;
-        let (energies, weights) = ([first.0, second.0, third.0], [first.1, second.1, third.1]);
-        if !approach.is_same_state(weights) {
-            return Err(SolveError::Imprecise);
-        }
-        self.solution.clone_from(&near.solution);
-        std::mem::swap(&mut self.solver, &mut near.solver);
-        Ok((extrapolate(energies), extrapolate(weights).max(0.0)))
-    }
-
-    /// The excitation energy at J = 1 and h = 0, and the weight over [`Self::momentum_factor`].
-    fn excite(
-        &mut self,
-        sector: usize,
-        numbers: &QuantumNumbers,
-        start: Start<'_>,
-        hasty: bool,
-    ) -> Result<(f64, f64), SolveError> {
-        let Context { transition, prepared, ground, .. } = &*self.context;
-        if let Some(approach) = self.approach
-            && numbers.others.iter().any(|(kind, _)| approach.is_complete(&prepared.regime, *kind))
-        {
-            return Err(SolveError::Imprecise);
-        }
-        self.solver.solve(prepared, numbers, start, Options { hasty, ..self.options }, &mut self.solution)?;
-        let (energy, sector) = (self.solution.energy - ground.energy, &transition.sectors[sector]);
-        if sector.roots == ground.roots.count() && transition.momentum(numbers) == 0 {
-            return Ok((energy, 0.0));
-        }
-        if numbers.is_singular() {
-            return if numbers.is_odd() == Some(true) {
-                Ok((energy, 0.0))
-            } else {
-                Err(SolveError::Singular)
-            };
-        }
-        let (a, b) = if sector.roots < ground.roots.count() {
-            (&self.solution, ground)
-        } else {
-            (ground, &self.solution)
         };
-        Ok((energy, sector.factor * self.laplacian.weight(prepared, a, b)?))
+        self.last.learn(own, numbers);
+        Ok((own.context.transition.omega(excitation.energy), excitation.weight))
     }
 
     /// The part of a weight that depends on its momentum alone.
     pub(crate) fn momentum_factor(&self, sector: usize, k: usize) -> f64 {
-        let transition = &self.context.transition;
+        let transition = self.transition();
         transition.momentum_factor(transition.sectors[sector].roots, k)
     }
 }

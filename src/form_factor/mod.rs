@@ -4,11 +4,11 @@ mod between;
 pub(crate) mod careful;
 pub(crate) mod continuation;
 mod evaluator;
-mod limit;
+mod excitation;
 mod line;
 mod transition;
 
-pub use evaluator::Evaluator;
+pub use evaluator::{Evaluator, WarmStart};
 pub use line::Line;
 pub use transition::Operator;
 pub(crate) use transition::Transition;

@@ -34,6 +34,8 @@ pub(crate) struct Bordered {
     inverse: Padded,
     weighted: Padded,
     small: Symmetric,
+    /// The diagonal of `small` before the elimination.
+    entries: Vec<f64>,
     unknowns: Padded,
 }
 
@@ -101,12 +103,20 @@ impl Bordered {
                 self.small.row_mut(rank + i)[rank + c] += self.columns[c * self.length + row];
             }
         }
+        self.entries.clear();
+        self.entries.extend((0..rank + self.outer.len()).map(|i| self.small.row(i)[i]));
         determinant * self.small.eliminate(rank + self.outer.len())
     }
 
-    /// After [`Self::factorize`]: the number of pivots beyond the inner rows that are smaller than `size`.
-    pub fn pivots_below(&self, size: f64) -> usize {
-        (0..self.rank + self.outer.len()).filter(|&i| self.small.row(i)[i].abs() < size).count()
+    /// After [`Self::factorize`]: roughly by how much the determinant magnifies a relative error of the entries.
+    /// It sets each pivot beyond the inner rows against its entry before the elimination, or against `least_entry`.
+    pub fn magnification(&self, least_entry: f64) -> f64 {
+        let least = |i: usize| if i < self.rank { 1.0 } else { least_entry };
+        self.entries
+            .iter()
+            .enumerate()
+            .map(|(i, entry)| entry.abs().max(least(i)) / self.small.row(i)[i].abs())
+            .sum()
     }
 
     /// After [`Self::factorize`]: −(CᵀA⁻¹C)ᵢⱼ.

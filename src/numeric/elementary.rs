@@ -1,6 +1,6 @@
 //! The exponential and the arctangent in every lane, good to about one unit in the last place.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, LOG2_E, SQRT_2};
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, LOG2_E, SQRT_2, TAU};
 
 use super::lanes::Float;
 
@@ -38,6 +38,18 @@ const ATAN_SERIES: [f64; 11] = [
 const LN_2_PARTS: [f64; 2] = [0.6931471803691238, 1.9082149292705877e-10];
 /// Adding and subtracting this rounds to a whole number.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+
+/// The whole number nearest to `x`, for |x| < 2⁵¹. Unlike `f64::round` it is no library call.
+#[inline(always)]
+pub(crate) fn nearest<F: Float>(x: F) -> F {
+    x + x.splat(ROUNDER) - x.splat(ROUNDER)
+}
+
+/// The angle modulo 2π, from −π to π.
+#[inline(always)]
+pub(crate) fn principal<F: Float>(angle: F) -> F {
+    angle - nearest(angle * angle.splat(1.0 / TAU)) * angle.splat(TAU)
+}
 
 /// A polynomial by two interleaved Horner chains, which halves the latency.
 #[inline(always)]

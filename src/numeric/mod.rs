@@ -2,7 +2,6 @@
 
 pub(crate) mod bordered;
 pub(crate) mod chebyshev;
-pub(crate) mod complex_system;
 pub(crate) mod elementary;
 pub(crate) mod elimination;
 pub(crate) mod lanes;

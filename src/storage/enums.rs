@@ -15,6 +15,7 @@ pub(crate) enum Cause {
     Deviated,
     OtherState,
     Imprecise,
+    Untried,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -13,6 +13,8 @@
 
 mod base;
 mod configurations;
+pub(crate) mod edges;
+pub(crate) mod existence;
 pub(crate) mod limits;
 mod numbers;
 mod types;
@@ -21,4 +23,5 @@ pub use base::Base;
 pub(crate) use base::check_roots;
 pub use configurations::Configurations;
 pub use numbers::QuantumNumbers;
+pub(crate) use types::labelling_types;
 pub use types::{Parity, StringType, string_types};

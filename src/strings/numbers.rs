@@ -3,7 +3,9 @@
 use std::fmt;
 
 use super::base::check_roots;
+use super::existence::Existence;
 use super::{Base, Parity, StringType};
+use crate::chain::regime::Regime;
 use crate::{Chain, Error, Result};
 
 /// The numbers Iʲ_α in the Bethe–Takahashi equations N θⱼ(λʲ_α) − Σ Θⱼₖ(λʲ_α − λᵏ_β) = 2π Iʲ_α.
@@ -45,6 +47,34 @@ impl QuantumNumbers {
     /// The packed numbers −(M − 1)/2, …, (M − 1)/2 of the lowest state with M real roots.
     pub(crate) fn packed(down: usize) -> Self {
         Self { real: (0..down as i32).map(|j| 2 * j + 1 - down as i32).collect(), others: Vec::new() }
+    }
+
+    /// Moves the string of type `kind` that has the number `from` to the empty slot `to`, without allocating.
+    /// After an error the numbers are as they were.
+    pub fn replace(&mut self, kind: StringType, from: f64, to: f64) -> Result<()> {
+        let refuse = |number: f64, allowed: String| Err(Error::parameter("quantum number", number, allowed));
+        let twice = |number: f64| ((2.0 * number).fract() == 0.0).then_some((2.0 * number) as i32);
+        let find = |twice: i32| match kind {
+            StringType::REAL => self.real.binary_search(&twice),
+            _ => self.others.binary_search(&(kind, twice)),
+        };
+        let Some(Ok(old)) = twice(from).map(find) else {
+            return refuse(from, format!("that of a {kind} string"));
+        };
+        if (to - from).fract() != 0.0 || to.abs() > Chain::MAX_SITES as f64 {
+            return refuse(
+                to,
+                format!("a whole number of slots from {from}, and from -{0} to {0}", Chain::MAX_SITES),
+            );
+        }
+        let number = (2.0 * to) as i32;
+        match find(number) {
+            Ok(same) if same == old => {}
+            Ok(_) => return refuse(to, format!("given once among the {kind} strings")),
+            Err(new) if kind == StringType::REAL => reinsert(&mut self.real, old, new, number),
+            Err(new) => reinsert(&mut self.others, old, new, (kind, number)),
+        }
+        Ok(())
     }
 
     fn twice(&self) -> impl Iterator<Item = (StringType, i32)> + Clone + '_ {
@@ -107,6 +137,26 @@ impl QuantumNumbers {
         !(singular && self.is_symmetric())
     }
 
+    /// Whether these numbers name an eigenstate of `chain`. Each eigenstate with at most N/2 down spins has exactly
+    /// one set of them; at Δ = 1, each multiplet has.
+    ///
+    /// Most numbers within [`Base::limit`] do, and some beyond it. It fails for a string type that the chain does
+    /// not have, and for more than N/2 roots.
+    pub fn is_eigenstate(&self, chain: &Chain) -> Result<bool> {
+        self.check(chain)?;
+        Ok(self.exist(&Regime::new(chain.delta()), chain.sites()))
+    }
+
+    pub(crate) fn exist(&self, regime: &Regime, sites: usize) -> bool {
+        let others = self.counts().filter(|&(kind, _)| kind != StringType::REAL);
+        let rule = Existence::new(regime, sites, self.real.len(), others);
+        rule.holds(self.real.iter().rev().copied(), self.others.iter().copied())
+            && rule.holds(
+                self.real.iter().map(|twice| -twice),
+                self.others.iter().map(|&(kind, twice)| (kind, -twice)),
+            )
+    }
+
     /// Whether the state is its own mirror image.
     pub(crate) fn is_symmetric(&self) -> bool {
         self.others.iter().all(|&(kind, number)| self.others.contains(&(kind, -number)))
@@ -141,6 +191,12 @@ impl QuantumNumbers {
         let mut kinds = self.others.chunk_by(|a, b| a.0 == b.0).map(|same| same[0].0);
         kinds.try_for_each(|kind| kind.check(chain))
     }
+}
+
+/// Takes out the item at `old`, and puts `item` before the one that was at `new`.
+fn reinsert<T>(list: &mut Vec<T>, old: usize, new: usize, item: T) {
+    list.remove(old);
+    list.insert(new - usize::from(new > old), item);
 }
 
 /// Checks the sorted numbers of one type.

@@ -1,10 +1,9 @@
 //! The lengths and parities of strings, after Takahashi and Suzuki.
 
-use std::f64::consts::PI;
 use std::fmt;
 use std::str::FromStr;
 
-use crate::chain::regime::MAX_STRING_LENGTH;
+use crate::chain::regime::{MAX_STRING_LENGTH, Regime};
 use crate::{Chain, Error, Result};
 
 /// Where a string is centred.
@@ -39,6 +38,11 @@ impl StringType {
         Ok(Self { length, parity })
     }
 
+    /// The type of a chain of roots, of any length.
+    pub(crate) fn of(length: usize, is_negative: bool) -> Self {
+        Self { length, parity: if is_negative { Parity::Negative } else { Parity::Positive } }
+    }
+
     /// The number n of roots.
     pub fn length(self) -> usize {
         self.length
@@ -61,7 +65,7 @@ impl StringType {
 
     /// Refuses a type that `chain` does not have.
     pub(crate) fn check(self, chain: &Chain) -> Result<()> {
-        let known = string_types(chain, self.length.max(4));
+        let known = labelling_types(&Regime::new(chain.delta()), self.length.max(4));
         if known.contains(&self) {
             return Ok(());
         }
@@ -101,7 +105,7 @@ impl FromStr for StringType {
 pub fn string_types(chain: &Chain, max_length: usize) -> Vec<StringType> {
     /// ζ/π this close to a fraction is that fraction: Δ itself holds no more digits.
     const RATIONAL: f64 = 2e-15;
-    let ratio = chain.delta().acos() / PI;
+    let ratio = Regime::fraction(chain.delta());
     let longest = max_length.min(MAX_STRING_LENGTH) as f64;
     let mut lengths = Vec::new();
     let (mut before, mut now, mut rest) = (0.0, 1.0, ratio);
@@ -124,4 +128,21 @@ pub fn string_types(chain: &Chain, max_length: usize) -> Vec<StringType> {
     let mut types: Vec<StringType> = lengths.iter().enumerate().map(kind).collect();
     types.sort();
     types
+}
+
+/// The types that label eigenstates, shortest first. They are the [`string_types`], except that a rational ζ/π has
+/// those of its neighbours just below: complete strings and longer ones too.
+///
+/// (n, v) is a type exactly if v sin(kζ) sin((n − k)ζ) > 0 for k = 1 … n − 1.
+pub(crate) fn labelling_types(regime: &Regime, max_length: usize) -> Vec<StringType> {
+    let sign_changes = |k: usize| regime.half_turns(k as f64).floor() as usize;
+    let is_type = |kind: &StringType| {
+        let is_bound = |k| (sign_changes(k) + sign_changes(kind.length - k)) % 2 == kind.quarters() as usize;
+        (1..kind.length).all(is_bound) && !(regime.is_isotropic() && kind.parity == Parity::Negative)
+    };
+    let lengths = 1..=max_length.min(MAX_STRING_LENGTH);
+    lengths
+        .flat_map(|length| [false, true].map(|negative| StringType::of(length, negative)))
+        .filter(is_type)
+        .collect()
 }

@@ -6,6 +6,7 @@ use libm::lgamma;
 
 use super::Breakdown;
 use super::special::{integrate_over_t, scaled_cosh, scaled_sinh, trigamma};
+use crate::chain::regime::Regime;
 use crate::{Chain, Result};
 
 /// B is withheld where 1/η is this close to one of its poles. There it is mostly the pole, which terms
@@ -102,7 +103,7 @@ struct Formulas {
 
 impl Formulas {
     fn new(delta: f64) -> Self {
-        let (eta, rest) = ((-delta).acos() / PI, delta.acos() / PI);
+        let (eta, rest) = (Regime::fraction(-delta), Regime::fraction(delta));
         Self { eta, rest, ln_r: lgamma(eta / (2.0 * rest)) - lgamma(0.5 / rest) - (2.0 * PI.sqrt()).ln() }
     }
 

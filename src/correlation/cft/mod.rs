@@ -35,13 +35,14 @@ mod expansion;
 mod interval;
 mod special;
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
 pub use amplitudes::{Amplitude, Amplitudes};
 pub use expansion::{Expansion, Term};
 
+use crate::chain::regime::Regime;
 pub use crate::error::Breakdown;
 use crate::{Chain, Channel, Error, Result};
 use amplitudes::Coefficient;
@@ -66,9 +67,7 @@ pub struct Asymptotics {
 impl Asymptotics {
     /// The asymptotics on a ring, at M = N/2.
     pub fn finite(chain: &Chain) -> Self {
-        let zeta = chain.delta().acos();
-        let sinc = if zeta == 0.0 { 1.0 } else { zeta.sin() / zeta };
-        let velocity = FRAC_PI_2 * sinc * chain.coupling();
+        let velocity = Regime::new(chain.delta()).spinon_velocity() * chain.coupling();
         Self { amplitudes: Amplitudes::of(chain), sites: Some(chain.sites()), velocity }
     }
 

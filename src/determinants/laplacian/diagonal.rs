@@ -83,7 +83,7 @@ pub(super) fn at_shared_root(
     scratch.resize(b.sea.x.len());
     kernel_column(regime, Kernel::Periodic, &middle, &b.sea, scratch, &mut []);
     let members: f64 = b.members.iter().map(|member| mean_kernel(ratio, [pole, middle, zero], member)).sum();
-    let driving = middle.minus(&Point::new(regime, 0.0, 0, 0, 0.0), regime).phase(1).slope.re;
+    let driving = middle.minus(&Point::on_axis(regime, 0.0), regime).phase(1).slope.re;
     let slope = sites as f64 * driving - dot(scratch, &b.sea.live) - members;
     let half_phase = slope * (pole.x - zero.x) / 2.0;
     let sinc = if half_phase == 0.0 { 1.0 } else { half_phase.sin() / half_phase };

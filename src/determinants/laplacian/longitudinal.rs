@@ -28,8 +28,8 @@ pub(super) fn determinant(
     let determinant = matrix.eliminate_sea(prepared, ratio, Kernel::Periodic)
         * matrix.link_strings(ratio, Kernel::Periodic);
     if let Some(c) = removed.checked_sub(a.sea.count) {
-        matrix.system.mix_rows(c, Complex64::ZERO, c, Complex64::ZERO);
-        *matrix.system.at(c, c) = Complex64::ONE;
+        matrix.system.clear_row(c);
+        matrix.system.add(c, c, Complex64::ONE);
     }
-    Ok(determinant * matrix.system.solve() / Scaled::new(residue * residue))
+    Ok(determinant * matrix.system.factorize() / Scaled::new(residue * residue))
 }

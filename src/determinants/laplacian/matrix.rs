@@ -6,14 +6,14 @@ use super::diagonal::{at_shared_root, find_shared, from_products};
 use super::ratio::Ratio;
 use super::tails::Tails;
 use crate::bethe::SolveError;
-use crate::bethe::border::{Column, sum_strings};
-use crate::bethe::point::{Kernel, Point};
+use crate::bethe::border::{Column, StringRows};
+use crate::bethe::point::Kernel;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::roots::Relation;
 use crate::bethe::rows::kernel_column;
+use crate::chain::regime::Regime;
 use crate::numeric::bordered::Bordered;
 use crate::numeric::chebyshev::{FULL_DIGITS, Table};
-use crate::numeric::complex_system::ComplexSystem;
 use crate::numeric::lanes::{add_scaled, dot};
 use crate::numeric::padded::Padded;
 use crate::numeric::scaled::Scaled;
@@ -24,6 +24,11 @@ const CANCELLED: f64 = 1e-4;
 const SMALL_PIVOT: f64 = 0.02;
 /// The error of the kernel from cutting the series of its eigenfunctions short.
 const BASIS_TOLERANCE: f64 = 1e-14;
+
+/// K(0), the size of the kernel.
+pub(super) fn own_term(regime: &Regime, kernel: Kernel) -> f64 {
+    2.0 / regime.sigma * if kernel == Kernel::Periodic { regime.delta } else { 1.0 }
+}
 
 /// The matrix −M = K − diag(d/r) of one pair of states.
 #[derive(Clone, Debug, Default)]
@@ -46,7 +51,7 @@ pub(super) struct Matrix {
     shared: Vec<(usize, usize)>,
     scratch: Padded,
     pub bordered: Bordered,
-    pub system: ComplexSystem,
+    pub system: StringRows,
 }
 
 impl Matrix {
@@ -79,8 +84,7 @@ impl Matrix {
         find_shared(ratio, prepared.sites, &mut self.shared)?;
         self.sum_sea(prepared, ratio, kernel, tails);
         self.sum_members(ratio, kernel, tails);
-        let own_term =
-            Point::real(0.0, 1.0, 0.0).minus(&Point::real(0.0, 1.0, 0.0), regime).kernel(kernel).re;
+        let own_term = own_term(regime, kernel);
         let cancelled =
             CANCELLED * own_term.abs() * self.residues.iter().map(|residue| residue.abs()).sum::<f64>();
         let absorbed = |index: usize| tails.is_some_and(|tails| tails.absorbed().any(|far| far == index));
@@ -111,7 +115,8 @@ impl Matrix {
         for (c, &residue) in self.member_residues.iter().enumerate() {
             let index = sea.count + c;
             if absorbed(index) || self.shared.iter().any(|pair| pair.0 == index) {
-                *self.system.at(c, c) = own_term - exact(index, residue);
+                self.system.scale(c, c, Complex64::ZERO);
+                self.system.add(c, c, own_term - exact(index, residue));
             }
         }
         self.bordered.add_columns(self.columns.len()).copy_from_slice(&self.member_entries);
@@ -174,8 +179,8 @@ impl Matrix {
         self.member_entries.resize(a.members.len() * length);
         self.columns.clear();
         let mut index = 0;
-        for (string, c) in a.strings.iter().flat_map(|string| string.members().map(move |c| (string, c))) {
-            let (point, partner) = (&a.members[c], string.partner(c));
+        for c in 0..a.members.len() {
+            let (point, partner) = (&a.members[c], a.partners[c]);
             // The antiperiodic kernel changes its sign over iπ, and is imaginary half way.
             let turned = kernel == Kernel::Antiperiodic
                 && (point.quarters != 0 || partner == c && point.angle(regime, 0).turn.cos < 0.5);
@@ -192,22 +197,25 @@ impl Matrix {
                 index += 1 + usize::from(partner != c);
                 column
             };
-            let mut sum = tails.map_or(Complex64::ZERO, |tails| tails.at(point));
+            self.system.add(c, c, tails.map_or(Complex64::ZERO, |tails| tails.at(point)));
             for (index, factor) in column.0.into_iter().filter(|part| part.1 != Complex64::ZERO) {
                 let entries = &self.member_entries[index * length..][..length];
                 add_scaled(&mut self.diagonal, (factor * source(c)).re, entries);
-                sum += factor * dot(entries, &self.sources);
+                self.system.add(c, c, factor * dot(entries, &self.sources));
             }
-            *self.system.at(c, c) = sum;
             self.columns.push(column);
         }
         for (c, d, _) in a.member_pairs().filter(|pair| pair.2 != Relation::Linked) {
             let entry = a.members[c].minus(&a.members[d], regime).kernel(kernel);
-            (*self.system.at(c, d), *self.system.at(d, c)) = (entry, entry);
-            *self.system.at(c, c) += entry * source(d);
-            *self.system.at(d, d) += entry * source(c);
+            for (own, other) in [(c, d), (d, c)] {
+                self.system.add(own, other, entry);
+                self.system.add(own, own, entry * source(other));
+            }
         }
-        self.member_residues.iter().enumerate().for_each(|(c, residue)| *self.system.at(c, c) /= -residue);
+        self.member_residues
+            .iter()
+            .enumerate()
+            .for_each(|(c, residue)| self.system.scale(c, c, -residue.inv()));
     }
 
     /// Returns the determinant on the real roots, and leaves its Schur complement among the members.
@@ -225,12 +233,7 @@ impl Matrix {
             }
         }
         let determinant = self.bordered.factorize(&self.diagonal, &self.inner, rank);
-        for (c, column) in self.columns.iter().enumerate() {
-            self.columns
-                .iter()
-                .enumerate()
-                .for_each(|(d, other)| *self.system.at(c, d) += column.schur(other, &self.bordered));
-        }
+        self.system.eliminate_sea(&self.columns, &self.bordered);
         determinant
     }
 
@@ -239,14 +242,19 @@ impl Matrix {
     pub fn link_strings(&mut self, ratio: &Ratio<'_>, kernel: Kernel) -> Scaled {
         let (regime, a) = (ratio.regime, ratio.a);
         let share = |last: usize, c: usize| self.member_residues[c] / self.member_residues[last];
-        sum_strings(&mut self.system, a, |string, c| share(string.last(), c));
+        for (last, c) in a.strings.iter().flat_map(|string| string.links().map(|c| (string.last(), c))) {
+            for other in 0..self.system.order() {
+                self.system.scale(c, other, share(last, c));
+                self.system.scale(other, c, share(last, c));
+            }
+        }
+        self.system.sum_strings(a);
         let mut factor = Scaled::ONE;
         for (last, c) in a.strings.iter().flat_map(|string| string.links().map(|c| (string.last(), c))) {
             let (z, link) = (a.members[c].minus(&a.members[c + 1], regime), &a.links[c]);
-            let numerator = if kernel == Kernel::Periodic { regime.delta.into() } else { z.cosh() };
-            let pole = if link.is_closed() { Complex64::ONE } else { link.value / regime.sh(link.value) };
-            *self.system.at(c, c) -=
-                share(last, c) * share(last, c + 1) * numerator * 2.0 * regime.sigma * pole / z.sh(2);
+            let numerator = if kernel == Kernel::Periodic { regime.delta.into() } else { z.ch() };
+            let edge = share(last, c) * share(last, c + 1) * numerator * 2.0 * regime.sigma / z.sh(2);
+            self.system.add(c, c, -edge / link.sh_ratio(regime));
             factor *= 1.0 / share(last, c).norm_sqr();
         }
         factor

@@ -20,10 +20,11 @@ mod ratio;
 mod tails;
 mod transverse;
 
-use matrix::Matrix;
+use matrix::{Matrix, own_term};
 use ratio::Ratio;
 
 use crate::bethe::SolveError;
+use crate::bethe::point::Kernel;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::roots::RootSet;
 use crate::bethe::solver::Solution;
@@ -32,11 +33,19 @@ use crate::numeric::scaled::Scaled;
 /// The transverse formula divides by e^{2ζΣ}. Where strings of `a` make −ζΣ larger than this, it is taken for the
 /// mirror images of both states.
 const LOPSIDED: f64 = 1.5;
-/// A pivot this small, against a kernel of the size of Δ, is mostly rounding. The determinant of a long string
-/// has many, each of which makes the weight too large.
-const LOST_PIVOT: f64 = 1e-12;
-/// A weight under this adds nothing to any sum, and needs no digits.
-const NEGLIGIBLE: f64 = 1e-20;
+
+/// A weight, and a running estimate of the rounding error of its square root.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Weight {
+    pub value: f64,
+    pub amplitude_error: f64,
+}
+
+impl Weight {
+    pub fn times(self, factor: f64) -> Self {
+        Self { value: factor * self.value, amplitude_error: factor.sqrt() * self.amplitude_error }
+    }
+}
 
 /// The scratch memory of the fast formula.
 #[derive(Clone, Debug, Default)]
@@ -53,15 +62,16 @@ impl Laplacian {
         prepared: &PreparedChain,
         a: &Solution,
         b: &Solution,
-    ) -> Result<f64, SolveError> {
+    ) -> Result<Weight, SolveError> {
         if a.roots.count() == 0 {
             // S⁻ on the polarised state is a normalised magnon.
-            return Ok(1.0);
+            return Ok(Weight { value: 1.0, amplitude_error: 0.0 });
         }
         self.matrix.tolerance = a.tolerance.min(b.tolerance);
         let regime = &prepared.regime;
         let mut ratio = Ratio::new(regime, &a.roots, &b.roots);
-        if ratio.excess() > 0 && !a.roots.members.is_empty() && regime.zeta * ratio.shift < -LOPSIDED {
+        if ratio.excess() > 0 && !a.roots.members.is_empty() && regime.decay_lengths(ratio.shift) < -LOPSIDED
+        {
             let [small, large] = &mut self.mirror_images;
             small.reflect(regime, &a.roots);
             large.reflect(regime, &b.roots);
@@ -70,7 +80,7 @@ impl Laplacian {
         let growth = ratio.exp_twice_shift().abs();
         let (factor, determinant) = if ratio.excess() == 0 {
             let sh = regime.sh(ratio.shift.into()).re;
-            let sh_squared = sh * sh + if ratio.quarters % 2 == 0 { 0.0 } else { regime.zeta.powi(-2) };
+            let sh_squared = sh * sh + if ratio.quarters % 2 == 0 { 0.0 } else { 1.0 / regime.curvature };
             (sh_squared * growth * growth, longitudinal::determinant(&mut self.matrix, prepared, &ratio)?)
         } else {
             (1.0 / (regime.sigma * growth), transverse::determinant(&mut self.matrix, prepared, &ratio)?)
@@ -78,13 +88,16 @@ impl Laplacian {
         let norms = b.pairs / (a.pairs * a.gaudin * b.gaudin);
         let weight =
             (Scaled::new(prepared.sites as f64 * factor) * norms * determinant * determinant).value();
-        // A symmetry can make the block of the sea singular, and a border of one row makes up for that exactly.
-        let harmless = usize::from(self.matrix.system.size() == 1);
-        let lost = || self.matrix.bordered.pivots_below(LOST_PIVOT * regime.delta.abs()) > harmless;
-        match weight {
-            _ if !weight.is_finite() => Err(SolveError::Singular),
-            _ if weight > NEGLIGIBLE && lost() => Err(SolveError::Imprecise),
-            _ => Ok(weight),
+        if !weight.is_finite() {
+            return Err(SolveError::Singular);
         }
+        let kernel = if ratio.excess() == 0 { Kernel::Periodic } else { Kernel::Antiperiodic };
+        let magnification = self.matrix.bordered.magnification(own_term(regime, kernel).abs())
+            + self.matrix.system.magnification();
+        // An entry is a sum or a product over the roots, whose roundings add at random.
+        let error = f64::EPSILON
+            * (prepared.sites as f64).sqrt()
+            * (magnification + (a.magnification + b.magnification) / 2.0);
+        Ok(Weight { value: weight, amplitude_error: error * weight.sqrt() })
     }
 }

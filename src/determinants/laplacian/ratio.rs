@@ -45,7 +45,7 @@ impl<'a> Ratio<'a> {
 
     /// e^{2ζΣ}.
     pub fn exp_twice_shift(&self) -> f64 {
-        (2.0 * self.regime.zeta * self.shift).exp() * if self.quarters % 2 == 0 { 1.0 } else { -1.0 }
+        (2.0 * self.regime.decay_lengths(self.shift)).exp() * if self.quarters % 2 == 0 { 1.0 } else { -1.0 }
     }
 
     /// A at a point, without the factor of one root of `a` or of `b`, named by its place among all roots.
@@ -144,23 +144,21 @@ vectorized! {
         let sea = &ratio.a.sea;
         let mut phase = phase;
         for (roots, is_zero) in [(ratio.b, true), (ratio.a, false)] {
-            for string in &roots.strings {
-                for c in string.members().filter(|&c| string.partner(c) >= c) {
-                    let (point, single) = (&roots.members[c], string.partner(c) == c);
-                    let turn = point.angle(ratio.regime, 0).turn;
-                    let on_real_axis = turn.cos.abs() > 0.5;
-                    let unit = match (single, on_real_axis) {
-                        (true, true) => -Complex64::ONE,
-                        (true, false) => -Complex64::I,
-                        (false, _) => Complex64::from(1.0 - 2.0 * f64::from(point.quarters)),
-                    };
-                    phase *= if is_zero { unit } else { unit.conj() };
-                    for (((residue, exp), y), live) in blocks_mut(residues).iter_mut().zip(blocks(&sea.exp)).zip(blocks(&sea.y)).zip(blocks(&sea.live)) {
-                        let (re, im) = Differences::new(isa, point, exp, y).raw_sh(turn);
-                        let factor = if !single { re.fma(re, im * im) } else if on_real_axis { re } else { im };
-                        let factor = isa.load(live).if_below(isa.wide(0.5), isa.wide(1.0), factor);
-                        *residue = if is_zero { isa.load(residue) * factor } else { isa.load(residue) / factor }.block();
-                    }
+            for c in roots.distinct_members() {
+                let (point, single) = (&roots.members[c], roots.partners[c] == c);
+                let turn = point.angle(ratio.regime, 0).turn;
+                let on_real_axis = turn.cos.abs() > 0.5;
+                let unit = match (single, on_real_axis) {
+                    (true, true) => -Complex64::ONE,
+                    (true, false) => -Complex64::I,
+                    (false, _) => Complex64::from(1.0 - 2.0 * f64::from(point.quarters)),
+                };
+                phase *= if is_zero { unit } else { unit.conj() };
+                for (((residue, exp), y), live) in blocks_mut(residues).iter_mut().zip(blocks(&sea.exp)).zip(blocks(&sea.y)).zip(blocks(&sea.live)) {
+                    let (re, im) = Differences::new(isa, point, exp, y).raw_sh(turn);
+                    let factor = if !single { re.fma(re, im * im) } else if on_real_axis { re } else { im };
+                    let factor = isa.load(live).if_below(isa.wide(0.5), isa.wide(1.0), factor);
+                    *residue = if is_zero { isa.load(residue) * factor } else { isa.load(residue) / factor }.block();
                 }
             }
         }

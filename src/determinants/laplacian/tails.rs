@@ -11,6 +11,7 @@ use super::ratio::Ratio;
 use crate::bethe::SolveError;
 use crate::bethe::point::Point;
 use crate::bethe::roots::RootSet;
+use crate::chain::regime::Exponentials;
 
 /// A root of `a` this far in λ beyond those of `b` is absorbed. A nearer one costs at most e⁵ in digits.
 const FAR: f64 = 2.5;
@@ -34,6 +35,8 @@ struct FarRoot {
 pub(super) struct Tails<'a> {
     ratio: Ratio<'a>,
     exp_twice_shift: f64,
+    /// At Δ = 1 both exponentials are the constant 1, and no root is far.
+    pub exponentials: Exponentials,
     left: Option<FarRoot>,
     right: Option<FarRoot>,
 }
@@ -41,20 +44,21 @@ pub(super) struct Tails<'a> {
 impl<'a> Tails<'a> {
     pub fn new(ratio: Ratio<'a>) -> Result<Self, SolveError> {
         let (left, right) = (far_root(&ratio, -1.0)?, far_root(&ratio, 1.0)?);
-        Ok(Self { ratio, exp_twice_shift: ratio.exp_twice_shift(), left, right })
+        let exponentials = ratio.regime.exponentials();
+        Ok(Self { ratio, exp_twice_shift: ratio.exp_twice_shift(), exponentials, left, right })
     }
 
     /// Whether e^{−ζω} has too small a share in A to divide by, even at the left end of the sea, given the
     /// `residues` there. Each root of `b` beyond that end lowers the share.
     pub fn is_left_exponential_lost(&self, residues: &[f64]) -> Result<bool, SolveError> {
-        let (a, b, zeta) = (self.ratio.a, self.ratio.b, self.ratio.regime.zeta);
+        let Ratio { regime, a, b, .. } = self.ratio;
         if a.sea.count == 0 || self.absorbed().next().is_some() {
-            let beyond = zeta * (reach(b, -1.0) - reach(a, -1.0));
+            let beyond = regime.decay_lengths(reach(b, -1.0) - reach(a, -1.0));
             return if beyond > TOO_FAR { Err(SolveError::Imprecise) } else { Ok(false) };
         }
         let exps = &a.sea.exp[..a.sea.count];
         let poles: f64 = residues.iter().zip(exps).map(|(residue, exp)| residue.abs() / exp).sum();
-        Ok(self.exp_twice_shift.abs() < SMALL_SHARE * 2.0 * zeta * exps[0] * exps[0] * poles)
+        Ok(self.exp_twice_shift.abs() * self.exponentials.amplitude < SMALL_SHARE * exps[0] * exps[0] * poles)
     }
 
     /// The roots of `a` that the tails contain, by their place among all.
@@ -81,14 +85,14 @@ impl<'a> Tails<'a> {
             None => -regime.sigma * exp,
             Some(far) => {
                 far.excess * regime.sigma * exp
-                    + (1.0 + far.excess) * self.remainder_at(far, point, 1) / (2.0 * regime.zeta)
+                    + (1.0 + far.excess) * self.remainder_at(far, point, 1) * self.exponentials.amplitude
             }
         };
         let left = match &self.left {
             None => -regime.sigma / exp,
             Some(far) => {
                 far.excess * regime.sigma / exp
-                    + (1.0 + far.excess) * self.remainder_at(far, point, -1) / (2.0 * regime.zeta)
+                    + (1.0 + far.excess) * self.remainder_at(far, point, -1) * self.exponentials.amplitude
             }
         };
         right + left * self.exp_twice_shift
@@ -97,8 +101,8 @@ impl<'a> Tails<'a> {
     /// What is left of a far pole at ω: (e^{2ζω}/e^{ζa})^`side` / 2ζ sh(ω − a).
     fn remainder(&self, far: &FarRoot, point: &Point, side: i32) -> Complex64 {
         let regime = self.ratio.regime;
-        (point.complex_exp(regime).powi(2) / far.exp).powi(side)
-            / (2.0 * regime.zeta * point.minus(&far.point, regime).sh(0))
+        (point.complex_exp(regime).powi(2) / far.exp).powi(side) * self.exponentials.amplitude
+            / point.minus(&far.point, regime).sh(0)
     }
 
     /// 𝒦 of [`Self::remainder`].
@@ -116,23 +120,20 @@ impl<'a> Tails<'a> {
     pub fn last_column(&self, index: usize) -> Complex64 {
         let (regime, point) = (self.ratio.regime, self.ratio.a.point(index));
         match &self.right {
-            None => -2.0 * regime.zeta * regime.sigma * point.complex_exp(regime),
+            None => self.exponentials.difference * point.complex_exp(regime),
             Some(far) if far.index != index => self.remainder_at(far, &point, 1),
             Some(far) => {
                 let turn = regime.phasor(regime.ideal(4, 0).turn);
                 let change = (excess(&self.ratio, index, 1.0, turn.conj()) - far.excess) / (1.0 + far.excess);
-                -far.exp * (turn * change).re / (regime.zeta * regime.sigma)
+                2.0 * far.exp * (turn * change).re / self.exponentials.difference
             }
         }
     }
 
     /// Writes the last column on the real roots.
     pub fn write_last_column(&self, column: &mut [f64]) {
-        let (regime, sea) = (self.ratio.regime, &self.ratio.a.sea);
-        column
-            .iter_mut()
-            .zip(&*sea.exp)
-            .for_each(|(entry, exp)| *entry = -2.0 * regime.zeta * regime.sigma * exp);
+        let sea = &self.ratio.a.sea;
+        column.iter_mut().zip(&*sea.exp).for_each(|(entry, exp)| *entry = self.exponentials.difference * exp);
         if self.right.is_some() {
             (0..sea.count).for_each(|j| column[j] = self.last_column(j).re);
         }
@@ -154,7 +155,7 @@ fn reach(roots: &RootSet, side: f64) -> f64 {
 /// The outermost root of `a` on one side, if it is single and far.
 fn far_root(ratio: &Ratio<'_>, side: f64) -> Result<Option<FarRoot>, SolveError> {
     let edge = reach(ratio.b, side);
-    let beyond = |index: usize| ratio.regime.zeta * (side * ratio.a.point(index).x - edge);
+    let beyond = |index: usize| ratio.regime.decay_lengths(side * ratio.a.point(index).x - edge);
     let farthest = outer(ratio.a, side).max_by(|&i, &j| beyond(i).total_cmp(&beyond(j)));
     let absorbed = farthest.filter(|&index| beyond(index) > FAR && ratio.a.is_single(index));
     if outer(ratio.a, side).any(|index| Some(index) != absorbed && beyond(index) > TOO_FAR) {

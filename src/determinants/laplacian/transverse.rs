@@ -56,7 +56,7 @@ pub(super) fn determinant(
     let phase = value / value.norm();
     let [rising, last_row, falling, pole_row] =
         [0, 1, 2, 3].map(|i| Column::single(matrix.bordered.extras() + i, Complex64::ONE));
-    let falling_at = |point: Point| 2.0 * regime.zeta * regime.sigma / point.complex_exp(regime);
+    let falling_at = |point: Point| -tails.exponentials.difference / point.complex_exp(regime);
     tails.write_last_column(matrix.bordered.add_columns(1));
     write_last_row(regime, &above, phase, &a.sea, matrix.bordered.add_columns(1));
     if let Some((p, _)) = pole {
@@ -96,15 +96,19 @@ pub(super) fn determinant(
     let Matrix { system, bordered, columns: own, .. } = matrix;
     for i in 0..border {
         for (c, (member, own)) in a.members.iter().zip(&*own).enumerate() {
-            *system.at(c, members + i) = columns[i].1(a.sea.count + c) + own.schur(&columns[i].0, bordered);
-            *system.at(members + i, c) = rows[i].1(member) + rows[i].0.schur(own, bordered);
+            system.add(c, members + i, columns[i].1(a.sea.count + c));
+            system.add(c, members + i, own.schur(&columns[i].0, bordered));
+            system.add(members + i, c, rows[i].1(member));
+            system.add(members + i, c, rows[i].0.schur(own, bordered));
         }
-        (0..border).for_each(|j| {
-            *system.at(members + i, members + j) = corner(i, j) + rows[i].0.schur(&columns[j].0, bordered)
-        });
+        for (j, column) in columns[..border].iter().enumerate() {
+            system.add(members + i, members + j, corner(i, j));
+            system.add(members + i, members + j, rows[i].0.schur(&column.0, bordered));
+        }
     }
-    determinant *= pole.map_or(2.0, |(_, residue)| ratio.exp_twice_shift() / (regime.zeta * residue));
-    Ok(determinant * matrix.link_strings(ratio, Kernel::Antiperiodic) * matrix.system.solve())
+    determinant *= 2.0
+        * pole.map_or(1.0, |(_, residue)| ratio.exp_twice_shift() * tails.exponentials.amplitude / residue);
+    Ok(determinant * matrix.link_strings(ratio, Kernel::Antiperiodic) * matrix.system.factorize())
 }
 
 vectorized! {

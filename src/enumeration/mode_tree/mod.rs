@@ -51,7 +51,7 @@ impl ModeTree {
         let transition = Transition::of_channel(ground, channel);
         let Some(fermions) = transition.final_roots() else { return Ok(Self { sector: None }) };
         let modes = Modes { sites, fermions };
-        let solver = Solver::new(chain.delta(), transition.reference_roots, modes)?;
+        let solver = Solver::new(chain, transition.reference_roots, modes)?;
         Ok(Self { sector: Some(Sector { modes, solver, transition }) })
     }
 }
@@ -129,7 +129,7 @@ impl Sector {
                 weight: solution.weight,
                 mirrored,
                 base: solution.base,
-                holes: modes.pairs(label),
+                holes: solution.holes,
             }),
             Err(cause) => {
                 Outcome::LeftOut { cause, estimate: if mirrored { 2.0 * expected } else { expected } }

@@ -155,8 +155,7 @@ pub(super) fn mass(layout: &Layout, label: &StringLabel, ahead: &Outlook) -> f64
 /// foresees. There are few such states, so they are solved early: the factor is the square of N²
 /// over their number.
 pub(super) fn forecast_margin(sites: usize, layout: &Layout, label: &StringLabel) -> f64 {
-    let strings =
-        label.strings.iter().filter(|string| string.pinned.is_none()).map(|string| layout.slots(string.kind));
+    let strings = label.strings.iter().map(|string| layout.slots(string.kind));
     let pairs = label
         .pairs
         .iter()

@@ -4,10 +4,10 @@ use arrayvec::ArrayVec;
 
 use crate::bethe::guess::StringHint;
 
-/// The most strings other than real roots in one state.
-pub(super) const MAX_STRINGS: usize = 12;
+/// The most strings other than real roots in one state. With the most pairs, its node still has under 256 bytes.
+pub(super) const MAX_STRINGS: usize = 15;
 /// The most particle–hole pairs in one state.
-pub(super) const MAX_PAIRS: usize = 16;
+pub(super) const MAX_PAIRS: usize = 24;
 
 /// An end of the Fermi sea, or of the range of a quantum number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,10 +22,6 @@ impl Side {
     pub fn sign(self) -> i32 {
         2 * self as i32 - 1
     }
-
-    pub fn opposite(self) -> Self {
-        Self::BOTH[1 - self as usize]
-    }
 }
 
 /// A string other than a real root.
@@ -33,8 +29,6 @@ impl Side {
 pub(super) struct LabelledString {
     /// Its type, by its place in the tree's list.
     pub kind: u8,
-    /// The side at whose last slot it is held, if any.
-    pub pinned: Option<Side>,
     /// How many slots it is from its place in the first state of its base.
     pub shift: i32,
     /// What it was like in the parent state.
@@ -63,7 +57,7 @@ pub(super) struct Forecast {
     pub weight: f64,
     /// How many slots each end of its packed block is outside that end of the ground state.
     pub shifts: [f64; 2],
-    /// How many ancestors in a row were not solved.
+    /// How many ancestors in a row were passed over, outside a window of momenta.
     pub age: u8,
 }
 
@@ -80,6 +74,8 @@ impl Forecast {
 pub(super) struct StringLabel {
     pub sector: u8,
     pub strings: ArrayVec<LabelledString, MAX_STRINGS>,
+    /// Which of the ways to fill the outermost slots of the real roots it has.
+    pub filling: u8,
     pub pairs: ArrayVec<ParticleHole, MAX_PAIRS>,
     pub forecast: Forecast,
 }
@@ -97,12 +93,12 @@ impl StringLabel {
         let [low, high] = top_bits((weight / WEIGHT_UNIT).min(1e30) as f32);
         bytes.clear();
         bytes.extend([self.sector << 6 | age.min(3) << 4 | self.strings.len() as u8, left, right, low, high]);
+        bytes.extend((!self.strings.is_empty()).then_some(self.filling));
         for string in &self.strings {
-            let pinned = string.pinned.map_or(0, |side| 1 + side as u8);
             let squeezed = string.hint.center / (1.0 + string.hint.center.abs());
             let center = if squeezed.is_nan() { i16::MIN } else { (squeezed * f32::from(i16::MAX)) as i16 };
             let deviated = string.hint.shape != [0.0; 2];
-            bytes.push(string.kind << 3 | u8::from(deviated) << 2 | pinned);
+            bytes.push(string.kind << 1 | u8::from(deviated));
             bytes.extend(center.to_le_bytes());
             if deviated {
                 bytes.extend(string.hint.shape.map(top_bits).as_flattened());
@@ -124,21 +120,23 @@ impl StringLabel {
             age: head >> 4 & 3,
         };
         let mut label = Self { sector: head >> 6, forecast, ..Self::default() };
+        if head & 15 != 0 {
+            label.filling = *rest.split_off_first()?;
+        }
         for _ in 0..head & 15 {
             let (&[kind, low, high], tail) = rest.split_first_chunk()?;
             rest = tail;
             let squeezed = f32::from(i16::from_le_bytes([low, high])) / f32::from(i16::MAX);
             let center = if squeezed.abs() < 1.0 { squeezed / (1.0 - squeezed.abs()) } else { f32::NAN };
-            let pinned = (kind & 3).checked_sub(1).map(|side| Side::BOTH[usize::from(side & 1)]);
             let mut hint = StringHint { center, ..StringHint::UNKNOWN };
-            if kind & 4 != 0 {
+            if kind & 1 != 0 {
                 let (&[a, b, c, d], tail) = rest.split_first_chunk()?;
                 (hint.shape, rest) = ([[0, 0, a, b], [0, 0, c, d]].map(f32::from_le_bytes), tail);
             }
             let (size, side) = take_number(&mut rest)?;
             label
                 .strings
-                .try_push(LabelledString { kind: kind >> 3, pinned, shift: -side.sign() * size as i32, hint })
+                .try_push(LabelledString { kind: kind >> 1, shift: -side.sign() * size as i32, hint })
                 .ok()?;
         }
         while !rest.is_empty() {

@@ -1,17 +1,31 @@
 //! From a label to quantum numbers: the slots of each string type, and those of the sea.
 //!
-//! The paper's I_∞ holds one string at infinity and all others finite. A real root and a string whose
-//! counting functions run in opposite directions can also go out together, and then one of them can pass
-//! its limit. With e its excess, d the distance of the other from its own limit and Θ(∞) their phase, the
-//! state exists if e + d < |Θ(∞)|/π. A string that lets a real root pass is *pinned* to its last slot, as a
-//! species of its own, because such states are heavy. A string that passes pins the last real root.
+//! Which slots the real roots can take depends on the other strings, if those are near their limits. The allowed
+//! configurations then fall into a few *fillings* of the outermost slots. Within one, some roots are pinned and the
+//! rest are free, as a packed block with particles and holes.
+
+use std::collections::HashMap;
+use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 
 use super::label::{LabelledString, MAX_STRINGS, ParticleHole, Side, StringLabel};
 use crate::chain::regime::Regime;
+use crate::strings::edges::{Edge, SeaSlots};
+use crate::strings::existence::Existence;
 use crate::strings::limits::{number_at_infinity, twice_limit};
 use crate::strings::{QuantumNumbers, StringType};
+
+/// Which quantum numbers a tree has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Slots {
+    /// Those that name an eigenstate.
+    Eigenstates,
+    /// Those within the paper's I_∞.
+    WithinLimits,
+    /// The modes of free fermions, which fill the whole zone.
+    FreeFermions,
+}
 
 /// The rules of one tree.
 #[derive(Clone, Debug)]
@@ -20,22 +34,17 @@ pub(super) struct Rules {
     pub regime: Regime,
     /// The string types other than real roots.
     pub kinds: Vec<StringType>,
-    /// For each of them, how the limit of a real root moves when such a string is outside it.
-    gains: Vec<f64>,
-    /// Whether to look beyond I_∞.
-    beyond_limits: bool,
-    /// Whether the roots are free fermions, whose slots fill the whole zone.
-    free: bool,
+    pub slots: Slots,
 }
 
-/// The slots of the strings of one type that are not pinned.
+/// The slots of the strings of one type.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Range {
     pub kind: u8,
-    /// Twice the largest number, which is negative if there is no slot.
-    twice_last: i32,
-    at_infinity: f64,
+    /// Twice the last number of a lone string, which is negative if it has no slot.
     twice_limit: i32,
+    /// Twice the last number that is tried, which can be one that other strings hold it at.
+    twice_last: i32,
 }
 
 /// The slots of a state, which its pairs do not change.
@@ -44,36 +53,40 @@ pub(super) struct Layout {
     pub ranges: ArrayVec<Range, MAX_STRINGS>,
     /// Twice the number of each string of the label.
     pub numbers: ArrayVec<i32, MAX_STRINGS>,
-    /// Twice the number of the first root of the packed block, and the roots in the block.
-    pub block: (i32, u32),
-    /// The slots outside the block on each side.
-    pub room: [u32; 2],
-    /// Twice the number of a real root that is held outside those slots.
-    pinned: [Option<i32>; 2],
-    /// Whether the strings are their own mirror image.
-    pub symmetric: bool,
     /// Whether the strings have slots.
     pub strings_fit: bool,
-    /// Whether the real roots have slots too.
-    pub fits: bool,
-    /// Whether a number is beyond its I_∞.
-    pub beyond: bool,
+    /// The number of fillings that go with these strings, mirror images not counted. Without one there is no state.
+    pub fillings: u8,
+    /// Twice the number of the first root of the packed block, and the roots in the block.
+    pub block: (i32, u32),
+    /// The free slots outside the block on each side.
+    pub room: [u32; 2],
+    /// Twice the numbers of the real roots that are held outside those slots.
+    pinned: [Vec<i32>; 2],
+    /// Whether the strings and the filling are their own mirror image.
+    pub symmetric: bool,
+}
+
+/// The layouts that a walker has met lately. Each serves many states.
+#[derive(Debug, Default)]
+pub(super) struct Layouts(HashMap<ArrayVec<u32, { MAX_STRINGS + 1 }>, Arc<Layout>>);
+
+impl Layouts {
+    /// This many take a few megabytes.
+    const CAPACITY: usize = 1 << 13;
+
+    /// The layout of `label` in a state of `roots` roots.
+    pub fn get(&mut self, rules: &Rules, label: &StringLabel, roots: usize) -> Arc<Layout> {
+        let strings = label.strings.iter().map(|string| (string.shift as u32) << 8 | u32::from(string.kind));
+        let key = strings.chain([u32::from(label.sector) << 8 | u32::from(label.filling)]).collect();
+        if self.0.len() >= Self::CAPACITY {
+            self.0.clear();
+        }
+        Arc::clone(self.0.entry(key).or_insert_with(|| Arc::new(rules.layout(label, roots))))
+    }
 }
 
 impl Rules {
-    pub fn new(
-        sites: usize,
-        regime: Regime,
-        kinds: Vec<StringType>,
-        beyond_limits: bool,
-        free: bool,
-    ) -> Self {
-        let alone =
-            |kind, count| number_at_infinity(&regime, 0, StringType::REAL, [(kind, count)].into_iter());
-        let gains = kinds.iter().map(|&kind| -2.0 * alone(kind, 1)).collect();
-        Self { sites, regime, kinds, gains, beyond_limits, free }
-    }
-
     pub fn kind(&self, string: &LabelledString) -> StringType {
         self.kinds[usize::from(string.kind)]
     }
@@ -83,70 +96,55 @@ impl Rules {
         label.strings.iter().map(|string| self.kind(string).length()).sum()
     }
 
-    /// Whether strings of this type have pinned species: a lone one runs against the real roots, and lets them pass.
-    pub fn can_pin(&self, kind: u8) -> bool {
-        let lone = number_at_infinity(&self.regime, 2, self.kinds[usize::from(kind)], [].into_iter());
-        self.beyond_limits && self.gains[usize::from(kind)] > 0.0 && lone < 0.0
-    }
-
-    /// The layout of `label` in a state of `roots` roots.
-    pub fn layout(&self, label: &StringLabel, roots: usize, pinnable: &[bool]) -> Layout {
+    fn layout(&self, label: &StringLabel, roots: usize) -> Layout {
         let real = roots - self.bound_roots(label);
         let groups = label.strings.chunk_by(|a, b| a.kind == b.kind);
-        let base = std::iter::once((StringType::REAL, real))
-            .chain(groups.clone().map(|same| (self.kind(&same[0]), same.len())));
-        let limit = |kind| number_at_infinity(&self.regime, self.sites, kind, base.clone());
-        let real_limit = if real == 0 { 0.0 } else { limit(StringType::REAL) };
-        let mut layout = Layout { strings_fit: true, ..Layout::default() };
-        let last_real = twice_limit(&self.regime, StringType::REAL, real_limit, real);
-        let (mut edges, slack) = ([last_real; 2], real_limit - f64::from(last_real) / 2.0);
-        for same in groups {
-            let (kind, at_infinity) = (same[0].kind, limit(self.kind(&same[0])));
-            let (twice_limit, gain) = (
-                twice_limit(&self.regime, self.kind(&same[0]), at_infinity, same.len()),
-                self.gains[usize::from(kind)],
-            );
-            let own_slack = at_infinity.abs() - f64::from(twice_limit) / 2.0;
-            let opposed = self.beyond_limits && at_infinity < 0.0 && real > 0;
-            let passes = opposed && 1.0 - own_slack + slack < -gain;
-            // A single slot is its own mirror image, so it holds a free string, which is at both ends.
-            let is_single = pinnable[usize::from(kind)] && twice_limit == 0;
-            let twice_last = match pinnable[usize::from(kind)] {
-                true if is_single => 0,
-                true => twice_limit - 2,
-                false => twice_limit + 2 * i32::from(passes),
-            };
-            let range = Range { kind, twice_last, at_infinity, twice_limit };
-            layout.place(&range, same);
-            for (string, &number) in same.iter().zip(&layout.numbers[layout.numbers.len() - same.len()..]) {
-                // The string's counting function falls, so its positive numbers are on the left.
-                let side = usize::from(number < 0);
-                if number.abs() > twice_limit {
-                    layout.strings_fit &= number != 0;
-                    layout.pinned[side] = Some(Side::BOTH[side].sign() * last_real);
-                    layout.beyond = true;
-                } else if (string.pinned.is_some() || is_single) && opposed && 1.0 - slack + own_slack < gain
-                {
-                    edges[side] = last_real + 2;
-                    edges[1 - side] += 2 * i32::from(is_single && edges[1 - side] == last_real);
-                    layout.beyond = true;
-                }
+        let others = groups.clone().map(|same| (self.kind(&same[0]), same.len()));
+        let rule = Existence::new(&self.regime, self.sites, real, others.clone());
+        let limit = |kind: StringType, count: usize| match self.slots {
+            Slots::Eigenstates => rule.twice_limit(kind),
+            _ => {
+                let base = std::iter::once((StringType::REAL, real)).chain(others.clone());
+                twice_limit(
+                    &self.regime,
+                    kind,
+                    number_at_infinity(&self.regime, self.sites, kind, base),
+                    count,
+                )
             }
+        };
+        let mut layout = Layout { strings_fit: true, ..Layout::default() };
+        for same in groups {
+            let kind = self.kind(&same[0]);
+            let twice_limit = limit(kind, same.len());
+            let excess = if self.slots == Slots::Eigenstates { rule.most_excess(kind) } else { 0 };
+            let range = Range { kind: same[0].kind, twice_limit, twice_last: twice_limit + 2 * excess };
+            layout.strings_fit &= range.allows(same.iter().map(|string| string.shift));
+            layout.numbers.extend(
+                same.iter().enumerate().map(|(i, string)| range.home(i, same.len()) + 2 * string.shift),
+            );
             layout.ranges.push(range);
         }
-        if self.free {
-            let last = self.sites as i32 - (real as i32 + 1) % 2;
-            edges = [last - 2 * (real as i32 % 2), last];
+        if !layout.strings_fit {
+            return layout;
         }
-        layout.symmetric = !self.free && is_symmetric(label, &layout.numbers);
-        layout.pack(real, edges);
+        let strings = |sign: i32| {
+            let mut all: Vec<_> =
+                label.strings.iter().zip(&layout.numbers).map(|(s, &n)| (self.kind(s), sign * n)).collect();
+            all.sort_unstable();
+            all
+        };
+        let open = |last_free| vec![Edge { last_free, pinned: Vec::new() }];
+        let [left, right] = [-1, 1].map(|sign| match self.slots {
+            Slots::Eigenstates => rule.edges(real, &strings(sign)),
+            Slots::WithinLimits => open(limit(StringType::REAL, real)),
+            // The mode at the edge of the zone, if there is one, counts as on the right.
+            Slots::FreeFermions => open(self.sites as i32 - 1 + sign * (real as i32 % 2)),
+        });
+        let is_symmetric = self.slots != Slots::FreeFermions && strings(-1) == strings(1);
+        layout.fill([&left, &right], is_symmetric, real, label.filling);
         layout
     }
-}
-
-fn is_symmetric(label: &StringLabel, numbers: &[i32]) -> bool {
-    let all = label.strings.iter().map(|string| string.kind).zip(numbers.iter().copied());
-    all.clone().all(|(kind, number)| all.clone().any(|other| other == (kind, -number)))
 }
 
 impl Range {
@@ -154,8 +152,7 @@ impl Range {
     /// evenly, because neighbours in adjacent slots repel each other's weight.
     pub fn home(&self, index: usize, count: usize) -> i32 {
         let (offset, count) = (2 * index as i32 + 1 - count as i32, count as i32);
-        let packed_parity = (self.twice_last + count + 1).rem_euclid(2);
-        offset + packed_parity + 2 * (offset * (self.twice_last + 1 - count).max(0) / (2 * count))
+        offset + 2 * (offset * (self.twice_limit + 1 - count).max(0) / (2 * count))
     }
 
     /// Whether these ascending shifts give distinct numbers within the range.
@@ -169,43 +166,31 @@ impl Range {
 }
 
 impl Layout {
-    /// Adds the numbers of the strings of one type: first the free ones, then the pinned ones.
-    fn place(&mut self, range: &Range, same: &[LabelledString]) {
-        let (free, pinned) = same.split_at(same.iter().take_while(|string| string.pinned.is_none()).count());
-        self.strings_fit &= range.allows(free.iter().map(|string| string.shift));
-        self.numbers.extend(
-            free.iter().enumerate().map(|(index, string)| range.home(index, free.len()) + 2 * string.shift),
-        );
-        for side in pinned.iter().filter_map(|string| string.pinned) {
-            self.strings_fit &= range.twice_limit > 0;
-            self.numbers.push(side.sign() * range.at_infinity.signum() as i32 * range.twice_limit);
-        }
-    }
-
-    /// Puts the block of real roots as near the middle as the `edges`, twice the last slots, allow.
-    fn pack(&mut self, real: usize, mut edges: [i32; 2]) {
-        let mut count = real as i32;
-        for (edge, pinned) in edges.iter_mut().zip(self.pinned) {
-            if let Some(number) = pinned {
-                (*edge, count) = (number.abs() - 2, count - 1);
+    /// Counts the fillings that the `edges` give, and takes the `wanted` one. Its block of free roots is as near
+    /// the middle as it can be.
+    fn fill(&mut self, edges: [&[Edge]; 2], is_symmetric: bool, real: usize, wanted: u8) {
+        let choices =
+            (0..edges[0].len()).flat_map(|left| (0..edges[1].len()).map(move |right| (left, right)));
+        for (left, right) in choices.filter(|(left, right)| !is_symmetric || left <= right) {
+            let Some(sea) = SeaSlots::between(&edges[0][left], &edges[1][right], real) else { continue };
+            if self.fillings == wanted {
+                let spare = (sea.slots - sea.roots) as i32;
+                let centered = 1 - real as i32 + 2 * sea.pinned[0].len() as i32;
+                let before = ((centered - sea.first) / 2).clamp(0, spare);
+                self.block = (sea.first + 2 * before, sea.roots as u32);
+                self.room = [before as u32, (spare - before) as u32];
+                (self.pinned, self.symmetric) = (sea.pinned, is_symmetric && left == right);
             }
-        }
-        let spare = (edges[0] + edges[1]) / 2 + 1 - count;
-        self.fits = self.strings_fit && (real == 0 || count >= 0 && spare >= 0);
-        if self.fits && count > 0 {
-            let left =
-                ((edges[0] + 1 - real as i32) / 2 + i32::from(self.pinned[0].is_some())).clamp(0, spare);
-            self.block = (2 * left - edges[0], count as u32);
-            self.room = [left as u32, (spare - left) as u32];
+            self.fillings = self.fillings.saturating_add(1);
         }
     }
 
-    /// The slots of the strings of one type that are not pinned.
+    /// The slots of a lone string of one type.
     pub fn slots(&self, kind: u8) -> u32 {
         self.ranges
             .iter()
             .find(|range| range.kind == kind)
-            .map_or(0, |range| (range.twice_last + 1).max(0) as u32)
+            .map_or(0, |range| (range.twice_limit + 1).max(0) as u32)
     }
 
     /// The slots of the block that count as holes of one side. The middle one is on the right.
@@ -244,13 +229,13 @@ impl Layout {
             label.pairs.iter().filter(move |pair| pair.hole_side == side).map(|pair| self.hole(pair))
         };
         real.clear();
-        real.extend(self.pinned[0].into_iter().chain(particles(Side::Left)));
+        real.extend(self.pinned[0].iter().copied().chain(particles(Side::Left)));
         let mut next = self.block.0;
         for gap in holes(Side::Left).rev().chain(holes(Side::Right)).chain([self.end(Side::Right) + 2]) {
             real.extend((0..(gap - next) / 2).map(|i| next + 2 * i));
             next = gap + 2;
         }
-        real.extend(particles(Side::Right).rev().chain(self.pinned[1]));
+        real.extend(particles(Side::Right).rev().chain(self.pinned[1].iter().copied()));
         order.clear();
         order.extend(0..label.strings.len());
         order.sort_unstable_by_key(|&i| (label.strings[i].kind, self.numbers[i]));

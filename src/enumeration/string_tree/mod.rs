@@ -1,7 +1,7 @@
 //! The states of a long chain as a tree of string labels.
 //!
-//! From the top down, a node chooses a base ([`strings`]), the slots of its strings, and the particle–hole
-//! pairs of its sea ([`pairs`]). Each child is queued by a [`forecast`] from its solved parent, so few states
+//! From the top down, a node chooses a base, the slots of its strings ([`strings`]), how the outermost slots of
+//! its sea are filled ([`layout`]), and the particle–hole pairs of its sea ([`pairs`]). Each child is queued by a [`forecast`] from its solved parent, so few states
 //! are solved that turn out light.
 
 mod forecast;
@@ -16,24 +16,27 @@ mod walker;
 
 use free_fermions::FreeFermions;
 use label::{LabelledString, StringLabel};
-use layout::Rules;
+use layout::{Rules, Slots};
 
 use super::Selection;
 use super::tree::{Children, StateTree, Walker};
 use crate::bethe::guess::StringHint;
+use crate::chain::regime::Regime;
 use crate::strings::{Base, StringType};
 use crate::{Channel, Error, Evaluator, GroundState, Result};
 
-/// The most string types that a scan uses, besides real roots. A base's code has four bits for each.
-const MAX_KINDS: usize = 12;
+/// The most string types that a scan uses, besides real roots. A base's code has a bit for each.
+const MAX_KINDS: usize = 34;
+/// The bits of a base's code that count its real roots.
+const REAL_BITS: u32 = 14;
+/// The node that stands for all children which a limit of the labels excludes.
+const UNTRIED: &[u8] = &[];
 /// The priority of the first state of a sector, above the weight of any line.
 const FIRST: f64 = 1e3;
 
 /// The tree of one channel.
 pub(crate) struct StringTree {
     rules: Rules,
-    /// For each string type, whether it has pinned species.
-    pinnable: Vec<bool>,
     evaluator: Evaluator,
     /// The closed forms that stand in for the evaluator at Δ = 0.
     free: Option<FreeFermions>,
@@ -52,28 +55,23 @@ impl StringTree {
         if let Some(threshold) = selection.ideal_strings {
             evaluator = evaluator.ideal_strings(threshold)?;
         }
-        let as_in_paper = selection.bases.is_some() || selection.ideal_strings.is_some();
+        let by_strings = selection.bases.is_some() || selection.ideal_strings.is_some();
         let roots = evaluator.root_counts().max();
-        let free = roots.filter(|_| chain.delta() == 0.0 && !as_in_paper);
+        let free = roots.filter(|_| chain.delta() == 0.0 && !by_strings);
         let free = free.map(|roots| FreeFermions::new(chain.sites(), ground.state().down_spins(), roots));
         let longest = if free.is_some() { 0 } else { roots.unwrap_or(0) };
-        let kinds: Vec<StringType> = evaluator
-            .types
-            .iter()
-            .copied()
-            .filter(|kind| kind.length() <= longest)
-            .skip(1)
-            .take(MAX_KINDS)
-            .collect();
-        let rules = Rules::new(
-            chain.sites(),
-            evaluator.context.prepared.regime.clone(),
-            kinds,
-            !as_in_paper,
-            free.is_some(),
-        );
+        let is_wanted = |kind: &StringType| *kind != StringType::REAL && kind.length() <= longest;
+        let rules = Rules {
+            sites: chain.sites(),
+            regime: Regime::new(chain.delta()),
+            kinds: evaluator.types.iter().copied().filter(is_wanted).collect(),
+            slots: match selection.ideal_strings {
+                _ if free.is_some() => Slots::FreeFermions,
+                Some(_) => Slots::WithinLimits,
+                None => Slots::Eigenstates,
+            },
+        };
         let mut tree = Self {
-            pinnable: (0..rules.kinds.len() as u8).map(|kind| rules.can_pin(kind)).collect(),
             max_holes: selection
                 .max_holes
                 .unwrap_or(usize::MAX)
@@ -120,20 +118,30 @@ impl StringTree {
             Error::parameter("base", base, allowed)
         };
         for (kind, count) in base.strings().filter(|&(kind, _)| kind != StringType::REAL) {
-            let kind = self.rules.kinds.iter().position(|&known| known == kind).ok_or_else(too_large)? as u8;
+            let kind = self
+                .rules
+                .kinds
+                .iter()
+                .take(MAX_KINDS)
+                .position(|&known| known == kind)
+                .ok_or_else(too_large)? as u8;
             for _ in 0..count {
                 label
                     .strings
-                    .try_push(LabelledString { kind, pinned: None, shift: 0, hint: StringHint::UNKNOWN })
+                    .try_push(LabelledString { kind, shift: 0, hint: StringHint::UNKNOWN })
                     .map_err(|_| too_large())?;
             }
         }
         Ok(label)
     }
 
-    /// The number of real roots in the lowest 16 bits, and then the count of each type.
+    /// The number of real roots in the lowest bits. Above them each other string sets one bit, whose place is that
+    /// of its type in the tree's list plus the number of strings before it.
     fn base_code(label: &StringLabel, real: usize) -> u64 {
-        label.strings.iter().fold(real as u64, |code, string| code + (1 << (16 + 4 * string.kind)))
+        let bit = |(before, string): (usize, &LabelledString)| {
+            1 << (REAL_BITS + u32::from(string.kind) + before as u32)
+        };
+        real as u64 + label.strings.iter().enumerate().map(bit).sum::<u64>()
     }
 }
 
@@ -165,13 +173,17 @@ impl StateTree for StringTree {
         if self.free.is_some() { "free fermions" } else { "strings" }
     }
 
+    fn version(&self) -> u32 {
+        2
+    }
+
     fn base_name(&self, base: u64) -> String {
-        let others = self
-            .rules
-            .kinds
-            .iter()
+        let places = (0..u64::BITS - REAL_BITS).filter(|place| base >> REAL_BITS >> place & 1 == 1);
+        let kinds: Vec<_> = places
             .enumerate()
-            .map(|(i, &kind)| (kind, (base >> (16 + 4 * i) & 15) as usize));
-        Base::name(std::iter::once((StringType::REAL, (base & 0xffff) as usize)).chain(others))
+            .filter_map(|(before, place)| self.rules.kinds.get(place as usize - before))
+            .collect();
+        let others = kinds.chunk_by(|a, b| a == b).map(|same| (*same[0], same.len()));
+        Base::name(std::iter::once((StringType::REAL, (base % (1 << REAL_BITS)) as usize)).chain(others))
     }
 }

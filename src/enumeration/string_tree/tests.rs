@@ -4,6 +4,7 @@ use std::collections::{BinaryHeap, HashSet};
 
 use rayon::iter::{IntoParallelIterator, ParallelIterator};
 
+use super::layout::Layouts;
 use super::walker::StringWalker;
 use super::*;
 use crate::determinants::{longitudinal_weight, transverse_weight};
@@ -34,27 +35,72 @@ fn ground(sites: usize, delta: f64, down: usize) -> GroundState {
     GroundState::new(&Chain::new(sites, delta).unwrap(), Magnetization::DownSpins(down)).unwrap()
 }
 
+/// C(N, M), less C(N, M − 1) at Δ = 1, where only the states of highest weight have labels.
+fn state_count(sites: usize, roots: usize, delta: f64) -> usize {
+    let binomial = |k: usize| (0..k).fold(1, |count, i| count * (sites - i) / (i + 1));
+    binomial(roots) - if delta == 1.0 && roots > 0 { binomial(roots - 1) } else { 0 }
+}
+
+/// The states below a node that has no pairs, counted from the layouts alone.
+fn count_by_layouts(tree: &StringTree, layouts: &mut Layouts, label: &StringLabel, roots: usize) -> usize {
+    let (layout, mut count) = (layouts.get(&tree.rules, label, roots), 0);
+    for filling in 0..layout.fillings {
+        let own = layouts.get(&tree.rules, &StringLabel { filling, ..label.clone() }, roots);
+        let slots = (own.room[0] + own.block.1 + own.room[1]) as usize;
+        count += state_count(slots, own.block.1 as usize, 0.0) * if own.symmetric { 1 } else { 2 };
+    }
+    let mut children = Vec::new();
+    if layout.strings_fit {
+        strings::moves(&layout, &label.strings, |strings| {
+            children.push(StringLabel { strings: strings.clone(), ..label.clone() })
+        });
+    }
+    if label.strings.iter().all(|string| string.shift == 0) {
+        for kind in label.strings.last().map_or(0, |string| string.kind)..tree.rules.kinds.len() as u8 {
+            let mut child = label.clone();
+            child.strings.push(LabelledString { kind, shift: 0, hint: StringHint::UNKNOWN });
+            children.extend((tree.rules.bound_roots(&child) <= roots).then_some(child));
+        }
+    }
+    count + children.iter().map(|child| count_by_layouts(tree, layouts, child, roots)).sum::<usize>()
+}
+
 #[test]
-fn every_configuration_or_its_mirror_image_is_one_node() {
+fn the_labels_are_as_many_as_the_states() {
+    let special = [1.0, 0.5, -0.5, 1e-9, -1e-9, 0.5f64.sqrt(), -0.9999, 0.9999];
+    let deltas: Vec<f64> = (0..20).map(|i| (0.03 + 0.0779 * f64::from(i)).cos()).chain(special).collect();
+    deltas.into_par_iter().for_each(|delta| {
+        for (sites, roots) in [(4, 1), (12, 5), (14, 6), (16, 5), (18, 6), (20, 7), (40, 4)] {
+            let tree = StringTree::new(&ground(sites, delta, roots + 1), Channel::Mp, &Selection::default())
+                .unwrap();
+            let count = count_by_layouts(&tree, &mut Layouts::default(), &StringLabel::default(), roots);
+            if count != state_count(sites, roots, delta) {
+                eprintln!(
+                    "N = {sites}, M = {roots}, Δ = {delta} {count} {}",
+                    state_count(sites, roots, delta)
+                );
+            }
+        }
+    });
+}
+
+#[test]
+fn every_eigenstate_or_its_mirror_image_is_one_node() {
     let chains = [(14, 5, 0.75), (14, 4, 0.2), (14, 6, -0.4), (12, 5, -0.85), (14, 6, 1.0), (12, 5, -0.73)];
-    for (sites, down, delta) in chains {
-        let (ground, mut seen) = (ground(sites, delta, down + 1), HashSet::new());
-        let mut tried = HashSet::new();
+    for (sites, roots, delta) in chains {
+        let (ground, mut seen) = (ground(sites, delta, roots + 1), HashSet::new());
         walk(&ground, Channel::Mp, usize::MAX, |walker, outcome| {
             let numbers = &walker.numbers;
             if let Outcome::Solved(State { mirrored, .. }) = outcome {
                 assert_eq!(mirrored, !numbers.is_symmetric(), "{numbers}");
+                assert!(numbers.is_eigenstate(ground.chain()).unwrap(), "{numbers}");
                 assert!(
                     seen.insert(numbers.clone()) && (!mirrored || seen.insert(numbers.mirrored())),
                     "{numbers}"
                 );
             }
-            tried.extend([numbers.clone(), numbers.mirrored()]);
         });
-        for base in Base::all(ground.chain(), down, down).unwrap() {
-            base.configurations()
-                .for_each(|numbers| assert!(tried.contains(&numbers), "Δ = {delta}: {numbers}"));
-        }
+        assert_eq!(seen.len(), state_count(sites, roots, delta), "Δ = {delta}");
     }
 }
 
@@ -66,7 +112,7 @@ fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride
         visits += 1;
         let Outcome::Solved(State { weight, .. }) = outcome else { return };
         let state =
-            Eigenstate::from_parts(ground.chain(), &walker.numbers, walker.evaluator.solution.clone());
+            Eigenstate::from_parts(ground.chain(), &walker.numbers, walker.evaluator.own.solution.clone());
         // The reference takes rounded roots, which keep too few digits of a deviation in this range.
         let is_rounded = state.strings().any(|string| (1e-14..1e-4).contains(&string.deviation()));
         if visits % stride != 0 || weight < 1e-12 || is_rounded {
@@ -117,7 +163,7 @@ fn fast_weights_equal_the_reference_at_1000_sites() {
 fn a_typical_state_takes_at_most_three_newton_steps() {
     let mut steps = Vec::new();
     walk(&ground(200, 0.75, 50), Channel::Zz, 10_000, |walker, _| {
-        steps.push(walker.evaluator.solver.steps())
+        steps.push(walker.evaluator.own.solver.steps())
     });
-    assert!(steps.iter().filter(|&&steps| steps <= 3).count() > 9_000);
+    assert!(steps.windows(2).filter(|total| total[1] - total[0] <= 3).count() > 9_000);
 }

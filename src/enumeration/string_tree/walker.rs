@@ -1,20 +1,17 @@
 //! A visit to one node: solve it, and queue its children.
 
-use std::f64::consts::TAU;
-
 use arrayvec::ArrayVec;
 
 use super::forecast::{
     Outlook, birth_ratio, first_birth, forecast_margin, mass, outlook, sampling_margin, step_ratios,
 };
-use super::label::{Forecast, LabelledString, MAX_PAIRS, MAX_STRINGS, Side, StringLabel};
-use super::layout::Layout;
+use super::label::{Forecast, LabelledString, MAX_STRINGS, Side, StringLabel};
+use super::layout::{Layout, Layouts};
 use super::pairs::{Mirror, Step, mirror, steps};
-use super::{StringTree, strings};
+use super::{MAX_KINDS, StringTree, UNTRIED, strings};
 use crate::Evaluator;
 use crate::bethe::SolveError;
-use crate::bethe::guess::{Hints, StringHint};
-use crate::bethe::solver::Start;
+use crate::bethe::guess::{Hints, Start, StringHint};
 use crate::enumeration::tree::{Children, Outcome, Priority, State, Walker};
 use crate::strings::QuantumNumbers;
 
@@ -31,8 +28,7 @@ const PACKED_GAIN: f64 = 10.0;
 const RARITY: f64 = 8.0;
 /// The largest shift of an edge that is believed.
 const MAX_SHIFT: f64 = 3.0;
-/// This many states in a row are forecast and not solved outside a window of momenta, or get no fallbacks
-/// after a failure.
+/// This many states in a row are forecast and not solved outside a window of momenta.
 const MAX_AGE: u8 = 3;
 
 pub(super) struct StringWalker<'a> {
@@ -43,24 +39,28 @@ pub(super) struct StringWalker<'a> {
     pub numbers: QuantumNumbers,
     /// For each string of `numbers`, its place in the label.
     order: ArrayVec<usize, MAX_STRINGS>,
+    layouts: Layouts,
     bytes: Vec<u8>,
 }
 
 impl Walker for StringWalker<'_> {
     fn visit(&mut self, node: &[u8], priority: Priority, children: &mut Children) -> Outcome {
         let tree = self.tree;
+        if node == UNTRIED {
+            return Outcome::LeftOut { cause: SolveError::Untried, estimate: priority.weight() };
+        }
         let Some(mut label) = StringLabel::decode(node) else { return Outcome::Passed };
-        let roots = self.evaluator.context.transition.sectors[usize::from(label.sector)].roots;
-        let layout = tree.rules.layout(&label, roots, &tree.pinnable);
+        let roots = self.evaluator.transition().sectors[usize::from(label.sector)].roots;
+        let layout = self.layouts.get(&tree.rules, &label, roots);
         let (mut outcome, mut below) = (Outcome::Passed, 0.0);
-        if layout.fits {
+        if layout.fillings > 0 {
             layout.write(&tree.rules, &label, &mut self.numbers, &mut self.order);
-            let k = self.evaluator.context.transition.momentum(&self.numbers);
+            let k = self.evaluator.transition().momentum(&self.numbers);
             outcome = self.solve(&mut label, &layout, k);
             let is_sound = !matches!(outcome, Outcome::LeftOut { .. });
             below = self.add_pairs(&mut label, &layout, k, is_sound, children);
         }
-        if label.pairs.is_empty() {
+        if label.pairs.is_empty() && label.filling == 0 {
             self.add_strings(&mut label, &layout, roots, priority.weight(), below, children);
         }
         outcome
@@ -86,6 +86,7 @@ impl<'a> StringWalker<'a> {
             factors,
             numbers: QuantumNumbers::default(),
             order: ArrayVec::new(),
+            layouts: Layouts::default(),
             bytes: Vec::new(),
         }
     }
@@ -98,19 +99,14 @@ impl<'a> StringWalker<'a> {
             label.forecast.age += 1;
             return Outcome::Passed;
         }
-        // Where the fallbacks have just failed they will mostly fail again, so they rest for a few generations.
-        let rest = if tree.distances.is_some() { 0 } else { label.forecast.age };
         label.forecast.age = 0;
         let role = if tree.free.is_some() { Mirror::Own } else { mirror(layout, label) };
-        let (omega, weight) = match self.line(label, layout, k, rest > 0) {
+        let (omega, weight) = match self.line(label, layout, k) {
             Ok(line) => line,
             Err(cause) => {
                 // The hardest states are at the start of a run, and can hide a heavy one for many steps.
-                // Beyond the limits most labels name no state at all.
-                let steps =
-                    label.pairs.last().filter(|_| !layout.beyond).map_or(0, |pair| pair.particle + pair.hole);
+                let steps = label.pairs.last().map_or(0, |pair| pair.particle + pair.hole);
                 label.forecast.weight *= UNSOLVED.max(1.0 - 1.0 / f64::from(steps));
-                label.forecast.age = if label.pairs.is_empty() { 0 } else { (rest + 1) % (MAX_AGE + 1) };
                 if role == Mirror::Guide || self.numbers.is_odd() == Some(true) {
                     return Outcome::Passed;
                 }
@@ -130,7 +126,7 @@ impl<'a> StringWalker<'a> {
         if role == Mirror::Guide || holes > tree.max_holes {
             return Outcome::Passed;
         }
-        let weight = self.evaluator.context.transition.lowered_ground(&self.numbers).unwrap_or(weight);
+        let weight = self.evaluator.transition().lowered_ground(&self.numbers).unwrap_or(weight);
         let base = StringTree::base_code(label, self.numbers.real.len());
         Outcome::Solved(State {
             k: k as u32,
@@ -143,14 +139,8 @@ impl<'a> StringWalker<'a> {
     }
 
     /// ω and the weight.
-    fn line(
-        &mut self,
-        label: &mut StringLabel,
-        layout: &Layout,
-        k: usize,
-        hasty: bool,
-    ) -> Result<(f64, f64), SolveError> {
-        let transition = &self.evaluator.context.transition;
+    fn line(&mut self, label: &mut StringLabel, layout: &Layout, k: usize) -> Result<(f64, f64), SolveError> {
+        let transition = self.evaluator.transition();
         let sector = usize::from(label.sector);
         if let Some(free) = &self.tree.free {
             let changes =
@@ -167,33 +157,17 @@ impl<'a> StringWalker<'a> {
         };
         let hints =
             Hints { edges: (!label.pairs.is_empty()).then(|| Side::BOTH.map(edge)), strings: &strings };
-        let (omega, reduced) = self.evaluator.evaluate(sector, &self.numbers, Start::Hinted(hints), hasty)?;
-        let roots = &self.evaluator.solution.roots;
-        for (&i, string) in self.order.iter().zip(&roots.strings) {
-            label.strings[i].hint = StringHint::of(&self.tree.rules.regime, roots, string);
-        }
-        label.forecast = Forecast {
-            weight: reduced,
-            shifts: Side::BOTH.map(|side| self.edge_shift(layout, side)),
-            age: 0,
+        let (omega, reduced) = self.evaluator.evaluate(sector, &self.numbers, Start::Hinted(hints))?;
+        let found = self.evaluator.warm_start();
+        self.order.iter().zip(&found.strings).for_each(|(&i, &hint)| label.strings[i].hint = hint);
+        // How many slots each end of the packed block is outside the ground state's last root.
+        let shift = |side: Side| {
+            let beyond =
+                found.edges.map_or(0.0, |edges| f64::from(layout.end(side)) / 2.0 - edges[side as usize]);
+            (f64::from(side.sign()) * beyond).clamp(-MAX_SHIFT, MAX_SHIFT)
         };
+        label.forecast = Forecast { weight: reduced, shifts: Side::BOTH.map(shift), age: 0 };
         Ok((omega, reduced * self.evaluator.momentum_factor(sector, k)))
-    }
-
-    /// How many slots one end of the packed block is outside the ground state's last root.
-    fn edge_shift(&self, layout: &Layout, side: Side) -> f64 {
-        let (ground, sea) = (&self.evaluator.context.ground.roots.sea, &self.evaluator.solution.roots.sea);
-        if ground.count == 0 || sea.count == 0 {
-            return 0.0;
-        }
-        let sign = f64::from(side.sign());
-        let edge = sign * ground.x[ground.count - 1];
-        let from_end = |i: usize| if side == Side::Left { i } else { sea.count - 1 - i };
-        let distance = |i: usize| (sea.x[from_end(i)] - edge).abs();
-        let nearest = from_end((1..sea.count).take_while(|&i| distance(i) < distance(i - 1)).count());
-        let between = self.evaluator.solver.slopes()[nearest] * (edge - sea.x[nearest]) / TAU;
-        (sign * (f64::from(layout.end(side) - self.numbers.real[nearest]) / 2.0 - between))
-            .clamp(-MAX_SHIFT, MAX_SHIFT)
     }
 
     fn push(&mut self, label: &StringLabel, peak: f64, mass: f64, children: &mut Children) {
@@ -216,13 +190,17 @@ impl<'a> StringWalker<'a> {
             if label.pairs.is_empty() { forecast_margin(tree.rules.sites, layout, label) } else { 1.0 };
         let least =
             if is_sound && label.pairs.is_empty() { own.weight * first_birth(parent_margin) } else { 0.0 };
-        let steps: ArrayVec<Step, 6> = steps(layout, label, tree.max_holes.min(MAX_PAIRS)).collect();
+        let steps: ArrayVec<Step, 6> = steps(layout, label, tree.max_holes).collect();
         for step in steps {
             let ratio = match step {
                 Step::Particle => ratios[0],
                 Step::Hole => ratios[1],
                 Step::Birth(particle, hole) => birth_ratio(layout, label, [particle, hole], is_sound),
             };
+            if matches!(step, Step::Birth(..)) && label.pairs.is_full() {
+                children.push(UNTRIED, own.weight * ratio, own.weight * ratio);
+                continue;
+            }
             step.apply(label);
             if mirror(layout, label) != Mirror::Other {
                 let k = (k as i32 + step.momentum(layout, &label.pairs[label.pairs.len() - 1]))
@@ -272,15 +250,20 @@ impl<'a> StringWalker<'a> {
     ) {
         let tree = self.tree;
         let weight = label.forecast.weight * self.factors[usize::from(label.sector)][tree.rules.sites / 4];
-        let can_move = |string: &&LabelledString| string.pinned.is_none() && layout.slots(string.kind) > 1;
+        let can_move = |string: &&LabelledString| layout.slots(string.kind) > 1;
         let moving = label.strings.iter().filter(can_move).count();
         let places_ahead = |string: &LabelledString| {
             f64::from((layout.slots(string.kind) / 2).saturating_sub(string.shift.unsigned_abs()) + 1)
         };
         let peak = (weight * forecast_margin(tree.rules.sites, layout, label).max(PACKED_GAIN))
             .max(priority * KEPT_BY_STRINGS[usize::from(moving > 1)]);
+        let mut child = label.clone();
+        for filling in 1..layout.fillings {
+            child.filling = filling;
+            self.push(&child, peak, (PACKED_GAIN * (weight + below)).max(peak), children);
+        }
+        child.filling = 0;
         if layout.strings_fit {
-            let mut child = label.clone();
             let places: f64 = label.strings.iter().filter(can_move).map(places_ahead).product();
             let total = PACKED_GAIN * places * (weight + below);
             strings::moves(layout, &label.strings, |strings| {
@@ -289,15 +272,28 @@ impl<'a> StringWalker<'a> {
             });
         }
         if tree.chosen.is_none() && label.strings.iter().all(|string| string.shift == 0) {
-            let mut child = label.clone();
-            child.strings.iter_mut().for_each(|string| string.hint = StringHint::UNKNOWN);
-            for string in strings::larger_bases(&tree.rules, &tree.pinnable, label, roots) {
-                let rarity = RARITY.powi(-1 - tree.rules.kind(&string).length() as i32);
-                child.strings.push(string);
-                child.forecast.weight = priority * rarity / (tree.rules.sites as f64).powi(3);
-                self.push(&child, priority * rarity, priority * rarity, children);
-                child.strings.pop();
+            self.add_bases(label, roots, priority, children);
+        }
+    }
+
+    /// Adds the bases with one more string than `label`, which is the first state of its own base. Strings are added
+    /// in the order of their types, so each base has one parent.
+    fn add_bases(&mut self, label: &StringLabel, roots: usize, priority: f64, children: &mut Children) {
+        let (rules, mut child) = (&self.tree.rules, label.clone());
+        child.strings.iter_mut().for_each(|string| string.hint = StringHint::UNKNOWN);
+        let (spare, last) =
+            (roots - rules.bound_roots(label), label.strings.last().map_or(0, |string| string.kind));
+        for (index, kind) in
+            rules.kinds.iter().enumerate().skip(last.into()).filter(|(_, kind)| kind.length() <= spare)
+        {
+            let expected = priority * RARITY.powi(-1 - kind.length() as i32);
+            if index >= MAX_KINDS || child.strings.is_full() {
+                return children.push(UNTRIED, expected, expected);
             }
+            child.strings.push(LabelledString { kind: index as u8, shift: 0, hint: StringHint::UNKNOWN });
+            child.forecast.weight = expected / (rules.sites as f64).powi(3);
+            self.push(&child, expected, expected, children);
+            child.strings.pop();
         }
     }
 }

@@ -262,3 +262,28 @@ vectorized! {
         }
     }
 }
+
+vectorized! {
+    /// The largest modulus where `live` is 1, or NaN if there is one.
+    pub(crate) fn largest(isa: Q, values: &[f64], live: &[f64]) -> f64 {
+        let (mut most, mut check) = (isa.wide(0.0), isa.wide(0.0));
+        for (value, live) in blocks(values).iter().zip(blocks(live)) {
+            let size = isa.load(value).magnitude() * isa.load(live);
+            (most, check) = (most.larger(size), size.fma(isa.wide(0.0), check));
+        }
+        let [low, high] = most.halves();
+        let [a, b, c, d] = low.larger(high).array();
+        a.larger(b).larger(c.larger(d)) + check.total()
+    }
+}
+
+vectorized! {
+    /// Σ |aⱼ| over a padded array.
+    pub(crate) fn total_magnitude(isa: Q, values: &[f64]) -> f64 {
+        let mut sum = isa.wide(0.0);
+        for value in blocks(values) {
+            sum = sum + isa.load(value).magnitude();
+        }
+        sum.total()
+    }
+}

@@ -7,8 +7,8 @@
 
 use std::f64::consts::PI;
 
-use crate::chain::regime::Regime;
-use crate::strings::StringType;
+use super::Chain;
+use super::regime::Regime;
 
 /// The least distance in ζ to the first neighbour. Rounding costs 10⁻¹³ over it, and the extrapolation its cube.
 const STEP: f64 = 1e-5;
@@ -18,6 +18,8 @@ const FREE_FERMION_STEP: f64 = 1e-4;
 const MAX_DENOMINATOR: u32 = 64;
 /// Up to this denominator complete strings carry real weight. Rounding grows with the chain, and so does their step.
 const HEAVY_DENOMINATOR: u32 = 8;
+/// Weights whose second difference is this share of them have a third difference of about its 3/2 power.
+const SMOOTH: f64 = 1e-4;
 
 /// How a limit is taken.
 #[derive(Clone, Copy, Debug)]
@@ -40,20 +42,24 @@ impl Approach {
         })
     }
 
-    /// The Δ at one, two and three steps.
-    pub fn neighbours(self, regime: &Regime) -> [f64; 3] {
-        [1.0, 2.0, 3.0].map(|steps| (regime.zeta + steps * self.step).cos())
+    /// The chains at one, two and three steps.
+    pub fn neighbours(self, chain: &Chain) -> [Chain; 3] {
+        [1.0, 2.0, 3.0].map(|steps| Chain { delta: (chain.delta.acos() + steps * self.step).cos(), ..*chain })
     }
 
-    /// Whether the weights at the neighbours are smooth enough to be those of one state. Their second difference
-    /// is the error of a linear extrapolation, and far above that of the quadratic one.
-    pub fn is_same_state(self, [near, middle, far]: [f64; 3]) -> bool {
-        (near - 2.0 * middle + far).abs() <= self.step.abs() * near + f64::EPSILON
+    /// The limit of the weights at the neighbours, if they are smooth enough to be those of one state. Their second
+    /// difference is the error of a linear extrapolation, and far above that of the quadratic one.
+    pub fn weight_limit(self, weights: [f64; 3]) -> Option<f64> {
+        /// A weight can vanish at the fraction, as the square of the distance from it.
+        const CURVATURE: f64 = 1e-2;
+        let [near, middle, far] = weights;
+        let allowed = SMOOTH * near + CURVATURE * self.step * self.step;
+        ((near - 2.0 * middle + far).abs() <= allowed).then(|| extrapolate(weights).max(0.0))
     }
 
-    /// Whether a string is complete within a step: sin nζ = 0, so that it has no energy and no momentum.
-    pub fn is_complete(self, regime: &Regime, kind: StringType) -> bool {
-        (kind.length() as f64 * regime.zeta).sin().abs() < kind.length() as f64 * self.step.abs()
+    /// Whether a string of this length is complete within a step: sin nζ = 0, so that it has no energy and no momentum.
+    pub fn is_complete(self, regime: &Regime, length: usize) -> bool {
+        (length as f64 * regime.zeta).sin().abs() < length as f64 * self.step.abs()
     }
 }
 

@@ -1,0 +1,104 @@
+//! A term in the Bethe equations under which the string hypothesis is exact.
+//!
+//! Add K sites to the chain, with real inhomogeneities, half of them at c + ξ and half at c − ξ. For large K and ξ
+//! they add one term to the counting function:
+//!
+//! Z(u) = N θ₁(u) + r sh 2(u − c) − Σₖ θ₂(u − uₖ).
+//!
+//! It draws the roots toward c, and makes every deviation δ exponentially small in r. So for large r each set of
+//! quantum numbers has exactly one solution, of ideal strings, and Newton's method finds it. For every r the
+//! transfer matrices are normal and their joint spectrum is simple. So as r falls to zero no two solutions meet, and
+//! none turns back: each either becomes an eigenstate of the chain, or sends roots to infinity.
+//!
+//! This *defines* the quantum numbers of an eigenstate, however deformed its strings are. Each eigenstate has exactly
+//! one set of them, which does not depend on c.
+
+use num_complex::Complex64;
+
+use super::equations::Equations;
+use super::point::Point;
+use super::prepared::PreparedChain;
+use super::roots::{RootSet, Sea};
+use super::rows::{Differences, SeaEquations};
+use crate::chain::regime::Regime;
+use crate::numeric::lanes::{Block, Float, blocks, blocks_mut, vectorized};
+use crate::numeric::padded::Padded;
+
+/// The term r sh 2(u − c).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Confinement {
+    /// r.
+    pub strength: f64,
+    /// c.
+    pub center: f64,
+}
+
+impl Confinement {
+    /// Whether confined ideal strings are solved well enough to be released, given the largest `residual` in radians
+    /// and the `distance` of the next step. The release corrects errors that are far larger.
+    pub fn is_settled(residual: f64, distance: f64) -> bool {
+        const SETTLED: f64 = 1e-2;
+        residual < SETTLED && distance < SETTLED
+    }
+
+    /// Adds the term to evaluated `equations`. It also writes its derivative in r, at the real roots and at the members.
+    pub fn add_to(
+        self,
+        regime: &Regime,
+        roots: &RootSet,
+        equations: &mut Equations,
+        on_sea: &mut Padded,
+        on_members: &mut Vec<Complex64>,
+    ) {
+        let center = Point::on_axis(regime, self.center);
+        on_sea.resize(roots.sea.x.len());
+        confine_sea(
+            regime,
+            (self.strength, &center),
+            &roots.sea,
+            &mut equations.sea,
+            &mut equations.bending,
+            on_sea,
+        );
+        on_members.clear();
+        for (c, (member, counting)) in roots.members.iter().zip(&mut equations.members).enumerate() {
+            let z = member.minus(&center, regime);
+            let (sh, ch) = (z.sh(0), z.ch());
+            on_members.push(2.0 * sh * ch);
+            let term = 2.0 * self.strength * sh * ch;
+            counting.principal += term.re;
+            counting.imaginary += term.im;
+            equations.gaudin.strings.add(c, c, 2.0 * self.strength * (ch * ch + regime.curvature * sh * sh));
+        }
+    }
+
+    /// Roughly the slope of the counting function at the centre.
+    pub fn density(self, prepared: &PreparedChain) -> f64 {
+        prepared.density() + 2.0 * self.strength
+    }
+
+    /// Roughly where the confinement moves a root that is at `x` without it.
+    pub fn squeezed(self, prepared: &PreparedChain, x: f64) -> f64 {
+        let (regime, share) = (&prepared.regime, prepared.density() / self.density(prepared));
+        self.center + regime.inverse_sh(2.0 * (x - self.center) * share) / 2.0
+    }
+}
+
+vectorized! {
+    fn confine_sea(isa: Q, regime: &Regime, confinement: (f64, &Point), sea: &Sea, equations: &mut SeaEquations, bending: &mut [f64], terms: &mut [f64]) {
+        let (strength, center) = (isa.wide(confinement.0), confinement.1);
+        let curvature = isa.wide(regime.curvature);
+        let (residuals, slopes) = (blocks_mut(&mut equations.residual), blocks_mut(&mut equations.slope));
+        let (bendings, terms) = (blocks_mut(bending), blocks_mut(terms));
+        for (b, ((exp, y), live)) in blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(&sea.live)).enumerate() {
+            let z = Differences::new(isa, center, exp, y);
+            let factor = isa.wide(2.0) * isa.load(live) / (z.scale * z.scale);
+            let unit = -z.gap * z.mean * factor;
+            let (term, slope) = (unit * strength, z.mean.fma(z.mean, curvature * z.gap * z.gap) * factor * strength);
+            let own = isa.load(&slopes[b]);
+            let bent = isa.load(&bendings[b]) * own.magnitude() - isa.wide(4.0) * curvature * term;
+            bendings[b] = (bent / (own.magnitude() + slope)).block();
+            (terms[b], residuals[b], slopes[b]) = (unit.block(), (isa.load(&residuals[b]) + term).block(), (own + slope).block());
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! When Newton's method has converged, when it should give up, and how accurate each of its steps needs to be.
+
+use crate::numeric::chebyshev::FULL_DIGITS;
+
+/// The error of the low-rank kernel in a determinant.
+pub(crate) const DETERMINANT_TOLERANCE: f64 = 3e-11;
+/// The error that rounding leaves. An error is the largest residual over N.
+const NOISE: f64 = 2e-14;
+/// The roots have converged when a step moves them by less than this in all. The Gaudin determinant is
+/// taken before that step, so this is also its relative error.
+pub(super) const LAST_STEP: f64 = 1e-10;
+/// A string whose equation has a smaller slope, once all other roots have followed it, magnifies every error
+/// in the determinant. Its state is solved with all the digits that there are.
+const SOFT: f64 = 0.2;
+/// After this many steps at the level of rounding, more of them gain nothing.
+const POLISHING_STEPS: usize = 3;
+/// A start that is any good halves the error within this many steps, even while a deviation doubles in each.
+const PATIENCE: usize = 7;
+/// The other roots settle around a held string in three or four steps, if they do at all.
+const MOST_WAITING: usize = 8;
+/// The digits of the first step, which only has to improve on a guess.
+const FIRST_DIGITS: f64 = 4.0;
+/// The Jacobian is never rougher than this, so that every step gains at least two digits.
+const ROUGHEST_JACOBIAN: f64 = 0.01;
+
+/// What to do after a linear step has been found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Verdict {
+    Continue,
+    Converged,
+    Stalled,
+}
+
+/// The course of one run of Newton's method.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Convergence {
+    /// The error at which one more step is expected to be the last.
+    nearly_solved: f64,
+    /// The digits that the sums over the sea should keep in the next step.
+    pub digits: f64,
+    /// The smallest slope of a string's equation in the step before, and at most 1.
+    slope: f64,
+    polishing_steps: usize,
+    /// The steps in a row that have held a soft string.
+    waited: usize,
+    /// The error when it was last halved, and the steps since.
+    best: (f64, usize),
+}
+
+impl Convergence {
+    pub fn new(roots: usize) -> Self {
+        /// A few roots at the edges move as much as this many in the bulk.
+        const EDGE_ROOTS: usize = 10;
+        Self {
+            nearly_solved: (2.0 * LAST_STEP / (roots + EDGE_ROOTS) as f64).max(NOISE),
+            digits: FIRST_DIGITS,
+            slope: 1.0,
+            polishing_steps: 0,
+            waited: 0,
+            best: (f64::INFINITY, 0),
+        }
+    }
+
+    fn is_last(&self, error: f64) -> bool {
+        self.digits >= FULL_DIGITS && error < self.nearly_solved
+    }
+
+    /// The relative accuracy that the Gaudin matrix needs at this `error`.
+    pub fn tolerance(&self, error: f64) -> f64 {
+        match self.is_last(error) {
+            true if self.slope < SOFT => f64::EPSILON,
+            true => DETERMINANT_TOLERANCE,
+            // A step squares the error if the Jacobian is good to the size of the error. It need not leave less
+            // than a tenth of `nearly_solved`.
+            false => self.slope * error.max(0.1 * self.nearly_solved / error).min(ROUGHEST_JACOBIAN),
+        }
+    }
+
+    /// Judges a step that holds a soft string while the other roots settle. Those steps need all digits.
+    pub fn wait(&mut self) -> Verdict {
+        (self.digits, self.waited) = (FULL_DIGITS, self.waited + 1);
+        if self.waited < MOST_WAITING { Verdict::Continue } else { Verdict::Stalled }
+    }
+
+    /// Judges a step that would move the roots by `distance` in all. `slope` is the smallest pivot of the strings.
+    pub fn judge(&mut self, error: f64, distance: f64, slope: f64) -> Verdict {
+        let (is_last, was_soft) = (self.is_last(error), self.slope < SOFT);
+        (self.slope, self.waited) = (slope.min(1.0), 0);
+        self.polishing_steps += usize::from(is_last);
+        let is_polished = self.polishing_steps > POLISHING_STEPS;
+        let is_sharp = if self.slope < SOFT {
+            was_soft && (error < NOISE / 4.0 || is_polished)
+        } else {
+            distance < LAST_STEP || error < NOISE || is_polished
+        };
+        if is_last && is_sharp {
+            return Verdict::Converged;
+        }
+        // The next error is the square of this one, and the step from there should square it again.
+        self.digits = (2.0 - 4.0 * error.log10()).max(self.digits);
+        self.best = if error < self.best.0 / 2.0 { (error, 0) } else { (self.best.0, self.best.1 + 1) };
+        if error.is_finite() && self.best.1 < PATIENCE { Verdict::Continue } else { Verdict::Stalled }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The step at which a run with these errors ends, and how.
+    fn ending(errors: impl IntoIterator<Item = f64>, slope: f64) -> Option<(usize, Verdict)> {
+        let mut course = Convergence::new(50);
+        let verdicts = errors.into_iter().map(|error| course.judge(error, 10.0 * error, slope));
+        verdicts.enumerate().find(|&(_, verdict)| verdict != Verdict::Continue)
+    }
+
+    #[test]
+    fn quadratic_convergence_ends_at_the_first_error_near_rounding() {
+        assert_eq!(ending([1e-3, 1e-6, 1e-12, 1e-15], 1.0), Some((2, Verdict::Converged)));
+    }
+
+    #[test]
+    fn a_start_that_is_already_exact_is_evaluated_with_all_digits_first() {
+        assert_eq!(ending([0.0; 3], 1.0), Some((1, Verdict::Converged)));
+    }
+
+    #[test]
+    fn a_soft_string_is_solved_down_to_rounding() {
+        assert_eq!(ending([1e-3, 1e-6, 1e-12, 1e-15], 0.01), Some((3, Verdict::Converged)));
+        let mut course = Convergence::new(50);
+        course.judge(1e-6, 1e-5, 0.01);
+        assert_eq!(course.tolerance(1e-12), f64::EPSILON);
+    }
+
+    #[test]
+    fn a_cycle_or_a_nan_stalls() {
+        assert_eq!(ending([0.1, 0.07].into_iter().cycle().take(99), 1.0), Some((PATIENCE, Verdict::Stalled)));
+        assert_eq!(ending([0.1, f64::NAN], 1.0), Some((1, Verdict::Stalled)));
+    }
+}

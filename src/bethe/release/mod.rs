@@ -1,0 +1,318 @@
+//! Follows a solution of the Bethe equations while its [confinement](super::confinement) changes.
+//!
+//! On the way strings deform, exchange roots and fall apart, and two roots can meet on an axis and leave it as a
+//! conjugate pair. So the roots here are [free](free) of their labels: the equations hold modulo 2π, and the
+//! small steps alone keep the solution the same. Each step predicts along the tangent, and Newton's method corrects.
+
+mod free;
+mod linear;
+mod motion;
+mod passage;
+
+use std::mem::swap;
+
+use num_complex::Complex64;
+
+use self::free::FreeRoots;
+use self::linear::Linearizer;
+use self::motion::Waypoint;
+use super::SolveError;
+use super::confinement::Confinement;
+use super::newton::Converged;
+use super::prepared::PreparedChain;
+use super::roots::RootSet;
+use crate::numeric::scaled::Scaled;
+
+/// How closely a path is followed. Errors are in radians, and two solutions are about 2π apart.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Care {
+    /// The path starts from ideal strings whose deviations are this small against the distance to any rival root.
+    pub nearly_ideal: f64,
+    /// A prediction with a larger error could have landed nearer to another solution.
+    largest_miss: f64,
+    /// A correction for an error under this is added to the next prediction, without a check of its own. Steps
+    /// are sized to miss by about as much.
+    on_path: f64,
+    /// No prediction changes a factor of the equations by more than this share of itself.
+    largest_move: f64,
+}
+
+impl Care {
+    pub const QUICK: Self = Self { nearly_ideal: 0.02, largest_miss: 1.2, on_path: 0.3, largest_move: 0.7 };
+    pub const CLOSE: Self = Self { nearly_ideal: 2e-3, largest_miss: 0.6, on_path: 0.1, largest_move: 0.5 };
+    pub const UTMOST: Self = Self { nearly_ideal: 1e-5, largest_miss: 0.2, on_path: 0.01, largest_move: 0.3 };
+    /// The level to which a waypoint is corrected once a step from it has been refused.
+    const AFTER_REFUSAL: f64 = 0.1;
+}
+
+/// The first step, as a change of ln r.
+const FIRST_STEP: f64 = 0.4;
+/// A step that would remove more than this share of the confinement removes all of it.
+const LAST_SHARE: f64 = 0.85;
+/// A refused step is tried again at this share of its length. It is not a half, so that it does not land on the
+/// same singular point from the next waypoint.
+const RETREAT: f64 = 0.4;
+/// A step this short means that rounding, not curvature, is in the way.
+const SHORTEST_STEP: f64 = 1e-9;
+/// A root this many decay lengths out has escaped: its phases are within 10⁻¹¹ of their limits.
+const ESCAPED: f64 = 13.0;
+/// A string can have to pass each real root, in a few dozen steps each. This is far more.
+const MOST_STEPS_PER_ROOT: usize = 200;
+/// The digits of the sums over the sea on the way, and the accuracy of the Gaudin matrix, if no string is soft.
+const ROUGH_DIGITS: f64 = 7.0;
+const ROUGH_TOLERANCE: f64 = 1e-3;
+/// From an error under this, rough steps gain no more, and exact ones take over.
+const NEARLY_POLISHED: f64 = 1e-2;
+/// An error under this leaves a determinant all the digits that its other parts have.
+const POLISHED: f64 = 1e-11;
+/// Below this error Newton's method gains many digits in a step. If it then gains none, rounding is all that is left.
+const QUADRATIC: f64 = 1e-5;
+
+/// The scratch memory of a release.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Release {
+    linearizer: Linearizer,
+    /// The last point on the path, and the one that is being tried.
+    here: Waypoint,
+    trial: Waypoint,
+    corrected: FreeRoots,
+    /// The evaluations of the equations so far, over all runs.
+    pub steps: usize,
+}
+
+impl Release {
+    /// Follows the `confined` roots, which solve the equations under `confinement` roughly, until there is no
+    /// confinement, and writes them into `roots`.
+    pub fn run(
+        &mut self,
+        prepared: &PreparedChain,
+        confinement: Confinement,
+        confined: &RootSet,
+        care: Care,
+        roots: &mut RootSet,
+    ) -> Result<Converged, SolveError> {
+        self.trial.roots.copy_from(&prepared.regime, confined);
+        let mut path = Path::start(self, prepared, roots, confinement, care)?;
+        loop {
+            if let Some(converged) = path.weaken()? {
+                return Ok(converged);
+            }
+        }
+    }
+
+    /// The reverse: confines the `rapidities` of an eigenstate, starting from a weak `confinement`, until the `roots`
+    /// are as `wanted`. It returns that confinement.
+    pub fn reverse(
+        &mut self,
+        prepared: &PreparedChain,
+        confinement: Confinement,
+        rapidities: &[Complex64],
+        roots: &mut RootSet,
+        wanted: impl Fn(&RootSet, Confinement) -> bool,
+    ) -> Result<Confinement, SolveError> {
+        self.trial.roots.copy_from_plain(&prepared.regime, rapidities);
+        let mut path = Path::start(self, prepared, roots, confinement, Care::QUICK)?;
+        // Its first step is one in r, not in ln r, since the path is straight while the confinement is weak.
+        path.step = FIRST_STEP / confinement.strength;
+        while !wanted(path.roots, path.confinement) {
+            path.strengthen()?;
+        }
+        Ok(path.confinement)
+    }
+
+    /// After a run: each root, in the order in which it started, and ln |δ| of its link to the next one in that order.
+    pub fn in_first_order<'a>(
+        &'a self,
+        prepared: &'a PreparedChain,
+    ) -> impl Iterator<Item = (Complex64, f64)> + 'a {
+        let roots = &self.trial.roots;
+        (0..roots.all.len()).map(move |a| {
+            let next = (a + 1).min(roots.all.len() - 1);
+            (roots.all[a].u, roots.log_deviation(&prepared.regime, a, next).re)
+        })
+    }
+
+    /// After a run: the place that a root of the sea had at the start, and the slope Z′ there.
+    pub fn sea_root(&self, index: usize) -> (usize, f64) {
+        (self.linearizer.sea[index], self.linearizer.equations.sea.slope[index])
+    }
+}
+
+/// One path, on its way.
+///
+/// It is smoothest in the variable v = r/(r + r₁), where r₁ is the slope of the counting function without
+/// confinement: roots move as r while it is weak, and as 1/r once it is strong.
+struct Path<'a> {
+    memory: &'a mut Release,
+    prepared: &'a PreparedChain,
+    /// The roots that were evaluated last.
+    roots: &'a mut RootSet,
+    care: Care,
+    /// The confinement at the last waypoint.
+    confinement: Confinement,
+    /// The length of the next step, as a change of ln r to first order.
+    step: f64,
+    steps_left: usize,
+}
+
+impl<'a> Path<'a> {
+    /// Starts from the trial roots of `memory`.
+    fn start(
+        memory: &'a mut Release,
+        prepared: &'a PreparedChain,
+        roots: &'a mut RootSet,
+        confinement: Confinement,
+        care: Care,
+    ) -> Result<Self, SolveError> {
+        let steps_left = MOST_STEPS_PER_ROOT * (memory.trial.roots.all.len() + 1);
+        (memory.here.softest, memory.here.stiffness) = (1.0, f64::NAN);
+        let mut path = Self { memory, prepared, roots, care, confinement, step: FIRST_STEP, steps_left };
+        path.settle(confinement, care.on_path).ok_or(SolveError::NoConvergence)?;
+        swap(&mut path.memory.here, &mut path.memory.trial);
+        Ok(path)
+    }
+
+    /// Tries one step toward no confinement, and returns the result if that is the end.
+    fn weaken(&mut self) -> Result<Option<Converged>, SolveError> {
+        let ahead = self.predict(-1.0)?;
+        if ahead.strength > 0.0 {
+            self.arrive(ahead)?;
+        } else if let Some(converged) = self.polish(ahead) {
+            return Ok(Some(converged));
+        } else {
+            self.retreat()?;
+        }
+        Ok(None)
+    }
+
+    /// Takes one step toward a stronger confinement.
+    fn strengthen(&mut self) -> Result<(), SolveError> {
+        loop {
+            let ahead = self.predict(1.0)?;
+            if self.arrive(ahead)? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Moves the trial roots one step along the tangent, and returns the confinement there.
+    fn predict(&mut self, direction: f64) -> Result<Confinement, SolveError> {
+        self.steps_left = self
+            .steps_left
+            .checked_sub(1)
+            .filter(|_| self.step > SHORTEST_STEP)
+            .ok_or(SolveError::NoConvergence)?;
+        let (regime, strength, Release { here, trial, .. }) =
+            (&self.prepared.regime, self.confinement.strength, &mut *self.memory);
+        let crossover = self.prepared.density();
+        let v = strength / (strength + crossover);
+        let room = if direction > 0.0 { LAST_SHARE / v } else { 1.0 / (1.0 - v) };
+        self.step = self.step.min(self.care.largest_move / (strength * here.tangent_length)).min(room);
+        let is_last = direction < 0.0 && self.step > LAST_SHARE * room;
+        let change = direction * if is_last { room } else { self.step };
+        let next = if is_last { 0.0 } else { v + change * v * (1.0 - v) };
+        here.predict(regime, strength * change, &mut trial.roots);
+        Ok(Confinement { strength: crossover * next / (1.0 - next), ..self.confinement })
+    }
+
+    /// Makes the predicted roots the next waypoint if they are on the path, and says whether they are.
+    fn arrive(&mut self, ahead: Confinement) -> Result<bool, SolveError> {
+        let Some(miss) = self.settle(ahead, self.care.on_path) else {
+            return self.retreat().map(|()| false);
+        };
+        if self.prepared.regime.decay_lengths(self.roots.reach()) > ESCAPED {
+            return Err(SolveError::Runaway);
+        }
+        swap(&mut self.memory.here, &mut self.memory.trial);
+        // The miss grows as the square of the step.
+        let growth = (self.confinement.strength / ahead.strength).min(1.0);
+        self.step *= growth * (self.care.on_path / miss).sqrt().min(2.0);
+        self.confinement = ahead;
+        Ok(true)
+    }
+
+    /// Shortens the step after a refusal, and makes sure that the last waypoint is not to blame.
+    fn retreat(&mut self) -> Result<(), SolveError> {
+        self.step *= RETREAT;
+        let (wanted, Release { here, trial, .. }) =
+            (Care::AFTER_REFUSAL * self.care.on_path, &mut *self.memory);
+        if here.error > wanted {
+            here.predict(&self.prepared.regime, 0.0, &mut trial.roots);
+            self.settle(self.confinement, wanted).ok_or(SolveError::NoConvergence)?;
+            swap(&mut self.memory.here, &mut self.memory.trial);
+        }
+        Ok(())
+    }
+
+    /// Linearises the equations at the trial roots, and compares their `stiffness` with an earlier one. It returns
+    /// |det Φ| · Π |δ| and their present error.
+    fn evaluate(&mut self, confinement: Confinement, accuracy: (f64, f64), stiffness: f64) -> (Scaled, f64) {
+        let Release { linearizer, trial, steps, .. } = &mut *self.memory;
+        *steps += 1;
+        let determinant =
+            linearizer.linearize(self.prepared, confinement, accuracy, stiffness, trial, self.roots);
+        (determinant, trial.error)
+    }
+
+    fn correct(&mut self) {
+        let Release { trial, corrected, .. } = &mut *self.memory;
+        trial.predict(&self.prepared.regime, 0.0, corrected);
+        swap(&mut trial.roots, corrected);
+    }
+
+    /// Corrects the trial roots until their error is under `wanted`, and returns their largest error. It gives up if
+    /// that is too large, or a correction fails to halve it.
+    fn settle(&mut self, confinement: Confinement, wanted: f64) -> Option<f64> {
+        let (mut softest, mut stiffness, mut miss) =
+            (self.memory.here.softest.min(1.0), self.memory.here.stiffness, 0.0f64);
+        // The errors of the steps that hold soft strings must fall, and so must those of the steps between them.
+        let mut allowed = [self.care.largest_miss; 2];
+        loop {
+            let accuracy = (ROUGH_DIGITS - 2.0 * softest.log10(), ROUGH_TOLERANCE * softest);
+            let error = self.evaluate(confinement, accuracy, stiffness).1;
+            let is_held = self.memory.trial.is_held;
+            if error.is_nan() || error >= allowed[usize::from(is_held)] {
+                return None;
+            }
+            miss = miss.max(error);
+            if error < wanted && !is_held {
+                return Some(miss);
+            }
+            allowed = if is_held { [allowed[0], error / 2.0] } else { [error / 2.0, self.care.largest_miss] };
+            (softest, stiffness) = (softest.min(self.memory.trial.softest), self.memory.trial.stiffness);
+            self.correct();
+        }
+    }
+
+    /// The same at the end of the path, where there is `no_confinement`, and down to rounding.
+    fn polish(&mut self, no_confinement: Confinement) -> Option<Converged> {
+        self.settle(no_confinement, NEARLY_POLISHED)?;
+        loop {
+            let before = self.memory.trial.error;
+            let was_held = self.memory.trial.is_held;
+            self.correct();
+            let (gaudin, error) =
+                self.evaluate(no_confinement, Linearizer::EXACT, self.memory.trial.stiffness);
+            let is_falling =
+                error < before / 2.0 || error < NEARLY_POLISHED && was_held != self.memory.trial.is_held;
+            self.steps_left = self.steps_left.checked_sub(1)?;
+            if is_falling && (error > POLISHED || self.memory.trial.is_held) {
+                continue;
+            }
+            if error.is_nan() || error > QUADRATIC || self.memory.trial.is_held {
+                return None;
+            }
+            self.correct();
+            let Release { linearizer, trial, .. } = &mut *self.memory;
+            linearizer.arrange(&self.prepared.regime, &trial.roots, self.roots);
+            self.roots.sea.place(&self.prepared.regime);
+            let magnification = linearizer.equations.gaudin.magnification();
+            return Some(Converged {
+                gaudin,
+                tolerance: f64::EPSILON,
+                magnification,
+                softest: trial.softest,
+            });
+        }
+    }
+}

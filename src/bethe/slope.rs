@@ -1,0 +1,34 @@
+//! The derivative of an energy in the anisotropy, which gives the correlations on one bond.
+
+use super::prepared::PreparedChain;
+use super::roots::RootSet;
+use super::solver::Solver;
+
+impl Solver {
+    /// ∂E/∂Δ at J = 1 of a state of real roots that was just solved.
+    ///
+    /// In the momenta k = θ₁ the energy is −Σ (Δ + cos k), and Δ enters the equations only through
+    /// θ₂ = 2 atan[Δ sin k₋/(cos k₊ + Δ cos k₋)], with k± = (k ± k′)/2. That form is regular at Δ = 1.
+    pub fn energy_slope(&mut self, prepared: &PreparedChain, roots: &RootSet) -> f64 {
+        let (regime, turn) = (&prepared.regime, prepared.regime.ideal(1, 0).turn);
+        // The sine and cosine of k/2, and θ₁′.
+        let magnon = |&x: &f64| {
+            let (sin, cos) = (regime.sh(x.into()).re * turn.cos, regime.ch(x.into()).re * turn.sin);
+            let size = sin.hypot(cos);
+            (sin / size, cos / size, regime.sigma / (size * size))
+        };
+        let magnons: Vec<_> = roots.sea.roots().iter().map(magnon).collect();
+        // ∂/∂Δ of the equation of root j, at fixed momenta.
+        let drift = |j: usize| {
+            let (s, c, _) = magnons[j];
+            let term = |&(t, d, _): &(f64, f64, f64)| {
+                let (sin, cos_plus, cos_minus) = (s * d - c * t, c * d - s * t, c * d + s * t);
+                2.0 * sin * cos_plus
+                    / ((regime.delta * sin).powi(2) + (cos_plus + regime.delta * cos_minus).powi(2))
+            };
+            -magnons.iter().map(term).sum::<f64>()
+        };
+        let response = self.newton.response(prepared, roots, drift);
+        magnons.iter().zip(response).map(|(&(s, c, slope), step)| 2.0 * s * c * slope * step - 1.0).sum()
+    }
+}

@@ -2,6 +2,9 @@
 //!
 //! Any code that follows the paper's formulas pays at least one complex LU of size M × M for each state.
 //! This benchmark times that LU and a scan in the same run, both on one thread, and prints their ratio.
+//! It also compares a custom scan on the public API with a `Scan` of the same states.
+//!
+//! An argument chooses rows by name: `cargo bench --bench state_cost -- plane`, `-- custom` or `-- N1000`.
 
 use std::cell::Cell;
 use std::hint::black_box;
@@ -11,7 +14,8 @@ use criterion::{Criterion, SamplingMode, Throughput};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
 use faer::{Mat, Par, c64};
-use spinon::{Chain, Channel, GroundState, Magnetization, Scan};
+use spinon::strings::{Base, QuantumNumbers};
+use spinon::{Chain, Channel, Evaluator, GroundState, Magnetization, Scan};
 
 const DELTA: f64 = 0.75;
 const STATES: u64 = 300_000;
@@ -22,6 +26,20 @@ const CASES: [(usize, usize, Channel); 5] = [
     (200, 100, Channel::Mp),
     (1000, 250, Channel::Zz),
 ];
+
+/// The down spins, Δ and channel of harder places in the plane, at N = 200.
+const PLANE: [(usize, f64, Channel); 5] = [
+    (98, 1.0, Channel::Pm),
+    (100, 0.5, Channel::Zz),
+    (100, -0.5, Channel::Zz),
+    (100, -0.1, Channel::Mp),
+    (100, -0.9, Channel::Mp),
+];
+/// A state can be slow there, so each is scanned once, and for at most this long.
+const PLANE_SECONDS: f64 = 3.0;
+
+/// The custom scan is of `zz` at N = 200 and M = 50, over these bases with at most one hole.
+const CUSTOM_BASES: [&str; 2] = ["50x1+", "48x1+ 1x2+"];
 
 /// The shortest time for one iteration that any of criterion's samples saw.
 struct Best(Cell<f64>);
@@ -67,6 +85,76 @@ fn scan(ground: &GroundState, channel: Channel, threads: usize) -> Duration {
     start.elapsed()
 }
 
+/// The seconds of one LU, or `None` if the command line leaves out the row of this `name`.
+fn yardstick(criterion: &mut Criterion, name: &str, size: usize) -> Option<f64> {
+    let (best, mut factorize) = (Best::new(), lu(size));
+    let mut group = criterion.benchmark_group(name);
+    group.sampling_mode(SamplingMode::Flat).measurement_time(Duration::from_millis(500));
+    group.bench_function("lu", |bencher| bencher.iter_custom(|count| best.measure(count, &mut factorize)));
+    group.finish();
+    Some(best.0.get()).filter(|seconds| seconds.is_finite())
+}
+
+/// The seconds that `run` takes for each of the states that it counts, and their number.
+fn cost(run: impl FnOnce() -> spinon::Result<u64>) -> spinon::Result<(f64, u64)> {
+    let (start, states) = (Instant::now(), run()?);
+    Ok((start.elapsed().as_secs_f64() / states as f64, states))
+}
+
+fn plane_rows(criterion: &mut Criterion) -> spinon::Result<Vec<String>> {
+    let mut rows = Vec::new();
+    for (down, delta, channel) in PLANE {
+        let name = format!("plane-N200-M{down}-delta{delta}-{channel}");
+        let Some(lu) = yardstick(criterion, &name, down) else { continue };
+        let ground = GroundState::new(&Chain::new(200, delta)?, Magnetization::DownSpins(down))?;
+        let scan = Scan::new(&ground, channel).target(1.0).max_states(STATES).max_seconds(PLANE_SECONDS);
+        let (state, states) = cost(|| Ok(scan.threads(1).run()?.states()))?;
+        rows.push(format!("{}, over {states} states", row(&name, state, lu)));
+    }
+    Ok(rows)
+}
+
+/// Solves each state from the one before it, and returns their number. As in a `Scan`, one state stands for its
+/// mirror image too.
+fn custom_scan(ground: &GroundState) -> spinon::Result<u64> {
+    let (chain, mut evaluator) = (ground.chain(), Evaluator::new(ground, Channel::Zz)?);
+    let (mut numbers, mut lines) = (QuantumNumbers::default(), Vec::new());
+    for base in CUSTOM_BASES {
+        let mut configurations = Base::parse(chain, base)?.eigenstates(chain)?.max_holes(1);
+        while configurations.next_into(&mut numbers) {
+            if 2 * numbers.momentum(chain) <= chain.sites() {
+                let start = evaluator.warm_start().clone();
+                lines.extend(evaluator.line_from(&numbers, &start));
+            }
+        }
+    }
+    Ok(black_box(lines).len() as u64)
+}
+
+fn custom_row(criterion: &mut Criterion) -> spinon::Result<Option<String>> {
+    let name = "custom-N200-M50-zz";
+    let Some(lu) = yardstick(criterion, name, 50) else { return Ok(None) };
+    let ground = GroundState::new(&Chain::new(200, DELTA)?, Magnetization::DownSpins(50))?;
+    let scan = || Scan::new(&ground, Channel::Zz).bases(CUSTOM_BASES).max_holes(1).target(1.0).threads(1);
+    // The two take turns, so that a change of the machine's load meets both.
+    let both = || -> spinon::Result<_> {
+        Ok([cost(|| custom_scan(&ground))?, cost(|| Ok(scan().run()?.states()))?])
+    };
+    let (first, second) = (both()?, both()?);
+    let [custom, built_in] = [0, 1].map(|which| first[which].0.min(second[which].0));
+    Ok(Some(format!(
+        "{}, {:.2} times the cost in a Scan, over {} and {} states",
+        row(name, custom, lu),
+        custom / built_in,
+        first[0].1,
+        first[1].1
+    )))
+}
+
+fn row(name: &str, state: f64, lu: f64) -> String {
+    format!("{name}: {:.1} µs a state, {:.1} µs an LU, {:.3} LUs a state", 1e6 * state, 1e6 * lu, state / lu)
+}
+
 fn main() -> spinon::Result<()> {
     let mut criterion =
         Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(300)).configure_from_args();
@@ -93,6 +181,7 @@ fn main() -> spinon::Result<()> {
         group.finish();
         table.push((name, yardstick.0.get(), one.0.get() / STATES as f64, two.0.get() / STATES as f64));
     }
+    let (plane, custom) = (plane_rows(&mut criterion)?, custom_row(&mut criterion)?);
     criterion.final_summary();
     for (name, lu, state, parallel) in table.into_iter().filter(|row| row.1.is_finite() && row.2.is_finite())
     {
@@ -101,12 +190,8 @@ fn main() -> spinon::Result<()> {
         } else {
             String::new()
         };
-        println!(
-            "{name}: {:.1} µs a state, {:.1} µs an LU, {:.3} LUs a state{speedup}",
-            1e6 * state,
-            1e6 * lu,
-            state / lu
-        );
+        println!("{}{speedup}", row(&name, state, lu));
     }
+    plane.into_iter().chain(custom).for_each(|row| println!("{row}"));
     Ok(())
 }

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use super::existence::Existence;
 use super::limits::{number_at_infinity, twice_limit};
-use super::{Configurations, StringType, string_types};
+use super::{Configurations, StringType, labelling_types, string_types};
 use crate::chain::regime::Regime;
 use crate::{Chain, Error, Result};
 
@@ -57,10 +58,33 @@ impl Base {
 
     /// Every base of `down` roots that has a configuration, with at most `max_complex` roots that are not real.
     pub fn all(chain: &Chain, down: usize, max_complex: usize) -> Result<Vec<Self>> {
+        let bases = Self::of_types(chain, down, max_complex, string_types(chain, max_complex.min(down)))?;
+        Ok(bases.filter(|base| base.count() > 0.0).collect())
+    }
+
+    /// Every base of `down` roots that can have [eigenstates](Self::eigenstates), with at most `max_complex` roots
+    /// that are not real. A few of them turn out to have none.
+    ///
+    /// Unlike [`Self::all`], it has the bases whose states all lie beyond the limits, and at a rational ζ/π those
+    /// with complete strings and longer ones.
+    pub fn all_of_eigenstates(chain: &Chain, down: usize, max_complex: usize) -> Result<Vec<Self>> {
+        let regime = Regime::new(chain.delta());
+        let bases =
+            Self::of_types(chain, down, max_complex, labelling_types(&regime, max_complex.min(down)))?;
+        Ok(bases.filter(|base| base.widened(&base.rule(&regime, chain.sites())).count() > 0.0).collect())
+    }
+
+    /// Every base that can be made of these `types`, of which the first is the real root.
+    fn of_types(
+        chain: &Chain,
+        down: usize,
+        max_complex: usize,
+        types: Vec<StringType>,
+    ) -> Result<impl Iterator<Item = Self>> {
         check_roots(chain, down)?;
         let most = max_complex.min(down);
         let mut partial: Vec<(usize, Vec<(StringType, usize)>)> = vec![(0, Vec::new())];
-        for kind in string_types(chain, most).into_iter().skip(1) {
+        for kind in types.into_iter().skip(1) {
             for index in 0..partial.len() {
                 let (used, counts) = partial[index].clone();
                 let grown = |count| (used + count * kind.length(), [&counts[..], &[(kind, count)]].concat());
@@ -72,11 +96,11 @@ impl Base {
             }
         }
         let regime = Regime::new(chain.delta());
-        let complete = |(used, mut counts): (usize, Vec<_>)| {
+        let complete = move |(used, mut counts): (usize, Vec<_>)| {
             counts.splice(0..0, (used < down).then_some((StringType::REAL, down - used)));
             Self::with_limits(&regime, chain.sites(), &counts)
         };
-        Ok(partial.into_iter().map(complete).filter(|base| base.count() > 0.0).collect())
+        Ok(partial.into_iter().map(complete))
     }
 
     fn with_limits(regime: &Regime, sites: usize, counts: &[(StringType, usize)]) -> Self {
@@ -120,7 +144,44 @@ impl Base {
 
     /// The configurations within the limits, by increasing number of holes.
     pub fn configurations(&self) -> Configurations {
-        Configurations::new(self)
+        Configurations::new(self, None)
+    }
+
+    /// The configurations that [name an eigenstate](super::QuantumNumbers::is_eigenstate) of `chain`, within the
+    /// limits or beyond them, by increasing number of holes. It fails if `chain` cannot have this base.
+    ///
+    /// ```
+    /// use spinon::Chain;
+    /// use spinon::strings::Base;
+    ///
+    /// let chain = Chain::new(10, -0.4)?;
+    /// let mut states = 0;
+    /// for base in Base::all_of_eigenstates(&chain, 4, 4)? {
+    ///     states += base.eigenstates(&chain)?.count();
+    /// }
+    /// assert_eq!(states, 210); // All C(10, 4) states with four down spins.
+    /// # Ok::<(), spinon::Error>(())
+    /// ```
+    pub fn eigenstates(&self, chain: &Chain) -> Result<Configurations> {
+        check_roots(chain, self.down_spins())?;
+        self.parts.iter().try_for_each(|part| part.kind.check(chain))?;
+        let rule = self.rule(&Regime::new(chain.delta()), chain.sites());
+        Ok(Configurations::new(&self.widened(&rule), Some(rule)))
+    }
+
+    fn rule(&self, regime: &Regime, sites: usize) -> Existence {
+        let is_real = |&(kind, _): &(StringType, usize)| kind == StringType::REAL;
+        let real = self.strings().find(is_real).map_or(0, |(_, count)| count);
+        Existence::new(regime, sites, real, self.strings().filter(|part| !is_real(part)))
+    }
+
+    /// The same strings, with the limits that no eigenstate passes.
+    fn widened(&self, rule: &Existence) -> Self {
+        let widen = |part: &Part| Part {
+            twice_limit: rule.twice_limit(part.kind) + 2 * rule.most_excess(part.kind),
+            ..*part
+        };
+        Self { parts: self.parts.iter().map(widen).collect() }
     }
 }
 

@@ -20,11 +20,11 @@
 //! of (−1)^length over the chains of sets T₁ ⊂ T₂ ⊂ … that all have D < 0. Each set holds the outermost strings of each
 //! type, each step adds at most one string of each falling type, and the last set holds all falling strings.
 //!
-//! This rule was not derived rigorously. The tests check that it counts C(N, M) states, and that they are the states of
-//! diagonalisation.
+//! This rule was not derived rigorously. The tests check that it admits the C(N, M) states of diagonalisation. With six
+//! or more roots in strings it can admit up to 0.1% more labels, which the solver refuses.
 
-use super::StringType;
 use super::limits::{quarter_turns, scattering_quarter_turns};
+use super::{QuantumNumbers, StringType};
 use crate::chain::regime::Regime;
 
 /// The strings of one type, as one end of the real line sees them.
@@ -108,6 +108,22 @@ impl Existence {
     /// Each other string of a set can make up for at most one slot.
     pub fn is_deep(&self, kind: StringType, twice: i32) -> bool {
         self.twice_limit(kind) - self.outward(kind, twice) > 2 * self.bound_roots as i32
+    }
+
+    /// Whether each string is within [its limit](Self::twice_limit), which is enough for an eigenstate.
+    pub fn is_within_limits(&self, numbers: &QuantumNumbers) -> bool {
+        let ends = numbers.real.first().into_iter().chain(numbers.real.last());
+        let strings = ends.map(|&twice| (StringType::REAL, twice));
+        strings
+            .chain(numbers.others.iter().copied())
+            .all(|(kind, twice)| twice.abs() <= self.twice_limit(kind))
+    }
+
+    /// Whether no roots go to either end. The `numbers` must have the base of this rule.
+    pub fn admits(&self, numbers: &QuantumNumbers) -> bool {
+        let QuantumNumbers { real, others } = numbers;
+        self.holds(real.iter().rev().copied(), others.iter().copied())
+            && self.holds(real.iter().map(|twice| -twice), others.iter().map(|&(kind, twice)| (kind, -twice)))
     }
 
     /// Whether no roots go to the right end. `real` has twice the numbers of the real roots from the right, of which

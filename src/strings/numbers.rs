@@ -140,8 +140,12 @@ impl QuantumNumbers {
     /// Whether these numbers name an eigenstate of `chain`. Each eigenstate with at most N/2 down spins has exactly
     /// one set of them; at Δ = 1, each multiplet has.
     ///
-    /// Most numbers within [`Base::limit`] do, and some beyond it. It fails for a string type that the chain does
-    /// not have, and for more than N/2 roots.
+    /// Most numbers within [`Base::limit`] do, and some beyond it: [`Base::eigenstates`] lists them. It fails for a
+    /// string type that the chain does not have, and for more than N/2 roots.
+    ///
+    /// The answer comes from a rule, without solving, and the rule is tested rather than proved. It errs only by
+    /// admitting too much: up to 0.1% of the labels of a sector, all with six or more roots in strings, name
+    /// no state. The solver refuses those as [`Runaway`](crate::bethe::SolveError::Runaway).
     pub fn is_eigenstate(&self, chain: &Chain) -> Result<bool> {
         self.check(chain)?;
         Ok(self.exist(&Regime::new(chain.delta()), chain.sites()))
@@ -149,12 +153,7 @@ impl QuantumNumbers {
 
     pub(crate) fn exist(&self, regime: &Regime, sites: usize) -> bool {
         let others = self.counts().filter(|&(kind, _)| kind != StringType::REAL);
-        let rule = Existence::new(regime, sites, self.real.len(), others);
-        rule.holds(self.real.iter().rev().copied(), self.others.iter().copied())
-            && rule.holds(
-                self.real.iter().map(|twice| -twice),
-                self.others.iter().map(|&(kind, twice)| (kind, -twice)),
-            )
+        Existence::new(regime, sites, self.real.len(), others).admits(self)
     }
 
     /// Whether the state is its own mirror image.

@@ -28,7 +28,8 @@
 //! # One state at a time
 //!
 //! [`strings`] lists the quantum numbers, an [`Eigenstate`] solves them, and a [`FormFactor`] joins two states.
-//! An [`Evaluator`] does both steps on the fast path of a scan, for loops of your own.
+//! An [`Evaluator`] does both steps on the fast path of a scan, for loops of your own, and a [`WarmStart`] lets it
+//! begin from a solved neighbour. [`bethe`] has the phases, solvers and residuals by themselves.
 //!
 //! ```
 //! use spinon::strings::QuantumNumbers;

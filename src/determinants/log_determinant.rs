@@ -28,8 +28,8 @@ impl LogDeterminant {
     /// `scale` times the determinant of `matrix`.
     ///
     /// Complete pivoting takes the huge row or column of a nearly shared root first, and the tiny one
-    /// of a distant root last, so that neither spoils the other entries. It is written out because faer 0.24,
-    /// on AVX-512, does not take the largest entry of a complex matrix.
+    /// of a distant root last, so that neither spoils the other entries. It is written out because faer 0.24
+    /// takes the wrong pivots on AVX-512 if any crate in the program switches on pulp's feature `x86-v4`.
     pub(super) fn of(mut matrix: Mat<Complex64>, scale: Scaled<Complex64>) -> Result<Self> {
         if !(scale.is_finite() && matrix.is_all_finite()) {
             return Err(SolveError::Singular.into());

@@ -12,8 +12,21 @@ use spinon::{
 
 use crate::{random, reference};
 
+/// The eigenstates with at most five roots in strings. With more, a few labels name no state.
 fn all_numbers(chain: &Chain, down: usize) -> impl Iterator<Item = QuantumNumbers> {
-    Base::all(chain, down, 4).unwrap().into_iter().flat_map(|base| base.configurations())
+    Base::all_of_eigenstates(chain, down, 5)
+        .unwrap()
+        .into_iter()
+        .flat_map(|base| base.eigenstates(chain).unwrap())
+}
+
+/// The result for a state that must have one.
+#[track_caller]
+fn solved<T>(result: spinon::Result<T>, chain: &Chain, numbers: &QuantumNumbers) -> T {
+    match result {
+        Ok(value) => value,
+        Err(error) => panic!("{chain}, {numbers}: {error}"),
+    }
 }
 
 fn operator_and_roots(channel: Channel, down: usize) -> (Operator, usize) {
@@ -52,14 +65,15 @@ proptest! {
     #![proptest_config(random::config(40))]
 
     #[test]
-    fn every_solved_state_is_a_line_of_diagonalisation((chain, down, channel) in problem()) {
+    fn every_state_is_a_line_of_diagonalisation((chain, down, channel) in problem()) {
         let magnetization = Magnetization::DownSpins(down);
         let (ground, lines) = (GroundState::new(&chain, magnetization).unwrap(), exact::lines(&chain, magnetization, channel).unwrap());
         let roots = operator_and_roots(channel, down).1;
         let levels = exact::levels(&chain, roots).unwrap();
         let mut evaluator = Evaluator::new(&ground, channel).unwrap();
         for numbers in all_numbers(&chain, roots) {
-            let (Ok(state), Ok(line)) = (evaluator.state(&numbers), evaluator.line(&numbers)) else { continue };
+            let state = solved(evaluator.state(&numbers), &chain, &numbers);
+            let line = solved(evaluator.line(&numbers), &chain, &numbers);
             prop_assert!(levels[state.momentum()].iter().any(|level| (level - state.energy()).abs() < 1e-9), "{}", numbers);
             // At q = 0 and π a state shares its line with its mirror image.
             let twins = if 2 * line.k % chain.sites() == 0 && numbers != numbers.mirrored() { 2.0 } else { 1.0 };
@@ -76,13 +90,15 @@ proptest! {
     fn the_fast_path_equals_the_papers_determinants((chain, down, channel) in problem()) {
         let (operator, roots) = operator_and_roots(channel, down);
         let ground = Eigenstate::lowest(&chain, down).unwrap();
+        let (mut states, mut compared) = (0, 0);
         for numbers in all_numbers(&chain, roots).filter(|numbers| numbers != ground.numbers() && numbers.is_admissible()).step_by(3) {
-            let Ok(state) = Eigenstate::solve(&chain, &numbers) else { continue };
+            let state = solved(Eigenstate::solve(&chain, &numbers), &chain, &numbers);
+            let fast = solved(FormFactor::new(operator, &ground, &state), &chain, &numbers);
+            states += 1;
             // The reference takes rounded roots, which keep too few digits of a deviation in this range.
             if state.strings().any(|string| (1e-11..1e-5).contains(&string.deviation())) {
                 continue;
             }
-            let Ok(fast) = FormFactor::new(operator, &ground, &state) else { continue };
             let slow = reference_weight(&ground, &state);
             // In a longer string one link can be in that range while another is wide open.
             if slow.is_err() && state.strings().any(|string| string.kind.length() > 3) {
@@ -90,16 +106,25 @@ proptest! {
             }
             let slow = slow.unwrap();
             prop_assert!((fast.weight() - slow).abs() < 1e-9, "{}: {} against {}", numbers, fast.weight(), slow);
+            compared += 1;
         }
+        prop_assert!(2 * compared >= states, "only {} of {} states were compared", compared, states);
     }
 
     #[test]
     fn ideal_strings_err_by_their_deviation((chain, down, channel) in problem()) {
         let (operator, roots) = operator_and_roots(channel, down);
         let ground = Eigenstate::lowest(&chain, down).unwrap();
-        for numbers in all_numbers(&chain, roots).filter(|numbers| numbers != ground.numbers() && numbers.is_admissible()) {
-            let (Ok(ideal), Ok(state)) = (Eigenstate::solve_ideal(&chain, &numbers, 1e-3), Eigenstate::solve(&chain, &numbers)) else { continue };
-            let (Ok(rough), Ok(fine)) = (FormFactor::new(operator, &ground, &ideal), FormFactor::new(operator, &ground, &state)) else { continue };
+        let within_limits = Base::all(&chain, roots, 4).unwrap().into_iter().flat_map(|base| base.configurations());
+        for numbers in within_limits.filter(|numbers| numbers != ground.numbers() && numbers.is_admissible() && numbers.is_eigenstate(&chain).unwrap()) {
+            let state = solved(Eigenstate::solve(&chain, &numbers), &chain, &numbers);
+            let ideal = Eigenstate::solve_ideal(&chain, &numbers, 1e-3);
+            // Only a state that is far from ideal may be refused.
+            if ideal.is_err() && largest_deviation(&state) > 1e-4 {
+                continue;
+            }
+            let ideal = solved(ideal, &chain, &numbers);
+            let [rough, fine] = [&ideal, &state].map(|to| solved(FormFactor::new(operator, &ground, to), &chain, &numbers));
             // A deviation enters the N phases of a string of n roots, over the distances sin ζ to sin (n + 1)ζ.
             let longest = ideal.strings().map(|string| string.kind.length()).max().unwrap_or(1);
             let shortest = (1..=longest + 1).map(|n| (n as f64 * chain.delta().acos()).sin().abs()).fold(1.0, f64::min);
@@ -120,15 +145,46 @@ fn form_factors_from_an_excited_state_with_a_string_meet_the_sum_rules() {
     let numbers = QuantumNumbers::new([(StringType::PAIR, [1.0])]).unwrap();
     let from = Eigenstate::solve(&chain, &numbers).unwrap();
     let total = |operator, down| -> f64 {
-        let states = all_numbers(&chain, down).filter_map(|numbers| Eigenstate::solve(&chain, &numbers).ok());
-        states
-            .filter_map(|to| FormFactor::new(operator, &from, &to).ok())
-            .map(|form_factor| form_factor.weight())
-            .sum()
+        let states = all_numbers(&chain, down).map(|numbers| Eigenstate::solve(&chain, &numbers).unwrap());
+        states.map(|to| FormFactor::new(operator, &from, &to).unwrap().weight()).sum()
     };
     assert_abs_diff_eq!(total(Operator::Plus, 1), 2.0, epsilon = 1e-9);
-    // The singular state, with roots at ±iζ/2, holds 0.31 of this. Two states beyond I_∞ hold what is missing.
-    assert!((2.4..2.5).contains(&total(Operator::Sz, 2)));
+    // The singular state, with roots at ±iζ/2, holds 0.31 of this, and two states beyond I_∞ hold some too.
+    assert_abs_diff_eq!(total(Operator::Sz, 2), 2.5, epsilon = 1e-9);
+}
+
+#[test]
+fn lines_states_and_form_factors_succeed_together_and_agree() {
+    // At Δ = ±1/2, where ζ/π is a fraction, some states exist only as a limit.
+    for (delta, has_limits) in [(0.5, true), (-0.5, true), (0.8, false), (-0.3, false)] {
+        let (chain, mut limits) = (Chain::new(10, delta).unwrap(), 0);
+        for (down, channel) in [(5, Channel::Zz), (3, Channel::Zz), (5, Channel::Mp), (3, Channel::Pm)] {
+            let ground = GroundState::new(&chain, Magnetization::DownSpins(down)).unwrap();
+            let (operator, roots) = operator_and_roots(channel, down);
+            let mut evaluator = Evaluator::new(&ground, channel).unwrap();
+            let zeeman = ground.field() * (roots as f64 - down as f64);
+            for numbers in all_numbers(&chain, roots).filter(|numbers| numbers != ground.state().numbers()) {
+                let line = solved(evaluator.line(&numbers), &chain, &numbers);
+                let start = evaluator.warm_start().clone();
+                let again = solved(evaluator.line_from(&numbers, &start), &chain, &numbers);
+                let state = solved(evaluator.state(&numbers), &chain, &numbers);
+                let alone = solved(Eigenstate::solve(&chain, &numbers), &chain, &numbers);
+                let element = solved(FormFactor::new(operator, ground.state(), &state), &chain, &numbers);
+                assert_eq!(line.k, element.momentum(), "{chain}, {channel}, {numbers}");
+                for (what, a, b) in [
+                    ("energy", state.energy(), alone.energy()),
+                    ("ω", line.omega, element.energy() + zeeman),
+                    ("weight", line.weight, element.weight()),
+                    ("ω from a warm start", line.omega, again.omega),
+                    ("weight from a warm start", line.weight, again.weight),
+                ] {
+                    assert!((a - b).abs() < 1e-9, "{chain}, {channel}, {numbers}: {what} {a} against {b}");
+                }
+                limits += usize::from(state.is_limit());
+            }
+        }
+        assert_eq!(limits > 0, has_limits, "{chain}");
+    }
 }
 
 #[test]
@@ -274,11 +330,11 @@ fn an_evaluator_allocates_nothing_for_a_state() {
         [(Channel::Zz, "19x1+ 1x1-"), (Channel::Mp, "17x1+ 1x2+"), (Channel::Pm, "18x1+ 1x3+")]
     {
         let base = Base::parse(ground.chain(), base).unwrap();
-        let states: Vec<_> = base.configurations().max_holes(1).step_by(61).collect();
+        let states: Vec<_> = base.eigenstates(ground.chain()).unwrap().max_holes(1).step_by(61).collect();
         let mut evaluator = Evaluator::new(&ground, channel).unwrap();
         let mut pass = || states.iter().filter(|numbers| evaluator.line(numbers).is_ok()).count();
         let solved = pass();
-        assert!(10 * solved > 8 * states.len(), "{channel}: {solved} of {}", states.len());
+        assert!(solved > 50 && solved == states.len(), "{channel}: {solved} of {}", states.len());
         assert_eq!(allocation_counter::measure(|| assert_eq!(pass(), solved)).count_total, 0);
     }
 }

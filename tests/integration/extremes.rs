@@ -1,10 +1,9 @@
 //! States of long chains at the ends of their ranges, where the fast formula is at its worst.
 
 use proptest::prelude::*;
-use spinon::bethe::SolveError;
 use spinon::determinants::transverse_weight;
 use spinon::strings::{Base, QuantumNumbers, StringType, string_types};
-use spinon::{Chain, Channel, Error, Evaluator, GroundState, Magnetization};
+use spinon::{Chain, Channel, Evaluator, GroundState, Magnetization};
 
 use crate::random;
 
@@ -31,10 +30,11 @@ fn a_string_beyond_the_left_end_of_the_sea_keeps_its_weight() {
 }
 
 #[test]
-fn a_weight_that_is_all_rounding_is_refused() {
+fn a_weight_that_is_all_rounding_is_recomputed() {
     let ground = ground(1000, 0.75, 250);
     let line = Evaluator::new(&ground, Channel::Zz).unwrap().line(&one_string(ground.chain(), 250, 22, 0.0));
-    assert!(matches!(line, Err(Error::Solve(SolveError::Imprecise))));
+    // A string of 22 roots, at ω = 30 J, has no weight that a sum could show.
+    assert!(line.unwrap().weight < 1e-20);
 }
 
 proptest! {
@@ -63,10 +63,15 @@ proptest! {
             let number = base.limit(kind(index)).unwrap_or(0.0) - inset as f64;
             (kind(index), vec![if left { -number } else { number }])
         });
-        let Ok(numbers) = QuantumNumbers::new(near_limits.chain([(StringType::REAL, sea.collect())])) else { return Ok(()) };
-        if let (Ok(line), Ok(mirror)) = (evaluator.line(&numbers), evaluator.line(&numbers.mirrored())) {
-            prop_assert!((line.omega - mirror.omega).abs() < 1e-9, "{}", numbers);
-            prop_assert!((line.weight - mirror.weight).abs() < 1e-9, "{}: {} and {}", numbers, line.weight, mirror.weight);
-        }
+        let numbers = QuantumNumbers::new(near_limits.chain([(StringType::REAL, sea.collect())]));
+        // A rejected case is drawn again, and does not count.
+        prop_assume!(numbers.as_ref().is_ok_and(|numbers| numbers.is_eigenstate(ground.chain()).unwrap()));
+        let numbers = numbers.unwrap();
+        let (line, mirror) = (evaluator.line(&numbers), evaluator.line(&numbers.mirrored()));
+        prop_assert!(line.is_ok() && mirror.is_ok(), "{}: {:?} and {:?}", numbers, line, mirror);
+        let (line, mirror) = (line.unwrap(), mirror.unwrap());
+        prop_assert_eq!((line.k + mirror.k) % 120, 0);
+        prop_assert!((line.omega - mirror.omega).abs() < 1e-9, "{}", numbers);
+        prop_assert!((line.weight - mirror.weight).abs() < 1e-9, "{}: {} and {}", numbers, line.weight, mirror.weight);
     }
 }

@@ -1,5 +1,6 @@
 //! Whole scans, line by line, against diagonalisation and closed forms.
 
+use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 use proptest::prelude::*;
@@ -52,10 +53,45 @@ proptest! {
     }
 
     #[test]
-    fn string_labels_give_no_false_line(sites in random::sites(12), delta in random::delta(), filling in 0.0..1.0, channel in random::channel()) {
+    fn string_labels_give_every_line_and_no_false_one(sites in random::sites(12), delta in random::delta(), filling in 0.0..1.0, channel in random::channel()) {
         let ground = ground(sites, delta, (filling * (sites + 1) as f64) as usize);
-        let (_, surplus) = errors_against_exact(&ground, channel, Method::Strings);
-        prop_assert!(surplus < 1e-8, "{:e} surplus", surplus);
+        let (missing, surplus) = errors_against_exact(&ground, channel, Method::Strings);
+        prop_assert!(missing < 1e-4 && surplus < 1e-8, "{:e} missing, {:e} surplus", missing, surplus);
+    }
+}
+
+#[test]
+fn string_labels_give_the_reference_lines() {
+    for case in reference::cases() {
+        let ground = GroundState::new(&case.chain, Magnetization::DownSpins(case.down)).unwrap();
+        let spectrum = Scan::new(&ground, case.channel).method(Method::Strings).exhaustive().run().unwrap();
+        let (missing, surplus) = errors(&spectrum, case.lines.iter().copied());
+        assert!(missing < 1e-4 && surplus < 1e-8, "{case}: {missing:e} missing, {surplus:e} surplus");
+    }
+}
+
+#[test]
+fn both_methods_give_each_base_and_number_of_holes_the_same_weight() {
+    for (sites, down, delta, channel) in [
+        (12, 4, 0.8, Channel::Zz),
+        (10, 5, 0.6, Channel::Zz),
+        (12, 6, 0.3, Channel::Mp),
+        (10, 3, -0.35, Channel::Pm),
+        (10, 5, -0.75, Channel::Mp),
+        (12, 6, 1.0, Channel::Zz),
+        (10, 3, 1.0, Channel::Pm),
+    ] {
+        let (ground, mut parts) = (ground(sites, delta, down), BTreeMap::<_, [f64; 2]>::new());
+        for (index, method) in [Method::Strings, Method::Continuation].into_iter().enumerate() {
+            let spectrum = Scan::new(&ground, channel).method(method).exhaustive().run().unwrap();
+            assert!((spectrum.saturation() - 1.0).abs() < 1e-8, "{spectrum}");
+            for part in spectrum.weight_by_base() {
+                parts.entry((part.base.clone(), part.holes)).or_default()[index] += part.fraction;
+            }
+        }
+        assert!(parts.len() > 3);
+        parts.retain(|_, [strings, continuation]| (*strings - *continuation).abs() > 1e-9);
+        assert!(parts.is_empty(), "{}, M = {down}, {channel}: {parts:?}", ground.chain());
     }
 }
 

@@ -1,6 +1,7 @@
 //! The integration tests, in one binary.
 
 mod amplitudes;
+mod bethe;
 mod cft;
 #[cfg(feature = "cli")]
 mod cli;
@@ -12,6 +13,7 @@ mod exact;
 mod extremes;
 mod layers;
 mod lines;
+mod plane;
 mod random;
 mod reference;
 mod search;

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::f64::consts::PI;
 
 use proptest::prelude::*;
-use spinon::Chain;
 use spinon::strings::{Base, Parity, QuantumNumbers, StringType, string_types};
+use spinon::{Chain, Eigenstate, exact};
 
 use crate::random;
 
@@ -77,6 +77,112 @@ fn configurations_are_distinct_within_their_limits_and_come_by_holes() {
     }
 }
 
+/// Compares the energies of all labels of a sector with those of diagonalisation, at each momentum.
+fn compare_levels(chain: &Chain, down: usize) -> Result<(), String> {
+    let mut found = vec![Vec::new(); chain.sites()];
+    // At Δ = 1 a state with fewer roots stands for its descendant, which has the same energy and momentum.
+    for roots in if chain.delta() == 1.0 { 0..=down } else { down..=down } {
+        for base in Base::all_of_eigenstates(chain, roots, roots).unwrap() {
+            for numbers in base.eigenstates(chain).unwrap() {
+                let state =
+                    Eigenstate::solve(chain, &numbers).map_err(|error| format!("{numbers}: {error}"))?;
+                found[state.momentum()].push(state.energy());
+            }
+        }
+    }
+    for (k, (mut found, levels)) in found.into_iter().zip(exact::levels(chain, down).unwrap()).enumerate() {
+        found.sort_by(f64::total_cmp);
+        if found.len() != levels.len() {
+            return Err(format!("k = {k} has {} states for {} levels", found.len(), levels.len()));
+        }
+        let is_close = |(energy, level): &(f64, f64)| (energy - level).abs() < 1e-9;
+        if let Some((energy, level)) = found.into_iter().zip(levels).find(|pair| !is_close(pair)) {
+            return Err(format!("k = {k} has the energy {energy} for the level {level}"));
+        }
+    }
+    Ok(())
+}
+
+fn assert_levels(deltas: &[f64], sectors: &[(usize, usize)]) {
+    let mut failures = Vec::new();
+    for (&delta, &(sites, down)) in
+        deltas.iter().flat_map(|delta| sectors.iter().map(move |sector| (delta, sector)))
+    {
+        let chain = Chain::new(sites, delta).unwrap();
+        failures.extend(
+            compare_levels(&chain, down).map_err(|cause| format!("{chain}, M = {down}: {cause}")).err(),
+        );
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+const SECTORS: [(usize, usize); 5] = [(2, 1), (6, 0), (8, 4), (10, 3), (10, 5)];
+
+#[test]
+fn the_eigenstates_of_all_bases_are_the_levels_of_diagonalisation() {
+    assert_levels(&[1.0, 0.93, 0.6, 0.2, -0.3, -0.75, -0.95], &SECTORS);
+}
+
+#[test]
+fn states_that_are_limits_are_levels_of_diagonalisation() {
+    assert_levels(&[0.5, 0.0, -0.5], &SECTORS);
+}
+
+#[test]
+fn states_with_several_strings_at_the_origin_are_levels_of_diagonalisation() {
+    assert_levels(&[1.0, 0.6, -0.3], &[(12, 6)]);
+}
+
+#[test]
+fn the_eigenstates_of_a_base_are_distinct_and_come_by_holes() {
+    let mut beyond = 0;
+    for delta in [0.9, 0.6, 0.5, 0.1, -0.4, -0.85] {
+        let (chain, mut total) = (Chain::new(12, delta).unwrap(), 0);
+        for base in Base::all_of_eigenstates(&chain, 5, 5).unwrap() {
+            let states = || base.eigenstates(&chain).unwrap();
+            let all: Vec<_> = states().collect();
+            let distinct: HashSet<_> = all.iter().collect();
+            assert!(distinct.len() == all.len() && all.is_sorted_by_key(QuantumNumbers::holes), "{base}");
+            for numbers in &all {
+                assert!(numbers.is_eigenstate(&chain).unwrap() && numbers.base(&chain).unwrap() == base);
+                beyond += usize::from(
+                    numbers.iter().any(|(kind, number)| number.abs() > base.limit(kind).unwrap()),
+                );
+            }
+            for numbers in base.configurations() {
+                assert_eq!(distinct.contains(&numbers), numbers.is_eigenstate(&chain).unwrap(), "{numbers}");
+            }
+            assert!(states().max_holes(1).eq(all.iter().filter(|numbers| numbers.holes() <= 1).cloned()));
+            total += all.len();
+        }
+        assert_eq!(total as f64, binomial(12, 5), "Δ = {delta}");
+    }
+    assert!(beyond > 0);
+
+    let base = Base::parse(&Chain::new(16, 0.6).unwrap(), "4x1+ 1x1-").unwrap();
+    assert!(base.eigenstates(&Chain::new(8, 0.6).unwrap()).is_err());
+    assert!(base.eigenstates(&Chain::new(16, 1.0).unwrap()).is_err());
+}
+
+#[test]
+fn configurations_come_in_place_without_allocating() {
+    let chain = Chain::new(24, 0.75).unwrap();
+    let base = Base::parse(&chain, "5x1+ 1x2+").unwrap();
+    for make in
+        [Base::configurations, |base: &Base| base.eigenstates(&Chain::new(24, 0.75).unwrap()).unwrap()]
+    {
+        let (expected, mut configurations): (Vec<_>, _) = (make(&base).collect(), make(&base));
+        let mut numbers = expected[0].clone();
+        let allocations = allocation_counter::measure(|| {
+            for expected in &expected {
+                assert!(configurations.next_into(&mut numbers) && numbers == *expected);
+            }
+            assert!(!configurations.next_into(&mut numbers) && !configurations.next_into(&mut numbers));
+        });
+        assert!(expected.len() > 1000 && allocations.count_total == 0);
+    }
+}
+
 #[test]
 fn symmetric_states_with_strings_at_the_origin_are_inadmissible() {
     let triple = StringType::new(3, Parity::Positive).unwrap();
@@ -102,10 +208,13 @@ fn bad_labels_are_refused_by_name() {
 
     let chain = Chain::new(12, 0.5).unwrap();
     let message = |name: &str| Base::parse(&chain, name).unwrap_err().to_string();
-    assert!(message("1x3+").contains("the shortest are 1+, 1-, 2+"));
+    assert!(message("1x2-").contains("the shortest are 1+, 1-, 2+"));
+    // The complete string labels states too, although it is none of the paper's types.
+    assert!(Base::parse(&chain, "1x3+").is_ok());
     assert!(message("7x1+").contains("at most N/2 = 6"));
     assert!(message("1x1+ 2x1+").contains("listed once"));
     assert!(message("two strings").contains("like"));
-    assert!(message("99999999999999999x64+").contains("string type"));
+    assert!(message("99999999999999999x63+").contains("string type"));
+    assert!(message("9999999999999999999x2+").contains("at most N/2"));
     assert!(StringType::new(0, Parity::Positive).is_err());
 }

@@ -7,9 +7,11 @@ use rayon::iter::{IntoParallelIterator, ParallelIterator};
 use super::layout::Layouts;
 use super::walker::StringWalker;
 use super::*;
+use crate::bethe::twisted::roots::Roots;
 use crate::determinants::{longitudinal_weight, transverse_weight};
 use crate::enumeration::tree::{Outcome, State};
-use crate::{Chain, Eigenstate, Magnetization};
+use crate::form_factor::careful::{CarefulState, Tolerance, element};
+use crate::{Chain, Eigenstate, Magnetization, Operator};
 
 /// Visits the best `count` nodes, and calls `inspect` for each.
 fn walk(
@@ -68,18 +70,17 @@ fn count_by_layouts(tree: &StringTree, layouts: &mut Layouts, label: &StringLabe
 #[test]
 fn the_labels_are_as_many_as_the_states() {
     let special = [1.0, 0.5, -0.5, 1e-9, -1e-9, 0.5f64.sqrt(), -0.9999, 0.9999];
-    let deltas: Vec<f64> = (0..20).map(|i| (0.03 + 0.0779 * f64::from(i)).cos()).chain(special).collect();
+    let deltas: Vec<f64> = (0..40).map(|i| (0.03 + 0.0779 * f64::from(i)).cos()).chain(special).collect();
     deltas.into_par_iter().for_each(|delta| {
         for (sites, roots) in [(4, 1), (12, 5), (14, 6), (16, 5), (18, 6), (20, 7), (40, 4)] {
             let tree = StringTree::new(&ground(sites, delta, roots + 1), Channel::Mp, &Selection::default())
                 .unwrap();
             let count = count_by_layouts(&tree, &mut Layouts::default(), &StringLabel::default(), roots);
-            if count != state_count(sites, roots, delta) {
-                eprintln!(
-                    "N = {sites}, M = {roots}, Δ = {delta} {count} {}",
-                    state_count(sites, roots, delta)
-                );
-            }
+            let states = state_count(sites, roots, delta);
+            let case = format!("N = {sites}, M = {roots}, Δ = {delta}: {count} labels for {states} states");
+            assert!(count >= states, "{case}");
+            // The rule admits a few labels that name no state, but only with six or more roots in strings.
+            assert!(count - states <= if roots < 6 { 0 } else { states / 500 }, "{case}");
         }
     });
 }
@@ -107,32 +108,55 @@ fn every_eigenstate_or_its_mirror_image_is_one_node() {
 /// The largest difference of the two paths, over every `stride`-th of `count` states. It is relative to the
 /// weight, or to 1e-6 for a lighter line.
 fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride: usize) -> f64 {
-    let (own, mut visits, mut compared, mut worst) = (ground.state().roots().unwrap(), 0, 0, 0.0f64);
+    let (reference, mut visits, mut compared, mut worst) = (reference(ground, channel), 0, 0, 0.0f64);
     walk(ground, channel, count, |walker, outcome| {
         visits += 1;
-        let Outcome::Solved(State { weight, .. }) = outcome else { return };
-        let state =
-            Eigenstate::from_parts(ground.chain(), &walker.numbers, walker.evaluator.own.solution.clone());
-        // The reference takes rounded roots, which keep too few digits of a deviation in this range.
-        let is_rounded = state.strings().any(|string| (1e-14..1e-4).contains(&string.deviation()));
-        if visits % stride != 0 || weight < 1e-12 || is_rounded {
+        if visits % stride != 0 {
             return;
         }
-        let excited = state.roots().unwrap();
-        let reference = match channel {
-            Channel::Zz => longitudinal_weight(&own, &excited),
-            Channel::Mp => transverse_weight(&own, &excited),
-            Channel::Pm => transverse_weight(&excited, &own),
-        };
-        (compared, worst) = (compared + 1, worst.max((weight - reference.unwrap()).abs() / weight.max(1e-6)));
+        let Outcome::Solved(State { weight, .. }) = outcome else { return };
+        if weight < 1e-12 {
+            return;
+        }
+        let state =
+            Eigenstate::from_parts(ground.chain(), &walker.numbers, walker.evaluator.own.solution.clone());
+        let reference = reference(&state).unwrap_or_else(|error| panic!("{}: {error}", walker.numbers));
+        let difference = (weight - reference).abs() / weight.max(1e-6);
+        assert!(difference.is_finite(), "{}", walker.numbers);
+        (compared, worst) = (compared + 1, worst.max(difference));
     });
-    assert!(compared > count / stride / 4);
-    eprintln!(
-        "{}, M = {}, {channel}: {compared} states differ by at most {worst:.1e}",
-        ground.chain(),
-        ground.down_spins()
-    );
+    let case = format!("{}, M = {}, {channel}", ground.chain(), ground.down_spins());
+    assert!(compared > count / stride / 2, "{case}: only {compared} states were compared");
+    eprintln!("{case}: {compared} states differ by at most {worst:.1e}");
     worst
+}
+
+/// A function that gives the weight of a state without the fast formula.
+fn reference(ground: &GroundState, channel: Channel) -> impl Fn(&Eigenstate) -> Result<f64> {
+    let careful = |state: &Eigenstate| {
+        let (chain, regime) = (state.chain(), Regime::new(state.chain().delta()));
+        CarefulState::new(chain, Roots::from_root_set(&regime, chain.sites(), &state.solution.roots))
+    };
+    let (own, careful_ground) = (ground.state().roots().unwrap(), careful(ground.state()));
+    move |state| {
+        // The paper's formulas take a string as ideal or as rounded roots. In this range both lose digits,
+        // and the reference is the dense determinant of polished roots.
+        if state.strings().any(|string| (1e-14..1e-4).contains(&string.deviation())) {
+            let operator = match channel {
+                Channel::Zz => Operator::Sz,
+                Channel::Mp => Operator::Plus,
+                Channel::Pm => Operator::Minus,
+            };
+            return Ok(element(operator, &careful_ground, &careful(state), Tolerance::FULL)?
+                .amplitude
+                .powi(2));
+        }
+        match channel {
+            Channel::Zz => longitudinal_weight(&own, &state.roots()?),
+            Channel::Mp => transverse_weight(&own, &state.roots()?),
+            Channel::Pm => transverse_weight(&state.roots()?, &own),
+        }
+    }
 }
 
 #[test]

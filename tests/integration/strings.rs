@@ -116,7 +116,7 @@ fn assert_levels(deltas: &[f64], sectors: &[(usize, usize)]) {
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
-const SECTORS: [(usize, usize); 5] = [(2, 1), (6, 0), (8, 4), (10, 3), (10, 5)];
+const SECTORS: [(usize, usize); 6] = [(2, 1), (6, 0), (8, 4), (10, 3), (10, 5), (12, 4)];
 
 #[test]
 fn the_eigenstates_of_all_bases_are_the_levels_of_diagonalisation() {

@@ -109,6 +109,7 @@ fn every_eigenstate_or_its_mirror_image_is_one_node() {
 /// weight, or to 1e-6 for a lighter line.
 fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride: usize) -> f64 {
     let (reference, mut visits, mut compared, mut worst) = (reference(ground, channel), 0, 0, 0.0f64);
+    let mut culprit = String::new();
     walk(ground, channel, count, |walker, outcome| {
         visits += 1;
         if visits % stride != 0 {
@@ -123,11 +124,16 @@ fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride
         let reference = reference(&state).unwrap_or_else(|error| panic!("{}: {error}", walker.numbers));
         let difference = (weight - reference).abs() / weight.max(1e-6);
         assert!(difference.is_finite(), "{}", walker.numbers);
-        (compared, worst) = (compared + 1, worst.max(difference));
+        if difference > worst {
+            let deviation = state.strings().map(|string| string.deviation()).fold(0.0, f64::max);
+            let base = walker.numbers.base(ground.chain()).unwrap();
+            (worst, culprit) = (difference, format!("{base}, δ = {deviation:.1e}, w = {weight:.1e}"));
+        }
+        compared += 1;
     });
     let case = format!("{}, M = {}, {channel}", ground.chain(), ground.down_spins());
     assert!(compared > count / stride / 2, "{case}: only {compared} states were compared");
-    eprintln!("{case}: {compared} states differ by at most {worst:.1e}");
+    eprintln!("{case}: {compared} states differ by at most {worst:.1e}, at {culprit}");
     worst
 }
 

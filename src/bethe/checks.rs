@@ -10,7 +10,7 @@ use super::roots::{ComplexString, RootSet};
 use crate::chain::regime::Regime;
 
 /// Two roots this close are equal. Newton's method brings equal roots far closer.
-const EQUAL: f64 = 1e-6;
+pub(super) const EQUAL: f64 = 1e-6;
 /// The two roots of a pair that are this close, over the width of the kernel, may be on their way to being equal.
 const COLLAPSING: f64 = 1e-3;
 /// A string is beyond doubt if no rival is nearer to a link than δ over this.
@@ -58,7 +58,7 @@ pub(super) fn loosest(regime: &Regime, roots: &RootSet) -> Option<f64> {
     roots.strings.iter().filter(|string| string.kind.length() > 1).map(measure).max_by(f64::total_cmp)
 }
 
-/// Whether a solution of the labelled equations is certain to be the eigenstate of its quantum numbers.
+/// Whether a solution of the labelled equations can be taken for the eigenstate of its quantum numbers.
 pub(super) fn is_beyond_doubt(regime: &Regime, roots: &RootSet) -> bool {
     let is_tight = |string: &ComplexString| match string.kind.length() {
         1 => true,

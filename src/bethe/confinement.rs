@@ -1,17 +1,17 @@
 //! A term in the Bethe equations under which the string hypothesis is exact.
 //!
-//! Add K sites to the chain, with real inhomogeneities, half of them at c + ξ and half at c − ξ. For large K and ξ
+//! Add many sites to the chain, with real inhomogeneities, half of them at c + ξ and half at c − ξ. For large ξ
 //! they add one term to the counting function:
 //!
 //! Z(u) = N θ₁(u) + r sh 2(u − c) − Σₖ θ₂(u − uₖ).
 //!
 //! It draws the roots toward c, and makes every deviation δ exponentially small in r. So for large r each set of
-//! quantum numbers has exactly one solution, of ideal strings, and Newton's method finds it. For every r the
-//! transfer matrices are normal and their joint spectrum is simple. So as r falls to zero no two solutions meet, and
-//! none turns back: each either becomes an eigenstate of the chain, or sends roots to infinity.
+//! quantum numbers has one solution, of ideal strings, and Newton's method finds it. For every r the transfer
+//! matrices are normal, and unless ζ/π is a fraction their joint spectrum should be simple. Then, as r falls to zero,
+//! no two solutions meet and none turns back: each either becomes an eigenstate, or sends roots to infinity.
 //!
-//! This *defines* the quantum numbers of an eigenstate, however deformed its strings are. Each eigenstate has exactly
-//! one set of them, which does not depend on c.
+//! This *defines* the quantum numbers of an eigenstate, however deformed its strings are, and whatever c is. That each
+//! eigenstate gets exactly one set of them is not proved. The tests compare it with diagonalisation.
 
 use num_complex::Complex64;
 

@@ -169,13 +169,30 @@ vectorized! {
 }
 
 /// The energy −(σ²/2) Σ 1/[sh(uⱼ + i/2) sh(uⱼ − i/2)] at J = 1 and h = 0.
+///
+/// Each term is [coth(u − i/2) − coth(u + i/2)]/sh i, so the sum over a string telescopes to its ends and a term in δ
+/// for each link. That form stays finite for roots at ±i/2.
 pub(super) fn energy(prepared: &PreparedChain, roots: &RootSet) -> f64 {
-    let (regime, origin) = (&prepared.regime, &prepared.origin);
-    let term = |point: &Point| {
-        let z = point.minus(origin, regime);
-        (z.sh(1) * z.sh(-1)).inv().re
+    let (regime, origin, half) = (&prepared.regime, &prepared.origin, Complex64::I / 2.0);
+    let between = |upper: Complex64, distance: Complex64| {
+        (regime.sh(distance) / (regime.sh(upper) * regime.sh(upper - distance))).im / regime.sigma
     };
-    let sum = sea_energy(regime, origin, &roots.sea) + roots.members.iter().map(term).sum::<f64>();
+    let of_string = |string: &ComplexString| {
+        if string.kind.length() == 1 {
+            let z = roots.members[string.first].minus(origin, regime);
+            return (z.sh(1) * z.sh(-1)).inv().re;
+        }
+        let top = roots.members[string.first].value(regime) + half;
+        let (mut place, mut sum) = (top - Complex64::I, 0.0);
+        for link in &roots.links[string.links()] {
+            if !link.is_closed() {
+                sum -= between(place, link.value);
+            }
+            place -= Complex64::I + link.value;
+        }
+        sum + between(top, top - place)
+    };
+    let sum = sea_energy(regime, origin, &roots.sea) + roots.strings.iter().map(of_string).sum::<f64>();
     -regime.sigma * regime.sigma / 2.0 * sum
 }
 

@@ -76,7 +76,7 @@ impl NarrowStep {
     ) {
         /// Roots that stay this many radians from the step feel it as a smooth function.
         const REACH: f64 = 2.0 * TAU;
-        /// No root moves by more than this share of its distance from the origin, plus as much of the kernel's width.
+        /// No root moves by more than this share of its distance from the origin, plus as much of ζ.
         const LONGEST: f64 = 0.3;
         let (moved, shift) = (Self::of(regime, roots, self.member, self.half_steps), shifts[self.member]);
         let widening = -f64::from(self.half_steps.signum()) * shift.im;

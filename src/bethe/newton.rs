@@ -47,8 +47,6 @@ pub(super) struct Converged {
     pub tolerance: f64,
     /// By how much it magnifies a relative error of the entries of Φ.
     pub magnification: f64,
-    /// The smallest slope of a string's equation, once all other roots follow the string.
-    pub softest: f64,
 }
 
 /// The scratch memory of Newton's method.
@@ -108,7 +106,7 @@ impl Newton {
                 {
                     Verdict::Converged
                 }
-                _ => course.judge(error, distance, softest),
+                _ => course.judge(error, distance / regime.pole_distance(), softest),
             };
             if verdict == Verdict::Stalled {
                 break;
@@ -121,7 +119,7 @@ impl Newton {
                 roots.sea.place(regime);
                 roots.place_members(regime);
                 let magnification = self.equations.gaudin.magnification();
-                return Ok(Converged { gaudin, tolerance, magnification, softest });
+                return Ok(Converged { gaudin, tolerance, magnification });
             }
             self.steps += 1;
             if has_run_away(regime, roots) {

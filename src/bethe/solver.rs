@@ -17,7 +17,7 @@ use crate::chain::regime::Regime;
 use crate::numeric::scaled::Scaled;
 use crate::strings::QuantumNumbers;
 
-/// The first confinement that is tried, over the width of the kernel. It shrinks a typical δ by a factor of fifty.
+/// The first confinement that is tried, over the width of the kernel. It shrinks the δ of a three-string about fifty times.
 const FIRST_STRENGTH: f64 = 2.0;
 /// Each further one is this many times as strong, up to one that squeezes all roots into rounding.
 const STRENGTHENING: f64 = 3.0;
@@ -27,8 +27,21 @@ const STRONGEST: f64 = 1e11;
 /// at its centre. The others go round the points where it is lost, such as a collision of three roots.
 const PATHS: [(f64, Care); 4] =
     [(0.0, Care::QUICK), (0.13, Care::QUICK), (-0.07, Care::CLOSE), (0.29, Care::UTMOST)];
-/// Roots this many decay lengths out can be at infinity, where labels of no eigenstate solve the equations too.
-const FAR: f64 = 5.0;
+/// A root whose phases are this close to their limits, in radians, can be at infinity. There the labels of no
+/// eigenstate solve the equations too.
+const FAR: f64 = 1e-4;
+
+/// How far the solver goes before it gives up. Each costs about ten times the one before.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Effort {
+    /// Newton's method alone.
+    #[default]
+    Newton,
+    /// The first of the [`PATHS`] alone.
+    FirstPath,
+    /// Newton's method, and then all of them.
+    AllPaths,
+}
 
 /// The roots of an eigenstate, with what they give by themselves.
 #[derive(Clone, Debug)]
@@ -44,8 +57,6 @@ pub(crate) struct Solution {
     pub tolerance: f64,
     /// By how much det Φ magnifies a relative error of its entries.
     pub magnification: f64,
-    /// The smallest slope of a string's equation. Rounding moves that string by the inverse of it.
-    pub softest: f64,
     /// If `roots` are not arranged as the quantum numbers are: each root in the order of those, with ln |δ| between
     /// it and the next.
     rearranged: Vec<(Complex64, f64)>,
@@ -60,7 +71,6 @@ impl Default for Solution {
             pairs: Scaled::ONE,
             tolerance: DETERMINANT_TOLERANCE,
             magnification: 0.0,
-            softest: f64::INFINITY,
             rearranged: Vec::new(),
         }
     }
@@ -68,12 +78,8 @@ impl Default for Solution {
 
 impl Solution {
     fn complete(&mut self, prepared: &PreparedChain, converged: Converged) {
-        Converged {
-            gaudin: self.gaudin,
-            tolerance: self.tolerance,
-            magnification: self.magnification,
-            softest: self.softest,
-        } = converged;
+        (self.gaudin, self.tolerance) = (converged.gaudin, converged.tolerance);
+        self.magnification = converged.magnification;
         self.energy = energy(prepared, &self.roots);
         self.pairs = pair_product(&prepared.regime, &self.roots);
     }
@@ -132,12 +138,31 @@ impl Solver {
         start: Start<'_>,
         solution: &mut Solution,
     ) -> Result<(), SolveError> {
-        self.solve_directly(prepared, numbers, start, solution)
-            .or_else(|_| self.solve_by_release(prepared, numbers, start, solution))
+        self.solve_with(Effort::AllPaths, prepared, numbers, start, solution)
+    }
+
+    /// The same, with no more than this `effort`.
+    pub fn solve_with(
+        &mut self,
+        effort: Effort,
+        prepared: &PreparedChain,
+        numbers: &QuantumNumbers,
+        start: Start<'_>,
+        solution: &mut Solution,
+    ) -> Result<(), SolveError> {
+        // Strings that share their centre by symmetry never become ideal unless the confinement breaks it.
+        let paths = || &PATHS[usize::from(numbers.is_symmetric())..];
+        match effort {
+            Effort::Newton => self.solve_directly(prepared, numbers, start, solution),
+            Effort::FirstPath => self.solve_by_release(&paths()[..1], prepared, numbers, start, solution),
+            Effort::AllPaths => self
+                .solve_directly(prepared, numbers, start, solution)
+                .or_else(|_| self.solve_by_release(paths(), prepared, numbers, start, solution)),
+        }
     }
 
     /// Newton's method alone.
-    pub fn solve_directly(
+    fn solve_directly(
         &mut self,
         prepared: &PreparedChain,
         numbers: &QuantumNumbers,
@@ -152,7 +177,8 @@ impl Solver {
         {
             return Err(SolveError::OtherState);
         }
-        if regime.decay_lengths(roots.reach()) > FAR && !numbers.exist(regime, prepared.sites) {
+        let is_far = regime.sh(roots.reach().into()).norm_sqr() * FAR > regime.pole_distance().powi(2);
+        if is_far && !numbers.exist(regime, prepared.sites) {
             return Err(SolveError::Runaway);
         }
         solution.rearranged.clear();
@@ -160,9 +186,10 @@ impl Solver {
         Ok(())
     }
 
-    /// Confines the state until its strings are ideal, and releases it.
-    pub fn solve_by_release(
+    /// Confines the state until its strings are ideal, and releases it along the first of `paths` that is not lost.
+    fn solve_by_release(
         &mut self,
+        paths: &[(f64, Care)],
         prepared: &PreparedChain,
         numbers: &QuantumNumbers,
         start: Start<'_>,
@@ -171,21 +198,14 @@ impl Solver {
         if !numbers.exist(&prepared.regime, prepared.sites) {
             return Err(SolveError::Runaway);
         }
-        let mut attempt = |&(aside, care): &(f64, Care)| {
+        let attempt = |&(aside, care): &(f64, Care)| {
             let is_tight = |roots: &RootSet| {
                 loosest(&prepared.regime, roots).is_none_or(|ratio| ratio < care.nearly_ideal)
             };
             let confinement = self.confine(prepared, numbers, start, aside, is_tight)?;
             self.release.run(prepared, confinement, &self.confined, care, &mut solution.roots)
         };
-        // Strings that share their centre by symmetry never become ideal unless the confinement breaks it.
-        let mut outcomes = PATHS[usize::from(numbers.is_symmetric())..].iter().map(&mut attempt);
-        let converged = outcomes.find_map(Result::ok).ok_or(SolveError::NoConvergence)?;
-        if has_equal_roots(&prepared.regime, &solution.roots)
-            && converged.magnification > 1.0 / f64::EPSILON.sqrt()
-        {
-            return Err(SolveError::EqualRoots);
-        }
+        let converged = paths.iter().map(attempt).find_map(Result::ok).ok_or(SolveError::NoConvergence)?;
         solution.rearranged.clear();
         solution.rearranged.extend(self.release.in_first_order(prepared));
         solution.complete(prepared, converged);

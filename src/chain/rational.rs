@@ -18,7 +18,7 @@ const FREE_FERMION_STEP: f64 = 1e-4;
 const MAX_DENOMINATOR: u32 = 64;
 /// Up to this denominator complete strings carry real weight. Rounding grows with the chain, and so does their step.
 const HEAVY_DENOMINATOR: u32 = 8;
-/// Weights whose second difference is this share of them have a third difference of about its 3/2 power.
+/// Amplitudes whose second difference is this share of them have a third difference of about its 3/2 power.
 const SMOOTH: f64 = 1e-4;
 
 /// How a limit is taken.
@@ -47,14 +47,14 @@ impl Approach {
         [1.0, 2.0, 3.0].map(|steps| Chain { delta: (chain.delta.acos() + steps * self.step).cos(), ..*chain })
     }
 
-    /// The limit of the weights at the neighbours, if they are smooth enough to be those of one state. Their second
+    /// The limit of the `amplitudes` at the neighbours, if they are smooth enough to be those of one state. Their second
     /// difference is the error of a linear extrapolation, and far above that of the quadratic one.
-    pub fn weight_limit(self, weights: [f64; 3]) -> Option<f64> {
-        /// A weight can vanish at the fraction, as the square of the distance from it.
-        const CURVATURE: f64 = 1e-2;
-        let [near, middle, far] = weights;
-        let allowed = SMOOTH * near + CURVATURE * self.step * self.step;
-        ((near - 2.0 * middle + far).abs() <= allowed).then(|| extrapolate(weights).max(0.0))
+    pub fn limit(self, amplitudes: [f64; 3]) -> Option<f64> {
+        /// An amplitude can vanish at the fraction, as this many times the square of the distance from it.
+        const CURVATURE: f64 = 100.0;
+        let [near, middle, far] = amplitudes;
+        let allowed = SMOOTH * near.abs() + CURVATURE * self.step * self.step;
+        ((near - 2.0 * middle + far).abs() <= allowed).then(|| extrapolate(amplitudes))
     }
 
     /// Whether a string of this length is complete within a step: sin nζ = 0, so that it has no energy and no momentum.
@@ -62,6 +62,9 @@ impl Approach {
         (length as f64 * regime.zeta).sin().abs() < length as f64 * self.step.abs()
     }
 }
+
+/// By how much [`extrapolate`] magnifies the errors of its values, at most.
+pub(crate) const EXTRAPOLATION_GAIN: f64 = 7.0;
 
 /// The value at the true Δ, from those at the neighbours.
 pub(crate) fn extrapolate([near, middle, far]: [f64; 3]) -> f64 {

@@ -81,7 +81,8 @@ impl Regime {
 
     pub fn new(delta: f64) -> Self {
         let (zeta, label_zeta) = (delta.acos(), Self::label_fraction(delta) * PI);
-        let sigma = if zeta == 0.0 { 1.0 } else { ((1.0 - delta) * (1.0 + delta)).sqrt() / zeta };
+        // From ζ and not from Δ, so that it is rounded like the angles. Near Δ = −1 terms in the two cancel.
+        let sigma = if zeta == 0.0 { 1.0 } else { zeta.sin() / zeta };
         let imaginary_period = PI / zeta.max(1e-100);
         let mut regime = Self {
             delta,

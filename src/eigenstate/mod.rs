@@ -12,7 +12,7 @@ use crate::bethe::SolveError;
 use crate::bethe::guess::Start;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::roots::ComplexString;
-use crate::bethe::solver::{Solution, Solver, check_threshold};
+use crate::bethe::solver::{Effort, Solution, Solver, check_threshold};
 use crate::chain::rational::{Approach, extrapolate};
 use crate::chain::regime::Regime;
 use crate::determinants::{IdealString, Roots};
@@ -135,7 +135,7 @@ impl Eigenstate {
             return Ok(Self::from_parts(chain, numbers, solution));
         };
         if !has_complete_string(approach, regime, numbers)
-            && solver.solve(prepared, numbers, start, &mut solution).is_ok()
+            && solver.solve_with(Effort::Newton, prepared, numbers, start, &mut solution).is_ok()
             && solution.is_isolated()
         {
             return Ok(Self::from_parts(chain, numbers, solution));

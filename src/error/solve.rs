@@ -25,7 +25,8 @@ pub enum SolveError {
     /// Rounding leaves too few digits of the weight.
     #[error("the weight is lost to rounding")]
     Imprecise,
-    /// A search did not try the state, since it has more strings or holes, or a longer string, than its labels hold.
+    /// A search did not try the state, since it has more strings, particle–hole pairs or string types than its
+    /// labels hold. A whole branch of such states counts as one.
     #[error("the state is beyond the labels of the search")]
     Untried,
 }

@@ -9,7 +9,7 @@ use crate::Eigenstate;
 use crate::bethe::SolveError;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::twisted::roots::{Roots, TwistedChain};
-use crate::chain::rational::{Approach, extrapolate};
+use crate::chain::rational::Approach;
 use crate::chain::regime::Regime;
 use crate::determinants::amplitude::phase;
 use crate::determinants::laplacian::Laplacian;
@@ -52,9 +52,8 @@ fn limit(
     let (from, to) = (from.at_neighbours(approach)?, to.at_neighbours(approach)?);
     let [near, middle, far] = [0, 1, 2].map(|i| at_one_anisotropy(transition, &from[i], &to[i]));
     let all = [near?, middle?, far?];
-    let weight = approach.weight_limit(all.map(|found| found.0)).ok_or(SolveError::Imprecise)?;
-    let amplitude = extrapolate(all.map(|found| found.1));
-    Ok((if amplitude.is_nan() { weight } else { amplitude * amplitude }, amplitude))
+    let size = approach.limit(all.map(|found| found.0.sqrt())).ok_or(SolveError::Imprecise)?;
+    Ok((size * size, size * all[0].1.signum()))
 }
 
 fn at_one_anisotropy(

@@ -3,11 +3,11 @@
 use arrayvec::ArrayVec;
 
 use super::Transition;
-use super::excitation::{Excitation, Exciter};
+use super::excitation::{Excitation, Exciter, Means};
 use crate::bethe::SolveError;
 use crate::bethe::guess::{Hints, Start, StringHint};
 use crate::bethe::solver::{Solver, check_threshold};
-use crate::chain::rational::Approach;
+use crate::chain::rational::{Approach, EXTRAPOLATION_GAIN};
 use crate::eigenstate::has_complete_string;
 use crate::strings::{QuantumNumbers, StringType, labelling_types, string_types};
 use crate::{Channel, Eigenstate, Error, GroundState, Line, Magnetization, Result};
@@ -93,7 +93,10 @@ impl Evaluator {
                     channel,
                 )
             });
-            Ok((approach, Box::new([near?, middle?, far?])))
+            Ok((
+                approach,
+                Box::new([near?, middle?, far?].map(|exciter| exciter.with_gain(EXTRAPOLATION_GAIN))),
+            ))
         };
         Ok(Self {
             types: labelling_types(regime, ground.state().down_spins() + 1),
@@ -159,10 +162,10 @@ impl Evaluator {
 
     fn line_with(&mut self, numbers: &QuantumNumbers, start: Start<'_>) -> Result<Line> {
         let (sector, k) = (self.check(numbers)?, self.transition().momentum(numbers));
-        let (omega, reduced) = self.evaluate(sector, numbers, start)?;
+        let Excitation { energy, weight: reduced, .. } = self.evaluate(Means::ALL, sector, numbers, start)?;
         let weight =
             self.transition().lowered_ground(numbers).unwrap_or(reduced * self.momentum_factor(sector, k));
-        Ok(Line::new(k, omega, weight))
+        Ok(Line::new(k, self.transition().omega(energy), weight))
     }
 
     /// Solves a state of this channel and returns it whole.
@@ -188,31 +191,42 @@ impl Evaluator {
         })
     }
 
-    /// ω, and the weight over [`Self::momentum_factor`].
+    /// Solves checked `numbers`. The weight is over [`Self::momentum_factor`].
     pub(crate) fn evaluate(
         &mut self,
+        means: Means,
         sector: usize,
         numbers: &QuantumNumbers,
         start: Start<'_>,
-    ) -> Result<(f64, f64), SolveError> {
+    ) -> Result<Excitation, SolveError> {
         let own = &mut self.own;
         let excitation = match (&mut self.limit, self.ideal_below) {
             (_, Some(threshold)) => own.excite_ideal(sector, numbers, start, threshold)?,
-            (None, _) => own.excite(sector, numbers, start)?,
+            (None, _) => own.excite(means, sector, numbers, start)?,
             (Some((approach, neighbours)), _) => {
                 let is_regular = !has_complete_string(*approach, &own.context.prepared.regime, numbers);
-                match is_regular.then(|| own.excite_quickly(sector, numbers, start)).flatten() {
-                    Some(excitation) => excitation,
-                    None => {
-                        let limit = Excitation::limit(*approach, neighbours, sector, numbers, start)?;
+                match is_regular.then(|| own.excite(Means::default(), sector, numbers, start)) {
+                    Some(Ok(excitation)) if !excitation.is_rough && own.solution.is_isolated() => excitation,
+                    _ => {
+                        let mut all = [neighbours[0].excite(means, sector, numbers, start)?; 3];
                         self.last.learn(&neighbours[0], numbers);
-                        return Ok((own.context.transition.omega(limit.energy), limit.weight));
+                        for next in 1..3 {
+                            if !all[next - 1].is_rough {
+                                all[next] = neighbours[next].excite(
+                                    means,
+                                    sector,
+                                    numbers,
+                                    self.last.start(numbers),
+                                )?;
+                            }
+                        }
+                        return Excitation::limit(*approach, all);
                     }
                 }
             }
         };
         self.last.learn(own, numbers);
-        Ok((own.context.transition.omega(excitation.energy), excitation.weight))
+        Ok(excitation)
     }
 
     /// The part of a weight that depends on its momentum alone.

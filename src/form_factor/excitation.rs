@@ -8,7 +8,7 @@ use super::transition::{Operator, Sector, Transition};
 use crate::bethe::SolveError;
 use crate::bethe::guess::Start;
 use crate::bethe::prepared::PreparedChain;
-use crate::bethe::solver::{Solution, Solver};
+use crate::bethe::solver::{Effort, Solution, Solver};
 use crate::bethe::twisted::roots::Roots;
 use crate::chain::rational::{Approach, extrapolate};
 use crate::determinants::laplacian::{Laplacian, Weight};
@@ -22,6 +22,20 @@ pub(crate) struct Excitation {
     pub energy: f64,
     /// Its weight, over the factor that depends on the momentum alone.
     pub weight: f64,
+    /// Whether the weight is only a hint, because it needs the careful way and that was not allowed.
+    pub is_rough: bool,
+}
+
+/// What may be spent on a state.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Means {
+    pub effort: Effort,
+    /// Whether the [careful way](super::careful) may be taken.
+    pub careful: bool,
+}
+
+impl Means {
+    pub const ALL: Self = Self { effort: Effort::AllPaths, careful: true };
 }
 
 /// What the exciters of one channel share.
@@ -46,6 +60,8 @@ pub(crate) struct Exciter {
     pub solver: Solver,
     /// The state that was solved last.
     pub solution: Solution,
+    /// By how much the errors of its weights will be magnified.
+    gain: f64,
     laplacian: Laplacian,
 }
 
@@ -65,29 +81,32 @@ impl Exciter {
             ground: solution.clone(),
             careful_ground,
         };
-        Ok(Self { context: Arc::new(context), solver, solution, laplacian: Laplacian::default() })
+        Ok(Self { context: Arc::new(context), solver, solution, gain: 1.0, laplacian: Laplacian::default() })
     }
 
-    /// The state of `numbers`, by whatever it takes.
+    pub fn with_gain(self, gain: f64) -> Self {
+        Self { gain, ..self }
+    }
+
+    /// The state of `numbers`.
     pub fn excite(
         &mut self,
+        means: Means,
         sector: usize,
         numbers: &QuantumNumbers,
         start: Start<'_>,
     ) -> Result<Excitation, SolveError> {
-        self.solver.solve(&self.context.prepared, numbers, start, &mut self.solution)?;
-        self.weigh(sector, numbers).or_else(|cause| self.weigh_carefully(sector, numbers).map_err(|_| cause))
+        self.solver.solve_with(means.effort, &self.context.prepared, numbers, start, &mut self.solution)?;
+        let fast = self.weigh(sector, numbers);
+        if fast.is_rough && means.careful {
+            self.weigh_carefully(sector, numbers).map_err(|_| Self::why_rough(numbers))
+        } else {
+            Ok(fast)
+        }
     }
 
-    /// The same, if Newton's method and the fast formula are enough.
-    pub fn excite_quickly(
-        &mut self,
-        sector: usize,
-        numbers: &QuantumNumbers,
-        start: Start<'_>,
-    ) -> Option<Excitation> {
-        self.solver.solve_directly(&self.context.prepared, numbers, start, &mut self.solution).ok()?;
-        self.weigh(sector, numbers).ok().filter(|_| self.solution.is_isolated())
+    fn why_rough(numbers: &QuantumNumbers) -> SolveError {
+        if numbers.is_singular() { SolveError::Singular } else { SolveError::Imprecise }
     }
 
     /// The state of ideal strings.
@@ -99,16 +118,16 @@ impl Exciter {
         threshold: f64,
     ) -> Result<Excitation, SolveError> {
         self.solver.solve_ideal(&self.context.prepared, numbers, start, threshold, &mut self.solution)?;
-        self.weigh(sector, numbers)
+        Some(self.weigh(sector, numbers)).filter(|fast| !fast.is_rough).ok_or(Self::why_rough(numbers))
     }
 
-    /// The state that was just solved, if the fast formula leaves enough digits of its weight.
-    fn weigh(&mut self, sector: usize, numbers: &QuantumNumbers) -> Result<Excitation, SolveError> {
+    /// The state that was just solved, by the fast formula.
+    fn weigh(&mut self, sector: usize, numbers: &QuantumNumbers) -> Excitation {
         let (weight, energy) =
-            (self.fast_weight(sector, numbers)?, self.solution.energy - self.context.ground.energy);
-        Tolerance::trusts(weight, self.context.prepared.sites)
-            .then_some(Excitation { energy, weight: weight.value })
-            .ok_or(SolveError::Imprecise)
+            (self.fast_weight(sector, numbers).ok(), self.solution.energy - self.context.ground.energy);
+        let is_rough = !weight.is_some_and(|weight| Tolerance::trusts(weight, self.context.prepared.sites));
+        let has_a_digit = |weight: &Weight| !is_rough || weight.amplitude_error < weight.value.sqrt();
+        Excitation { energy, weight: weight.filter(has_a_digit).map_or(0.0, |weight| weight.value), is_rough }
     }
 
     fn fast_weight(&mut self, sector: usize, numbers: &QuantumNumbers) -> Result<Weight, SolveError> {
@@ -126,7 +145,11 @@ impl Exciter {
         } else {
             (ground, &self.solution)
         };
-        Ok(self.laplacian.weight(prepared, a, b)?.times(sector.factor))
+        let Weight { value, amplitude_error } = self.laplacian.weight(prepared, a, b)?;
+        Ok(Weight {
+            value: sector.factor * value,
+            amplitude_error: self.gain * sector.factor.sqrt() * amplitude_error,
+        })
     }
 
     /// The state that was just solved, by the [careful way](super::careful).
@@ -142,25 +165,18 @@ impl Exciter {
         let Element { energy, amplitude, .. } = element(operator, careful_ground, &state, Tolerance::LINE)?;
         let weight =
             factor * amplitude * amplitude / transition.momentum_factor(roots, transition.momentum(numbers));
-        Ok(Excitation { energy, weight })
+        Ok(Excitation { energy, weight, is_rough: false })
     }
 }
 
 impl Excitation {
-    /// The limit of a state from the three `neighbours` of a fraction ζ/π.
-    pub fn limit(
-        approach: Approach,
-        neighbours: &mut [Exciter; 3],
-        sector: usize,
-        numbers: &QuantumNumbers,
-        start: Start<'_>,
-    ) -> Result<Self, SolveError> {
-        let mut all = [Self::default(); 3];
-        for (excitation, neighbour) in all.iter_mut().zip(neighbours) {
-            *excitation = neighbour.excite(sector, numbers, start)?;
+    /// The limit of a state from `all` three neighbours of a fraction ζ/π.
+    pub fn limit(approach: Approach, all: [Self; 3]) -> Result<Self, SolveError> {
+        if let Some(&rough) = all.iter().find(|excitation| excitation.is_rough) {
+            return Ok(rough);
         }
-        let weight =
-            approach.weight_limit(all.map(|excitation| excitation.weight)).ok_or(SolveError::Imprecise)?;
-        Ok(Self { energy: extrapolate(all.map(|excitation| excitation.energy)), weight })
+        let amplitudes = all.map(|excitation| excitation.weight.sqrt());
+        let weight = approach.limit(amplitudes).ok_or(SolveError::Imprecise)?.powi(2);
+        Ok(Self { energy: extrapolate(all.map(|excitation| excitation.energy)), weight, is_rough: false })
     }
 }

@@ -9,6 +9,7 @@ mod line;
 mod transition;
 
 pub use evaluator::{Evaluator, WarmStart};
+pub(crate) use excitation::{Excitation, Means};
 pub use line::Line;
 pub use transition::Operator;
 pub(crate) use transition::Transition;

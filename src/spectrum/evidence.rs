@@ -29,7 +29,7 @@ pub struct FirstMoment {
     pub fraction: f64,
 }
 
-/// A sum rule that the exact lines exceed by more than rounding. Some weight is then wrong.
+/// A sum rule that the exact lines exceed by more than rounding, or a sample by more than chance. Some weight is then wrong.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Fault {
@@ -49,6 +49,14 @@ pub enum Fault {
         /// The exact value.
         expected: f64,
     },
+    /// A sample's estimate of the total weight is too large to be chance.
+    #[non_exhaustive]
+    Estimate {
+        /// The estimate as a fraction of the sum rule.
+        saturation: f64,
+        /// Its standard error.
+        error: f64,
+    },
 }
 
 impl fmt::Display for Fault {
@@ -59,6 +67,9 @@ impl fmt::Display for Fault {
             }
             Self::FirstMoment { k, found, expected } => {
                 write!(f, "the first moment at k = {k} is {found:.10}, above the exact {expected:.10}")
+            }
+            Self::Estimate { saturation, error } => {
+                write!(f, "the sample estimates {saturation:.4} ± {error:.4} of the sum rule, far above 1")
             }
         }
     }
@@ -157,10 +168,11 @@ impl Spectrum {
             .collect())
     }
 
-    /// The sum rules that the exact lines exceed. A sound result has none.
+    /// The sum rules that are exceeded. A sound result has none.
     pub fn faults(&self) -> Vec<Fault> {
         let saturation = self.exact_saturation();
         let total = (saturation > 1.0 + EXCESS).then_some(Fault::Saturation { saturation });
+        let total = total.or_else(|| excessive_estimate(self.saturation(), self.saturation_error()?));
         let moments = self.momenta.iter().filter_map(|&k| {
             let (found, expected) = (self.own_moment(&[k]).exact(), self.setup.first_moment(k));
             let allowed = expected * (1.0 + EXCESS) + self.setup.moment_rounding();
@@ -187,5 +199,27 @@ impl Spectrum {
             expected: self.setup.first_moment(k),
             fraction: fraction(moment.total(), self.setup.first_moment_over(&[k])),
         }
+    }
+}
+
+/// The fault of a sample's `saturation`, if it has one.
+fn excessive_estimate(saturation: f64, error: f64) -> Option<Fault> {
+    /// Errors come from a few replicas, so their tails are long. Chance exceeds this many less than once in 10⁴ runs.
+    const DEVIATIONS: f64 = 8.0;
+    /// One false line makes the error as large as the estimate, so an excess this large is a fault whatever the error.
+    const ABSURD: f64 = 9.0;
+    (saturation > 1.0 + EXCESS + (DEVIATIONS * error).min(ABSURD))
+        .then_some(Fault::Estimate { saturation, error })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_estimate_far_above_the_sum_rule_is_a_fault() {
+        let is_fault = |saturation, error| excessive_estimate(saturation, error).is_some();
+        assert!(is_fault(9e6, 9e6) && is_fault(1.01, 1e-3));
+        assert!(!is_fault(1.003, 1e-3) && !is_fault(1.5, 0.4) && !is_fault(1.0, 0.0));
     }
 }

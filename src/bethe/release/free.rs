@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
+use crate::bethe::checks::EQUAL;
 use crate::bethe::roots::{Link, RootSet};
 use crate::chain::regime::Regime;
 
@@ -119,6 +120,32 @@ impl FreeRoots {
     pub fn link(&self, upper: usize) -> Link {
         let root = &self.all[upper];
         root.below.map_or_else(Link::default, |lower| Link::from_log(root.log, lower == root.partner))
+    }
+
+    /// Whether two roots without links are equal. That solves the equations, but the wave function vanishes.
+    pub fn has_equal_roots(&self, regime: &Regime) -> bool {
+        let loose = self.order.iter().map(|&a| &self.all[a]).filter(|root| !root.is_linked());
+        let are_equal =
+            |a: &Root, b: &Root| regime.reduced(a.u - b.u).l1_norm() < EQUAL * regime.pole_distance();
+        let mut complex = loose.clone().filter(|root| self.all[root.partner].u != root.u);
+        loose.clone().zip(loose.skip(1)).any(|(a, b)| are_equal(a, b))
+            || complex.any(|a| are_equal(a, &self.all[a.partner]))
+    }
+
+    /// Whether a third root is on top of a tightly linked one. That happens to two strings that share their centre by
+    /// symmetry: their common roots are as close as the links are tight, which can be beyond rounding.
+    pub fn has_unresolved_pair(&self, regime: &Regime) -> bool {
+        /// Rounding leaves seven digits of this distance.
+        const UNRESOLVED: f64 = 1e-9;
+        /// The deviations at the common roots are about as large as their distance.
+        const TIGHT_ENOUGH: f64 = 100.0 * UNRESOLVED;
+        let is_doubled = |a: usize| {
+            (0..self.all.len())
+                .any(|b| b != a && regime.reduced(self.all[a].u - self.all[b].u).l1_norm() < UNRESOLVED)
+        };
+        self.all
+            .iter()
+            .any(|root| root.below.is_some_and(|lower| root.log.re < TIGHT_ENOUGH.ln() && is_doubled(lower)))
     }
 
     /// Moves the roots of each chain to the distances that its links give, and leaves their mean in place.

@@ -35,12 +35,17 @@ pub(super) struct Care {
     on_path: f64,
     /// No prediction changes a factor of the equations by more than this share of itself.
     largest_move: f64,
+    /// A string can have to pass each real root. The path is given up after this many steps for each.
+    steps_per_root: usize,
 }
 
 impl Care {
-    pub const QUICK: Self = Self { nearly_ideal: 0.02, largest_miss: 1.2, on_path: 0.3, largest_move: 0.7 };
-    pub const CLOSE: Self = Self { nearly_ideal: 2e-3, largest_miss: 0.6, on_path: 0.1, largest_move: 0.5 };
-    pub const UTMOST: Self = Self { nearly_ideal: 1e-5, largest_miss: 0.2, on_path: 0.01, largest_move: 0.3 };
+    pub const QUICK: Self =
+        Self { nearly_ideal: 0.02, largest_miss: 1.2, on_path: 0.3, largest_move: 0.7, steps_per_root: 20 };
+    pub const CLOSE: Self =
+        Self { nearly_ideal: 2e-3, largest_miss: 0.6, on_path: 0.1, largest_move: 0.5, steps_per_root: 50 };
+    pub const UTMOST: Self =
+        Self { nearly_ideal: 1e-5, largest_miss: 0.2, on_path: 0.01, largest_move: 0.3, steps_per_root: 150 };
     /// The level to which a waypoint is corrected once a step from it has been refused.
     const AFTER_REFUSAL: f64 = 0.1;
 }
@@ -54,13 +59,18 @@ const LAST_SHARE: f64 = 0.85;
 const RETREAT: f64 = 0.4;
 /// A step this short means that rounding, not curvature, is in the way.
 const SHORTEST_STEP: f64 = 1e-9;
+/// A weaker confinement is below the rounding of every phase that has not escaped.
+const NO_CONFINEMENT: f64 = 1e-22;
 /// A root this many decay lengths out has escaped: its phases are within 10⁻¹¹ of their limits.
 const ESCAPED: f64 = 13.0;
-/// A string can have to pass each real root, in a few dozen steps each. This is far more.
-const MOST_STEPS_PER_ROOT: usize = 200;
+/// Removing the confinement takes as many steps as passing this many roots.
+const OWN_STEPS: usize = 10;
 /// The digits of the sums over the sea on the way, and the accuracy of the Gaudin matrix, if no string is soft.
 const ROUGH_DIGITS: f64 = 7.0;
 const ROUGH_TOLERANCE: f64 = 1e-3;
+/// Below this pivot even the force on a string is spoilt by the residuals of the other roots. So it is held at each
+/// waypoint, however steady its stiffness is from one to the next.
+const VERY_SOFT: f64 = 0.3;
 /// From an error under this, rough steps gain no more, and exact ones take over.
 const NEARLY_POLISHED: f64 = 1e-2;
 /// An error under this leaves a determinant all the digits that its other parts have.
@@ -164,7 +174,7 @@ impl<'a> Path<'a> {
         confinement: Confinement,
         care: Care,
     ) -> Result<Self, SolveError> {
-        let steps_left = MOST_STEPS_PER_ROOT * (memory.trial.roots.all.len() + 1);
+        let steps_left = care.steps_per_root * (memory.trial.roots.all.len() + OWN_STEPS);
         (memory.here.softest, memory.here.stiffness) = (1.0, f64::NAN);
         let mut path = Self { memory, prepared, roots, care, confinement, step: FIRST_STEP, steps_left };
         path.settle(confinement, care.on_path).ok_or(SolveError::NoConvergence)?;
@@ -179,6 +189,8 @@ impl<'a> Path<'a> {
             self.arrive(ahead)?;
         } else if let Some(converged) = self.polish(ahead) {
             return Ok(Some(converged));
+        } else if self.confinement.strength < NO_CONFINEMENT {
+            return Err(SolveError::NoConvergence);
         } else {
             self.retreat()?;
         }
@@ -265,6 +277,9 @@ impl<'a> Path<'a> {
     fn settle(&mut self, confinement: Confinement, wanted: f64) -> Option<f64> {
         let (mut softest, mut stiffness, mut miss) =
             (self.memory.here.softest.min(1.0), self.memory.here.stiffness, 0.0f64);
+        if softest < VERY_SOFT {
+            stiffness = f64::NAN;
+        }
         // The errors of the steps that hold soft strings must fall, and so must those of the steps between them.
         let mut allowed = [self.care.largest_miss; 2];
         loop {
@@ -291,6 +306,9 @@ impl<'a> Path<'a> {
             let before = self.memory.trial.error;
             let was_held = self.memory.trial.is_held;
             self.correct();
+            if self.memory.trial.roots.has_unresolved_pair(&self.prepared.regime) {
+                return Some(self.finish(Scaled::ONE, f64::INFINITY));
+            }
             let (gaudin, error) =
                 self.evaluate(no_confinement, Linearizer::EXACT, self.memory.trial.stiffness);
             let is_falling =
@@ -299,20 +317,22 @@ impl<'a> Path<'a> {
             if is_falling && (error > POLISHED || self.memory.trial.is_held) {
                 continue;
             }
-            if error.is_nan() || error > QUADRATIC || self.memory.trial.is_held {
+            let Waypoint { is_held, roots, .. } = &self.memory.trial;
+            if error.is_nan() || error > QUADRATIC || *is_held || roots.has_equal_roots(&self.prepared.regime)
+            {
                 return None;
             }
             self.correct();
-            let Release { linearizer, trial, .. } = &mut *self.memory;
-            linearizer.arrange(&self.prepared.regime, &trial.roots, self.roots);
-            self.roots.sea.place(&self.prepared.regime);
-            let magnification = linearizer.equations.gaudin.magnification();
-            return Some(Converged {
-                gaudin,
-                tolerance: f64::EPSILON,
-                magnification,
-                softest: trial.softest,
-            });
+            let magnification = self.memory.linearizer.equations.gaudin.magnification();
+            return Some(self.finish(gaudin, magnification));
         }
+    }
+
+    /// Makes the trial roots the result.
+    fn finish(&mut self, gaudin: Scaled, magnification: f64) -> Converged {
+        let Release { linearizer, trial, .. } = &mut *self.memory;
+        linearizer.arrange(&self.prepared.regime, &trial.roots, self.roots);
+        self.roots.sea.place(&self.prepared.regime);
+        Converged { gaudin, tolerance: f64::EPSILON, magnification }
     }
 }

@@ -227,7 +227,7 @@ fn exchanging_pair(level: f64, e: f64, sigma: f64) -> [Complex64; 2] {
     };
     let g = |t: Complex64| {
         let psi = sigma * (t - level) / 2.0;
-        2.0 * e / sigma * if psi == Complex64::ZERO { Complex64::ONE } else { psi / psi.tan() }
+        2.0 * e / sigma * if psi == Complex64::ZERO { Complex64::ONE } else { psi * psi.cos() / psi.sin() }
     };
     (0..ITERATIONS).fold(roots_of(2.0 * e / sigma, 0.0), |[near, far], _| {
         let (at_near, at_far) = (g(near), g(far));

@@ -19,7 +19,7 @@ const LIGHT: f64 = 1e-12;
 
 /// The code of the base, and the holes, as the method of strings has them.
 ///
-/// Where the quantum numbers cannot be read off, the roots are sorted into the nearest strings, and the holes are
+/// For a [`LIGHT`] state, or where the quantum numbers cannot be read off, the roots are sorted into the nearest strings, and the holes are
 /// the particle–hole `pairs` of the free fermions that the state came from.
 pub(crate) fn classify(
     prepared: &PreparedChain,

@@ -49,6 +49,8 @@ impl Roots<f64> {
             let aside = ASIDE * regime.sh(Complex64::I).norm();
             (rapidities[j], rapidities[j + 1]) = (aside + half, aside - half);
         }
+        let deviations: Vec<_> = deviations.collect();
+        part_equal_roots(regime, &mut rapidities, |j| deviations.iter().any(|link| link.0 == j));
         let below = |j: usize| regime.sh(half + rapidities[j]);
         let z: Vec<Complex64> =
             (0..rapidities.len()).map(|j| regime.sh(half - rapidities[j]).fdiv(below(j))).collect();
@@ -68,7 +70,7 @@ impl Roots<f64> {
             };
             Some(Link { from: j, to: j + 1, factor, closing: false })
         };
-        let links = deviations.filter_map(link).collect();
+        let links = deviations.into_iter().filter_map(link).collect();
         let mut roots = Self { z, links, singular: None };
         if let Some(small) = singular {
             roots.fit_singular_link(&TwistedChain::new(sites, regime.delta, 0.0), small);
@@ -93,5 +95,18 @@ impl Roots<f64> {
     /// Whether two roots are at ±iζ/2, where the Bethe equations hold only as a limit of the twist.
     pub fn is_singular(&self) -> bool {
         self.links.iter().any(|link| self.z[link.from].norm() < SINGULAR_ROOT)
+    }
+}
+
+/// Moves each string [`ASIDE`] that has a root on top of an earlier one, as a twist does. `is_linked` says whether a
+/// root is linked to the next.
+fn part_equal_roots(regime: &Regime, rapidities: &mut [Complex64], is_linked: impl Fn(usize) -> bool) {
+    let mut first = 0;
+    for last in (0..rapidities.len()).filter(|&j| !is_linked(j)) {
+        let (earlier, string) = rapidities[..=last].split_at_mut(first);
+        if string.iter().any(|a| earlier.iter().any(|b| regime.reduced(a - b).l1_norm() < SINGULAR)) {
+            string.iter_mut().for_each(|root| *root += ASIDE * (first + 1) as f64);
+        }
+        first = last + 1;
     }
 }

@@ -11,6 +11,8 @@
 //! - for Sᶻ, w = 4N sin²(q/2) |sh Σ|² C |det M′|²/|rₚ|⁴, where M′ is M without any one row and column p;
 //! - for S⁺ and S⁻, w = (N/σ) |e^{−ζΣ}|² C |det B|², where B is M with one more row and column.
 //!
+//! `docs/theory.md` derives this, with the kernel K and the border of B. It calls the matrix G.
+//!
 //! M is real on the real roots, and there it is a diagonal plus a kernel of low rank.
 
 mod diagonal;
@@ -39,12 +41,6 @@ const LOPSIDED: f64 = 1.5;
 pub(crate) struct Weight {
     pub value: f64,
     pub amplitude_error: f64,
-}
-
-impl Weight {
-    pub fn times(self, factor: f64) -> Self {
-        Self { value: factor * self.value, amplitude_error: factor.sqrt() * self.amplitude_error }
-    }
 }
 
 /// The scratch memory of the fast formula.

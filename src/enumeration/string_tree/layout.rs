@@ -42,7 +42,7 @@ pub(super) struct Rules {
 pub(super) struct Range {
     pub kind: u8,
     /// Twice the last number of a lone string, which is negative if it has no slot.
-    twice_limit: i32,
+    pub twice_limit: i32,
     /// Twice the last number that is tried, which can be one that other strings hold it at.
     twice_last: i32,
 }

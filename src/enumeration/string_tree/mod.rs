@@ -4,6 +4,7 @@
 //! its sea are filled ([`layout`]), and the particle–hole pairs of its sea ([`pairs`]). Each child is queued by a [`forecast`] from its solved parent, so few states
 //! are solved that turn out light.
 
+mod delay;
 mod forecast;
 mod free_fermions;
 mod label;
@@ -97,6 +98,10 @@ impl StringTree {
             tree.chosen = Some(chosen);
         }
         Ok(tree)
+    }
+
+    fn is_ideal(&self) -> bool {
+        self.rules.slots == Slots::WithinLimits
     }
 
     fn first_state(&self, base: &Base) -> Result<StringLabel> {

@@ -8,11 +8,13 @@ use super::forecast::{
 use super::label::{Forecast, LabelledString, MAX_STRINGS, Side, StringLabel};
 use super::layout::{Layout, Layouts};
 use super::pairs::{Mirror, Step, mirror, steps};
-use super::{MAX_KINDS, StringTree, UNTRIED, strings};
+use super::{MAX_KINDS, StringTree, UNTRIED, delay, strings};
 use crate::Evaluator;
 use crate::bethe::SolveError;
 use crate::bethe::guess::{Hints, Start, StringHint};
+use crate::bethe::solver::Effort;
 use crate::enumeration::tree::{Children, Outcome, Priority, State, Walker};
+use crate::form_factor::{Excitation, Means};
 use crate::strings::QuantumNumbers;
 
 /// The share of its forecast that a state which was not solved hands on, so that a barren branch dies out.
@@ -49,19 +51,31 @@ impl Walker for StringWalker<'_> {
         if node == UNTRIED {
             return Outcome::LeftOut { cause: SolveError::Untried, estimate: priority.weight() };
         }
-        let Some(mut label) = StringLabel::decode(node) else { return Outcome::Passed };
+        let (mut means, bytes) = delay::split(node);
+        let Some(mut label) = StringLabel::decode(bytes) else { return Outcome::Passed };
         let roots = self.evaluator.transition().sectors[usize::from(label.sector)].roots;
         let layout = self.layouts.get(&tree.rules, &label, roots);
+        let priority = priority.weight() * delay::cost(means, roots);
+        if tree.sampled || tree.is_ideal() {
+            // A sample decides on each state once, and ideal strings have one solver.
+            means.effort = Effort::AllPaths;
+        }
         let (mut outcome, mut below) = (Outcome::Passed, 0.0);
         if layout.fillings > 0 {
             layout.write(&tree.rules, &label, &mut self.numbers, &mut self.order);
             let k = self.evaluator.transition().momentum(&self.numbers);
-            outcome = self.solve(&mut label, &layout, k);
+            let Some(found) = self.solve(&mut label, &layout, k, means, priority, children) else {
+                return Outcome::Passed;
+            };
+            if means.careful {
+                return found;
+            }
+            outcome = found;
             let is_sound = !matches!(outcome, Outcome::LeftOut { .. });
             below = self.add_pairs(&mut label, &layout, k, is_sound, children);
         }
         if label.pairs.is_empty() && label.filling == 0 {
-            self.add_strings(&mut label, &layout, roots, priority.weight(), below, children);
+            self.add_strings(&mut label, &layout, roots, priority, below, children);
         }
         outcome
     }
@@ -91,28 +105,41 @@ impl<'a> StringWalker<'a> {
         }
     }
 
-    /// Solves the state, and puts what it found in place of the label's forecast.
-    fn solve(&mut self, label: &mut StringLabel, layout: &Layout, k: usize) -> Outcome {
+    /// Solves the state, and puts what it found in place of the label's forecast. It returns `None` if the state has
+    /// been [delayed](delay) with all its descendants.
+    fn solve(
+        &mut self,
+        label: &mut StringLabel,
+        layout: &Layout,
+        k: usize,
+        means: Means,
+        priority: f64,
+        children: &mut Children,
+    ) -> Option<Outcome> {
         let (tree, sector, expected) = (self.tree, usize::from(label.sector), label.forecast.weight);
         let unwanted = tree.distances.as_ref().is_some_and(|distances| distances[k][0] > 0);
-        if unwanted && !label.pairs.is_empty() && label.forecast.age < MAX_AGE {
+        if unwanted && !means.careful && !label.pairs.is_empty() && label.forecast.age < MAX_AGE {
             label.forecast.age += 1;
-            return Outcome::Passed;
+            return Some(Outcome::Passed);
         }
         label.forecast.age = 0;
         let role = if tree.free.is_some() { Mirror::Own } else { mirror(layout, label) };
-        let (omega, weight) = match self.line(label, layout, k) {
+        let Excitation { energy, weight, is_rough } = match self.line(label, layout, k, means) {
             Ok(line) => line,
             Err(cause) => {
+                if let Some(next) = delay::next(means) {
+                    self.push_delayed(label, next, priority, children);
+                    return None;
+                }
                 // The hardest states are at the start of a run, and can hide a heavy one for many steps.
                 let steps = label.pairs.last().map_or(0, |pair| pair.particle + pair.hole);
                 label.forecast.weight *= UNSOLVED.max(1.0 - 1.0 / f64::from(steps));
                 if role == Mirror::Guide || self.numbers.is_odd() == Some(true) {
-                    return Outcome::Passed;
+                    return Some(Outcome::Passed);
                 }
                 let estimate =
                     expected * self.factors[sector][k] * if role == Mirror::Both { 2.0 } else { 1.0 };
-                return Outcome::LeftOut { cause, estimate };
+                return Some(Outcome::LeftOut { cause, estimate });
             }
         };
         let kept = match label.pairs.last() {
@@ -124,22 +151,32 @@ impl<'a> StringWalker<'a> {
         label.forecast.weight = label.forecast.weight.max(expected * kept);
         let holes = self.numbers.holes();
         if role == Mirror::Guide || holes > tree.max_holes {
-            return Outcome::Passed;
+            return Some(Outcome::Passed);
+        }
+        if is_rough {
+            self.push_delayed(label, Means::ALL, label.forecast.weight * self.factors[sector][k], children);
+            return Some(Outcome::Passed);
         }
         let weight = self.evaluator.transition().lowered_ground(&self.numbers).unwrap_or(weight);
         let base = StringTree::base_code(label, self.numbers.real.len());
-        Outcome::Solved(State {
+        Some(Outcome::Solved(State {
             k: k as u32,
-            omega,
+            omega: self.evaluator.transition().omega(energy),
             weight,
             mirrored: role == Mirror::Both,
             base,
             holes: holes as u16,
-        })
+        }))
     }
 
-    /// ω and the weight.
-    fn line(&mut self, label: &mut StringLabel, layout: &Layout, k: usize) -> Result<(f64, f64), SolveError> {
+    /// The state with its whole weight.
+    fn line(
+        &mut self,
+        label: &mut StringLabel,
+        layout: &Layout,
+        k: usize,
+        means: Means,
+    ) -> Result<Excitation, SolveError> {
         let transition = self.evaluator.transition();
         let sector = usize::from(label.sector);
         if let Some(free) = &self.tree.free {
@@ -149,7 +186,7 @@ impl<'a> StringWalker<'a> {
             label.forecast.weight = weight;
             label.forecast.shifts =
                 [(transition.sectors[sector].roots as f64 - transition.reference_roots as f64) / 2.0; 2];
-            return Ok((transition.omega(energy), weight));
+            return Ok(Excitation { energy, weight, is_rough: false });
         }
         let strings: ArrayVec<_, MAX_STRINGS> = self.order.iter().map(|&i| label.strings[i].hint).collect();
         let edge = |side: Side| {
@@ -157,7 +194,7 @@ impl<'a> StringWalker<'a> {
         };
         let hints =
             Hints { edges: (!label.pairs.is_empty()).then(|| Side::BOTH.map(edge)), strings: &strings };
-        let (omega, reduced) = self.evaluator.evaluate(sector, &self.numbers, Start::Hinted(hints))?;
+        let reduced = self.evaluator.evaluate(means, sector, &self.numbers, Start::Hinted(hints))?;
         let found = self.evaluator.warm_start();
         self.order.iter().zip(&found.strings).for_each(|(&i, &hint)| label.strings[i].hint = hint);
         // How many slots each end of the packed block is outside the ground state's last root.
@@ -166,13 +203,22 @@ impl<'a> StringWalker<'a> {
                 found.edges.map_or(0.0, |edges| f64::from(layout.end(side)) / 2.0 - edges[side as usize]);
             (f64::from(side.sign()) * beyond).clamp(-MAX_SHIFT, MAX_SHIFT)
         };
-        label.forecast = Forecast { weight: reduced, shifts: Side::BOTH.map(shift), age: 0 };
-        Ok((omega, reduced * self.evaluator.momentum_factor(sector, k)))
+        label.forecast = Forecast { weight: reduced.weight, shifts: Side::BOTH.map(shift), age: 0 };
+        Ok(Excitation { weight: reduced.weight * self.evaluator.momentum_factor(sector, k), ..reduced })
     }
 
     fn push(&mut self, label: &StringLabel, peak: f64, mass: f64, children: &mut Children) {
         label.encode(&mut self.bytes);
         children.push(&self.bytes, peak, mass);
+    }
+
+    /// Queues the state that was just tried again, for greater `means`.
+    fn push_delayed(&mut self, label: &StringLabel, means: Means, weight: f64, children: &mut Children) {
+        let cost = delay::cost(means, self.numbers.down_spins());
+        label.encode(&mut self.bytes);
+        delay::mark(means, &mut self.bytes);
+        // The variance of a sample is least, for its cost, if it draws in proportion to weight over root cost.
+        children.push(&self.bytes, weight / cost, weight / cost.sqrt());
     }
 
     /// Adds the children with the same strings, and returns the weight to expect of all their subtrees.

@@ -108,7 +108,7 @@ fn every_eigenstate_or_its_mirror_image_is_one_node() {
 /// The largest difference of the two paths, over every `stride`-th of `count` states. It is relative to the
 /// weight, or to 1e-6 for a lighter line.
 fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride: usize) -> f64 {
-    let (reference, mut visits, mut compared, mut worst) = (reference(ground, channel), 0, 0, 0.0f64);
+    let (polished_ground, mut visits, mut compared, mut worst) = (polished(ground.state()), 0, 0, 0.0f64);
     let mut culprit = String::new();
     walk(ground, channel, count, |walker, outcome| {
         visits += 1;
@@ -121,8 +121,17 @@ fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride
         }
         let state =
             Eigenstate::from_parts(ground.chain(), &walker.numbers, walker.evaluator.own.solution.clone());
-        let reference = reference(&state).unwrap_or_else(|error| panic!("{}: {error}", walker.numbers));
-        let difference = (weight - reference).abs() / weight.max(1e-6);
+        let difference_from = |reference: Result<f64>| {
+            let reference = reference.unwrap_or_else(|error| panic!("{}: {error}", walker.numbers));
+            (weight - reference).abs() / weight.max(1e-6)
+        };
+        // The paper's formulas take a string as ideal or as rounded roots, and in this range both lose digits.
+        // They have no estimate of their error either, so the polished determinant also settles a disagreement.
+        let is_rounded = state.strings().any(|string| (1e-14..1e-4).contains(&string.deviation()));
+        let difference = (!is_rounded)
+            .then(|| difference_from(printed_weight(ground, channel, &state)))
+            .filter(|&difference| difference < 1e-9)
+            .unwrap_or_else(|| difference_from(polished_weight(&polished_ground, channel, &state)));
         assert!(difference.is_finite(), "{}", walker.numbers);
         if difference > worst {
             let deviation = state.strings().map(|string| string.deviation()).fold(0.0, f64::max);
@@ -137,32 +146,29 @@ fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride
     worst
 }
 
-/// A function that gives the weight of a state without the fast formula.
-fn reference(ground: &GroundState, channel: Channel) -> impl Fn(&Eigenstate) -> Result<f64> {
-    let careful = |state: &Eigenstate| {
-        let (chain, regime) = (state.chain(), Regime::new(state.chain().delta()));
-        CarefulState::new(chain, Roots::from_root_set(&regime, chain.sites(), &state.solution.roots))
-    };
-    let (own, careful_ground) = (ground.state().roots().unwrap(), careful(ground.state()));
-    move |state| {
-        // The paper's formulas take a string as ideal or as rounded roots. In this range both lose digits,
-        // and the reference is the dense determinant of polished roots.
-        if state.strings().any(|string| (1e-14..1e-4).contains(&string.deviation())) {
-            let operator = match channel {
-                Channel::Zz => Operator::Sz,
-                Channel::Mp => Operator::Plus,
-                Channel::Pm => Operator::Minus,
-            };
-            return Ok(element(operator, &careful_ground, &careful(state), Tolerance::FULL)?
-                .amplitude
-                .powi(2));
-        }
-        match channel {
-            Channel::Zz => longitudinal_weight(&own, &state.roots()?),
-            Channel::Mp => transverse_weight(&own, &state.roots()?),
-            Channel::Pm => transverse_weight(&state.roots()?, &own),
-        }
+/// The weight by the formulas of the paper.
+fn printed_weight(ground: &GroundState, channel: Channel, state: &Eigenstate) -> Result<f64> {
+    let (own, excited) = (ground.state().roots()?, state.roots()?);
+    match channel {
+        Channel::Zz => longitudinal_weight(&own, &excited),
+        Channel::Mp => transverse_weight(&own, &excited),
+        Channel::Pm => transverse_weight(&excited, &own),
     }
+}
+
+fn polished(state: &Eigenstate) -> CarefulState {
+    let (chain, regime) = (state.chain(), Regime::new(state.chain().delta()));
+    CarefulState::new(chain, Roots::from_root_set(&regime, chain.sites(), &state.solution.roots))
+}
+
+/// The weight by the dense determinant of polished roots, which has ten digits or fails.
+fn polished_weight(ground: &CarefulState, channel: Channel, state: &Eigenstate) -> Result<f64> {
+    let operator = match channel {
+        Channel::Zz => Operator::Sz,
+        Channel::Mp => Operator::Plus,
+        Channel::Pm => Operator::Minus,
+    };
+    Ok(element(operator, ground, &polished(state), Tolerance::FULL)?.amplitude.powi(2))
 }
 
 #[test]

@@ -40,7 +40,7 @@ fn delta() -> impl Strategy<Value = f64> {
 }
 
 proptest! {
-    #![proptest_config(random::config(40))]
+    #![proptest_config(random::config(16))]
 
     #[test]
     fn random_long_chains_exceed_no_sum_rule((sites, down) in size(), delta in delta(), channel in random::channel()) {

@@ -178,8 +178,8 @@ fn the_phase_of_a_state_is_the_documented_one() {
                 if places.len() == z.len() { wave_function(delta, &z, &places) } else { Complex64::ZERO }
             };
             let vector: Vector = (0..1 << 8).map(entry).collect();
-            // At Δ = 0 some wave functions vanish, and are defined as a limit.
-            vector.iter().any(|entry| entry.norm() > 1e-6).then(|| normalized(vector))
+            // At Δ = 0 some wave functions vanish, and are defined as a limit. Their roots are then of another Δ.
+            (!state.is_limit() && vector.iter().any(|entry| entry.norm() > 1e-6)).then(|| normalized(vector))
         };
         let numbers = (0..=4).flat_map(|down| all_numbers(&chain, down).into_iter().step_by(down.max(1)));
         let solved = numbers

@@ -23,9 +23,6 @@ use crate::strings::QuantumNumbers;
 /// A root this many decay lengths out is at infinity to rounding. At Δ = 1 no root of any chain is as far as `FARTHEST`.
 const AT_INFINITY: f64 = 20.0;
 const FARTHEST: f64 = 1e10;
-/// A last step is taken only if it is shorter than this. A longer one belongs to a root near infinity, which has
-/// no sharp place and must stay where the determinant was taken.
-const LONGEST_LAST_STEP: f64 = 100.0 * LAST_STEP;
 
 /// Which equations are solved.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -88,21 +85,22 @@ impl Newton {
             let error = self.evaluate(prepared, numbers, system, roots, course.digits);
             let tolerance = course.tolerance(error);
             let gaudin = self.factorize(prepared, roots, tolerance);
-            let (residual, rows) = (error * prepared.sites as f64, &mut self.equations.gaudin.strings);
-            let (softest, is_held) = (
-                rows.softest(),
-                rows.hold_soft(
-                    roots,
-                    residual.min(before * before)
-                        * fragility(regime, roots, density, |sigma, width| sigma * sigma * width),
-                ),
-            );
+            let residual = error * prepared.sites as f64;
+            // What the other roots have yet to settle by is at most the residual, or the square of their last step.
+            let fragility = fragility(regime, roots, density, |sigma, width| sigma * sigma * width);
+            let softest = self.equations.gaudin.strings.softest();
+            let is_held =
+                self.equations.gaudin.strings.hold_soft(roots, residual.min(before * before) * fragility);
             let distance = self.find_step(regime, system, roots, iteration, is_held);
             before = if is_held { self.largest_phase_step(roots) } else { f64::INFINITY };
             let verdict = match system {
                 _ if is_held => course.wait(),
                 System::Confined(_)
-                    if Confinement::is_settled(residual, self.largest_phase_step(roots).max(distance)) =>
+                    if fragility == 0.0
+                        && Confinement::is_settled(
+                            residual,
+                            self.largest_phase_step(roots).max(distance),
+                        ) =>
                 {
                     Verdict::Converged
                 }
@@ -111,7 +109,9 @@ impl Newton {
             if verdict == Verdict::Stalled {
                 break;
             }
-            if verdict == Verdict::Continue || distance < LONGEST_LAST_STEP {
+            // A longer last step is the rounding of a root with no sharp place, such as one near infinity. That must stay
+            // where the determinant was taken.
+            if verdict == Verdict::Continue || distance < LAST_STEP {
                 self.take_step(regime, system, roots, iteration);
             }
             if verdict == Verdict::Converged {

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::free::{FreeRoots, nearest_axis};
-use super::motion::{Motion, Waypoint};
+use super::motion::{Motion, VERY_SOFT, Waypoint};
 use super::passage::Passage;
 use crate::bethe::confinement::Confinement;
 use crate::bethe::equations::{Equations, parity};
@@ -143,13 +143,14 @@ impl Linearizer {
         waypoint.stiffness = gaudin.strings.determinant().ln();
         let is_steady = (waypoint.stiffness - stiffness).abs() < STEADY;
         let doubt = || {
-            fragility(regime, set, confinement.density(prepared), |sigma, _| sigma) * (SAFETY * miss).min(0.5)
+            let fragility = fragility(regime, set, confinement.density(prepared), |sigma, _| sigma);
+            (fragility * (SAFETY * miss).min(0.5)).max(fragility.min(VERY_SOFT))
         };
         waypoint.is_held = !is_steady && gaudin.strings.hold_soft(set, doubt());
         self.solve(set, RESIDUALS, &mut waypoint.correction);
         self.solve(set, CONFINEMENT, &mut waypoint.tangent);
 
-        let mut length = waypoint.correction.length(regime, &waypoint.roots, &waypoint.passages);
+        let mut length = waypoint.correction.length(regime, waypoint);
         for c in set.linked_members() {
             let (root, log) =
                 (&waypoint.roots.all[self.members[c]], &mut waypoint.correction.logs[self.members[c]]);
@@ -161,7 +162,7 @@ impl Linearizer {
             length += (root.log.re + log.re).exp() * log.re.clamp(0.0, 1.0) / root.clearance;
         }
         waypoint.error = if miss > PHASE_PER_LENGTH * length { miss } else { PHASE_PER_LENGTH * length };
-        waypoint.tangent_length = waypoint.tangent.length(regime, &waypoint.roots, &waypoint.passages);
+        waypoint.tangent_length = waypoint.tangent.length(regime, waypoint);
         determinant
     }
 

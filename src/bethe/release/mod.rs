@@ -15,7 +15,7 @@ use num_complex::Complex64;
 
 use self::free::FreeRoots;
 use self::linear::Linearizer;
-use self::motion::Waypoint;
+use self::motion::{VERY_SOFT, Waypoint};
 use super::SolveError;
 use super::confinement::Confinement;
 use super::newton::Converged;
@@ -57,6 +57,8 @@ const LAST_SHARE: f64 = 0.85;
 /// A refused step is tried again at this share of its length. It is not a half, so that it does not land on the
 /// same singular point from the next waypoint.
 const RETREAT: f64 = 0.4;
+/// Three corrections of a soft string, with three held ones before each, are more than a good prediction needs.
+const MOST_CORRECTIONS: usize = 12;
 /// A step this short means that rounding, not curvature, is in the way.
 const SHORTEST_STEP: f64 = 1e-9;
 /// A weaker confinement is below the rounding of every phase that has not escaped.
@@ -68,12 +70,10 @@ const OWN_STEPS: usize = 10;
 /// The digits of the sums over the sea on the way, and the accuracy of the Gaudin matrix, if no string is soft.
 const ROUGH_DIGITS: f64 = 7.0;
 const ROUGH_TOLERANCE: f64 = 1e-3;
-/// Below this pivot even the force on a string is spoilt by the residuals of the other roots. So it is held at each
-/// waypoint, however steady its stiffness is from one to the next.
-const VERY_SOFT: f64 = 0.3;
 /// From an error under this, rough steps gain no more, and exact ones take over.
 const NEARLY_POLISHED: f64 = 1e-2;
-/// An error under this leaves a determinant all the digits that its other parts have.
+/// An error under this leaves a determinant all the digits that its other parts have. A soft string spoils them
+/// twice, through its place and through its pivot.
 const POLISHED: f64 = 1e-11;
 /// Below this error Newton's method gains many digits in a step. If it then gains none, rounding is all that is left.
 const QUADRATIC: f64 = 1e-5;
@@ -282,7 +282,7 @@ impl<'a> Path<'a> {
         }
         // The errors of the steps that hold soft strings must fall, and so must those of the steps between them.
         let mut allowed = [self.care.largest_miss; 2];
-        loop {
+        for _ in 0..MOST_CORRECTIONS {
             let accuracy = (ROUGH_DIGITS - 2.0 * softest.log10(), ROUGH_TOLERANCE * softest);
             let error = self.evaluate(confinement, accuracy, stiffness).1;
             let is_held = self.memory.trial.is_held;
@@ -293,10 +293,15 @@ impl<'a> Path<'a> {
             if error < wanted && !is_held {
                 return Some(miss);
             }
-            allowed = if is_held { [allowed[0], error / 2.0] } else { [error / 2.0, self.care.largest_miss] };
+            allowed = if is_held {
+                [allowed[0], wanted.max(error / 2.0)]
+            } else {
+                [error / 2.0, self.care.largest_miss]
+            };
             (softest, stiffness) = (softest.min(self.memory.trial.softest), self.memory.trial.stiffness);
             self.correct();
         }
+        None
     }
 
     /// The same at the end of the path, where there is `no_confinement`, and down to rounding.
@@ -314,7 +319,10 @@ impl<'a> Path<'a> {
             let is_falling =
                 error < before / 2.0 || error < NEARLY_POLISHED && was_held != self.memory.trial.is_held;
             self.steps_left = self.steps_left.checked_sub(1)?;
-            if is_falling && (error > POLISHED || self.memory.trial.is_held) {
+            if is_falling
+                && (error > POLISHED * self.memory.trial.softest.min(1.0).powi(2)
+                    || self.memory.trial.is_held)
+            {
                 continue;
             }
             let Waypoint { is_held, roots, .. } = &self.memory.trial;
@@ -322,9 +330,15 @@ impl<'a> Path<'a> {
             {
                 return None;
             }
-            self.correct();
+            if error < POLISHED {
+                // A longer step would be rounding, and would take the roots away from their determinant.
+                self.correct();
+            }
+            // Rounding moves a soft string by a few roundings over its pivot. Its image is about as near to the real roots as
+            // that pivot is small, so the determinants change by that once more.
+            let by_place = (8.0 / self.memory.trial.softest).powi(2);
             let magnification = self.memory.linearizer.equations.gaudin.magnification();
-            return Some(self.finish(gaudin, magnification));
+            return Some(self.finish(gaudin, magnification + by_place));
         }
     }
 

@@ -6,6 +6,11 @@ use super::free::{FreeRoots, nearest_axis};
 use super::passage::Passage;
 use crate::chain::regime::Regime;
 
+/// Below this pivot even the force on a string is spoilt by the residuals of the other roots. So it is held at each
+/// waypoint until its stiffness is steady.
+pub(super) const VERY_SOFT: f64 = 0.3;
+/// Roots that are nearer than this pass each other without a step of their own.
+const NEAREST: f64 = 1e-6;
 /// A link's δ is not predicted beyond this share of its clearance, where it has long ceased to be a link.
 const WIDEST_LINK: f64 = 0.5;
 
@@ -21,7 +26,8 @@ pub(super) struct Motion {
 impl Motion {
     /// The largest relative change that it makes to anything that the equations depend on: a small factor, or
     /// the distance of a root's phases from their limits at infinity.
-    pub fn length(&self, regime: &Regime, roots: &FreeRoots, passages: &[Passage]) -> f64 {
+    pub fn length(&self, regime: &Regime, waypoint: &Waypoint) -> f64 {
+        let Waypoint { roots, passages, .. } = waypoint;
         let is_covered = |upper, lower| passages.iter().any(|passage| passage.covers(roots, upper, lower));
         let mut length =
             passages.iter().map(|passage| passage.length(roots, |a| self.shifts[a])).fold(0.0, f64::max);
@@ -37,6 +43,24 @@ impl Motion {
         for factor in roots.small_factors.iter().filter(|factor| !is_covered(factor.upper, factor.lower)) {
             length = length
                 .max((self.shifts[factor.upper] - self.shifts[factor.lower]).norm_sqr().sqrt() / factor.size);
+        }
+        // Two roots that met would solve the equations falsely. A root can pass a linked one, since the two only
+        // exchange places, but that is a pole in the force on a very soft string.
+        let is_soft = waypoint.softest < VERY_SOFT;
+        let counts = |&a: &usize| roots.all[a].partner == a && (is_soft || !roots.all[a].is_linked());
+        let is_passing = |a: usize| passages.iter().flat_map(Passage::roots).any(|own| own == a);
+        let on_axes = roots.order.iter().copied().filter(counts);
+        for (a, b) in on_axes.clone().zip(on_axes.skip(1)) {
+            let change = (self.shifts[b] - self.shifts[a]).re.abs();
+            let distance = (roots.all[b].u - roots.all[a].u).l1_norm() + NEAREST;
+            if change > length * distance
+                && !is_passing(a)
+                && !is_passing(b)
+                && !waypoint.pairs.contains(&(b, a))
+            {
+                let deviation = |a: usize| roots.all[a].below.map_or(0.0, |_| roots.all[a].log.re.exp());
+                length = length.max(change / (distance + deviation(a) + deviation(b)));
+            }
         }
         if total.is_nan() { total } else { length }
     }

@@ -58,8 +58,11 @@ impl Tolerance {
     pub fn trusts(weight: Weight, sites: usize) -> bool {
         const FIVE_DIGITS: f64 = 5e-6;
         const PER_SITE: f64 = 3e-11;
+        /// The weight of a smaller amplitude is under the rounding of any sum rule.
+        const UNSEEN: f64 = 1e-8;
         let relative = (PER_SITE * sites as f64 / weight.value).clamp(Self::LINE.relative, FIVE_DIGITS);
-        Self { relative, ..Self::LINE }.admits(weight.value.sqrt(), weight.amplitude_error)
+        let (amplitude, error) = (weight.value.sqrt(), weight.amplitude_error);
+        amplitude + error < UNSEEN || Self { relative, ..Self::LINE }.admits(amplitude, error)
     }
 }
 

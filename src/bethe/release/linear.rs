@@ -132,8 +132,10 @@ impl Linearizer {
             }
         }
         waypoint.find_pairs(regime);
-        let all = &waypoint.roots.all;
-        waypoint.pairs.retain(|&(a, b)| self.deflate([a, b], regime.reduced(all[a].u - all[b].u)));
+        let roots = &waypoint.roots;
+        waypoint.pairs.retain(|&(a, b)| {
+            self.deflate([a, b], roots.chain(a).count(), regime.reduced(roots.all[a].u - roots.all[b].u))
+        });
 
         let Equations { sea, gaudin, .. } = &mut self.equations;
         gaudin.add_source(&sea.residual);
@@ -193,12 +195,12 @@ impl Linearizer {
         miss
     }
 
-    /// Says whether two roots at the `distance` s are near a collision, where the counting function has an extremum
+    /// Says whether two roots, or two chains of one `length`, at the `distance` s are near a collision, where the counting function has an extremum
     /// between them, and if so prepares their equations for it.
     ///
     /// The difference of these is s g(s²), and s = 0 is a false solution. Taking g off both slopes gives Newton's
     /// method for g alone.
-    fn deflate(&mut self, pair: [usize; 2], distance: Complex64) -> bool {
+    fn deflate(&mut self, pair: [usize; 2], length: usize, distance: Complex64) -> bool {
         let places = |list: &[usize]| pair.map(|a| list.iter().position(|&b| b == a));
         let are_opposite = |a: Complex64, b: Complex64| (a + b).l1_norm() < OPPOSITE * (a - b).l1_norm();
         let Equations { sea, gaudin, .. } = &mut self.equations;
@@ -209,10 +211,13 @@ impl Linearizer {
                 return true;
             }
         } else if let [Some(c), Some(d)] = places(&self.members) {
-            let g = (self.rows[RESIDUALS][c] - self.rows[RESIDUALS][d]) / distance;
-            let slope = |c: usize, d: usize| gaudin.strings.entry(c, c) - gaudin.strings.entry(c, d) - g;
-            if are_opposite(slope(c, d), slope(d, c)) {
-                [c, d].into_iter().for_each(|c| gaudin.strings.add(c, c, -g));
+            let lasts = [c + length - 1, d + length - 1];
+            let g = (self.rows[RESIDUALS][lasts[0]] - self.rows[RESIDUALS][lasts[1]]) / distance;
+            let block = |c: usize, d: usize| -> Complex64 {
+                (0..length * length).map(|k| gaudin.strings.entry(c + k / length, d + k % length)).sum()
+            };
+            if are_opposite(block(c, c) - block(c, d) - g, block(d, d) - block(d, c) - g) {
+                lasts.into_iter().for_each(|c| gaudin.strings.add(c, c, -g));
                 return true;
             }
         }

@@ -136,6 +136,17 @@ impl Waypoint {
             (last, pair, spacings) = (next, neighbours, [spacings[1], spacing]);
         }
         loose.filter(|&a| all[a].partner > a).for_each(|a| visit(a, all[a].partner));
+        // Two chains of one length collide as their tops do.
+        let roots = &self.roots;
+        let tops = (0..all.len()).filter(|&a| all[a].above.is_none() && all[a].below.is_some());
+        let conjugate = |top: usize| roots.chain(top).last().map(|bottom| all[bottom].partner);
+        for (a, b) in tops.clone().flat_map(|a| tops.clone().take_while(move |&b| b < a).map(move |b| (a, b)))
+        {
+            let are_twins = conjugate(a) == Some(b) || (conjugate(a), conjugate(b)) == (Some(a), Some(b));
+            if are_twins && roots.chain(a).count() == roots.chain(b).count() {
+                visit(a, b);
+            }
+        }
     }
 
     /// Moves two close roots by their mean and the square s² of their distance. Both are regular in a collision,
@@ -150,11 +161,18 @@ impl Waypoint {
         let all = &self.roots.all;
         let distance = regime.reduced(all[a].u - all[b].u);
         let square = (distance * (distance + 2.0 * (shift(a) - shift(b)))).re;
+        let height = Complex64::I * (self.roots.chain(a).count() - 1) as f64 / 2.0;
         let mean = (moved.all[a].u.re + moved.all[b].u.re) / 2.0;
-        let middle = Complex64::new(mean, nearest_axis(regime, all[b].u + distance / 2.0));
+        let middle = Complex64::new(mean, nearest_axis(regime, all[b].u - height + distance / 2.0)) + height;
         let half = Complex64::from(square).sqrt() / 2.0;
         let half = if (half * distance.conj()).re < 0.0 { -half } else { half };
-        (moved.all[a].u, moved.all[b].u) = (middle + half, middle - half);
-        (moved.all[a].partner, moved.all[b].partner) = if square > 0.0 { (a, b) } else { (b, a) };
+        for (top, other, place) in [(a, b, middle + half), (b, a, middle - half)] {
+            let (change, count) = (place - moved.all[top].u, self.roots.chain(top).count());
+            for (k, root) in self.roots.chain(top).enumerate() {
+                let conjugate = self.roots.chain(if square > 0.0 { top } else { other }).nth(count - 1 - k);
+                moved.all[root].u += change;
+                moved.all[root].partner = conjugate.unwrap_or(root);
+            }
+        }
     }
 }

@@ -129,7 +129,9 @@ fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride
         // They have no estimate of their error either, so the polished determinant also settles a disagreement.
         let is_rounded = state.strings().any(|string| (1e-14..1e-4).contains(&string.deviation()));
         let difference = (!is_rounded)
-            .then(|| difference_from(printed_weight(ground, channel, &state)))
+            .then(|| printed_weight(ground, channel, &state))
+            .filter(Result::is_ok)
+            .map(difference_from)
             .filter(|&difference| difference < 1e-9)
             .unwrap_or_else(|| difference_from(polished_weight(&polished_ground, channel, &state)));
         assert!(difference.is_finite(), "{}", walker.numbers);

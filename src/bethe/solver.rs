@@ -25,8 +25,16 @@ const STRONGEST: f64 = 1e11;
 /// The paths that are tried, each with the distance of the confinement's centre from the longest string, over the
 /// width of the kernel. All lead to the same state. The first is the shortest, since a confinement shifts nothing
 /// at its centre. The others go round the points where it is lost, such as a collision of three roots.
-const PATHS: [(f64, Care); 4] =
-    [(0.0, Care::QUICK), (0.13, Care::QUICK), (-0.07, Care::CLOSE), (0.29, Care::UTMOST)];
+/// They come in mirror images, so that a state is solved if its mirror image is.
+const PATHS: [(f64, Care); 7] = [
+    (0.0, Care::QUICK),
+    (0.13, Care::QUICK),
+    (-0.13, Care::QUICK),
+    (0.07, Care::CLOSE),
+    (-0.07, Care::CLOSE),
+    (0.29, Care::UTMOST),
+    (-0.29, Care::UTMOST),
+];
 /// A root whose phases are this close to their limits, in radians, can be at infinity. There the labels of no
 /// eigenstate solve the equations too.
 const FAR: f64 = 1e-4;

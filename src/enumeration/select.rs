@@ -52,6 +52,8 @@ pub(crate) struct Selection {
     pub exhaustive: bool,
     /// Whether the masses of subtrees guide a sample. Otherwise they only share a scan among shards.
     pub sampled: bool,
+    /// Whether priorities must be expected weights, as a cutoff needs. Otherwise costly states may wait longer.
+    pub by_weight: bool,
     /// Whether each k from 0 to N − 1 is wanted, the same for k and N − k. `None` is the whole zone.
     /// A tree may yield other momenta too; the search drops their lines.
     pub momenta: Option<Vec<bool>>,

@@ -71,6 +71,7 @@ impl<'a> Options<'a> {
             method: self.method,
             exhaustive: recipe.exhaustive,
             sampled: recipe.seed.is_some(),
+            by_weight: recipe.cutoff.is_some(),
             momenta: self.window()?,
             bases: recipe.bases.clone(),
             max_holes: recipe.max_holes,

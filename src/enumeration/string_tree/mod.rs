@@ -23,6 +23,7 @@ use super::Selection;
 use super::tree::{Children, StateTree, Walker};
 use crate::bethe::guess::StringHint;
 use crate::chain::regime::Regime;
+use crate::form_factor::Means;
 use crate::strings::{Base, StringType};
 use crate::{Channel, Error, Evaluator, GroundState, Result};
 
@@ -45,6 +46,7 @@ pub(crate) struct StringTree {
     chosen: Option<Vec<StringLabel>>,
     max_holes: usize,
     sampled: bool,
+    by_weight: bool,
     /// For each momentum index, the steps up and the steps down to a wanted one, if not all are wanted.
     distances: Option<Vec<[u32; 2]>>,
 }
@@ -79,6 +81,7 @@ impl StringTree {
                 .min(free.as_ref().map_or(usize::MAX, FreeFermions::max_pairs)),
             distances: selection.momenta.as_deref().map(distances),
             sampled: selection.sampled,
+            by_weight: selection.by_weight,
             rules,
             evaluator,
             free,
@@ -98,6 +101,11 @@ impl StringTree {
             tree.chosen = Some(chosen);
         }
         Ok(tree)
+    }
+
+    /// The factor by which a visit with these `means` is [delayed](delay).
+    fn delay(&self, means: Means, roots: usize) -> f64 {
+        if self.by_weight { 1.0 } else { delay::cost(means, roots) }
     }
 
     fn is_ideal(&self) -> bool {

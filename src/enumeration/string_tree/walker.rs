@@ -55,7 +55,7 @@ impl Walker for StringWalker<'_> {
         let Some(mut label) = StringLabel::decode(bytes) else { return Outcome::Passed };
         let roots = self.evaluator.transition().sectors[usize::from(label.sector)].roots;
         let layout = self.layouts.get(&tree.rules, &label, roots);
-        let priority = priority.weight() * delay::cost(means, roots);
+        let priority = priority.weight() * tree.delay(means, roots);
         if tree.sampled || tree.is_ideal() {
             // A sample decides on each state once, and ideal strings have one solver.
             means.effort = Effort::AllPaths;
@@ -122,7 +122,6 @@ impl<'a> StringWalker<'a> {
             label.forecast.age += 1;
             return Some(Outcome::Passed);
         }
-        label.forecast.age = 0;
         let role = if tree.free.is_some() { Mirror::Own } else { mirror(layout, label) };
         let Excitation { energy, weight, is_rough } = match self.line(label, layout, k, means) {
             Ok(line) => line,
@@ -131,6 +130,7 @@ impl<'a> StringWalker<'a> {
                     self.push_delayed(label, next, priority, children);
                     return None;
                 }
+                label.forecast.age = 0;
                 // The hardest states are at the start of a run, and can hide a heavy one for many steps.
                 let steps = label.pairs.last().map_or(0, |pair| pair.particle + pair.hole);
                 label.forecast.weight *= UNSOLVED.max(1.0 - 1.0 / f64::from(steps));
@@ -150,7 +150,7 @@ impl<'a> StringWalker<'a> {
         };
         label.forecast.weight = label.forecast.weight.max(expected * kept);
         let holes = self.numbers.holes();
-        if role == Mirror::Guide || holes > tree.max_holes {
+        if role == Mirror::Guide || holes > tree.max_holes || is_rough && unwanted {
             return Some(Outcome::Passed);
         }
         if is_rough {
@@ -183,7 +183,7 @@ impl<'a> StringWalker<'a> {
             let changes =
                 label.pairs.iter().flat_map(|pair| [(layout.particle(pair), 1.0), (layout.hole(pair), -1.0)]);
             let (energy, weight) = free.line(changes);
-            label.forecast.weight = weight;
+            (label.forecast.weight, label.forecast.age) = (weight, 0);
             label.forecast.shifts =
                 [(transition.sectors[sector].roots as f64 - transition.reference_roots as f64) / 2.0; 2];
             return Ok(Excitation { energy, weight, is_rough: false });
@@ -214,7 +214,7 @@ impl<'a> StringWalker<'a> {
 
     /// Queues the state that was just tried again, for greater `means`.
     fn push_delayed(&mut self, label: &StringLabel, means: Means, weight: f64, children: &mut Children) {
-        let cost = delay::cost(means, self.numbers.down_spins());
+        let cost = self.tree.delay(means, self.numbers.down_spins());
         label.encode(&mut self.bytes);
         delay::mark(means, &mut self.bytes);
         // The variance of a sample is least, for its cost, if it draws in proportion to weight over root cost.

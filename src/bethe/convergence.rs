@@ -89,7 +89,7 @@ impl Convergence {
         self.polishing_steps += usize::from(is_last);
         let is_polished = self.polishing_steps > POLISHING_STEPS;
         let is_sharp = if self.slope < SOFT {
-            was_soft && (error < NOISE / 4.0 || is_polished)
+            was_soft && (error < NOISE / 4.0 && distance < LAST_STEP || is_polished)
         } else {
             distance < LAST_STEP || error < NOISE || is_polished
         };

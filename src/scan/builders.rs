@@ -8,6 +8,9 @@ use crate::{Channel, GroundState, LineSink, Result, Spectrum};
 
 /// A search that visits the eigenstates of a channel, the heaviest first, and sums their lines.
 ///
+/// Unless it has a [`cutoff`](Self::cutoff), a state that costs many times more than most waits until the others are
+/// lighter by as much.
+///
 /// It ends at the first of its [`target`](Self::target), [`max_states`](Self::max_states),
 /// [`max_seconds`](Self::max_seconds) and [`cutoff`](Self::cutoff), or when no state is left. With none of
 /// them set, the target is [`DEFAULT_TARGET`](Self::DEFAULT_TARGET). States come in a fixed order, so

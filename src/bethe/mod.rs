@@ -52,6 +52,7 @@ mod release;
 pub(crate) mod roots;
 pub(crate) mod rows;
 mod slope;
+pub(crate) mod solution;
 pub(crate) mod solver;
 mod steps;
 pub(crate) mod twisted;

@@ -1,20 +1,14 @@
 //! From quantum numbers to the roots of their eigenstate.
 
-use num_complex::Complex64;
-
 use super::SolveError;
 use super::checks::{has_equal_roots, is_beyond_doubt, loosest};
 use super::confinement::Confinement;
-use super::convergence::DETERMINANT_TOLERANCE;
-use super::equations::energy;
 use super::guess::{Start, StringHint};
-use super::newton::{Converged, Newton, System};
-use super::norm::pair_product;
+use super::newton::{Newton, System};
 use super::prepared::PreparedChain;
 use super::release::{Care, Release};
 use super::roots::RootSet;
-use crate::chain::regime::Regime;
-use crate::numeric::scaled::Scaled;
+use super::solution::Solution;
 use crate::strings::QuantumNumbers;
 
 /// The first confinement that is tried, over the width of the kernel. It shrinks the δ of a three-string about fifty times.
@@ -49,71 +43,6 @@ pub(crate) enum Effort {
     FirstPath,
     /// Newton's method, and then all of them.
     AllPaths,
-}
-
-/// The roots of an eigenstate, with what they give by themselves.
-#[derive(Clone, Debug)]
-pub(crate) struct Solution {
-    pub roots: RootSet,
-    /// The energy at J = 1 and h = 0.
-    pub energy: f64,
-    /// |det Φ| · Π |δ|.
-    pub gaudin: Scaled,
-    /// W · Π |δ|; see [`pair_product`].
-    pub pairs: Scaled,
-    /// The error of the low-rank kernels that its determinants can bear.
-    pub tolerance: f64,
-    /// By how much det Φ magnifies a relative error of its entries.
-    pub magnification: f64,
-    /// If `roots` are not arranged as the quantum numbers are: each root in the order of those, with ln |δ| between
-    /// it and the next.
-    rearranged: Vec<(Complex64, f64)>,
-}
-
-impl Default for Solution {
-    fn default() -> Self {
-        Self {
-            roots: RootSet::default(),
-            energy: 0.0,
-            gaudin: Scaled::ONE,
-            pairs: Scaled::ONE,
-            tolerance: DETERMINANT_TOLERANCE,
-            magnification: 0.0,
-            rearranged: Vec::new(),
-        }
-    }
-}
-
-impl Solution {
-    fn complete(&mut self, prepared: &PreparedChain, converged: Converged) {
-        (self.gaudin, self.tolerance) = (converged.gaudin, converged.tolerance);
-        self.magnification = converged.magnification;
-        self.energy = energy(prepared, &self.roots);
-        self.pairs = pair_product(&prepared.regime, &self.roots);
-    }
-
-    /// Root `index` in the order of the quantum numbers: the real roots, and then each string from the top down.
-    /// With it comes ln |δ| to the next root, which means something inside a string.
-    pub fn labelled_root(&self, regime: &Regime, index: usize) -> (Complex64, f64) {
-        self.rearranged.get(index).copied().unwrap_or_else(|| {
-            let link = index.checked_sub(self.roots.sea.count).map(|c| self.roots.links[c].log.re);
-            (self.roots.point(index).value(regime), link.unwrap_or(f64::NEG_INFINITY))
-        })
-    }
-
-    /// Whether the equations fix the roots sharply. Where ζ/π is a fraction, those of a complete string or of several
-    /// roots at infinity do not.
-    pub fn is_isolated(&self) -> bool {
-        /// Away from such a state the magnification is below the number of roots. At the distance d in ζ from one it
-        /// is above 1/d.
-        const DEGENERATE: f64 = 1e4;
-        self.magnification < DEGENERATE
-    }
-
-    /// Whether Newton's method alone did not find it.
-    pub fn was_released(&self) -> bool {
-        !self.rearranged.is_empty()
-    }
 }
 
 /// Refuses a threshold on the deviations of ideal strings that is not positive.

@@ -29,7 +29,7 @@ use crate::bethe::SolveError;
 use crate::bethe::point::Kernel;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::roots::RootSet;
-use crate::bethe::solver::Solution;
+use crate::bethe::solution::Solution;
 use crate::numeric::scaled::Scaled;
 
 /// The transverse formula divides by e^{2ζΣ}. Where strings of `a` make −ζΣ larger than this, it is taken for the

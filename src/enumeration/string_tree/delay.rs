@@ -38,10 +38,20 @@ pub(super) fn cost(means: Means, roots: usize) -> f64 {
     // A release takes a few dozen steps, and more for each root that a string has to pass.
     let release = 4.0 + roots as f64 / 8.0;
     match means.effort {
-        // Dense algebra, against algebra that is linear in the number of roots.
-        _ if means.careful => 1.0 + (roots * roots) as f64 / 10.0,
+        // Dense algebra in double-double, against a cost that hardly grows with the number of roots.
+        _ if means.careful => 1.0 + (roots as f64).powi(3) / 200.0,
         Effort::Newton => 1.0,
         Effort::FirstPath => release,
         Effort::AllPaths => 10.0 * release,
     }
+}
+
+/// Whether a sample should take the careful way for a line of about this `weight`. It draws some children of every
+/// heavy state however light they are, so it must refuse those that would take most of its time.
+pub(super) fn is_worth_sampling(weight: f64, roots: usize, is_singular: bool) -> bool {
+    /// The weight that an ordinary state of a large sample stands for is far above this.
+    const LIGHTEST: f64 = 1e-8;
+    /// A singular state is solved at several twists.
+    const TWISTS: f64 = 20.0;
+    weight > LIGHTEST * cost(Means::ALL, roots) * if is_singular { TWISTS } else { 1.0 }
 }

@@ -154,7 +154,13 @@ impl<'a> StringWalker<'a> {
             return Some(Outcome::Passed);
         }
         if is_rough {
-            self.push_delayed(label, Means::ALL, label.forecast.weight * self.factors[sector][k], children);
+            let (estimate, is_singular) =
+                (label.forecast.weight * self.factors[sector][k], self.numbers.is_singular());
+            if tree.sampled && !delay::is_worth_sampling(estimate, self.numbers.down_spins(), is_singular) {
+                let cause = if is_singular { SolveError::Singular } else { SolveError::Imprecise };
+                return Some(Outcome::LeftOut { cause, estimate });
+            }
+            self.push_delayed(label, Means::ALL, estimate, children);
             return Some(Outcome::Passed);
         }
         let weight = self.evaluator.transition().lowered_ground(&self.numbers).unwrap_or(weight);

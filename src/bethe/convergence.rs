@@ -3,7 +3,7 @@
 use crate::numeric::chebyshev::FULL_DIGITS;
 
 /// The error of the low-rank kernel in a determinant.
-pub(crate) const DETERMINANT_TOLERANCE: f64 = 3e-11;
+pub(crate) const DETERMINANT_TOLERANCE: f64 = 1e-11;
 /// The error that rounding leaves. An error is the largest residual over N.
 const NOISE: f64 = 2e-14;
 /// The roots have converged when a step moves them by less than this in all, over the width of the kernel. The Gaudin determinant is

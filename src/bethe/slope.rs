@@ -32,3 +32,19 @@ impl Solver {
         magnons.iter().zip(response).map(|(&(s, c, slope), step)| 2.0 * s * c * slope * step - 1.0).sum()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::{Chain, Eigenstate};
+
+    #[test]
+    fn the_slope_is_that_of_the_energy_also_where_newton_needs_a_release() {
+        let energy = |delta: f64| Eigenstate::lowest(&Chain::new(74, delta).unwrap(), 37).unwrap().energy();
+        for delta in [0.999_999_755_826, 0.3] {
+            let (_, slope) = Eigenstate::lowest_with_slope(&Chain::new(74, delta).unwrap(), 37).unwrap();
+            // A one-sided difference errs by its step times a curvature of the order of N.
+            let difference = (energy(delta) - energy(delta - 1e-6)) / 1e-6;
+            assert!((slope - difference).abs() < 1e-4, "{slope} against {difference}");
+        }
+    }
+}

@@ -113,6 +113,11 @@ impl Eigenstate {
         let (prepared, mut solver, mut solution) =
             (PreparedChain::cold(chain, &numbers), Solver::default(), Solution::default());
         solver.solve(&prepared, &numbers, Start::GUESS, &mut solution)?;
+        if solution.was_released() {
+            // The slope comes from the equations that Newton's method leaves behind.
+            let places: Vec<_> = solution.roots.sea.roots().iter().map(Into::into).collect();
+            solver.solve_with(Effort::Newton, &prepared, &numbers, Start::Roots(&places), &mut solution)?;
+        }
         let slope = solver.energy_slope(&prepared, &solution.roots);
         Ok((Self::from_parts(chain, &numbers, solution), slope))
     }

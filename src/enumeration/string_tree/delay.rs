@@ -55,3 +55,10 @@ pub(super) fn is_worth_sampling(weight: f64, roots: usize, is_singular: bool) ->
     const TWISTS: f64 = 20.0;
     weight > LIGHTEST * cost(Means::ALL, roots) * if is_singular { TWISTS } else { 1.0 }
 }
+
+/// The same for a release with these `means`, of a state that is forecast to have this `weight`. The forecast for
+/// the first state of a base is too low by up to N³, so the bounds are low. They still refuse the long strings, whose
+/// paths are the longest and the most often lost.
+pub(super) fn is_worth_releasing(means: Means, weight: f64) -> bool {
+    weight > if means.effort == Effort::FirstPath { 1e-12 } else { 1e-8 }
+}

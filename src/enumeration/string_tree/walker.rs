@@ -56,8 +56,8 @@ impl Walker for StringWalker<'_> {
         let roots = self.evaluator.transition().sectors[usize::from(label.sector)].roots;
         let layout = self.layouts.get(&tree.rules, &label, roots);
         let priority = priority.weight() * tree.delay(means, roots);
-        if tree.sampled || tree.is_ideal() {
-            // A sample decides on each state once, and ideal strings have one solver.
+        if tree.is_ideal() {
+            // Ideal strings have one solver.
             means.effort = Effort::AllPaths;
         }
         let (mut outcome, mut below) = (Outcome::Passed, 0.0);
@@ -123,10 +123,10 @@ impl<'a> StringWalker<'a> {
             return Some(Outcome::Passed);
         }
         let role = if tree.free.is_some() { Mirror::Own } else { mirror(layout, label) };
-        let Excitation { energy, weight, is_rough } = match self.line(label, layout, k, means) {
+        let Excitation { energy, weight, is_rough } = match self.line_or_retry(label, layout, k, means) {
             Ok(line) => line,
             Err(cause) => {
-                if let Some(next) = delay::next(means) {
+                if let Some(next) = delay::next(means).filter(|_| !tree.sampled) {
                     self.push_delayed(label, next, priority, children);
                     return None;
                 }
@@ -173,6 +173,23 @@ impl<'a> StringWalker<'a> {
             base,
             holes: holes as u16,
         }))
+    }
+
+    /// A sample decides on each state once, so it goes on at once to the greater means that the state is worth.
+    fn line_or_retry(
+        &mut self,
+        label: &mut StringLabel,
+        layout: &Layout,
+        k: usize,
+        means: Means,
+    ) -> Result<Excitation, SolveError> {
+        let (expected, line) = (label.forecast.weight, self.line(label, layout, k, means));
+        let is_worth =
+            |next: &Means| line.is_err() && self.tree.sampled && delay::is_worth_releasing(*next, expected);
+        match delay::next(means).filter(is_worth) {
+            Some(next) => self.line_or_retry(label, layout, k, next),
+            None => line,
+        }
     }
 
     /// The state with its whole weight.

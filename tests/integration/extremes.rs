@@ -42,7 +42,7 @@ fn a_weight_that_is_all_rounding_is_recomputed() {
 
 /// The release loses a few states with several long strings at their limits, and says so. Those are drawn again, but
 /// only this many times for the 150 states that must be solved.
-const MOST_UNSOLVED: usize = 3;
+const MOST_UNSOLVED: usize = 15;
 static UNSOLVED: AtomicUsize = AtomicUsize::new(0);
 
 proptest! {

@@ -69,13 +69,14 @@ pub(crate) struct State {
 /// The expected weight of the heaviest state in a subtree, on a logarithmic scale of
 /// [`Priority::LEVELS`] steps. Level 0 is the heaviest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Priority(pub u16);
 
 impl Priority {
     /// The number of levels. The last one holds all weights below 1e-32.
     pub const LEVELS: usize = 1024;
     /// Levels for each factor of two: neighbours differ by 9%.
-    const PER_OCTAVE: f64 = 8.0;
+    pub const PER_OCTAVE: f64 = 8.0;
     /// Level 0 is a weight of 2²⁰, above that of any line.
     const TOP_OCTAVE: f64 = 20.0;
 
@@ -91,6 +92,19 @@ impl Priority {
     }
 }
 
+/// The number of clues of a node. A tree may fill all but the last two, which a sample takes from the forecasts.
+pub(crate) const CLUES: usize = 24;
+/// The number of values that a clue can have.
+pub(crate) const CLUE_VALUES: u8 = 32;
+
+/// Small numbers that describe a node. A sample learns from them where the forecasts go wrong.
+pub(crate) type Clues = [u8; CLUES];
+
+/// The clue that is the whole part of `size`, or the nearest that there is.
+pub(crate) fn clue_of_size(size: f64) -> u8 {
+    (size as u8).min(CLUE_VALUES - 1)
+}
+
 /// A node that waits for its visit.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Child<'a> {
@@ -100,6 +114,7 @@ pub(crate) struct Child<'a> {
     pub priority: Priority,
     /// The expected total weight of its subtree, which guides sampling. It is positive.
     pub mass: f64,
+    pub clues: Clues,
 }
 
 /// A reusable list of new nodes.
@@ -107,28 +122,38 @@ pub(crate) struct Child<'a> {
 pub(crate) struct Children {
     /// Whether the search reads the masses. If not, a walker need not work them out.
     pub wants_mass: bool,
+    /// Roughly what the visit has cost, over one to an ordinary state. It must not depend on the clock.
+    pub spent: f64,
     bytes: Vec<u8>,
-    entries: Vec<(usize, Priority, f64)>,
+    entries: Vec<(usize, Priority, f64, Clues)>,
 }
 
 impl Children {
     /// Adds a node whose subtree should have `peak` as its largest weight and `mass` as its total.
     pub fn push(&mut self, node: &[u8], peak: f64, mass: f64) {
         self.bytes.extend_from_slice(node);
-        self.entries.push((node.len(), Priority::of(peak), mass.max(f64::MIN_POSITIVE)));
+        self.entries.push((node.len(), Priority::of(peak), mass.max(f64::MIN_POSITIVE), Clues::default()));
+    }
+
+    /// Gives the node that was added last its `clues`.
+    pub fn describe(&mut self, clues: Clues) {
+        if let Some((.., own)) = self.entries.last_mut() {
+            *own = clues;
+        }
     }
 
     pub fn clear(&mut self) {
+        self.spent = 1.0;
         self.bytes.clear();
         self.entries.clear();
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Child<'_>> {
         let mut rest = self.bytes.as_slice();
-        self.entries.iter().map(move |&(length, priority, mass)| {
+        self.entries.iter().map(move |&(length, priority, mass, clues)| {
             let (node, tail) = rest.split_at(length);
             rest = tail;
-            Child { node, priority, mass }
+            Child { node, priority, mass, clues }
         })
     }
 }

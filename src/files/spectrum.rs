@@ -47,8 +47,9 @@ impl Spectrum {
     /// # Ok::<(), spinon::Error>(())
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let Record { recipe, stop_reason, states, sampled_states, seconds, bases, left_out, companion } =
+        let Record { recipe, stop_reason, states, sampled_states, seconds, bases, left_out, companion, noise } =
             self.record.clone();
+        let accuracy = recipe.accuracy;
         let head = Head {
             setup: self.setup,
             momenta: self.momenta.clone(),
@@ -70,16 +71,20 @@ impl Spectrum {
         save(path.as_ref(), Kind::Spectrum, |file| {
             file.value(&head)?;
             file.value(&self.sums)?;
-            file.list(self.lines.as_deref())
+            file.list(self.lines.as_deref())?;
+            file.value(&(accuracy, noise))
         })
     }
 
     /// Loads a spectrum that was saved. A file that is cut, damaged or too new is refused.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let (mut file, format) = Reader::open(path.as_ref(), Kind::Spectrum)?;
+        let mut spectrum = Self::read_format_1(&mut file)?;
         match format {
-            Format::V1 => Self::read_format_1(&mut file),
+            Format::V1 => {}
+            Format::V2 => (spectrum.record.recipe.accuracy, spectrum.record.noise) = file.value()?,
         }
+        Ok(spectrum)
     }
 
     fn read_format_1(file: &mut Reader) -> Result<Self> {
@@ -105,7 +110,7 @@ impl Spectrum {
         let (bases, left_out) =
             (bases.into_iter().map(base).collect(), left_out.into_iter().map(out).collect());
         let record =
-            Record { recipe, stop_reason, states, sampled_states, seconds, bases, left_out, companion };
+            Record { recipe, stop_reason, states, sampled_states, seconds, bases, left_out, companion, noise: None };
         Ok(Self { setup, momenta, lines, sums, record, outdated_checkpoint: None })
     }
 }

@@ -16,12 +16,14 @@ pub enum StopReason {
     Cutoff,
     /// No state was left to visit.
     Exhausted,
-    /// Every replica of a sample came to its end.
+    /// A sample has used its budget of states.
     Sampled,
     /// The run was cancelled.
     Cancelled,
     /// There was no run: the lines were given to [`Spectrum::from_lines`](crate::Spectrum::from_lines).
     Given,
+    /// The map became as smooth as the [`accuracy`](crate::Sample::accuracy) asks.
+    Accuracy,
 }
 
 impl StopReason {
@@ -36,6 +38,7 @@ impl StopReason {
             Self::Sampled => "sampled",
             Self::Cancelled => "cancelled",
             Self::Given => "given",
+            Self::Accuracy => "accuracy",
         }
     }
 }
@@ -51,6 +54,7 @@ impl fmt::Display for StopReason {
             Self::Sampled => "the sample is complete",
             Self::Cancelled => "the run was cancelled",
             Self::Given => "the lines were given",
+            Self::Accuracy => "the accuracy was reached",
         })
     }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::problem::{DEFAULT_SAMPLE_STATES, DEFAULT_TARGET, Options};
 use super::{Method, Progress, Shard};
+use crate::correlation::MapOptions;
 use crate::{Channel, GroundState, LineSink, Result, Spectrum};
 
 /// A search that visits the eigenstates of a channel, the heaviest first, and sums their lines.
@@ -145,8 +146,24 @@ impl<'a> Sample<'a> {
 macro_rules! common_methods {
     ($run:ident) => {
         impl<'a> $run<'a> {
+            /// Runs until the map has this relative [noise](crate::correlation::Map::noise), such as 0.01.
+            ///
+            /// The map is that of [`MapOptions::suggested`], or of [`for_map`](Self::for_map). The run sums the
+            /// heavy states exactly and draws the rest, so a `Scan` with an accuracy is a `Sample` with the seed 0.
+            /// It has no budget of states unless it is given one, and cannot be split into shards.
+            pub fn accuracy(mut self, noise: f64) -> Self {
+                self.options.recipe.accuracy = Some(noise);
+                self
+            }
+
+            /// Judges the [`accuracy`](Self::accuracy) on the map of these options, at their resolution.
+            pub fn for_map(mut self, options: MapOptions) -> Self {
+                self.options.map = Some(options);
+                self
+            }
+
             /// Stops after this much wall-clock time, counted from this start or resumption.
-            /// A sample that is stopped early is unfinished, and its estimates are too low.
+            /// A sample that is stopped early is a valid smaller one.
             pub fn max_seconds(mut self, seconds: f64) -> Self {
                 self.options.recipe.max_seconds = Some(seconds);
                 self

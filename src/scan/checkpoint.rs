@@ -1,8 +1,9 @@
 //! Saving a search as it goes, and picking it up again.
 //!
-//! A file holds one search, or an outdated search and then the one that redoes its work. Each is stored as
-//! its identity, its state and tally, its lines, its waiting nodes stage by stage, and the names of its bases.
-//! The files of spinon 0.1.0 end before the names, and that release reads no further in later files.
+//! A file holds one search, or an outdated search and then the one that redoes its work. Each starts with a flag that
+//! tells a sample in passes from any other search, which format 1 lacks. A sample is stored as its identity and its walk.
+//! Any other is its identity, its state and tally, its lines, its waiting nodes stage by stage, and the names of its
+//! bases. The files of spinon 0.1.0 end before the names.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -11,6 +12,7 @@ use std::time::{Duration, Instant};
 
 use super::frontier::{Entry, Frontier, Stage};
 use super::problem::{Identity, Problem, same};
+use super::sample::{Pass, Walk};
 use super::search::Search;
 use super::shard::Split;
 use super::snapshot::Snapshot;
@@ -30,6 +32,37 @@ const WAIT_PER_SAVE: u32 = 30;
 /// It is also at least this fraction of the run so far, which spares a shared disk, up to [`LONGEST_REST`].
 const WAIT_PER_RUN: f64 = 0.02;
 const LONGEST_REST: Duration = Duration::from_secs(60);
+
+/// One search of a file.
+pub(crate) enum Saved {
+    Search(Box<Snapshot>),
+    Sample(Box<SavedSample>),
+}
+
+/// A sample in passes, as it was at one moment.
+pub(crate) struct SavedSample {
+    pub identity: Identity,
+    pub walk: Walk,
+    pub seconds: f64,
+    shard: Option<u16>,
+    base_names: BTreeMap<u64, String>,
+}
+
+impl Saved {
+    /// What it holds, in the form that needs no tree. A sample becomes a finished one of the size that it has reached.
+    pub fn into_snapshot(self) -> Result<Snapshot> {
+        match self {
+            Self::Search(snapshot) => Ok(*snapshot),
+            Self::Sample(saved) => {
+                let SavedSample { mut identity, walk, seconds, base_names, .. } = *saved;
+                identity.recipe.max_states = Some(walk.solved);
+                let tally = walk.tally(&identity.sum_rule, true, &mut None)?;
+                let search = Search::ended(tally, None, walk.pass.level() != Pass::WHOLE);
+                Ok(Snapshot { identity, search, base_names, seconds })
+            }
+        }
+    }
+}
 
 /// The file of one run, and when to write it next.
 pub(crate) struct Checkpoint<'a> {
@@ -52,13 +85,32 @@ impl<'a> Checkpoint<'a> {
 
     /// Replaces the file with the search as it is after `seconds` in all, and the `outdated` one that it redoes.
     pub fn save(&mut self, outdated: Option<&Snapshot>, search: &Search, seconds: f64) -> Result<()> {
+        let problem = self.problem;
+        let base_names = search.base_names(|code| problem.forest.main.base_name(code));
+        self.replace(outdated, |file| write_search(file, &problem.identity, search, &base_names, seconds))
+    }
+
+    /// The same for a sample.
+    pub fn save_sample(&mut self, outdated: Option<&Snapshot>, walk: &Walk, seconds: f64) -> Result<()> {
+        let problem = self.problem;
+        self.replace(outdated, |file| {
+            file.value(&true)?;
+            file.value(&(&problem.identity, seconds, problem.part.map(|part| part.index), walk.base_names(problem)))?;
+            walk.write(file)
+        })
+    }
+
+    fn replace(
+        &mut self,
+        outdated: Option<&Snapshot>,
+        write: impl FnOnce(&mut Writer<'_>) -> io::Result<()>,
+    ) -> Result<()> {
         let began = Instant::now();
-        let base_names = search.base_names(|code| self.problem.forest.main.base_name(code));
         save(&self.path, Kind::Checkpoint, |file| {
             if let Some(old) = outdated {
                 write_search(file, &old.identity, &old.search, &old.base_names, old.seconds)?;
             }
-            write_search(file, &self.problem.identity, search, &base_names, seconds)
+            write(file)
         })?;
         let rest = self.started.elapsed().mul_f64(WAIT_PER_RUN).clamp(SHORTEST_WAIT, LONGEST_REST);
         self.due = Instant::now() + rest.max(WAIT_PER_SAVE * began.elapsed());
@@ -66,7 +118,7 @@ impl<'a> Checkpoint<'a> {
     }
 
     /// The searches in the file, if it exists. The file of another run is refused.
-    pub fn load(&mut self, needs_lines: bool) -> Result<Vec<Snapshot>> {
+    pub fn load(&mut self, needs_lines: bool) -> Result<Vec<Saved>> {
         let saved = if self.path.exists() { read(&self.path)? } else { Vec::new() };
         saved.iter().try_for_each(|saved| self.check(saved, needs_lines)).map_err(|error| Error::File {
             path: self.path.clone(),
@@ -77,11 +129,17 @@ impl<'a> Checkpoint<'a> {
         Ok(saved)
     }
 
-    fn check(&self, saved: &Snapshot, needs_lines: bool) -> Result<()> {
-        saved.identity.check_same_options(&self.problem.identity)?;
-        let saved_index = saved.search.split.as_ref().map(|split| split.part.index);
-        same("the shard", saved_index, self.problem.part.map(|part| part.index))?;
-        if needs_lines && saved.search.tally.lines.is_none() {
+    fn check(&self, saved: &Saved, needs_lines: bool) -> Result<()> {
+        let (identity, shard, has_lines) = match saved {
+            Saved::Sample(saved) => (&saved.identity, saved.shard, true),
+            Saved::Search(saved) => {
+                let Search { split, tally, .. } = &saved.search;
+                (&saved.identity, split.as_ref().map(|split| split.part.index), tally.lines.is_some())
+            }
+        };
+        identity.check_same_options(&self.problem.identity)?;
+        same("the shard", shard, self.problem.part.map(|part| part.index))?;
+        if needs_lines && !has_lines {
             return Err(Error::mismatch("whether lines are kept", false, true));
         }
         Ok(())
@@ -95,6 +153,7 @@ fn write_search(
     base_names: &BTreeMap<u64, String>,
     seconds: f64,
 ) -> io::Result<()> {
+    file.value(&false)?;
     file.value(identity)?;
     file.value(&(seconds, search.roulette, search.pruned, &search.split, &search.tally))?;
     file.list(search.tally.lines.as_deref())?;
@@ -103,19 +162,29 @@ fn write_search(
 }
 
 /// The searches of a file, in their order.
-pub(super) fn read(path: &Path) -> Result<Vec<Snapshot>> {
+pub(super) fn read(path: &Path) -> Result<Vec<Saved>> {
     let (mut file, format) = Reader::open(path, Kind::Checkpoint)?;
-    let read_search = match format {
-        Format::V1 => read_format_1,
+    let read_one = |file: &mut Reader| -> Result<Saved> {
+        let is_sample = match format {
+            Format::V1 => false,
+            Format::V2 => file.value()?,
+        };
+        Ok(if is_sample { Saved::Sample(read_sample(file)?.into()) } else { Saved::Search(read_search(file)?.into()) })
     };
-    let mut searches = vec![read_search(&mut file)?];
+    let mut searches = vec![read_one(&mut file)?];
     if !file.is_at_end() {
-        searches.push(read_search(&mut file)?);
+        searches.push(read_one(&mut file)?);
     }
     Ok(searches)
 }
 
-fn read_format_1(file: &mut Reader) -> Result<Snapshot> {
+fn read_sample(file: &mut Reader) -> Result<SavedSample> {
+    let (identity, seconds, shard, base_names): (Identity, _, _, _) = file.value()?;
+    let walk = Walk::read(file, identity.sum_rule.sites())?;
+    Ok(SavedSample { identity, walk, seconds, shard, base_names })
+}
+
+fn read_search(file: &mut Reader) -> Result<Snapshot> {
     let identity: Identity = file.value()?;
     let (seconds, roulette, pruned, split, mut tally): (f64, _, bool, Option<Split>, Tally) = file.value()?;
     let chain = identity.sum_rule.setup.chain;

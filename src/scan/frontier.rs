@@ -135,6 +135,13 @@ impl Entries {
         Entry::read_all(&self.bytes[self.offset(start)..]).take(count)
     }
 
+    /// Whether entries that were read from a file end where they say.
+    #[cfg(feature = "files")]
+    pub fn is_whole(&self) -> bool {
+        let mut rest = &self.bytes[..];
+        self.ends.iter().all(|&end| Entry::read(&mut rest).is_some() && self.bytes.len() - rest.len() == end)
+    }
+
     /// The number of bytes in the first `count` entries.
     fn offset(&self, count: usize) -> usize {
         count.min(self.len()).checked_sub(1).map_or(0, |last| self.ends[last])

@@ -53,7 +53,12 @@ impl SumRule {
     }
 
     pub fn completeness(&self, tally: &Tally) -> f64 {
-        fraction(tally.found.value(), self.total)
+        self.fraction(tally.found.value())
+    }
+
+    /// The fraction of the sum that has been `found`.
+    pub fn fraction(&self, found: f64) -> f64 {
+        fraction(found, self.total)
     }
 
     /// Whether there is no weight to find: the sum rule is zero, or the window is q = 0 alone and the

@@ -18,6 +18,7 @@ mod progress;
 mod ranks;
 mod roulette;
 mod run;
+mod sample;
 mod search;
 mod shard;
 mod snapshot;

@@ -8,6 +8,7 @@ use super::frontier::Stage;
 use super::goal::Goal;
 use super::problem::Identity;
 use super::search::Search;
+use super::snapshot::Snapshot;
 use crate::StopReason;
 
 /// Weights are good to about this fraction. An exhausted search that is no further behind has the same states.
@@ -21,9 +22,6 @@ pub(crate) fn suffices(old: &Search, run: &Identity) -> Option<StopReason> {
     let recipe = &run.recipe;
     if recipe.shards.is_some() {
         return None;
-    }
-    if recipe.seed.is_some() {
-        return old.frontier.stage().is_none().then_some(StopReason::Exhausted);
     }
     let reason = Goal::of_scan(recipe, &run.sum_rule).next_stage(&old.tally, old.frontier.stage()).err()?;
     // A tree that ran out of states short of a target or a budget may lack states that the new one has.
@@ -41,9 +39,8 @@ pub(crate) fn shard_end(old: &Search, run: &Identity) -> Option<StopReason> {
 
 /// Whether the `new` search holds at least as much as the `old` one. `finished` is whether it has met its goal.
 ///
-/// Scans and unfinished samples are compared by the part of the sum rule that they have found. A finished
-/// sample replaces an unfinished one whatever its estimate. The old and the new shard cover different states,
-/// so they are compared by how far they have come.
+/// Scans are compared by the part of the sum rule that they have found. The old and the new shard cover different
+/// states, so they are compared by how far they have come.
 pub(crate) fn has_passed(new: &Search, finished: bool, old: &Search, run: &Identity) -> bool {
     if let (Some(new_split), Some(old_split)) = (&new.split, &old.split) {
         let depth = |search: &Search| search.frontier.stage().map_or(Stage::COUNT, Stage::index);
@@ -57,6 +54,24 @@ pub(crate) fn has_passed(new: &Search, finished: bool, old: &Search, run: &Ident
     let (found, old_found) = (new.tally.found.value(), old.tally.found.value());
     match new.frontier.stage() {
         Some(_) => found >= old_found,
-        None => run.recipe.seed.is_some() || found >= old_found * (1.0 - WEIGHT_ROUNDING),
+        None => found >= old_found * (1.0 - WEIGHT_ROUNDING),
     }
+}
+
+/// Whether the `old` sample was finished with the budget of this run, or a larger one. A shard always needs a new one.
+pub(crate) fn sample_suffices(old: &Snapshot, run: &Identity) -> bool {
+    let is_large_enough = run.recipe.max_states.is_some_and(|budget| old.identity.recipe.max_states >= Some(budget));
+    let is_finished = old.search.frontier.stage().is_none();
+    run.recipe.shards.is_none() && is_finished && (is_large_enough || !old.search.pruned)
+}
+
+/// Whether a new sample that has `solved` these states replaces the `old` one. Unless it has `finished`, it must have as
+/// many states, and even then it does not replace a finished shard, which still merges with the others of its time.
+pub(crate) fn sample_has_passed(solved: u64, finished: bool, old: &Snapshot, run: &Identity) -> bool {
+    let search = &old.search;
+    finished
+        || match &search.split {
+            Some(split) => solved >= split.solved && shard_end(search, run).is_none(),
+            None => solved >= search.tally.states,
+        }
 }

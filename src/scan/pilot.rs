@@ -5,6 +5,7 @@ use super::goal::Goal;
 use super::progress::{Monitor, Phase};
 use super::roulette::{REPLICAS, Roulette, Score, chance, mix};
 use super::search::Engine;
+use super::visit::Guide;
 use crate::{Error, StopReason};
 
 /// Each walk aims at about this many times the states of the last.
@@ -103,7 +104,7 @@ pub(crate) fn survey(
     seed: u64,
     wanted: impl Fn(&Survey) -> f64,
 ) -> Result<Survey, Interruption> {
-    let roots = engine.forest.roots(Some(Roulette { score, threshold: 0.0, seed }));
+    let roots = engine.forest.roots(&Guide::Pilot(Roulette { score, threshold: 0.0, seed }));
     let heaviest = roots.children().map(|(placement, _)| placement.stage).min().unwrap_or(Stage::FIRST);
     let mut roulette = Roulette { score, threshold: heaviest.weight(), seed };
     let (mut size, mut last_threshold) = (FIRST_SIZE, FIRST_RETREAT * roulette.threshold);

@@ -1,14 +1,11 @@
-//! What pilots decide before a run: the threshold of a sample, and the trunk and cutoff of shards.
+//! What pilots decide before a run: the trunk and the cutoff of the shards of a scan.
 
 use super::frontier::Stage;
 use super::goal::Goal;
 use super::pilot::{Interruption, Survey, survey};
 use super::progress::Monitor;
-use super::roulette::{Roulette, Score};
+use super::roulette::Score;
 use super::search::Engine;
-
-/// A sample aims at this fraction of its budget. The rest is for the pilots and for chance.
-const SAMPLE_SHARE: f64 = 0.96;
 
 /// Shards aim at this many times a budget of states, so that the error of the pilot leaves them no shorter.
 const STATES_MARGIN: f64 = 1.2;
@@ -26,18 +23,6 @@ const UNEVENNESS: f64 = 10.0;
 /// The least and the most states in the trunk, for each shard.
 const TRUNK_LIMITS: (f64, f64) = (4.0, 1024.0);
 
-/// The pilot of a sample solves this fraction of the budget, which keeps it a small part of the run.
-const PILOT_SHARE: f64 = 1.0 / 16.0;
-
-/// A small pilot predicts poorly, so up to [`PRECISE_PILOT`] states it takes the budget divided by this.
-const SMALL_BUDGET_PER_PILOT: f64 = 3.0;
-
-/// A pilot of this many states predicts the size of a sample of 200 sites to a tenth.
-const PRECISE_PILOT: f64 = 32_768.0;
-
-/// The fewest states of the pilot of a sample: two for each replica.
-const SMALLEST_PILOT: f64 = 64.0;
-
 /// Every shard repeats the pilot of the cutoff. One that is this many times smaller than a shard costs little.
 const SHARD_PER_PILOT: usize = 64;
 
@@ -49,25 +34,6 @@ const TRUNK_PER_PILOT: f64 = 4.0;
 
 /// The seed of the pilots of shards.
 const SHARD_SEED: u64 = 0;
-
-/// The roulette of a sample that solves nearly `budget` states.
-pub(crate) fn roulette(
-    engine: &mut Engine<'_>,
-    monitor: &mut Monitor<'_>,
-    budget: u64,
-    seed: u64,
-) -> Result<Roulette, Interruption> {
-    let budget = budget as f64;
-    let size =
-        (PILOT_SHARE * budget).max((budget / SMALL_BUDGET_PER_PILOT).min(PRECISE_PILOT)).max(SMALLEST_PILOT);
-    let survey = survey(engine, monitor, Score::Mass, seed, |_| size)?;
-    // Draws come in families of about N states, so a pilot predicts the size of a sample to √(N/size).
-    // A sample aims that much lower, so that it seldom exceeds its budget.
-    let relative_error =
-        if survey.is_exact(Stage::LAST) { 0.0 } else { (engine.sum_rule.sites() as f64 / size).sqrt() };
-    let threshold = survey.threshold_for(SAMPLE_SHARE * budget / (1.0 + relative_error));
-    Ok(Roulette { score: Score::Mass, threshold, seed })
-}
 
 /// The last stage of the shards of a scan, and the number of states that they should solve in all.
 pub(crate) fn cutoff(

@@ -5,8 +5,10 @@ use std::fmt::Debug;
 use super::frontier::Stage;
 use super::goal::SumRule;
 use super::progress::Hooks;
+use super::sample::NoiseGoal;
 use super::shard::Part;
 use super::visit::Forest;
+use crate::correlation::MapOptions;
 use crate::enumeration::tree::StateTree;
 use crate::enumeration::{self, Method, Selection, log10_state_count};
 use crate::spectrum::Recipe;
@@ -27,8 +29,10 @@ type TreeBuilder = fn(&GroundState, Channel, &Selection) -> Result<Box<dyn State
 pub(crate) struct Options<'a> {
     pub ground: &'a GroundState,
     pub channel: Channel,
-    /// It has a seed exactly if the run is a sample.
+    /// The run is a sample if it has a seed or an accuracy.
     pub recipe: Recipe,
+    /// The map on which the accuracy is judged, if that is not the suggested one.
+    pub map: Option<MapOptions>,
     pub momenta: Option<Vec<usize>>,
     pub method: Option<Method>,
     pub size_limit: bool,
@@ -47,6 +51,7 @@ impl<'a> Options<'a> {
             ground,
             channel,
             recipe: Recipe { seed, ..Recipe::new("") },
+            map: None,
             momenta: None,
             method: None,
             size_limit: true,
@@ -64,6 +69,7 @@ impl<'a> Options<'a> {
         let setup = Setup::new(self.ground, self.channel);
         let mut recipe = with_defaults(self.recipe.clone());
         check_numbers(&recipe)?;
+        check_accuracy(&recipe, part)?;
         if self.size_limit {
             check_size(&recipe, &setup)?;
         }
@@ -92,7 +98,11 @@ impl<'a> Options<'a> {
             recipe,
             tree_version: main.version(),
         };
-        Ok(Problem { identity, part, forest: Forest { main, companion: other } })
+        let noise_goal = identity.recipe.accuracy.map(|accuracy| {
+            let map = self.map.clone().map_or_else(|| MapOptions::suggested(&setup), Ok)?;
+            NoiseGoal::new(accuracy, &map, &identity.sum_rule)
+        });
+        Ok(Problem { noise_goal: noise_goal.transpose()?, identity, part, forest: Forest { main, companion: other } })
     }
 
     /// The wanted momenta and their mirror images, or `None` if that is all of them.
@@ -115,7 +125,9 @@ impl<'a> Options<'a> {
 
 fn with_defaults(mut recipe: Recipe) -> Recipe {
     let bounded = recipe.max_states.is_some() || recipe.max_seconds.is_some() || recipe.cutoff.is_some();
-    if recipe.seed.is_some() {
+    if recipe.accuracy.is_some() {
+        recipe.seed.get_or_insert(0);
+    } else if recipe.seed.is_some() {
         recipe.max_states.get_or_insert(DEFAULT_SAMPLE_STATES);
     } else if recipe.exhaustive {
         // An exhaustive scan ignores its target. An invalid one is kept, so that `check_numbers` refuses it.
@@ -145,6 +157,20 @@ fn check_numbers(recipe: &Recipe) -> Result<()> {
     Ok(())
 }
 
+/// An accuracy is a goal of its own, and only a run that sees the whole map can judge it.
+fn check_accuracy(recipe: &Recipe, part: Option<Part>) -> Result<()> {
+    let Some(accuracy) = recipe.accuracy else { return Ok(()) };
+    if recipe.target.is_some() || recipe.cutoff.is_some() || recipe.exhaustive {
+        let allowed = "absent if there is a target or a cutoff, or the scan is exhaustive";
+        return Err(Error::parameter("accuracy", accuracy, allowed));
+    }
+    if part.is_some() {
+        let allowed = "absent from a shard, which does not see the whole map: give the shards of a sample max_states";
+        return Err(Error::parameter("accuracy", accuracy, allowed));
+    }
+    Ok(())
+}
+
 fn check_size(recipe: &Recipe, setup: &Setup) -> Result<()> {
     let bounded = recipe.max_states.is_some() || recipe.max_seconds.is_some() || recipe.cutoff.is_some();
     let chosen = recipe.bases.is_some() || recipe.max_holes.is_some();
@@ -161,6 +187,7 @@ pub(crate) struct Problem {
     /// `None` for a run in one piece.
     pub part: Option<Part>,
     pub forest: Forest,
+    pub noise_goal: Option<NoiseGoal>,
 }
 
 /// What a checkpoint, a shard or a rank must have in common with a run to be a part of it.
@@ -192,7 +219,7 @@ impl Identity {
         (&self.recipe.method, self.tree_version)
     }
 
-    /// Fails unless the two visit the same states in the same order. The goals of two scans may differ.
+    /// Fails unless the two visit the same states in the same order. Their goals may differ.
     pub fn check_same(&self, other: &Self) -> Result<()> {
         self.check_same_options(other)?;
         let show = |(method, version)| format!("{method} (version {version})");
@@ -215,7 +242,6 @@ impl Identity {
         same("max_holes", left.max_holes, right.max_holes)?;
         same("ideal_strings", left.ideal_strings, right.ideal_strings)?;
         same("the seed", left.seed, right.seed)?;
-        same("the size of the sample", left.seed.and(left.max_states), right.seed.and(right.max_states))?;
         same("the number of shards", left.shards, right.shards)?;
         let journaled = |identity: &Self| identity.recipe.shards.map(|_| identity.needs_journal());
         same("whether the shards have a target or a budget", journaled(self), journaled(other))

@@ -12,7 +12,7 @@ use crate::spectrum::OutdatedCheckpoint;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Phase {
-    /// A short trial walk, which sizes a sample or a shard. Its states are not part of the result.
+    /// A short trial walk, which sizes the shards of a scan. Its states are not part of the result.
     Pilot,
     /// The search that gives the result.
     Search,
@@ -26,7 +26,8 @@ pub struct Progress {
     pub phase: Phase,
     /// The number of states solved, those of a resumed checkpoint included.
     pub states: u64,
-    /// The [`completeness`](crate::Spectrum::completeness) so far. A shard does not know it, and has 0.
+    /// The [`completeness`](crate::Spectrum::completeness) so far. For a sample it is that of the states that
+    /// were solved, not its estimate. A shard does not know it, and has 0.
     pub completeness: f64,
     /// The time since this run was started or resumed.
     pub seconds: f64,
@@ -34,6 +35,8 @@ pub struct Progress {
     pub waiting: u64,
     /// The expected weight of the next of them.
     pub expected_weight: f64,
+    /// The noise of the map when it was last measured, in a run with an [`accuracy`](crate::Sample::accuracy).
+    pub noise: Option<f64>,
     /// Where the run stands, if it is redoing the work of an outdated checkpoint. The other fields then
     /// describe the new search alone.
     pub outdated_checkpoint: Option<OutdatedCheckpoint>,
@@ -79,16 +82,19 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn report(&mut self, phase: Phase, search: &Search, sum_rule: &SumRule) {
-        let seconds = self.seconds();
-        let Some(hook) = &mut self.hooks.progress else { return };
-        hook(&Progress {
+        self.call_hook(&Progress {
             phase,
             states: search.split.as_ref().map_or(search.tally.states, |split| split.solved),
             completeness: if search.split.is_some() { 0.0 } else { sum_rule.completeness(&search.tally) },
-            seconds,
+            seconds: self.seconds(),
             waiting: search.frontier.len(),
             expected_weight: search.frontier.stage().map_or(0.0, Stage::weight),
+            noise: None,
             outdated_checkpoint: self.outdated_checkpoint,
         });
+    }
+
+    pub fn call_hook(&mut self, progress: &Progress) {
+        self.hooks.progress.iter_mut().for_each(|hook| hook(progress));
     }
 }

@@ -92,7 +92,7 @@ impl<C: Communicator> Workers for Ranks<'_, C> {
         let per_thread = batch.entries.len().div_ceil(self.thread_count());
         let mut entries = batch.entries.range(0, usize::MAX);
         let mut slice = |thread_count: usize| {
-            let mut slice = Batch { entries: Entries::default(), ..*batch };
+            let mut slice = Batch { entries: Entries::default(), guide: batch.guide.clone(), ..*batch };
             entries.by_ref().take(thread_count * per_thread).for_each(|entry| slice.entries.push(entry));
             slice
         };

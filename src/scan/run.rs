@@ -7,9 +7,8 @@ use super::goal::Goal;
 use super::pilot::Interruption;
 use super::problem::{Options, Problem};
 use super::progress::{Monitor, Phase};
-use super::roulette::{Roulette, Score};
 use super::search::{Engine, Search};
-use super::shard::{Header, Part, Shard, Split};
+use super::shard::{Header, Part, Sampled, Shard, Split};
 use super::snapshot::Snapshot;
 use super::tally::{Ending, Sink, emit};
 use super::workers::{Threads, Workers};
@@ -20,10 +19,14 @@ use crate::{Result, Spectrum, StopReason};
 
 /// A search that has stopped.
 pub(crate) struct Finished {
-    snapshot: Snapshot,
-    cutoff: Stage,
-    stop_reason: StopReason,
-    outdated_checkpoint: Option<OutdatedCheckpoint>,
+    pub snapshot: Snapshot,
+    pub cutoff: Stage,
+    pub stop_reason: StopReason,
+    pub outdated_checkpoint: Option<OutdatedCheckpoint>,
+    /// The passes of a shard of a sample.
+    pub sampled: Option<Sampled>,
+    /// The noise of the map, in a run that had that as its goal.
+    pub noise: Option<f64>,
 }
 
 impl Options<'_> {
@@ -47,7 +50,7 @@ impl Options<'_> {
         #[cfg(feature = "files")]
         let checkpoint =
             self.checkpoint.as_deref().map(|path| Checkpoint::open(path, problem)).transpose()?;
-        // A sink must get every line once, so after a resumption it needs the earlier ones again.
+        // A sink must get every line once, so a resumed scan needs the earlier ones again. A sample has its passes.
         #[cfg(feature = "files")]
         let needs_lines = checkpoint.is_some() && sink.is_some();
         #[cfg(not(feature = "files"))]
@@ -58,30 +61,36 @@ impl Options<'_> {
             monitor: Monitor::new(self.hooks, identity.recipe.max_seconds),
             keep_lines: needs_lines || self.keep_lines.unwrap_or(sink.is_none()),
             earlier_seconds: 0.0,
+            noise: None,
             outdated: None,
             #[cfg(feature = "files")]
             checkpoint,
         };
-        run.finish(sink)
+        match identity.recipe.seed {
+            Some(seed) => run.finish_sample(seed, sink),
+            None => run.finish_scan(sink),
+        }
     }
 }
 
-struct Run<'a, 'h> {
-    problem: &'a Problem,
-    engine: Engine<'a>,
-    monitor: Monitor<'h>,
-    keep_lines: bool,
+pub(super) struct Run<'a, 'h> {
+    pub problem: &'a Problem,
+    pub engine: Engine<'a>,
+    pub monitor: Monitor<'h>,
+    pub keep_lines: bool,
     /// The time that was spent before the checkpoint.
-    earlier_seconds: f64,
+    pub earlier_seconds: f64,
+    /// The noise of a sample's map when it was last measured.
+    pub noise: Option<f64>,
     /// The contents of an outdated checkpoint, until the search has passed them. While they are here the sink
     /// gets nothing, since it is not yet known whose lines will be the result.
-    outdated: Option<Snapshot>,
+    pub outdated: Option<Snapshot>,
     #[cfg(feature = "files")]
-    checkpoint: Option<Checkpoint<'a>>,
+    pub checkpoint: Option<Checkpoint<'a>>,
 }
 
 impl Run<'_, '_> {
-    fn finish(mut self, mut sink: Sink<'_>) -> Result<Finished> {
+    fn finish_scan(mut self, mut sink: Sink<'_>) -> Result<Finished> {
         let (identity, mut resumed) = (&self.problem.identity, self.resume()?);
         if let Some(reason) = self.outdated.as_ref().and_then(|old| outdated::suffices(&old.search, identity))
         {
@@ -124,12 +133,8 @@ impl Run<'_, '_> {
     fn plan(&mut self, resumed: &mut Option<Search>) -> Result<(Search, Goal), Interruption> {
         let Problem { identity, part, .. } = self.problem;
         let (engine, monitor, recipe) = (&mut self.engine, &mut self.monitor, &identity.recipe);
-        let mut goal =
-            if recipe.seed.is_some() { Goal::NONE } else { Goal::of_scan(recipe, &identity.sum_rule) };
-        let mut states = match recipe.seed.and(recipe.max_states) {
-            Some(budget) => budget as f64,
-            None => 10f64.powf(log10_state_count(&identity.sum_rule.setup)),
-        };
+        let mut goal = Goal::of_scan(recipe, &identity.sum_rule);
+        let mut states = 10f64.powf(log10_state_count(&identity.sum_rule.setup));
         if let Some(part) = part.filter(|_| goal != Goal::NONE) {
             // A shard cannot see the sums of the others, so all of them run to one stage.
             let wanted =
@@ -140,15 +145,12 @@ impl Run<'_, '_> {
         if let Some(search) = resumed.take() {
             return Ok((search, goal));
         }
-        let sample = recipe.max_states.zip(recipe.seed);
-        let roulette =
-            sample.map(|(budget, seed)| plan::roulette(engine, monitor, budget, seed)).transpose()?;
         let split = |part: Part| {
             let trunk = plan::trunk(engine, monitor, states, part.count.into())?;
             Ok(Split::new(part, trunk, identity.needs_journal()))
         };
         let split = part.map(split).transpose()?;
-        Ok((engine.start(roulette, split, self.keep_lines).map_err(Interruption::Failed)?, goal))
+        Ok((engine.start(None, split, self.keep_lines).map_err(Interruption::Failed)?, goal))
     }
 
     /// Lets go of the outdated contents once `search` has passed them, and brings the sink up to date.
@@ -177,7 +179,7 @@ impl Run<'_, '_> {
 
     /// The result of a run that ends before its search begins: what its checkpoint holds, or else nothing.
     /// The file stays as it was.
-    fn end_unstarted(
+    pub fn end_unstarted(
         mut self,
         resumed: Option<Search>,
         reason: StopReason,
@@ -190,17 +192,15 @@ impl Run<'_, '_> {
         let (search, cutoff) = match resumed {
             Some(search) => (search, identity.given_cutoff()),
             None => {
-                let roulette =
-                    identity.recipe.seed.map(|seed| Roulette { score: Score::Mass, threshold: 0.0, seed });
                 let split = self.problem.part.map(|part| Split::new(part, Stage::FIRST, false));
-                (self.engine.start(roulette, split, self.keep_lines)?, Stage::FIRST)
+                (self.engine.start(None, split, self.keep_lines)?, Stage::FIRST)
             }
         };
         Ok(self.end(Snapshot::new(self.problem, search, self.seconds()), cutoff, reason))
     }
 
     /// The contents of an outdated checkpoint as the result. They keep their own method, under this run's goal.
-    fn end_outdated(&self, mut old: Snapshot, reason: StopReason, sink: &mut Sink<'_>) -> Result<Finished> {
+    pub fn end_outdated(&self, mut old: Snapshot, reason: StopReason, sink: &mut Sink<'_>) -> Result<Finished> {
         self.emit_all(&old.search, sink)?;
         let identity = &self.problem.identity;
         let Recipe { version, method, .. } = old.identity.recipe;
@@ -211,17 +211,18 @@ impl Run<'_, '_> {
         Ok(self.end(old, identity.given_cutoff(), own_end.unwrap_or(reason)))
     }
 
-    fn end(&self, snapshot: Snapshot, cutoff: Stage, reason: StopReason) -> Finished {
+    pub fn end(&self, snapshot: Snapshot, cutoff: Stage, reason: StopReason) -> Finished {
         let stop_reason = match reason {
             StopReason::Cancelled | StopReason::MaxSeconds => reason,
             _ if snapshot.identity.sum_rule.has_no_weight() => StopReason::Target,
             StopReason::Exhausted if snapshot.search.pruned => StopReason::Sampled,
             _ => reason,
         };
-        Finished { snapshot, cutoff, stop_reason, outdated_checkpoint: self.monitor.outdated_checkpoint }
+        let outdated_checkpoint = self.monitor.outdated_checkpoint;
+        Finished { snapshot, cutoff, stop_reason, outdated_checkpoint, sampled: None, noise: None }
     }
 
-    fn seconds(&self) -> f64 {
+    pub fn seconds(&self) -> f64 {
         self.earlier_seconds + self.monitor.seconds()
     }
 }
@@ -234,20 +235,24 @@ impl Run<'_, '_> {
     /// it is outdated, a second one is the work that has been redone so far, unless that is outdated too.
     fn resume(&mut self) -> Result<Option<Search>> {
         let Some(checkpoint) = &mut self.checkpoint else { return Ok(None) };
-        let mut saved = checkpoint.load(self.keep_lines)?.into_iter();
-        let Some(first) = saved.next() else { return Ok(None) };
-        let can_go_on = |saved: &Snapshot| saved.identity.tree() == self.problem.identity.tree();
-        if can_go_on(&first) {
-            self.earlier_seconds = first.seconds;
-            return Ok(Some(first.search));
+        for saved in checkpoint.load(self.keep_lines)? {
+            let saved = saved.into_snapshot()?;
+            if saved.identity.tree() == self.problem.identity.tree() {
+                self.earlier_seconds = saved.seconds;
+                return Ok(Some(saved.search));
+            } else if self.outdated.is_none() {
+                self.hold_outdated(saved);
+            }
         }
-        let redone = saved.find(can_go_on);
-        self.earlier_seconds = redone.as_ref().unwrap_or(&first).seconds;
+        Ok(None)
+    }
+
+    pub fn hold_outdated(&mut self, old: Snapshot) {
+        self.earlier_seconds = old.seconds;
         // The new search replaces the old one in the file, so it must not drop lines that the old one kept.
-        self.keep_lines |= first.search.tally.lines.is_some();
+        self.keep_lines |= old.search.tally.lines.is_some();
         self.monitor.outdated_checkpoint = Some(OutdatedCheckpoint::Ahead);
-        self.outdated = Some(first);
-        Ok(redone.map(|redone| redone.search))
+        self.outdated = Some(old);
     }
 
     fn save(&mut self, search: &Search, last: bool) -> Result<()> {
@@ -276,17 +281,18 @@ impl Finished {
     pub fn into_spectrum(self) -> Spectrum {
         let Snapshot { identity, search, base_names, seconds } = self.snapshot;
         let ending = Ending { recipe: identity.recipe, stop_reason: self.stop_reason, seconds };
-        let spectrum = search.tally.into_spectrum(&identity.sum_rule, ending, &base_names);
+        let mut spectrum = search.tally.into_spectrum(&identity.sum_rule, ending, &base_names);
+        spectrum.record.noise = self.noise;
         Spectrum { outdated_checkpoint: self.outdated_checkpoint, ..spectrum }
     }
 
     fn into_shard(self, part: Part) -> Shard {
-        let Self { snapshot, cutoff, stop_reason, outdated_checkpoint } = self;
+        let Self { snapshot, cutoff, stop_reason, outdated_checkpoint, sampled, .. } = self;
         let Snapshot { identity, search, base_names, seconds } = snapshot;
         let Search { frontier, tally, roulette, split, .. } = search;
         let split = split.unwrap_or_else(|| Split::new(part, Stage::FIRST, false));
         let ending = Ending { recipe: identity.recipe.clone(), stop_reason, seconds };
         let header = Header { identity, ending, roulette, cutoff, unfinished: frontier.stage(), base_names };
-        Shard { header, split, tally, outdated_checkpoint }
+        Shard { header, split, tally, sampled, outdated_checkpoint }
     }
 }

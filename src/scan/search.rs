@@ -3,12 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use super::frontier::{Entries, Frontier, Stage};
+use super::frontier::{Entries, Entry, Frontier, Stage};
 use super::goal::{Goal, SumRule};
 use super::roulette::{REPLICAS, Roulette, chance};
+use super::sample::Model;
 use super::shard::Split;
 use super::tally::{Sink, Tally};
-use super::visit::{Batch, Forest, VisitedBlock};
+use super::visit::{Batch, Forest, Guide, VisitedBlock};
 use super::workers::{VisitCost, Workers};
 use crate::Result;
 use crate::enumeration::tree::Outcome;
@@ -21,7 +22,7 @@ const BATCH_OVERRUN: f64 = 1.5;
 pub(crate) struct Search {
     pub frontier: Frontier,
     pub tally: Tally,
-    /// `None` for a scan.
+    /// `None` for a scan. A pilot has one, and so does a sample in a file of format 1.
     pub roulette: Option<Roulette>,
     /// `None` for a run in one piece.
     pub split: Option<Split>,
@@ -42,7 +43,7 @@ impl<'a> Engine<'a> {
     pub fn new(forest: &'a Forest, sum_rule: &'a SumRule, workers: &'a mut dyn Workers) -> Self {
         let batch = Batch {
             stage: Stage::FIRST,
-            roulette: None,
+            guide: Guide::Scan,
             entries: Entries::default(),
             seconds_per_visit: 0.0,
         };
@@ -60,7 +61,7 @@ impl<'a> Engine<'a> {
         let mut search = Search { frontier: Frontier::new(), tally, roulette, split, pruned: false };
         if !self.sum_rule.has_no_weight() {
             search.record(
-                &[self.forest.roots(roulette)],
+                &[self.forest.roots(&roulette.into())],
                 Stage::FIRST,
                 &Goal::NONE,
                 self.sum_rule,
@@ -79,28 +80,50 @@ impl<'a> Engine<'a> {
         sink: &mut Sink<'_>,
     ) -> Result<()> {
         let Some(stage) = search.frontier.stage() else { return Ok(()) };
-        let (threads, batch) = (self.workers.thread_count(), &mut self.batch);
-        let allowed = usize::try_from(goal.states.saturating_sub(search.tally.states)).unwrap_or(usize::MAX);
-        search.frontier.peek(
-            stage,
-            self.cost.batch_size(threads).min(allowed).max(threads),
-            &mut batch.entries,
-        );
-        (batch.stage, batch.roulette) = (stage, search.roulette);
-        batch.seconds_per_visit = self.cost.seconds_per_visit();
+        let count = self.batch_size(goal.states.saturating_sub(search.tally.states));
+        search.frontier.peek(stage, count, &mut self.batch.entries);
+        (self.batch.stage, self.batch.guide) = (stage, search.roulette.into());
+        let sum_rule = self.sum_rule;
+        let recorded = search.record(self.visit_batch(seconds), stage, goal, sum_rule, sink)?;
+        search.frontier.remove(stage, &self.batch.entries, recorded);
+        Ok(())
+    }
 
+    /// The number of nodes for the next batch, if this many more `states` are wanted.
+    pub fn batch_size(&self, states: u64) -> usize {
+        let threads = self.workers.thread_count();
+        self.cost.batch_size(threads).min(usize::try_from(states).unwrap_or(usize::MAX)).max(threads)
+    }
+
+    /// Visits the first of some `entries` of a sample, and all unless `seconds` run out. The `model` scores their children.
+    pub fn visit<'e>(
+        &mut self,
+        entries: impl Iterator<Item = Entry<'e>>,
+        model: &Model,
+        seconds: f64,
+    ) -> &[VisitedBlock] {
+        self.batch.entries.clear();
+        entries.for_each(|entry| self.batch.entries.push(entry));
+        self.batch.guide = Guide::Sample(model.clone());
+        self.visit_batch(seconds)
+    }
+
+    fn visit_batch(&mut self, seconds: f64) -> &[VisitedBlock] {
+        self.batch.seconds_per_visit = self.cost.seconds_per_visit();
         let time_limit =
             Duration::from_secs_f64(seconds.clamp(0.0, BATCH_OVERRUN * self.cost.batch_seconds()));
-        let visited_blocks = self.workers.visit(batch, time_limit);
+        let visited_blocks = self.workers.visit(&self.batch, time_limit);
         self.cost.observe(visited_blocks);
-
-        let recorded = search.record(visited_blocks, stage, goal, self.sum_rule, sink)?;
-        search.frontier.remove(stage, &batch.entries, recorded);
-        Ok(())
+        visited_blocks
     }
 }
 
 impl Search {
+    /// A search in which nothing waits, as the frame for the result of a sample.
+    pub fn ended(tally: Tally, split: Option<Split>, pruned: bool) -> Self {
+        Self { frontier: Frontier::new(), tally, roulette: None, split, pruned }
+    }
+
     /// The names of the bases in the tally and in the journal, by their codes.
     pub fn base_names(&self, name: impl Fn(u64) -> String) -> BTreeMap<u64, String> {
         let journal = self.split.iter().flat_map(|split| &split.journal);

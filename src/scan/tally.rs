@@ -22,11 +22,6 @@ struct Share {
 }
 
 impl Share {
-    fn add(&mut self, weight: f64) {
-        self.states += 1;
-        self.weight += weight;
-    }
-
     fn absorb(&mut self, other: Self) {
         self.states += other.states;
         self.weight += other.weight;
@@ -88,17 +83,29 @@ impl Tally {
                 self.states += 1;
                 self.sampled_states += u64::from(visit.tags.replicas != 0);
                 self.represented += draws * factor;
-                if sum_rule.covers(state.k as usize) {
-                    let share = State { weight: factor * state.weight, ..state };
-                    self.add_sums(visit, &share, draws, sum_rule);
-                    self.add_lines(visit, &share, state.weight >= ZERO_WEIGHT, sum_rule, sink)?;
+                if sum_rule.covers(state.k as usize) && !visit.tags.companion {
+                    self.bases.entry((state.base, state.holes)).or_default().states += 1;
                 }
             }
-            Outcome::LeftOut { cause, estimate } => {
-                let weight = if visit.tags.companion { 0.0 } else { draws * factor * estimate };
-                self.left_out.entry(Cause(cause)).or_default().add(weight);
-            }
+            Outcome::LeftOut { cause, .. } => self.left_out.entry(Cause(cause)).or_default().states += 1,
             Outcome::Passed => {}
+        }
+        self.add_weight(visit, factor, sum_rule, sink)
+    }
+
+    /// Adds the weight of a visit, without counting it as a state.
+    pub fn add_weight(&mut self, visit: &Visit, factor: f64, sum_rule: &SumRule, sink: &mut Sink<'_>) -> Result<()> {
+        let draws = f64::from(visit.tags.replicas.count_ones().max(1));
+        match visit.outcome {
+            Outcome::Solved(state) if sum_rule.covers(state.k as usize) => {
+                let share = State { weight: factor * state.weight, ..state };
+                self.add_sums(visit, &share, draws, sum_rule);
+                self.add_lines(visit, &share, state.weight >= ZERO_WEIGHT, sum_rule, sink)?;
+            }
+            Outcome::LeftOut { cause, estimate } if !visit.tags.companion => {
+                self.left_out.entry(Cause(cause)).or_default().weight += draws * factor * estimate;
+            }
+            _ => {}
         }
         Ok(())
     }
@@ -107,7 +114,7 @@ impl Tally {
         let weight = draws * state.weight * if state.mirrored { 2.0 } else { 1.0 };
         self.found += sum_rule.term(state.omega, weight);
         if !visit.tags.companion {
-            self.bases.entry((state.base, state.holes)).or_default().add(weight);
+            self.bases.entry((state.base, state.holes)).or_default().weight += weight;
         }
     }
 
@@ -190,6 +197,7 @@ impl Tally {
             bases,
             left_out: left_out.collect(),
             companion: sum_rule.companion,
+            noise: None,
         };
         let mut spectrum = Spectrum {
             setup: sum_rule.setup,

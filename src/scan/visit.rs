@@ -4,8 +4,9 @@ use std::time::Instant;
 
 use super::frontier::{Entries, Entry, Stage, Tags};
 use super::roulette::{Roulette, hash};
+use super::sample::{Candidate, Model};
 use crate::bethe::SolveError;
-use crate::enumeration::tree::{Children, Outcome, StateTree, Walker};
+use crate::enumeration::tree::{Children, Outcome, Priority, StateTree, Walker};
 
 /// The tree of the channel that was asked for, and perhaps that of the other transverse channel.
 pub(crate) struct Forest {
@@ -13,14 +14,32 @@ pub(crate) struct Forest {
     pub companion: Option<Box<dyn StateTree>>,
 }
 
+/// What decides the place of a child among the waiting nodes.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Guide {
+    /// Its priority.
+    Scan,
+    /// The draws of a pilot.
+    Pilot(Roulette),
+    /// The score that this model gives it.
+    Sample(Model),
+}
+
+impl From<Option<Roulette>> for Guide {
+    fn from(roulette: Option<Roulette>) -> Self {
+        roulette.map_or(Self::Scan, Self::Pilot)
+    }
+}
+
 impl Forest {
     /// The roots, as the children of one visit that solves nothing.
-    pub fn roots(&self, roulette: Option<Roulette>) -> VisitedBlock {
+    pub fn roots(&self, guide: &Guide) -> VisitedBlock {
         let (mut visited, mut children) = (VisitedBlock::default(), Children::default());
         for (tree, companion) in [(Some(&self.main), false), (self.companion.as_ref(), true)] {
             children.clear();
             tree.into_iter().for_each(|tree| tree.roots(&mut children));
-            visited.add_children(&children, None, Tags { companion, ..Tags::default() }, roulette);
+            visited.add_children(&children, None, Tags { companion, ..Tags::default() }, guide);
         }
         let tags = Tags { common: true, ..Tags::default() };
         visited.visits.push(Visit {
@@ -37,7 +56,7 @@ impl Forest {
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Batch {
     pub stage: Stage,
-    pub roulette: Option<Roulette>,
+    pub guide: Guide,
     pub entries: Entries,
     /// The expected time of one visit on one thread.
     pub seconds_per_visit: f64,
@@ -70,6 +89,10 @@ pub(crate) struct VisitedBlock {
     pub visits: Vec<Visit>,
     placements: Vec<Placement>,
     entries: Vec<u8>,
+    /// In a sample, what the model saw of each child, and the score that it gave.
+    candidates: Vec<(Candidate, Priority)>,
+    /// In a sample, what each visit has cost.
+    pub costs: Vec<f32>,
     /// Whether some child was drawn by no replica.
     pub pruned: bool,
     /// The time that the visits took.
@@ -82,7 +105,15 @@ impl VisitedBlock {
         self.placements.iter().copied().zip(Entry::read_all(&self.entries))
     }
 
+    /// The same in a sample, each with its score.
+    pub fn candidates(&self) -> impl Iterator<Item = (Entry<'_>, Candidate, Priority)> {
+        let entries = Entry::read_all(&self.entries).zip(&self.candidates);
+        entries.map(|(entry, &(candidate, score))| (entry, candidate, score))
+    }
+
     fn clear(&mut self) {
+        self.candidates.clear();
+        self.costs.clear();
         self.visits.clear();
         self.placements.clear();
         self.entries.clear();
@@ -95,8 +126,9 @@ impl VisitedBlock {
         children: &Children,
         parent: Option<(Stage, &[u8])>,
         tags: Tags,
-        roulette: Option<Roulette>,
+        guide: &Guide,
     ) {
+        let roulette = if let Guide::Pilot(roulette) = guide { Some(roulette) } else { None };
         let stage = parent.map(|(stage, _)| stage);
         let mut draws = roulette.map(|roulette| {
             let key = hash(u64::from(tags.companion), parent.map_or(&[], |(_, node)| node));
@@ -119,6 +151,10 @@ impl VisitedBlock {
             // Only the children of a common node are dealt out, so only they need their mass.
             let mass = if tags.common || parent.is_none() { Stage::of(child.mass) } else { stage };
             self.placements.push(Placement { stage, mass });
+            if let Guide::Sample(model) = guide {
+                let candidate = Candidate::new(&child);
+                self.candidates.push((candidate, model.score(&candidate, child.priority)));
+            }
             let tags = Tags { companion: tags.companion, common: false, replicas };
             Entry { node: child.node, priority: child.priority, tags }.write(&mut self.entries);
         }
@@ -147,10 +183,11 @@ impl<'a> Visitor<'a> {
             let tree = forest.companion.as_ref().filter(|_| tags.companion).unwrap_or(&forest.main);
             let walker = self.walkers[usize::from(tags.companion)].get_or_insert_with(|| tree.walker());
             self.children.clear();
-            self.children.wants_mass = batch.roulette.is_some() || tags.common;
+            self.children.wants_mass = !matches!(batch.guide, Guide::Scan) || tags.common;
             let outcome = finite(walker.visit(node, priority, &mut self.children), || priority.weight());
+            visited.costs.extend(matches!(batch.guide, Guide::Sample(_)).then_some(self.children.spent as f32));
             let before = visited.placements.len();
-            visited.add_children(&self.children, Some((batch.stage, node)), tags, batch.roulette);
+            visited.add_children(&self.children, Some((batch.stage, node)), tags, &batch.guide);
             visited.visits.push(Visit {
                 outcome,
                 tags,

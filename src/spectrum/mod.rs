@@ -70,6 +70,7 @@ impl Spectrum {
             bases: Vec::new(),
             left_out: Vec::new(),
             companion: false,
+            noise: None,
         };
         Ok(Self {
             setup,
@@ -141,6 +142,12 @@ impl Spectrum {
     /// How many of the [`states`](Self::states) were drawn at random.
     pub fn sampled_states(&self) -> u64 {
         self.record.sampled_states
+    }
+
+    /// For a run with an [`accuracy`](crate::Sample::accuracy): the [noise](crate::correlation::Map::noise) that its
+    /// map has reached. It is `None` if the run ended before it had drawn enough to tell.
+    pub fn noise(&self) -> Option<f64> {
+        self.record.noise
     }
 
     /// The wall-clock time of the run, summed over its resumptions and its shards.

@@ -29,6 +29,8 @@ pub struct Recipe {
     pub ideal_strings: Option<f64>,
     /// The seed of a sample, and `None` for a scan.
     pub seed: Option<u64>,
+    /// The relative noise of the map that was asked for.
+    pub accuracy: Option<f64>,
     /// The number of shards, if the run was split.
     pub shards: Option<usize>,
 }
@@ -92,4 +94,6 @@ pub(crate) struct Record {
     pub left_out: Vec<LeftOut>,
     /// Whether the other transverse channel was searched too, for its first moments.
     pub companion: bool,
+    /// The noise of the map that its accuracy was judged on.
+    pub noise: Option<f64>,
 }

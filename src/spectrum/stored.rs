@@ -36,6 +36,9 @@ pub(crate) struct Recipe {
     ideal_strings: Option<f64>,
     seed: Option<u64>,
     shards: Option<usize>,
+    /// Only a saved spectrum needs it, and has it in a block of its own.
+    #[serde(skip)]
+    accuracy: Option<f64>,
 }
 
 /// A [`Setup`](crate::Setup), whose chain is validated as it is read.

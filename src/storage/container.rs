@@ -25,13 +25,14 @@ const END: &[u8; 4] = b"END\n";
 const TRAILER_BYTES: u64 = 8;
 
 /// The version of the formats that this crate writes, and the latest that it reads.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 
 /// The format of a file that is being read. Every decoder matches on it, so that a new format does not
 /// compile until each of them handles it beside the old ones.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Format {
     V1,
+    V2,
 }
 
 /// Long lists are encoded this many items at a time, so that no second copy of a whole list is made.
@@ -192,6 +193,7 @@ impl Reader {
         match format {
             0 => Err(self.refuse(Defect::Damaged)),
             1 => Ok((kind, Format::V1)),
+            2 => Ok((kind, Format::V2)),
             _ => Err(self.refuse(Defect::Newer { format, version, latest: FORMAT_VERSION })),
         }
     }

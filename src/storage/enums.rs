@@ -29,6 +29,7 @@ pub(crate) enum StopReason {
     Sampled,
     Cancelled,
     Given,
+    Accuracy,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -93,13 +93,19 @@ impl MapAccumulator {
 
     /// The map of lines that cover the whole zone.
     pub fn finish(self) -> Result<Map> {
+        let (momenta, replicas) = ((0..self.setup.chain().sites()).collect(), self.parts.len() - 1);
+        self.finish_in(momenta, replicas)
+    }
+
+    /// The map of lines that cover these `momenta`, in this many `replicas`.
+    pub(crate) fn finish_in(self, momenta: Vec<usize>, replicas: usize) -> Result<Map> {
         let sites = self.setup.chain().sites();
         let weight = self.weight / sites as f64;
         let origin = Origin {
             setup: self.setup,
             component: self.setup.channel().into(),
-            momenta: (0..sites).collect(),
-            replicas: self.parts.len() - 1,
+            momenta,
+            replicas,
             weight,
             shortfall: Some(self.setup.sum_rule() - weight)
                 .filter(|&lack| lack > -SUM_ROUNDING)

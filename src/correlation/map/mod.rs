@@ -11,6 +11,8 @@ pub use accumulator::MapAccumulator;
 pub use cut::{Cut, CutAt};
 pub use options::{MapOptions, Normalization};
 
+use std::f64::consts::FRAC_2_PI;
+
 use super::estimate::Estimate;
 use super::{Axis, Origin};
 use crate::units::Units;
@@ -68,6 +70,13 @@ impl Map {
     /// The standard error of each value, if lines were sampled.
     pub fn standard_errors(&self) -> Option<&[f64]> {
         self.estimate.errors.as_deref()
+    }
+
+    /// The relative noise, if lines were sampled: the mean size of the random errors of the values, over the mean
+    /// of the values. The mean size of an error is √(2/π) times the standard error.
+    pub fn noise(&self) -> Option<f64> {
+        let (errors, values): (f64, f64) = (self.standard_errors()?.iter().sum(), self.values().iter().sum());
+        Some(if errors > 0.0 { FRAC_2_PI.sqrt() * errors / values } else { 0.0 })
     }
 
     /// The weight on the grid, (1/N) Σ_q Σ_ω S(q, ω) δω, divided by the normalisation's factor.

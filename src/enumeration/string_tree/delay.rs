@@ -45,20 +45,3 @@ pub(super) fn cost(means: Means, roots: usize) -> f64 {
         Effort::AllPaths => 10.0 * release,
     }
 }
-
-/// Whether a sample should take the careful way for a line of about this `weight`. It draws some children of every
-/// heavy state however light they are, so it must refuse those that would take most of its time.
-pub(super) fn is_worth_sampling(weight: f64, roots: usize, is_singular: bool) -> bool {
-    /// The weight that an ordinary state of a large sample stands for is far above this.
-    const LIGHTEST: f64 = 1e-8;
-    /// A singular state is solved at several twists.
-    const TWISTS: f64 = 20.0;
-    weight > LIGHTEST * cost(Means::ALL, roots) * if is_singular { TWISTS } else { 1.0 }
-}
-
-/// The same for a release with these `means`, of a state that is forecast to have this `weight`. The forecast for
-/// the first state of a base is too low by up to N³, so the bounds are low. They still refuse the long strings, whose
-/// paths are the longest and the most often lost.
-pub(super) fn is_worth_releasing(means: Means, weight: f64) -> bool {
-    weight > if means.effort == Effort::FirstPath { 1e-12 } else { 1e-8 }
-}

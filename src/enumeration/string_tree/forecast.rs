@@ -9,6 +9,8 @@
 
 use std::f64::consts::PI;
 
+use arrayvec::ArrayVec;
+
 use super::label::{ParticleHole, Side, StringLabel};
 use super::layout::Layout;
 use super::pairs::reach;
@@ -57,6 +59,62 @@ pub(super) fn step_ratios(label: &StringLabel, shifts: [f64; 2]) -> [f64; 2] {
             particles(all, inside),
         ),
     ]
+}
+
+/// The factors of the formula that depend on where one pair of a state is among the earlier ones, with Γ(p + F)/Γ(p) taken as a power.
+pub(super) struct PairFactors<'a> {
+    pair: ParticleHole,
+    earlier: &'a [ParticleHole],
+    shifts: [f64; 2],
+}
+
+impl<'a> PairFactors<'a> {
+    pub fn new(label: &'a StringLabel, index: usize) -> Self {
+        Self { pair: label.pairs[index], earlier: &label.pairs[..index], shifts: label.forecast.tame_shifts() }
+    }
+
+    /// The factor of the particle alone if `axis` is 0, and that of the hole if it is 1.
+    fn single(&self, axis: usize, distance: f64) -> f64 {
+        let (side, sign) = if axis == 0 { (self.pair.particle_side, 1.0) } else { (self.pair.hole_side, -1.0) };
+        let shift = sign * self.shifts[side as usize];
+        let product = |of_particles: bool, factor: &dyn Fn(f64) -> f64| -> f64 {
+            if of_particles {
+                particles(self.earlier, side).map(factor).product()
+            } else {
+                holes(self.earlier, side).map(factor).product()
+            }
+        };
+        let ratio = product(axis == 0, &|other| other - distance) / product(axis == 1, &|other| other + distance - 1.0);
+        (distance + (shift - 1.0) / 2.0).max(0.5).powf(2.0 * shift) * ratio * ratio
+    }
+
+    fn joint(&self, particle: f64, hole: f64) -> f64 {
+        if self.pair.crosses() { 1.0 } else { (particle + hole - 1.0).powi(-2) }
+    }
+
+    /// Their product where the pair is.
+    pub fn own(&self) -> f64 {
+        let (particle, hole) = (self.pair.particle.into(), self.pair.hole.into());
+        self.single(0, particle) * self.single(1, hole) * self.joint(particle, hole)
+    }
+
+    /// Roughly their sum over the distances of the particle and of the hole from the first to the last of `ranges`. It takes
+    /// the middle of each third of a range, on a logarithmic scale.
+    pub fn sum(&self, ranges: [(i32, i32); 2]) -> f64 {
+        let [particles, holes] = [0, 1].map(|axis| {
+            let (first, last) = ranges[axis];
+            let (start, count) = (f64::from(first) - 0.5, if last - first < 2 { 1 } else { 3 });
+            let growth = (f64::from(last) + 0.5) / start;
+            let growth = if count == 1 { growth } else { growth.cbrt() };
+            let point = |third: i32| {
+                let low = start * growth.powi(third);
+                let middle = (low * growth.sqrt()).clamp(first.into(), last.into());
+                (middle, low * (growth - 1.0) * self.single(axis, middle))
+            };
+            (0..count).map(point).collect::<ArrayVec<_, 3>>()
+        });
+        particles.iter().flat_map(|&(p, a)| holes.iter().map(move |&(h, b)| a * b * self.joint(p, h))).sum()
+    }
 }
 
 /// The ratio for the birth of a pair. The parent `is_sound` unless it failed to solve.
@@ -176,7 +234,7 @@ pub(super) fn first_birth(margin: f64) -> f64 {
 /// A score cannot rise on the way down, and the forecasts are at their worst at the start of the first pair's
 /// run, where there are few states. The margin
 /// shrinks along the run, because a large one would make a single random draw decide on many states at once.
-pub(super) fn sampling_margin(layout: &Layout, label: &StringLabel, margin: f64) -> f64 {
+pub(super) fn mass_margin(layout: &Layout, label: &StringLabel, margin: f64) -> f64 {
     let [pair] = &label.pairs[..] else { return 1.0 };
     let way = f64::from(layout.depth(pair.hole_side)) / f64::from(pair.particle + pair.hole);
     margin.max(way * way)

@@ -44,7 +44,7 @@ pub(super) struct Range {
     /// Twice the last number of a lone string, which is negative if it has no slot.
     pub twice_limit: i32,
     /// Twice the last number that is tried, which can be one that other strings hold it at.
-    twice_last: i32,
+    pub twice_last: i32,
 }
 
 /// The slots of a state, which its pairs do not change.
@@ -55,6 +55,8 @@ pub(super) struct Layout {
     pub numbers: ArrayVec<i32, MAX_STRINGS>,
     /// Whether the strings have slots.
     pub strings_fit: bool,
+    /// No state of the base has more pairs than this.
+    pub most_pairs: usize,
     /// The number of fillings that go with these strings, mirror images not counted. Without one there is no state.
     pub fillings: u8,
     /// Twice the number of the first root of the packed block, and the roots in the block.
@@ -113,7 +115,12 @@ impl Rules {
                 )
             }
         };
-        let mut layout = Layout { strings_fit: true, ..Layout::default() };
+        let real_slots = match self.slots {
+            Slots::FreeFermions => self.sites as i32,
+            _ => limit(StringType::REAL, real) + 1 + 2 * rule.most_excess(StringType::REAL),
+        };
+        let most_pairs = (real_slots.max(0) as usize).saturating_sub(real).min(real);
+        let mut layout = Layout { strings_fit: true, most_pairs, ..Layout::default() };
         for same in groups {
             let kind = self.kind(&same[0]);
             let twice_limit = limit(kind, same.len());

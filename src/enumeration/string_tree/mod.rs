@@ -4,12 +4,17 @@
 //! its sea are filled ([`layout`]), and the particle–hole pairs of its sea ([`pairs`]). Each child is queued by a [`forecast`] from its solved parent, so few states
 //! are solved that turn out light.
 
+mod clues;
 mod delay;
 mod forecast;
 mod free_fermions;
+mod halving;
 mod label;
 mod layout;
 mod pairs;
+mod regions;
+mod sampler;
+mod state;
 mod strings;
 #[cfg(test)]
 mod tests;
@@ -112,6 +117,25 @@ impl StringTree {
         self.rules.slots == Slots::WithinLimits
     }
 
+    /// Calls `add` with the first state of each base that has one more string than `label`, and with the length of that
+    /// string. Strings are added in the order of their types, so each base has one parent. A last call with no label
+    /// stands for the bases that the labels cannot hold.
+    fn larger_bases(&self, label: &StringLabel, roots: usize, mut add: impl FnMut(Option<&mut StringLabel>, usize)) {
+        let mut child = label.clone();
+        child.strings.iter_mut().for_each(|string| string.hint = StringHint::UNKNOWN);
+        let spare = if self.chosen.is_some() { 0 } else { roots - self.rules.bound_roots(label) };
+        let last = label.strings.last().map_or(0, |string| string.kind);
+        let kinds = self.rules.kinds.iter().enumerate().skip(last.into());
+        for (index, kind) in kinds.filter(|(_, kind)| kind.length() <= spare) {
+            if index >= MAX_KINDS || child.strings.is_full() {
+                return add(None, kind.length());
+            }
+            child.strings.push(LabelledString { kind: index as u8, shift: 0, hint: StringHint::UNKNOWN });
+            add(Some(&mut child), kind.length());
+            child.strings.pop();
+        }
+    }
+
     fn first_state(&self, base: &Base) -> Result<StringLabel> {
         let sector =
             self.evaluator.root_counts().position(|roots| roots == base.down_spins()).ok_or_else(|| {
@@ -173,13 +197,17 @@ impl StateTree for StringTree {
         let mut bytes = Vec::new();
         for mut label in self.chosen.clone().unwrap_or_else(|| sectors.collect()) {
             label.forecast.weight = FIRST * self.rules.sites as f64;
+            if self.sampled {
+                label.forecast.weight = 1.0;
+                label.filling = if label.strings.is_empty() { 0 } else { sampler::UNPLACED };
+            }
             label.encode(&mut bytes);
             children.push(&bytes, FIRST, FIRST);
         }
     }
 
     fn walker(&self) -> Box<dyn Walker + '_> {
-        Box::new(walker::StringWalker::new(self))
+        if self.sampled { Box::new(sampler::SampleWalker::new(self)) } else { Box::new(walker::StringWalker::new(self)) }
     }
 
     fn method(&self) -> &'static str {

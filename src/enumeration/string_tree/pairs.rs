@@ -34,33 +34,30 @@ pub(super) fn reach(
     (particle.unwrap_or(layout.room[particle_side as usize]), hole.unwrap_or(layout.depth(hole_side)))
 }
 
+/// The sides of the particle and the hole of each pair that can come after those of `label`.
+pub(super) fn births(label: &StringLabel) -> impl Iterator<Item = (Side, Side)> + use<> {
+    use Side::{Left, Right};
+    let last = label.pairs.last().copied();
+    let is_in_order = move |&(particle_side, hole_side): &(Side, Side)| match last {
+        None => true,
+        Some(last) if particle_side != hole_side => last.crosses() && last.particle_side == particle_side,
+        Some(last) => last.crosses() || last.particle_side >= particle_side,
+    };
+    [(Left, Right), (Right, Left), (Right, Right), (Left, Left)].into_iter().filter(is_in_order)
+}
+
 /// The steps that lead from `label` to its children and their mirror images.
 pub(super) fn steps<'a>(
     layout: &'a Layout,
     label: &'a StringLabel,
     max_pairs: usize,
 ) -> impl Iterator<Item = Step> + 'a {
-    use Side::{Left, Right};
     let last = label.pairs.split_last();
-    let all = [
-        Step::Particle,
-        Step::Hole,
-        Step::Birth(Left, Right),
-        Step::Birth(Right, Left),
-        Step::Birth(Right, Right),
-        Step::Birth(Left, Left),
-    ];
-    all.into_iter().filter(move |&step| match (step, last) {
+    let births = births(label).map(|(particle_side, hole_side)| Step::Birth(particle_side, hole_side));
+    [Step::Particle, Step::Hole].into_iter().chain(births).filter(move |&step| match (step, last) {
         (Step::Birth(particle_side, hole_side), _) => {
-            let in_order = match last {
-                None => !(layout.symmetric && (particle_side, hole_side) == (Right, Left)),
-                Some((last, _)) if particle_side != hole_side => {
-                    last.crosses() && last.particle_side == particle_side
-                }
-                Some((last, _)) => last.crosses() || last.particle_side >= particle_side,
-            };
             let (particles, holes) = reach(layout, &label.pairs, particle_side, hole_side);
-            in_order && particles > 0 && holes > 0 && label.pairs.len() < max_pairs
+            particles > 0 && holes > 0 && label.pairs.len() < max_pairs
         }
         (_, None) => false,
         (_, Some((pair, earlier))) => {
@@ -134,6 +131,7 @@ pub(super) fn mirror(layout: &Layout, label: &StringLabel) -> Mirror {
             Ordering::Equal => Mirror::Own,
             Ordering::Greater => Mirror::Other,
         },
+        _ if label.pairs[0].particle_side == Side::Right => Mirror::Other,
         // The middle slot counts as on the right, so with a hole there the mirror image has no crossing pair.
         1 if label.pairs[0].hole > layout.depth(Side::Left) => Mirror::Guide,
         _ => Mirror::Both,

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::{Header, Shard, Split};
 use crate::Result;
+use crate::scan::sample::file::{read_draws, write_draws};
 use crate::scan::tally::Tally;
 use crate::spectrum::stored::read_lines;
 use crate::storage::{Format, Kind, Reader, save};
@@ -13,16 +14,23 @@ impl Shard {
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         save(path.as_ref(), Kind::Shard, |file| {
             file.value(&(&self.header, &self.split, &self.tally))?;
-            file.list(self.tally.lines.as_deref())
+            file.list(self.tally.lines.as_deref())?;
+            file.value(&self.sampled)?;
+            write_draws(file, self.sampled.iter().flat_map(|sampled| sampled.earlier.iter().chain([&sampled.last])))
         })
     }
 
     /// Loads a shard that was saved.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let (mut file, format) = Reader::open(path.as_ref(), Kind::Shard)?;
-        match format {
-            Format::V1 => Self::read_format_1(&mut file),
-        }
+        let mut shard = Self::read_format_1(&mut file)?;
+        shard.sampled = match format {
+            Format::V1 => None,
+            Format::V2 => file.value()?,
+        };
+        let passes = shard.sampled.iter_mut().flat_map(|sampled| sampled.earlier.iter_mut().chain([&mut sampled.last]));
+        read_draws(&mut file, passes, shard.header.identity.sum_rule.sites())?;
+        Ok(shard)
     }
 
     fn read_format_1(file: &mut Reader) -> Result<Self> {
@@ -31,6 +39,6 @@ impl Shard {
         let counted = header.identity.recipe.shards == Some(part.count.into());
         file.require(tally.sums.fits(sites) && counted && part.index < part.count)?;
         tally.lines = read_lines(file, sites, tally.sums.replicas())?;
-        Ok(Self { header, split, tally, outdated_checkpoint: None })
+        Ok(Self { header, split, tally, sampled: None, outdated_checkpoint: None })
     }
 }

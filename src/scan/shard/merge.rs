@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::Shard;
+use super::{Shard, sampled};
 use super::split::Journal;
 use crate::error::MergeError;
 use crate::scan::frontier::Stage;
@@ -27,7 +27,9 @@ impl Shard {
         let seconds = shards.iter().map(Self::seconds).sum();
         let names: BTreeMap<u64, String> =
             shards.iter().flat_map(|shard| shard.header.base_names.clone()).collect();
-        let (tally, stop_reason) = if shards[0].split.journal.is_some() {
+        let (tally, stop_reason) = if shards[0].sampled.is_some() {
+            sampled::join(&shards)?
+        } else if shards[0].split.journal.is_some() {
             replay(&shards, &Goal { stage: cutoff, ..Goal::of_scan(&recipe, sum_rule) }, sum_rule)?
         } else {
             add_up(shards)?
@@ -68,7 +70,9 @@ fn check(shards: &[Shard]) -> Result<(), MergeError> {
         let index = shard.index();
         let mismatched = |error: Error| MergeError::Mismatched { index, difference: error.to_string() };
         shard.check_same_run(first).map_err(mismatched)?;
-        shard.header.identity.check_same(&first.header.identity).map_err(|error| MergeError::Mismatched {
+        let format = |shard: &Shard| shard.header.identity.recipe.seed.map(|_| 1 + u8::from(shard.sampled.is_some()));
+        let same_method = same("the version of sampling", format(shard), format(first));
+        same_method.and_then(|()| shard.header.identity.check_same(&first.header.identity)).map_err(|error| MergeError::Mismatched {
             index,
             difference: format!(
                 "{error}. They divide the states differently, so run the older shards again with the same spinon"

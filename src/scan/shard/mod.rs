@@ -3,11 +3,13 @@
 #[cfg(feature = "files")]
 mod file;
 mod merge;
+mod sampled;
 mod split;
 
 use std::collections::BTreeMap;
 use std::fmt;
 
+pub(crate) use sampled::Sampled;
 pub(crate) use split::{Part, Split};
 
 use super::frontier::Stage;
@@ -35,6 +37,8 @@ pub struct Shard {
     pub(crate) header: Header,
     pub(crate) split: Split,
     pub(crate) tally: Tally,
+    /// The passes of a sample, whose tally is empty. A sample in a file of format 1 has none.
+    pub(crate) sampled: Option<Sampled>,
     pub(crate) outdated_checkpoint: Option<OutdatedCheckpoint>,
 }
 

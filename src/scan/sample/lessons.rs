@@ -1,0 +1,83 @@
+//! What a pass teaches about the score that a node should have.
+//!
+//! A node of the score s is drawn with a chance in proportion to s. It then adds V/s to the variance and C s to the cost,
+//! where V is the mean square of what its subtree adds to the estimate, and C the mean cost of that subtree. The best
+//! score is √(V/C), as in the roulette of Rath et al., ACM Trans. Graph. 41, 81 (2022). Each visit gives one value of
+//! V and of C, and the [model](super::model) averages them over similar nodes.
+
+use super::knob;
+use super::model::{Candidate, Lesson};
+use super::pass::{Draw, Pass};
+use crate::enumeration::tree::{Outcome, Priority};
+use crate::scan::goal::SumRule;
+
+/// What a node and its drawn descendants add, given that the node is drawn.
+#[derive(Clone, Copy, Default)]
+struct Subtree {
+    sum: f64,
+    squares: f64,
+    cost: f64,
+}
+
+/// The lessons of a pass whose visits were these `candidates`.
+pub(super) fn lessons(pass: &Pass, candidates: &[(Candidate, f32)], sum_rule: &SumRule) -> Vec<Lesson> {
+    let (level, importance) = (pass.level(), Importance::new(sum_rule));
+    let draws: Vec<(&Draw, f64)> = pass.chances(level).collect();
+    let threshold = Priority(level.max(0) as u16).weight();
+    let mut subtrees = vec![Subtree::default(); draws.len()];
+    let mut lessons = Vec::new();
+    let (coherence, top) = (knob("LAMBDA", 1.0), knob("TOP", 1.0));
+    let cw = knob("CW", 1.0);
+    for (index, (&(draw, chance), &(candidate, cost))) in draws.iter().zip(candidates).enumerate().rev() {
+        let (value, below) = (importance.of(draw), subtrees[index]);
+        let own = Subtree {
+            sum: below.sum + value,
+            squares: below.squares + value * value,
+            cost: below.cost + f64::from(cost),
+        };
+        if let Some(parent) = draw.parent(index) {
+            let (above, factor) = (&mut subtrees[parent], draws[parent].1 / chance);
+            above.sum += factor * own.sum;
+            above.squares += factor * factor * own.squares;
+            above.cost += own.cost;
+        }
+        let (score, forecast) = (draw.score.weight(), candidate.forecast.weight());
+        let share = (threshold / score).min(1.0).powf(top) / score;
+        let variance = own.squares + coherence * own.sum * own.sum;
+        lessons.push(Lesson {
+            clues: candidate.clues,
+            variance: share * variance / forecast,
+            cost: share * (f64::from(cost) + cw * below.cost) * forecast,
+        });
+    }
+    lessons
+}
+
+/// How much a line matters: its weight, and its share of the first moment at its momentum.
+struct Importance<'a> {
+    sum_rule: &'a SumRule,
+    /// For each k, the inverse of an energy that makes the shares of the first moments add up to the total weight.
+    per_energy: Vec<f64>,
+}
+
+impl<'a> Importance<'a> {
+    fn new(sum_rule: &'a SumRule) -> Self {
+        let (setup, sites) = (&sum_rule.setup, sum_rule.sites());
+        let largest = (0..sites).map(|k| setup.first_moment(k)).fold(f64::MIN_POSITIVE, f64::max);
+        // A first moment vanishes at most as q², and no line is at q = 0 if it does.
+        let least = largest / (sites * sites) as f64;
+        let mu = knob("MU", 1.0);
+        let per_energy = (0..sites).map(|k| mu * setup.sum_rule() / setup.first_moment(k).max(least)).collect();
+        Self { sum_rule, per_energy }
+    }
+
+    fn of(&self, draw: &Draw) -> f64 {
+        match draw.outcome {
+            Outcome::Solved(state) if self.sum_rule.covers(state.k as usize) => {
+                let weight = state.weight * if state.mirrored { 2.0 } else { 1.0 };
+                weight * (1.0 + state.omega.abs() * self.per_energy[state.k as usize])
+            }
+            _ => 0.0,
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! How a sample divides its states among passes, and among shards.
+
+use super::knob;
+
+/// The most states of one process. They would take 100 GB, and a pass numbers its visits with 32 bits.
+pub(super) const MOST_STATES: u64 = 1 << 30;
+
+/// The states of the first pass.
+const FIRST_PASS: u64 = 64;
+
+/// Whether a pass that ends when `solved` states are solved in all is followed by another, in a run of `wanted` states.
+/// The last pass gives the estimate, so it gets at least two thirds.
+pub(super) fn is_followed(solved: u64, wanted: u64) -> bool {
+    can_be_followed(solved) && wanted as f64 / knob("LAST", 3.0) >= solved as f64
+}
+
+/// Whether any budget is large enough for that. Every shard repeats all passes but the last, so they must stay short.
+pub(super) fn can_be_followed(solved: u64) -> bool {
+    solved <= 300_000
+}
+
+/// The number of states in all at which a pass ends that starts at `solved`, unless it is the last.
+pub(super) fn next_end(solved: u64) -> u64 {
+    (2 * solved).max(FIRST_PASS)
+}
+
+/// The number of states in all by which a run that has `solved` these must look at its noise again.
+pub(super) fn next_look(solved: u64) -> u64 {
+    2 * next_end(solved)
+}
+
+/// The states that one of `shards` solves of a last pass of this many `states`.
+///
+/// It cannot see the others, so it goes beyond its share, and the merge finds the level at which one process stops.
+/// The margin covers the unevenness of the shares, and a few of the largest subtrees that a single draw brings.
+pub(super) fn shard_share(states: u64, shards: u16) -> u64 {
+    let share = states / u64::from(shards);
+    states.min(share.saturating_add(share / 8 + (1 << 14)))
+}

@@ -1,0 +1,234 @@
+//! A sample under way: its passes, what it has learnt, and the nodes that wait.
+
+use std::collections::BTreeMap;
+
+use super::chance::Lot;
+use super::lessons::lessons;
+use super::model::{Candidate, Lesson, Model};
+use super::pass::{Draw, Pass};
+use super::waiting::{Ticket, Waiting};
+use super::{estimate, knob, schedule};
+use crate::Result;
+use crate::enumeration::tree::{Outcome, Priority};
+use crate::scan::problem::Problem;
+use crate::scan::tally::{Sink, Tally};
+use crate::scan::frontier::Entry;
+use crate::scan::goal::SumRule;
+use crate::scan::roulette::{hash, mix};
+use crate::scan::search::Engine;
+use crate::scan::shard::Part;
+use crate::scan::visit::{Guide, VisitedBlock};
+
+/// Everything that a checkpoint must hold for a sample to go on.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Walk {
+    /// The passes that have ended.
+    pub(crate) earlier: Vec<Pass>,
+    pub(crate) pass: Pass,
+    /// The number of states that all passes have solved, and that of the earlier ones alone.
+    pub(crate) solved: u64,
+    pub(crate) solved_before: u64,
+    /// The part of the sum rule that those states hold.
+    pub(super) found: f64,
+    /// The pass pauses at the first state beyond this number in all.
+    pub(super) limit: u64,
+    /// A hash of how the waiting nodes were dealt out, once this shard has taken its own.
+    pub(crate) dealt: Option<u64>,
+    /// The random numbers of the present pass.
+    key: u64,
+    model: Model,
+    lessons: Vec<Lesson>,
+    /// The candidate of each visit of the present pass and what the visit cost, while the sample learns.
+    candidates: Vec<(Candidate, f32)>,
+    #[cfg_attr(feature = "files", serde(skip))]
+    pub(super) waiting: Waiting,
+}
+
+impl Walk {
+    /// A sample in which only the roots wait, and not even those if there is nothing to find.
+    pub(super) fn new(engine: &Engine<'_>, seed: u64) -> Self {
+        let mut walk = Self {
+            earlier: Vec::new(),
+            pass: Pass::default(),
+            solved: 0,
+            solved_before: 0,
+            found: 0.0,
+            limit: 0,
+            dealt: None,
+            key: mix(seed),
+            model: Model::default(),
+            lessons: Vec::new(),
+            candidates: Vec::new(),
+            waiting: Waiting::default(),
+        };
+        if !engine.sum_rule.has_no_weight() {
+            let roots = engine.forest.roots(&Guide::Sample(Model::default()));
+            roots.candidates().for_each(|(entry, candidate, score)| walk.queue(entry, candidate, score, None));
+        }
+        walk
+    }
+
+    /// Whether the present pass has reached its limit.
+    pub(super) fn is_paused(&self) -> bool {
+        self.solved > self.limit
+    }
+
+    /// Lets the present pass go on until more than `limit` states are solved in all.
+    pub(super) fn set_limit(&mut self, limit: u64) {
+        self.limit = limit;
+        self.pass.is_exhausted |= !self.is_paused() && self.waiting.first().is_none();
+    }
+
+    fn is_learning(&self) -> bool {
+        self.dealt.is_none() && schedule::can_be_followed(self.solved_before)
+    }
+
+    /// Visits one batch of the nodes whose turn it is. It ends early if `seconds` run out.
+    pub(super) fn advance(&mut self, engine: &mut Engine<'_>, seconds: f64) {
+        let Some((turn, queue)) = self.waiting.first() else { return };
+        let count = engine.batch_size(self.limit.saturating_sub(self.solved));
+        let tickets: Vec<_> = queue
+            .nodes()
+            .take(count)
+            .map(|(entry, ticket, candidate)| {
+                (ticket, candidate.copied(), Lot::new(self.key, entry.node, entry.tags.companion).mark())
+            })
+            .collect();
+        let entries = queue.nodes().take(count).map(|(entry, ..)| entry);
+        let sum_rule = engine.sum_rule;
+        let visited = engine.visit(entries, &self.model, seconds);
+        let recorded = self.record(visited, turn, &tickets, sum_rule);
+        self.waiting.remove(turn, recorded);
+        self.set_limit(self.limit);
+    }
+
+    /// Records visits in order until the pass pauses, and returns their number.
+    fn record(
+        &mut self,
+        visited_blocks: &[VisitedBlock],
+        turn: Priority,
+        tickets: &[(Ticket, Option<Candidate>, u32)],
+        sum_rule: &SumRule,
+    ) -> usize {
+        let (first, mut tickets) = (self.pass.draws.len(), tickets.iter());
+        for visited in visited_blocks {
+            let mut children = visited.candidates();
+            let visits = visited.visits.iter().zip(&visited.costs);
+            for ((visit, &cost), &(Ticket { parent, score }, candidate, mark)) in visits.zip(&mut tickets) {
+                let index = self.pass.draws.len() as u32;
+                let since_parent = parent.map_or(0, |parent| index - parent);
+                let draw =
+                    Draw { outcome: visit.outcome, since_parent, mark, score, turn, companion: visit.tags.companion };
+                self.pass.draws.push(draw);
+                self.candidates.extend(candidate.map(|candidate| (candidate, cost)));
+                for (entry, candidate, score) in children.by_ref().take(visit.children as usize) {
+                    self.queue(entry, candidate, score, Some(index));
+                }
+                if let Outcome::Solved(state) = visit.outcome {
+                    let copies = f64::from(u8::from(sum_rule.covers(state.k as usize)) << u8::from(state.mirrored));
+                    self.solved += 1;
+                    self.found += sum_rule.term(state.omega, copies * state.weight);
+                }
+                if self.is_paused() {
+                    return self.pass.draws.len() - first;
+                }
+            }
+        }
+        self.pass.draws.len() - first
+    }
+
+    /// Draws the turn of a node whose `parent` is at this place in the pass.
+    fn queue(&mut self, entry: Entry<'_>, candidate: Candidate, score: Priority, parent: Option<u32>) {
+        let above = parent.map(|index| &self.pass.draws[index as usize]).map(|draw| (draw.score, draw.turn));
+        let score = above.map_or(score, |(its_score, _)| score.max(its_score));
+        let turn = Lot::new(self.key, entry.node, entry.tags.companion).turn(score, above);
+        let candidate = self.is_learning().then_some(candidate);
+        self.waiting.push(turn, entry, Ticket { parent, score }, candidate);
+    }
+
+    /// Ends the present pass, learns from it, and draws the turns of the waiting nodes anew.
+    pub(super) fn next_pass(&mut self, sum_rule: &SumRule) {
+        let decay = knob("DECAY", 1.0);
+        self.lessons.iter_mut().for_each(|l| (l.variance, l.cost) = (decay * l.variance, decay * l.cost));
+        self.lessons.extend(lessons(&self.pass, &std::mem::take(&mut self.candidates), sum_rule));
+        self.key = mix(self.key);
+        self.model.thin(&mut self.lessons, knob("ROWS", 16000.0) as usize, self.key);
+        self.model = self.model.fit(&self.lessons);
+        if knob("TRACE", 0.0) > 0.0 { eprintln!("pass {} solved {} visits {} used {} level {} waiting {}", self.earlier.len(), self.solved, self.pass.draws.len(), self.pass.states_until(self.pass.level()), self.pass.level(), self.waiting.len()); }
+        self.earlier.push(std::mem::take(&mut self.pass));
+        self.solved_before = self.solved;
+
+        let waiting = std::mem::take(&mut self.waiting);
+        let nodes = || waiting.nodes().filter_map(|(entry, _, candidate)| Some((entry, *candidate?)));
+        let scores: Vec<Priority> = nodes().map(|(_, candidate)| self.model.learnt(&candidate)).collect();
+        let level_of = |mut levels: Vec<Priority>, share: f64| {
+            let rank = ((self.solved as f64 * share) as usize).min(levels.len().checked_sub(1)?);
+            Some(i32::from(levels.select_nth_unstable(rank).1.0))
+        };
+        let priorities = nodes().map(|(entry, _)| entry.priority).collect();
+        let q = knob("Q", 0.1);
+        let levels = level_of(scores.clone(), q).zip(level_of(priorities, q * knob("EXPLORE", 0.25)));
+        self.model.exploration = levels.map_or(0, |(score, priority)| score - priority);
+        for ((entry, candidate), score) in nodes().zip(scores) {
+            self.queue(entry, candidate, self.model.raised(score, entry.priority), None);
+        }
+    }
+
+    /// Keeps the waiting nodes of one shard. They are dealt out in turn, with a separate turn for each score.
+    pub(super) fn keep_part(&mut self, part: Part) {
+        let (all, mut turns, mut digest) = (std::mem::take(&mut self.waiting), BTreeMap::new(), 0);
+        for (&level, queue) in &all.0 {
+            for (entry, ticket, _) in queue.nodes() {
+                let first = (mix(ticket.score.0.into()) % u64::from(part.count)) as u16;
+                let owner = turns.entry(ticket.score).or_insert(first);
+                *owner = (*owner + 1) % part.count;
+                digest = hash(digest ^ u64::from(ticket.score.0), entry.node);
+                if *owner == part.index {
+                    self.waiting.push(level, entry, ticket, None);
+                }
+            }
+        }
+        (self.dealt, self.lessons) = (Some(digest), Vec::new());
+    }
+
+    /// The estimate so far. Its lines go to the `sink` too.
+    pub(crate) fn tally(&self, sum_rule: &SumRule, keep_lines: bool, sink: &mut Sink<'_>) -> Result<Tally> {
+        estimate::tally(&self.earlier, &[&self.pass], self.pass.level(), sum_rule, keep_lines, sink)
+    }
+
+    /// The names of the bases that were met, by their codes in the tree of `problem`.
+    pub(crate) fn base_names(&self, problem: &Problem) -> BTreeMap<u64, String> {
+        let mut names = BTreeMap::new();
+        for draw in self.earlier.iter().chain([&self.pass]).flat_map(|pass| &pass.draws) {
+            if let (Outcome::Solved(state), false) = (draw.outcome, draw.companion) {
+                names.entry(state.base).or_insert_with(|| problem.forest.main.base_name(state.base));
+            }
+        }
+        names
+    }
+}
+//DBG{
+impl Walk {
+    pub fn debug(&self) {
+        if knob("OFF", 0.0) == 0.0 { return; }
+        let level = self.pass.level();
+        let d: Vec<_> = self.pass.chances(level).collect();
+        let mut x = vec![0.0; d.len()]; let mut n = vec![1u32; d.len()]; let mut v = vec![]; 
+        let mut by: BTreeMap<(u8,u8,u8,u8), (u64, f64, f64)> = BTreeMap::new();
+        for i in (0..d.len()).rev() {
+            let own = if let Outcome::Solved(s) = d[i].0.outcome { s.weight * if s.mirrored {2.0} else {1.0} / d[i].1 } else {0.0};
+            x[i] += own;
+            let pc = d[i].0.parent(i).map_or(1.0, |p| { x[p] += x[i]; n[p] += n[i]; d[p].1 });
+            let var = x[i] * x[i] * (1.0 - d[i].1 / pc);
+            v.push((var, i));
+            let c = self.candidates[i].0.clues; let e = by.entry((c[2], c[3], c[6], c[0])).or_default(); e.0 += 1; e.1 += own; e.2 += var;
+        }
+        v.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let tot: f64 = v.iter().map(|v| v.0).sum();
+        eprintln!("level {level} expl {} certain {} of {}", self.model.exploration, d.iter().filter(|d| d.1 == 1.0).count(), d.len());
+        for &(var, i) in &v[..8] { let c = &self.candidates[i].0; eprintln!("{:.2} x {:.2e} n {} pi {:.1e} score {} learnt {} fc {} top {} {:?}", var / tot, x[i], n[i], d[i].1, d[i].0.score.0, self.model.learnt(c).0, c.forecast.0, d[i].0.since_parent == 0, c.clues); }
+        for (k, e) in by { if e.0 * 50 > d.len() as u64 || e.2 > 0.05 * tot { eprintln!("  str {} kind {} pairs {} desc {}: n {} w {:.2e} var {:.2}", k.0, k.1, k.2, k.3, e.0, e.1, e.2 / tot); } }
+    }
+}
+//DBG}

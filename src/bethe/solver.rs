@@ -98,6 +98,11 @@ impl Solver {
         }
     }
 
+    /// The evaluations of the equations in all releases so far.
+    pub fn release_steps(&self) -> usize {
+        self.release.steps
+    }
+
     /// Newton's method alone.
     fn solve_directly(
         &mut self,

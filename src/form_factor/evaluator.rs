@@ -229,6 +229,12 @@ impl Evaluator {
         Ok(excitation)
     }
 
+    /// The evaluations of the equations in all releases so far.
+    pub(crate) fn release_steps(&self) -> usize {
+        let neighbours = self.limit.iter().flat_map(|(_, neighbours)| neighbours.iter());
+        neighbours.chain([&self.own]).map(|exciter| exciter.solver.release_steps()).sum()
+    }
+
     /// The part of a weight that depends on its momentum alone.
     pub(crate) fn momentum_factor(&self, sector: usize, k: usize) -> f64 {
         let transition = self.transition();

@@ -4,7 +4,7 @@
 
 use super::label::{Side, StringLabel};
 use super::layout::Layout;
-use super::regions::PairRegion;
+use super::regions::Region;
 use crate::enumeration::tree::{Clues, clue_of_size};
 
 /// How a node came from its parent.
@@ -14,7 +14,7 @@ pub(super) enum Descent {
     PairMove,
     Filling,
     StringMove,
-    NewPair,
+    Birth,
     NewString,
     /// It is the parent again, for a greater effort of the solver.
     Retry,
@@ -36,9 +36,9 @@ fn ratio(value: f64) -> u8 {
 #[derive(Default)]
 pub(super) struct Facts<'a> {
     pub descent: Descent,
-    /// A layout of its base, and twice the numbers of its strings, if they are placed.
-    pub strings: Option<(&'a Layout, &'a [i32])>,
-    pub pairs: Option<&'a PairRegion>,
+    /// The layout of its parent, if that has the same base.
+    pub layout: Option<&'a Layout>,
+    pub region: Region<'a>,
     /// The forecast for its region, over that in its label.
     pub volume: f64,
     /// The forecast in its label over its parent's weight.
@@ -56,27 +56,27 @@ pub(super) fn clues(label: &StringLabel, facts: &Facts<'_>) -> Clues {
     clues[2] = label.strings.len() as u8;
     clues[3] = label.strings.last().map_or(0, |string| clue_of_size(f64::from(string.kind) + 1.0));
     clues[4] = label.pairs.iter().filter(|pair| pair.crosses()).count() as u8;
-    clues[5] = label.pairs.iter().filter(|pair| pair.hole_side == Side::Left).count() as u8;
     clues[6] = label.pairs.len() as u8;
     (clues[7], clues[8]) = (ratio(facts.surprise), ratio(facts.step));
     clues[9] = clue_of_size(-label.forecast.weight.log2() / 2.0);
     clues[10] = clue_of_size(1.5 * facts.volume.log2());
-    let Some((layout, numbers)) = facts.strings else { return clues };
+    let Some(layout) = facts.layout else { return clues };
+    let (numbers, sides) = match facts.region {
+        Region::Strings(strings) => (&strings.numbers, [strings.volume(), 1.0]),
+        Region::Pair(pair) => (&layout.numbers, pair.bounds().map(|(first, last)| f64::from(last - first + 1))),
+        Region::One => (&layout.numbers, [1.0; 2]),
+    };
     // The slots between the outermost string and the end of its range.
     let ends = label.strings.iter().zip(numbers).map(|(string, number)| {
         count((f64::from(layout.slots(string.kind)) + 1.0 - f64::from(number.abs())) / 2.0 + 1.0)
     });
     clues[11] = ends.min().unwrap_or(0);
-    let Some(region) = facts.pairs.filter(|_| !label.pairs.is_empty()) else { return clues };
-    let free = region.first_free();
-    let (first, pair, spans) = (label.pairs[0], label.pairs[free], region.pairs[free]);
-    (clues[12], clues[13]) = (count(pair.particle.into()), count(pair.hole.into()));
-    // How far the region reaches, as a factor of the distances.
-    for (axis, span) in spans.spans.into_iter().enumerate().filter(|&(axis, _)| spans.extend()[axis]) {
-        clues[14 + axis] = 1 + count(f64::from(span.high) / f64::from(span.low)).min(30);
-    }
+    (clues[14], clues[15]) = (count(sides[0]), count(sides[1]));
+    let (Some(first), Some(last)) = (label.pairs.first(), label.pairs.last()) else { return clues };
+    clues[5] = if last.crosses() { 0 } else { 1 + u8::from(last.hole_side != first.hole_side) };
+    (clues[12], clues[13]) = (count(last.particle.into()), count(last.hole.into()));
     let shift = |side: Side| clue_of_size(16.0 + 8.0 * label.forecast.shifts[side as usize]);
-    (clues[16], clues[17]) = (shift(pair.particle_side), (label.pairs.len() - free) as u8);
+    (clues[16], clues[17]) = (shift(last.particle_side), shift(Side::BOTH[1 - last.particle_side as usize]));
     clues[18] = count(f64::from(layout.room[first.particle_side as usize]) + 1.0 - f64::from(first.particle));
     clues[19] = count(first.hole.into());
     clues[20] = count(first.particle.into());

@@ -61,7 +61,7 @@ pub(super) fn step_ratios(label: &StringLabel, shifts: [f64; 2]) -> [f64; 2] {
     ]
 }
 
-/// The factors of the formula that depend on where one pair of a state is among the earlier ones, with Γ(p + F)/Γ(p) taken as a power.
+/// The factors of the formula that depend on where the last pair of a state is, with Γ(p + F)/Γ(p) taken as a power.
 pub(super) struct PairFactors<'a> {
     pair: ParticleHole,
     earlier: &'a [ParticleHole],
@@ -69,8 +69,9 @@ pub(super) struct PairFactors<'a> {
 }
 
 impl<'a> PairFactors<'a> {
-    pub fn new(label: &'a StringLabel, index: usize) -> Self {
-        Self { pair: label.pairs[index], earlier: &label.pairs[..index], shifts: label.forecast.tame_shifts() }
+    pub fn new(label: &'a StringLabel) -> Option<Self> {
+        let (&pair, earlier) = label.pairs.split_last()?;
+        Some(Self { pair, earlier, shifts: label.forecast.tame_shifts() })
     }
 
     /// The factor of the particle alone if `axis` is 0, and that of the hole if it is 1.
@@ -92,9 +93,9 @@ impl<'a> PairFactors<'a> {
         if self.pair.crosses() { 1.0 } else { (particle + hole - 1.0).powi(-2) }
     }
 
-    /// Their product where the pair is.
-    pub fn own(&self) -> f64 {
-        let (particle, hole) = (self.pair.particle.into(), self.pair.hole.into());
+    /// Their product at these distances of the particle and the hole.
+    pub fn at(&self, place: [i32; 2]) -> f64 {
+        let [particle, hole] = place.map(f64::from);
         self.single(0, particle) * self.single(1, hole) * self.joint(particle, hole)
     }
 

@@ -35,11 +35,11 @@ impl Range {
         Self { first, last, far_scale: 1.0, starts_at_first: false }
     }
 
-    /// The distances of a particle or a hole from the edge of the sea. Weights change fast near the `last` one only if it
-    /// `ends_at_limit` of the real roots. The root of a `soft` one is at the edge, where it is heaviest.
-    pub fn of_distances(first: u32, last: u32, ends_at_limit: bool, is_soft: bool) -> Self {
+    /// The distances of a particle or a hole from the edge of the sea, where it is born. Weights change fast near the
+    /// `last` one only if it `ends_at_limit` of the real roots.
+    pub fn of_distances(last: u32, ends_at_limit: bool) -> Self {
         let far_scale = if ends_at_limit { 1.0 } else { last.into() };
-        Self { first: first as i32, last: last as i32, far_scale, starts_at_first: is_soft }
+        Self { first: 1, last: last as i32, far_scale, starts_at_first: true }
     }
 
     pub fn root(self) -> Span {
@@ -79,7 +79,7 @@ mod tests {
 
     #[test]
     fn every_slot_is_met_once_and_within_a_few_jumps() {
-        for range in [Range::of_string(-40, 300), Range::of_distances(1, 1000, true, true), Range::of_distances(2, 2, false, true), Range::of_distances(3, 77, false, false)] {
+        for range in [Range::of_string(-40, 300), Range::of_distances(1000, true), Range::of_distances(1, false), Range::of_distances(77, false)] {
             let (mut open, mut slots) = (vec![range.root()], Vec::new());
             while let Some(span) = open.pop() {
                 assert!(span.rank <= 14 && range.find(span.slot).rank == span.rank);

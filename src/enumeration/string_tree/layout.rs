@@ -55,8 +55,6 @@ pub(super) struct Layout {
     pub numbers: ArrayVec<i32, MAX_STRINGS>,
     /// Whether the strings have slots.
     pub strings_fit: bool,
-    /// No state of the base has more pairs than this.
-    pub most_pairs: usize,
     /// The number of fillings that go with these strings, mirror images not counted. Without one there is no state.
     pub fillings: u8,
     /// Twice the number of the first root of the packed block, and the roots in the block.
@@ -115,12 +113,7 @@ impl Rules {
                 )
             }
         };
-        let real_slots = match self.slots {
-            Slots::FreeFermions => self.sites as i32,
-            _ => limit(StringType::REAL, real) + 1 + 2 * rule.most_excess(StringType::REAL),
-        };
-        let most_pairs = (real_slots.max(0) as usize).saturating_sub(real).min(real);
-        let mut layout = Layout { strings_fit: true, most_pairs, ..Layout::default() };
+        let mut layout = Layout { strings_fit: true, ..Layout::default() };
         for same in groups {
             let kind = self.kind(&same[0]);
             let twice_limit = limit(kind, same.len());

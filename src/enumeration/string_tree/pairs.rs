@@ -35,7 +35,7 @@ pub(super) fn reach(
 }
 
 /// The sides of the particle and the hole of each pair that can come after those of `label`.
-pub(super) fn births(label: &StringLabel) -> impl Iterator<Item = (Side, Side)> + use<> {
+fn births(label: &StringLabel) -> impl Iterator<Item = (Side, Side)> + use<> {
     use Side::{Left, Right};
     let last = label.pairs.last().copied();
     let is_in_order = move |&(particle_side, hole_side): &(Side, Side)| match last {
@@ -57,7 +57,8 @@ pub(super) fn steps<'a>(
     [Step::Particle, Step::Hole].into_iter().chain(births).filter(move |&step| match (step, last) {
         (Step::Birth(particle_side, hole_side), _) => {
             let (particles, holes) = reach(layout, &label.pairs, particle_side, hole_side);
-            particles > 0 && holes > 0 && label.pairs.len() < max_pairs
+            let is_mirrored = layout.symmetric && last.is_none() && (particle_side, hole_side) == (Side::Right, Side::Left);
+            !is_mirrored && particles > 0 && holes > 0 && label.pairs.len() < max_pairs
         }
         (_, None) => false,
         (_, Some((pair, earlier))) => {
@@ -131,7 +132,6 @@ pub(super) fn mirror(layout: &Layout, label: &StringLabel) -> Mirror {
             Ordering::Equal => Mirror::Own,
             Ordering::Greater => Mirror::Other,
         },
-        _ if label.pairs[0].particle_side == Side::Right => Mirror::Other,
         // The middle slot counts as on the right, so with a hole there the mirror image has no crossing pair.
         1 if label.pairs[0].hole > layout.depth(Side::Left) => Mirror::Guide,
         _ => Mirror::Both,

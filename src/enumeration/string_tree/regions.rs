@@ -4,138 +4,83 @@
 //! hundreds of states on the way, and a light stretch would hide all that lies behind it. So here a node stands for a
 //! *region* of slots around its own, and its children for the [halves](super::halving) of that region.
 //!
-//! Every region lies within one *class*: a base, and a list of the sides of particles and holes. So the state of a node is
-//! like the states that it stands for. In a class the strings are placed first, and then the pairs in their order.
+//! The strings are placed first, over a packed sea. Then each state can gain a pair at an edge, whose region is all the
+//! places inside the earlier pairs.
 
 use arrayvec::ArrayVec;
 
 use super::forecast::PairFactors;
 use super::halving::{Range, Span};
-use super::label::{MAX_PAIRS, MAX_STRINGS, ParticleHole, Side, StringLabel};
+use super::label::{MAX_STRINGS, StringLabel};
 use super::layout::Layout;
-use super::pairs::{Mirror, mirror, reach};
+use super::pairs::reach;
 
-/// The ranges of a particle and its hole, and their spans.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct PairSpans {
-    ranges: [Range; 2],
-    pub spans: [Span; 2],
+/// The states that a node stands for, besides those with further pairs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) enum Region<'a> {
+    Pair(PairRegion),
+    Strings(&'a StringRegion),
+    #[default]
+    One,
 }
 
-impl PairSpans {
-    /// Whether they extend along the particle, and along the hole. The two are halved in turn, the particle first. Where
-    /// one has got ahead of the other, what is left is a line along that one.
-    pub fn extend(&self) -> [bool; 2] {
+impl Region<'_> {
+    /// The forecast for all these states, over that for the node's own `label`.
+    pub fn volume(&self, label: &StringLabel) -> f64 {
+        match (self, PairFactors::new(label)) {
+            (Self::Pair(pair), Some(factors)) => (factors.sum(pair.bounds()) / factors.at(pair.place())).max(1.0),
+            (Self::Strings(strings), _) => strings.volume(),
+            _ => 1.0,
+        }
+    }
+}
+
+/// The region of the last pair. Its particle and its hole are halved in turn, the particle first. Where one of them
+/// has got ahead of the other, the region is a line along that one.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct PairRegion {
+    ranges: [Range; 2],
+    /// The spans of the particle and of the hole.
+    spans: [Span; 2],
+}
+
+impl PairRegion {
+    /// The region of `label`, if it has a pair.
+    pub fn new(layout: &Layout, label: &StringLabel) -> Option<Self> {
+        let (pair, earlier) = label.pairs.split_last()?;
+        let (particles, holes) = reach(layout, earlier, pair.particle_side, pair.hole_side);
+        let ends_at_limit = particles == layout.room[pair.particle_side as usize];
+        let ranges = [Range::of_distances(particles, ends_at_limit), Range::of_distances(holes, false)];
+        Some(Self { ranges, spans: [ranges[0].find(pair.particle as i32), ranges[1].find(pair.hole as i32)] })
+    }
+
+    /// Whether the region extends along the particle, and along the hole.
+    fn extends(&self) -> [bool; 2] {
         let [particle, hole] = self.spans.map(|span| span.rank);
         [particle >= hole, hole + 1 >= particle]
     }
 
     /// The first and the last distance of the particle, and the same of the hole.
-    fn bounds(&self) -> [(i32, i32); 2] {
+    pub fn bounds(&self) -> [(i32, i32); 2] {
         let bounds = |span: Span, extends| if extends { (span.low, span.high) } else { (span.slot, span.slot) };
-        [0, 1].map(|axis| bounds(self.spans[axis], self.extend()[axis]))
+        [0, 1].map(|axis| bounds(self.spans[axis], self.extends()[axis]))
     }
 
-    fn is_whole(&self) -> bool {
-        self.spans.iter().all(|span| span.rank == 0)
-    }
-}
-
-/// The region of the pairs. It extends along the last pair that has left the root of its ranges, and along all later ones.
-#[derive(Clone, Debug)]
-pub(super) struct PairRegion {
-    pub pairs: ArrayVec<PairSpans, MAX_PAIRS>,
-}
-
-impl PairRegion {
-    /// The region in which the first `kept` pairs of `label` stay. It puts the others at the roots of their ranges, and
-    /// returns `None` if they do not fit.
-    pub fn new(layout: &Layout, label: &mut StringLabel, kept: usize) -> Option<Self> {
-        let mut pairs = ArrayVec::new();
-        for index in 0..label.pairs.len() {
-            let (pair, (first_particle, first_hole)) = (label.pairs[index], nearest(&label.pairs, index));
-            let (particles, holes) = reach(layout, &label.pairs[..index], pair.particle_side, pair.hole_side);
-            if particles < first_particle || holes < first_hole {
-                return None;
-            }
-            let is_soft = index as f64 >= super::sampler::K[3];
-            let ends_at_limit = particles == layout.room[pair.particle_side as usize];
-            let ranges = [
-                Range::of_distances(first_particle, particles, ends_at_limit, is_soft),
-                Range::of_distances(first_hole, holes, false, is_soft),
-            ];
-            let span = |axis: usize, own: u32| if index < kept { ranges[axis].find(own as i32) } else { ranges[axis].root() };
-            let spans = [span(0, pair.particle), span(1, pair.hole)];
-            (label.pairs[index].particle, label.pairs[index].hole) = (spans[0].slot as u32, spans[1].slot as u32);
-            pairs.push(PairSpans { ranges, spans });
-        }
-        Some(Self { pairs })
+    /// The distances of the state's own particle and hole.
+    pub fn place(&self) -> [i32; 2] {
+        self.spans.map(|span| span.slot)
     }
 
-    /// Whether it holds all places of the pairs.
-    pub fn is_whole(&self) -> bool {
-        self.pairs.iter().all(PairSpans::is_whole)
+    /// The regions of the children.
+    pub fn halves(self) -> impl Iterator<Item = Self> {
+        (0..2).filter(move |&axis| self.extends()[axis]).flat_map(move |axis| {
+            self.ranges[axis].halves(self.spans[axis]).map(move |half| {
+                let mut child = self;
+                child.spans[axis] = half;
+                child
+            })
+        })
     }
-
-    /// The first pair along which it extends.
-    pub fn first_free(&self) -> usize {
-        self.pairs.iter().rposition(|pair| !pair.is_whole()).unwrap_or(0)
-    }
-
-    /// The part of the forecast for `label` that depends on the places of its pairs.
-    pub fn factor(&self, label: &StringLabel) -> f64 {
-        (0..self.pairs.len()).map(|index| PairFactors::new(label, index).own()).product()
-    }
-
-    /// The forecast for the whole region, over that for its own state `label`.
-    pub fn volume(&self, label: &StringLabel) -> f64 {
-        let volume = |(index, pair): (usize, &PairSpans)| {
-            let factors = PairFactors::new(label, index);
-            (factors.sum(pair.bounds()) / factors.own()).max(1.0)
-        };
-        self.pairs.iter().enumerate().skip(self.first_free()).map(volume).product()
-    }
-
-    /// The children of `label`, with their regions.
-    pub fn halves(&self, layout: &Layout, label: &StringLabel) -> Vec<(StringLabel, Self)> {
-        let mut halves = Vec::new();
-        for (index, pair) in self.pairs.iter().enumerate().skip(self.first_free()) {
-            for axis in (0..2).filter(|&axis| pair.extend()[axis]) {
-                for half in pair.ranges[axis].halves(pair.spans[axis]) {
-                    let (mut child, mut spans) = (label.clone(), pair.spans);
-                    spans[axis] = half;
-                    if is_mirrored_elsewhere(layout, &mut child, index, spans) {
-                        continue;
-                    }
-                    (child.pairs[index].particle, child.pairs[index].hole) = (spans[0].slot as u32, spans[1].slot as u32);
-                    halves.extend(Self::new(layout, &mut child, index + 1).map(|region| (child, region)));
-                }
-            }
-        }
-        halves
-    }
-}
-
-/// The least distances of a particle and its hole that leave room for the later `pairs`.
-fn nearest(pairs: &[ParticleHole], index: usize) -> (u32, u32) {
-    let (own, from_here) = (pairs[index], &pairs[index..]);
-    (
-        from_here.iter().filter(|pair| pair.particle_side == own.particle_side).count() as u32,
-        from_here.iter().filter(|pair| pair.hole_side == own.hole_side).count() as u32,
-    )
-}
-
-/// Whether the mirror images stand for all states in which the pair at `index` is within these `spans`. They take over as
-/// the pairs on the left move out, so the nearest corner tells. The later pairs of `label` are moved there.
-fn is_mirrored_elsewhere(layout: &Layout, label: &mut StringLabel, index: usize, spans: [Span; 2]) -> bool {
-    if !layout.symmetric || label.pairs[index].hole_side == Side::Right {
-        return false;
-    }
-    (label.pairs[index].particle, label.pairs[index].hole) = (spans[0].low as u32, spans[1].low as u32);
-    for later in index + 1..label.pairs.len() {
-        (label.pairs[later].particle, label.pairs[later].hole) = nearest(&label.pairs, later);
-    }
-    mirror(layout, label) == Mirror::Other
 }
 
 /// The region of the strings. They are placed one after another: type by type, and within a type from the right to the

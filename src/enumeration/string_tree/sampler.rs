@@ -5,10 +5,11 @@
 //! finds the heavy regions below light ones.
 
 use super::clues::{Descent, Facts, clues};
-use super::label::{LabelledString, ParticleHole, StringLabel};
+use super::label::{LabelledString, StringLabel};
 use super::layout::Layout;
-use super::pairs::births;
-use super::regions::{PairRegion, StringRegion};
+use super::forecast::{PairFactors, birth_ratio};
+use super::pairs::{Mirror, Step, mirror, steps};
+use super::regions::{PairRegion, Region, StringRegion};
 use super::state::{Found, StateSolver};
 use super::{StringTree, UNTRIED, delay};
 use crate::bethe::SolveError;
@@ -23,7 +24,7 @@ pub(super) const UNPLACED: u8 = u8::MAX;
 const KEPT_WITHOUT_WEIGHT: f64 = 0.5;
 
 fn knob(name: &str, default: f64) -> f64 { std::env::var(name).ok().map_or(default, |text| text.parse().unwrap()) }
-pub(super) static K: std::sync::LazyLock<[f64; 7]> = std::sync::LazyLock::new(|| [knob("HALF", 1.0), knob("BIRTH", 0.3), knob("BASE", 0.5), knob("MID", 1.0), knob("KEPT", 1e-2), knob("CM", 0.3), knob("BM", 0.3)]);
+pub(super) static K: std::sync::LazyLock<[f64; 8]> = std::sync::LazyLock::new(|| [knob("HALF", 0.35), knob("BIRTH", 0.3), knob("BASE", 0.5), knob("MID", 0.0), knob("KEPT", 1e-2), knob("CM", 0.3), knob("BM", 0.3), knob("SHALF", 1.0)]);
 
 pub(super) struct SampleWalker<'a> {
     tree: &'a StringTree,
@@ -33,18 +34,11 @@ pub(super) struct SampleWalker<'a> {
 }
 
 /// A node that is being visited.
-///
-/// The forecast in a label is the weight of its state. But while the pairs are not placed it is the sum over all their
-/// places, and while the strings are not placed either it is the sum over their places too.
 struct Node<'a> {
     label: StringLabel,
     layout: &'a Layout,
-    strings: StringRegion,
-    /// `None` if the pairs do not fit, or the strings have no state.
-    pairs: Option<PairRegion>,
+    region: Region<'a>,
     priority: f64,
-    /// The weight of all places of the pairs, over that of the state.
-    pair_volume: f64,
     /// Its weight over the forecast of that.
     surprise: f64,
     k: usize,
@@ -54,12 +48,8 @@ struct Node<'a> {
 struct Child<'a> {
     label: &'a StringLabel,
     descent: Descent,
-    /// Twice the numbers of its strings.
-    numbers: &'a [i32],
-    pairs: Option<&'a PairRegion>,
+    region: Region<'a>,
     priority: f64,
-    /// The weight of its region, over the forecast in its label.
-    volume: f64,
     k: usize,
 }
 
@@ -76,25 +66,31 @@ impl Walker for SampleWalker<'_> {
             return Outcome::Passed;
         }
         let layout = self.solver.layout(&label);
-        let strings = StringRegion::new(&layout, &label, &layout.numbers, usize::MAX);
-        let is_placed = label.pairs.iter().all(|pair| pair.particle > 0);
-        let has_states = layout.fillings > 0 && strings.is_canonical(&label);
-        let kept = if is_placed { label.pairs.len() } else { 0 };
-        let pairs = has_states.then(|| PairRegion::new(&layout, &mut label, kept)).flatten();
-        let pair_volume = pairs.as_ref().map_or(1.0, |pairs| pairs.volume(&label));
-        if !is_placed {
-            label.forecast.weight /= pair_volume;
-        }
-        let mut node = Node { label, layout: &layout, strings, pairs, priority, pair_volume, surprise: 1.0, k: 0 };
+        let is_packed = label.pairs.is_empty() && label.filling == 0;
+        let strings = is_packed.then(|| StringRegion::new(&layout, &label, &layout.numbers, usize::MAX));
+        let region = match &strings {
+            Some(strings) => Region::Strings(strings),
+            None => PairRegion::new(&layout, &label).map_or(Region::One, Region::Pair),
+        };
+        let mut node = Node { label, layout: &layout, region, priority, surprise: 1.0, k: 0 };
         let mut outcome = Outcome::Passed;
-        if node.pairs.is_some() {
+        if layout.fillings > 0 && strings.as_ref().is_none_or(|strings| strings.is_canonical(&node.label)) {
             let Some(found) = self.solve(&mut node, means, children) else { return outcome };
             if means.careful {
                 return found;
             }
             outcome = found;
+            self.add_births(&node, children);
+            for filling in (1..layout.fillings).filter(|_| is_packed) {
+                let (label, priority) = (&StringLabel { filling, ..node.label.clone() }, node.priority * K[0]);
+                self.push(&node, &Child { label, descent: Descent::Filling, region: Region::One, priority, k: node.k }, children);
+            }
         }
-        self.add_halves(&node, children);
+        match region {
+            Region::Pair(region) => self.halve_pair(&node, region, children),
+            Region::Strings(region) => self.halve_strings(&node, region, children),
+            Region::One => {}
+        }
         outcome
     }
 }
@@ -120,12 +116,15 @@ impl<'a> SampleWalker<'a> {
 
     /// Solves the state of `node`. It returns `None` if the node has been queued again, with its whole region.
     fn solve(&mut self, node: &mut Node<'_>, means: Means, children: &mut Children) -> Option<Outcome> {
-        let expected = node.label.forecast.weight;
+        let (expected, steps) = (node.label.forecast.weight, self.solver.release_steps());
         let found;
         let t0 = std::time::Instant::now(); //DBG
         (found, node.k) = self.solver.solve(&mut node.label, node.layout, means);
         if *TIMES { let e = self.times.entry(format!("{:?} {:?} {} {}", node.label.strings.iter().map(|s| self.tree.rules.kind(s).to_string()).collect::<Vec<_>>(), means.effort, means.careful, matches!(found, Found::Retry(_) | Found::Failed(_)))).or_default(); e.0 += 1; e.1 += t0.elapsed().as_secs_f64(); } //DBG
-        children.spent = delay::cost(means, self.solver.roots(&node.label));
+        children.spent += (self.solver.release_steps() - steps) as f64 / 2.0;
+        if means.careful {
+            children.spent += delay::cost(means, self.solver.roots(&node.label));
+        }
         let outcome = match found {
             // A node that waits hides its whole region, so the first path of a release is tried at once.
             Found::Retry(next) if next.effort == Effort::FirstPath => return self.solve(node, next, children),
@@ -147,60 +146,58 @@ impl<'a> SampleWalker<'a> {
         Some(outcome)
     }
 
-    /// Queues the regions into which that of `node` falls. They share its priority.
-    fn add_halves(&mut self, node: &Node<'_>, children: &mut Children) {
-        let (label, layout) = (&node.label, node.layout);
-        let is_first = node.pairs.as_ref().is_none_or(PairRegion::is_whole);
-        let has_strings = is_first && label.filling == 0;
-        let pairs: Vec<_> = node.pairs.iter().flat_map(|pairs| pairs.halves(layout, label)).collect();
-        let strings: Vec<_> = node.strings.halves(layout, label).filter(|_| has_strings).collect();
-        let fillings = 1..if has_strings && node.strings.is_canonical(label) { layout.fillings } else { 0 };
-        let priority = node.priority * K[0] / ((pairs.len() + strings.len() + fillings.len()) as f64).max(2.0);
-
-        let per_factor = node.pairs.as_ref().map_or(0.0, |pairs| label.forecast.weight / pairs.factor(label));
-        for (mut child, region) in pairs {
-            child.forecast.weight = per_factor * region.factor(&child);
-            let k = node.k as i32 + (pair_momentum(layout, &child) - pair_momentum(layout, label)) / 2;
-            let (k, volume) = (k.rem_euclid(self.tree.rules.sites as i32) as usize, region.volume(&child));
-            let child = Child { descent: Descent::PairMove, pairs: Some(&region), volume, k, ..node.child(&child, priority) };
-            self.push(node, &child, children);
-        }
-        if !has_strings {
-            return;
-        }
-        let mut unplaced = label.clone();
-        unplaced.pairs.iter_mut().for_each(|pair| (pair.particle, pair.hole) = (0, 0));
-        unplaced.forecast.weight *= node.pair_volume;
-        for filling in fillings {
-            let child = StringLabel { filling, ..unplaced.clone() };
-            self.push(node, &Child { descent: Descent::Filling, ..node.child(&child, priority) }, children);
-        }
-        for region in strings {
-            let mut child = unplaced.clone();
-            move_strings(&mut child, layout, &region);
-            let (numbers, volume) = (&region.numbers[..], region.volume());
-            self.push(node, &Child { descent: Descent::StringMove, numbers, volume, ..node.child(&child, priority) }, children);
-        }
-        if node.strings.is_whole() {
-            self.add_classes(node, unplaced, children);
+    /// Queues the states with one more pair, at an edge.
+    fn add_births(&mut self, node: &Node<'_>, children: &mut Children) {
+        let (label, layout, mut child) = (&node.label, node.layout, node.label.clone());
+        for step in steps(layout, label, self.tree.max_holes) {
+            let Step::Birth(particle_side, hole_side) = step else { continue };
+            child.forecast.weight = label.forecast.weight * birth_ratio(layout, label, [particle_side, hole_side], true);
+            if label.pairs.is_full() {
+                return children.push(UNTRIED, child.forecast.weight, child.forecast.weight);
+            }
+            step.apply(&mut child);
+            if let Some(region) = PairRegion::new(layout, &child).filter(|_| mirror(layout, &child) != Mirror::Other) {
+                self.push_pair(node, &child, Descent::Birth, region, K[1], children);
+            }
+            step.undo(&mut child);
         }
     }
 
-    /// Queues the classes with one more pair or one more string than that of `node`, which is its first.
-    fn add_classes(&mut self, node: &Node<'_>, mut unplaced: StringLabel, children: &mut Children) {
-        let (weight, pairs) = (unplaced.forecast.weight, unplaced.pairs.len());
-        let priority = node.priority * K[1];
-        for (particle_side, hole_side) in births(&node.label).filter(|_| pairs < node.layout.most_pairs.min(self.tree.max_holes)) {
-            unplaced.forecast.weight = weight * K[5];
-            if unplaced.pairs.try_push(ParticleHole { particle: 0, particle_side, hole: 0, hole_side }).is_err() {
-                return children.push(UNTRIED, unplaced.forecast.weight, unplaced.forecast.weight);
+    fn halve_pair(&mut self, node: &Node<'_>, region: PairRegion, children: &mut Children) {
+        let Some(factors) = PairFactors::new(&node.label) else { return };
+        let (mut child, per_factor) = (node.label.clone(), node.label.forecast.weight / factors.at(region.place()));
+        for half in region.halves() {
+            // Mirror images take over from some distance on, so the nearest corner tells whether any state is ours.
+            move_last_pair(&mut child, half.bounds().map(|(nearest, _)| nearest));
+            if mirror(node.layout, &child) != Mirror::Other {
+                move_last_pair(&mut child, half.place());
+                child.forecast.weight = per_factor * factors.at(half.place());
+                self.push_pair(node, &child, Descent::PairMove, half, K[0], children);
             }
-            let volume = node.strings.volume();
-            self.push(node, &Child { descent: Descent::NewPair, volume, ..node.child(&unplaced, priority) }, children);
-            unplaced.pairs.pop();
         }
-        if pairs == 0 {
-            self.add_bases(&node.label, node.priority, weight * node.strings.volume(), children);
+    }
+
+    /// Queues a child that differs from `node` in its last pair, with this `share` of its priority.
+    fn push_pair(&mut self, node: &Node<'_>, label: &StringLabel, descent: Descent, region: PairRegion, share: f64, children: &mut Children) {
+        let twice_momentum = |label: &StringLabel| -> i32 {
+            label.pairs.iter().map(|pair| node.layout.particle(pair) - node.layout.hole(pair)).sum()
+        };
+        let k = node.k as i32 + (twice_momentum(label) - twice_momentum(&node.label)) / 2;
+        let (k, priority) = (k.rem_euclid(self.tree.rules.sites as i32) as usize, node.priority * share);
+        self.push(node, &Child { label, descent, region: Region::Pair(region), priority, k }, children);
+    }
+
+    fn halve_strings(&mut self, node: &Node<'_>, region: &StringRegion, children: &mut Children) {
+        let halves: Vec<StringRegion> = region.halves(node.layout, &node.label).collect();
+        let priority = node.priority * K[7] / (halves.len() as f64).max(2.0);
+        for half in &halves {
+            let mut label = node.label.clone();
+            move_strings(&mut label, node.layout, half);
+            let region = Region::Strings(half);
+            self.push(node, &Child { label: &label, descent: Descent::StringMove, region, priority, k: node.k }, children);
+        }
+        if region.is_whole() {
+            self.add_bases(&node.label, node.priority, node.label.forecast.weight * region.volume(), children);
         }
     }
 
@@ -228,29 +225,25 @@ impl<'a> SampleWalker<'a> {
     fn push_again(&mut self, node: &Node<'_>, means: Means, children: &mut Children) {
         node.label.encode(&mut self.bytes);
         delay::mark(means, &mut self.bytes);
-        let is_first = node.pairs.as_ref().is_some_and(PairRegion::is_whole) && node.label.filling == 0;
-        let (descent, volume) = match (means.careful, is_first) {
-            (true, _) => (Descent::Careful, 1.0),
-            (_, true) => (Descent::Retry, node.pair_volume * node.strings.volume()),
-            _ => (Descent::Retry, node.pair_volume),
-        };
-        let child = Child { descent, volume, pairs: node.pairs.as_ref(), ..node.child(&node.label, node.priority) };
+        let (descent, region) = if means.careful { (Descent::Careful, Region::One) } else { (Descent::Retry, node.region) };
+        let child = Child { label: &node.label, descent, region, priority: node.priority, k: node.k };
         self.queue(node, &child, delay::cost(means, self.solver.roots(&node.label)), children);
     }
 
     /// Queues the node in `self.bytes`, whose visit has this `cost`.
     fn queue(&self, parent: &Node<'_>, child: &Child<'_>, cost: f64, children: &mut Children) {
         let (label, sites, k) = (child.label, self.tree.rules.sites, child.k);
+        let volume = child.region.volume(label);
         // The states of a region have many momenta, so it gets the factor of a typical one. The variance of a sample is
         // least, for its cost, if it draws in proportion to weight over root cost.
         let weight = label.forecast.weight * self.solver.factor(label, sites / 4);
-        children.push(&self.bytes, child.priority / cost, weight * child.volume / cost.sqrt());
+        children.push(&self.bytes, child.priority / cost, weight * volume / cost.sqrt());
         let from_wanted = self.tree.distances.as_ref().map_or(k.min(sites - k), |steps| steps[k][0].min(steps[k][1]) as usize);
         let facts = Facts {
             descent: child.descent,
-            strings: Some((parent.layout, child.numbers)),
-            pairs: child.pairs,
-            volume: child.volume,
+            layout: Some(parent.layout),
+            region: child.region,
+            volume,
             step: label.forecast.weight / parent.label.forecast.weight,
             surprise: parent.surprise,
             momentum: (2.0 * from_wanted as f64 / sites as f64).sqrt(),
@@ -259,11 +252,9 @@ impl<'a> SampleWalker<'a> {
     }
 }
 
-impl Node<'_> {
-    /// A child that is like this node in all but its `label` and its `priority`.
-    fn child<'a>(&'a self, label: &'a StringLabel, priority: f64) -> Child<'a> {
-        let numbers = &self.layout.numbers;
-        Child { label, descent: Descent::Filling, numbers, pairs: None, priority, volume: 1.0, k: self.k }
+fn move_last_pair(label: &mut StringLabel, [particle, hole]: [i32; 2]) {
+    if let Some(pair) = label.pairs.last_mut() {
+        (pair.particle, pair.hole) = (particle as u32, hole as u32);
     }
 }
 
@@ -276,10 +267,6 @@ fn move_strings(label: &mut StringLabel, layout: &Layout, region: &StringRegion)
     }
 }
 
-/// Twice the momentum index that the pairs add.
-fn pair_momentum(layout: &Layout, label: &StringLabel) -> i32 {
-    label.pairs.iter().map(|pair| layout.particle(pair) - layout.hole(pair)).sum()
-}
 //DBG{
 static TIMES: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| knob("TIMES", 0.0) > 0.0);
 impl Drop for SampleWalker<'_> { fn drop(&mut self) { if knob("TIMES", 0.0) > 0.0 { let mut v: Vec<_> = self.times.iter().collect(); v.sort_by(|a, b| b.1.1.total_cmp(&a.1.1)); eprintln!("total {:.2}", v.iter().map(|v| v.1.1).sum::<f64>()); for (k, (n, t)) in v.into_iter().take(10) { eprintln!("  {k}: {n} {t:.2}s {:.0}us", 1e6 * t / *n as f64); } } } }

@@ -85,6 +85,11 @@ impl<'a> StateSolver<'a> {
         self.factors[usize::from(label.sector)][k]
     }
 
+    /// The evaluations of the equations in all releases so far.
+    pub fn release_steps(&self) -> usize {
+        self.evaluator.release_steps()
+    }
+
     /// Tries the state of `label`, and returns its momentum index too.
     pub fn solve(&mut self, label: &mut StringLabel, layout: &Layout, mut means: Means) -> (Found, usize) {
         if self.tree.is_ideal() {

@@ -21,7 +21,7 @@ struct Subtree {
 
 /// The lessons of a pass whose visits were these `candidates`.
 pub(super) fn lessons(pass: &Pass, candidates: &[(Candidate, f32)], sum_rule: &SumRule) -> Vec<Lesson> {
-    let (level, importance) = (pass.level(), Importance::new(sum_rule));
+    let (level, importance) = (pass.level() + 1, Importance::new(sum_rule));
     let draws: Vec<(&Draw, f64)> = pass.chances(level).collect();
     let threshold = Priority(level.max(0) as u16).weight();
     let mut subtrees = vec![Subtree::default(); draws.len()];

@@ -120,6 +120,7 @@ impl Model {
         let tables = if depth == 0 { 0 } else { knob("TABLES", 40.0) as usize };
         for _ in 0..tables {
             model.tables.push(fit.next_table(depth, rate, caution));
+            if knob("TRACE", 0.0) > 1.0 && model.tables.len() % 5 == 1 { eprint!("{:.1e}/{:.1e} ", fit.losses.iter().map(|l| l[0]).sum::<f64>(), fit.losses.iter().map(|l| l[1]).sum::<f64>()); } //DBG
         }
         model
     }
@@ -160,11 +161,12 @@ impl Fit {
             *question = (*clue, value);
             answers.iter_mut().zip(values).for_each(|(answer, &own)| *answer |= u8::from(own > value) << bit);
         }
+        let clip = knob("CLIP", 100.0);
         let mut sums = vec![[caution; 2]; 1 << depth];
         for (&answer, loss) in answers.iter().zip(&self.losses) {
             add(&mut sums[usize::from(answer)], loss);
         }
-        let terms: Vec<f32> = sums.iter().map(|[variance, cost]| (rate / 2.0 * (variance / cost).log2()) as f32).collect();
+        let terms: Vec<f32> = sums.iter().map(|[variance, cost]| (rate / 2.0 * (variance / cost).log2()).clamp(-clip, clip) as f32).collect();
         let factors: Vec<f64> = terms.iter().map(|&term| f64::from(term).exp2()).collect();
         for (&answer, [variance, cost]) in answers.iter().zip(&mut self.losses) {
             let factor = factors[usize::from(answer)];

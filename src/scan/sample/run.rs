@@ -75,8 +75,10 @@ impl Run<'_, '_> {
     fn start_pass(&self, walk: &mut Walk, wanted: u64) {
         let end = schedule::next_end(walk.solved);
         if schedule::is_followed(end + 1, wanted) {
+            walk.work_limit = 3.0 * walk.work + 1000.0;
             return walk.set_limit(end);
         }
+        walk.work_limit = f64::INFINITY;
         if let Some(part) = self.problem.part {
             walk.keep_part(part);
         }
@@ -101,6 +103,7 @@ impl Run<'_, '_> {
                 walk.next_pass(self.engine.sum_rule);
                 self.start_pass(walk, wanted);
             } else {
+                walk.work_limit = f64::INFINITY;
                 walk.set_limit(wanted.min(self.furthest_limit(walk)));
             }
         }

@@ -33,6 +33,9 @@ pub(crate) struct Walk {
     pub(super) found: f64,
     /// The pass pauses at the first state beyond this number in all.
     pub(super) limit: u64,
+    /// What the visits have cost, and the cost at which the pass pauses too.
+    pub(super) work: f64,
+    pub(super) work_limit: f64,
     /// A hash of how the waiting nodes were dealt out, once this shard has taken its own.
     pub(crate) dealt: Option<u64>,
     /// The random numbers of the present pass.
@@ -55,6 +58,8 @@ impl Walk {
             solved_before: 0,
             found: 0.0,
             limit: 0,
+            work: 0.0,
+            work_limit: f64::INFINITY,
             dealt: None,
             key: mix(seed),
             model: Model::default(),
@@ -71,7 +76,7 @@ impl Walk {
 
     /// Whether the present pass has reached its limit.
     pub(super) fn is_paused(&self) -> bool {
-        self.solved > self.limit
+        self.solved > self.limit || self.work > self.work_limit
     }
 
     /// Lets the present pass go on until more than `limit` states are solved in all.
@@ -121,6 +126,7 @@ impl Walk {
                 let draw =
                     Draw { outcome: visit.outcome, since_parent, mark, score, turn, companion: visit.tags.companion };
                 self.pass.draws.push(draw);
+                self.work += f64::from(cost);
                 self.candidates.extend(candidate.map(|candidate| (candidate, cost)));
                 for (entry, candidate, score) in children.by_ref().take(visit.children as usize) {
                     self.queue(entry, candidate, score, Some(index));

@@ -69,7 +69,9 @@ impl Linearizer {
         }
         set.partners.clear();
         for (c, &a) in self.members.iter().enumerate() {
-            let partner = self.members.iter().position(|&b| b == free.all[a].partner).unwrap_or(c);
+            // On a path that has gone astray two roots can claim one partner. The matrix needs a column for each root.
+            let is_mutual = |&b: &usize| b == free.all[a].partner && free.all[b].partner == a;
+            let partner = self.members.iter().position(is_mutual).unwrap_or(c);
             set.partners.push(partner);
             if partner < c {
                 set.members[c] = set.members[partner].conjugate();

@@ -41,6 +41,8 @@ pub(super) struct Facts<'a> {
     pub region: Region<'a>,
     /// The forecast for its region, over that in its label.
     pub volume: f64,
+    /// What further pairs should multiply that by.
+    pub further: f64,
     /// The forecast in its label over its parent's weight.
     pub step: f64,
     /// Its parent's weight over the forecast of that.
@@ -60,6 +62,7 @@ pub(super) fn clues(label: &StringLabel, facts: &Facts<'_>) -> Clues {
     (clues[7], clues[8]) = (ratio(facts.surprise), ratio(facts.step));
     clues[9] = clue_of_size(-label.forecast.weight.log2() / 2.0);
     clues[10] = clue_of_size(1.5 * facts.volume.log2());
+    clues[20] = clue_of_size(facts.further.log2());
     let Some(layout) = facts.layout else { return clues };
     let (numbers, sides) = match facts.region {
         Region::Strings(strings) => (&strings.numbers, [strings.volume(), 1.0]),
@@ -70,16 +73,20 @@ pub(super) fn clues(label: &StringLabel, facts: &Facts<'_>) -> Clues {
     let ends = label.strings.iter().zip(numbers).map(|(string, number)| {
         count((f64::from(layout.slots(string.kind)) + 1.0 - f64::from(number.abs())) / 2.0 + 1.0)
     });
-    clues[11] = ends.min().unwrap_or(0);
+    clues[11] = ends.clone().min().unwrap_or(0);
     (clues[14], clues[15]) = (count(sides[0]), count(sides[1]));
-    let (Some(first), Some(last)) = (label.pairs.first(), label.pairs.last()) else { return clues };
+    let (Some(first), Some(last)) = (label.pairs.first(), label.pairs.last()) else {
+        // A state with no pair has room for more about its strings.
+        (clues[12], clues[13]) = (ends.max().unwrap_or(0), label.filling);
+        clues[18] = label.strings.first().map_or(0, |string| clue_of_size(string.kind.into()));
+        return clues;
+    };
     clues[5] = if last.crosses() { 0 } else { 1 + u8::from(last.hole_side != first.hole_side) };
     (clues[12], clues[13]) = (count(last.particle.into()), count(last.hole.into()));
     let shift = |side: Side| clue_of_size(16.0 + 8.0 * label.forecast.shifts[side as usize]);
     (clues[16], clues[17]) = (shift(last.particle_side), shift(Side::BOTH[1 - last.particle_side as usize]));
     clues[18] = count(f64::from(layout.room[first.particle_side as usize]) + 1.0 - f64::from(first.particle));
     clues[19] = count(first.hole.into());
-    clues[20] = count(first.particle.into());
     clues[21] = clue_of_size(31.0 * facts.momentum);
     clues
 }

@@ -101,14 +101,13 @@ impl StringRegion {
     /// ranges. `layout` is that of any state of the same base.
     pub fn new(layout: &Layout, label: &StringLabel, numbers: &[i32], kept: usize) -> Self {
         let mut region = Self { placed: ArrayVec::new(), numbers: numbers.iter().copied().collect() };
-        let mut start = 0;
-        for (same, slots) in label.strings.chunk_by(|a, b| a.kind == b.kind).zip(&layout.ranges) {
+        for (places, twice_last) in types(layout, label) {
             // Twice a number is 2 × slot + parity.
-            let (count, parity) = (same.len() as i32, (same.len() as i32 + 1) % 2);
-            let mut last = (slots.twice_last - parity).div_euclid(2);
+            let (count, parity) = (places.len() as i32, (places.len() as i32 + 1) % 2);
+            let mut last = (twice_last - parity).div_euclid(2);
             let mut first = -last - parity;
             for index in (0..count).rev() {
-                let (place, leads) = (start + index as usize, region.placed.is_empty());
+                let (place, leads) = (places.start + index as usize, region.placed.is_empty());
                 let range = Range::of_string(if leads { (count - 1 - parity) / 2 } else { first + index }, last);
                 let is_kept = region.placed.len() < kept;
                 let span = if is_kept { range.find((numbers[place] - parity).div_euclid(2)) } else { range.root() };
@@ -119,7 +118,6 @@ impl StringRegion {
                     first = -span.slot - parity;
                 }
             }
-            start += same.len();
         }
         region
     }
@@ -150,13 +148,19 @@ impl StringRegion {
     }
 
     /// Whether these strings stand for their mirror image, and not that for them.
-    pub fn is_canonical(&self, label: &StringLabel) -> bool {
-        let (mut own, mut mirror) = (ArrayVec::<i32, MAX_STRINGS>::new(), ArrayVec::<i32, MAX_STRINGS>::new());
-        for same in label.strings.chunk_by(|a, b| a.kind == b.kind) {
-            let numbers = &self.numbers[own.len()..][..same.len()];
-            own.extend(numbers.iter().rev().copied());
-            mirror.extend(numbers.iter().map(|number| -number));
-        }
-        own >= mirror
+    pub fn is_canonical(&self, layout: &Layout, label: &StringLabel) -> bool {
+        let by_type = types(layout, label).into_iter().map(|(places, _)| &self.numbers[places]);
+        let own = by_type.clone().flat_map(|numbers| numbers.iter().rev().copied());
+        own.ge(by_type.flatten().map(|number| -number))
     }
+}
+
+/// The places in `label` of the strings of each type, and twice their last number. The types with the fewest slots come
+/// first, since the weight changes most from one of their slots to the next.
+fn types(layout: &Layout, label: &StringLabel) -> ArrayVec<(std::ops::Range<usize>, i32), MAX_STRINGS> {
+    let before = |kind: u8| label.strings.partition_point(|string| string.kind < kind);
+    let mut types: ArrayVec<_, MAX_STRINGS> =
+        layout.ranges.iter().map(|range| (before(range.kind)..before(range.kind + 1), range.twice_last)).collect();
+    types.sort_by_key(|&(_, twice_last)| twice_last);
+    types
 }

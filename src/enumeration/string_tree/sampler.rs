@@ -7,7 +7,7 @@
 use super::clues::{Descent, Facts, clues};
 use super::label::{LabelledString, StringLabel};
 use super::layout::Layout;
-use super::forecast::{PairFactors, birth_ratio};
+use super::forecast::{PairFactors, birth_ratio, with_further_pairs};
 use super::pairs::{Mirror, Step, mirror, steps};
 use super::regions::{PairRegion, Region, StringRegion};
 use super::state::{Found, StateSolver};
@@ -24,7 +24,7 @@ pub(super) const UNPLACED: u8 = u8::MAX;
 const KEPT_WITHOUT_WEIGHT: f64 = 0.5;
 
 fn knob(name: &str, default: f64) -> f64 { std::env::var(name).ok().map_or(default, |text| text.parse().unwrap()) }
-pub(super) static K: std::sync::LazyLock<[f64; 8]> = std::sync::LazyLock::new(|| [knob("HALF", 0.35), knob("BIRTH", 0.3), knob("BASE", 0.5), knob("MID", 0.0), knob("KEPT", 1e-2), knob("CM", 0.3), knob("BM", 0.3), knob("SHALF", 1.0)]);
+pub(super) static K: std::sync::LazyLock<[f64; 14]> = std::sync::LazyLock::new(|| [knob("HALF", 0.35), knob("BIRTH", 0.3), knob("BASE", 0.5), knob("MULTI", 1.0), knob("KEPT", 1e-2), knob("GAIN", 100.0), knob("BM", 0.3), knob("SHALF", 1.0), knob("SKEPT", 0.3), knob("BARREN", 0.05), knob("GAIN1", 5.0), knob("BF", 5.0), knob("BF2", 0.01), knob("KEPT1", 0.3)]);
 
 pub(super) struct SampleWalker<'a> {
     tree: &'a StringTree,
@@ -58,6 +58,7 @@ impl Walker for SampleWalker<'_> {
         if node == UNTRIED {
             return Outcome::LeftOut { cause: SolveError::Untried, estimate: priority.weight() };
         }
+        children.spent = K[9];
         let (means, bytes) = delay::split(node);
         let Some(mut label) = StringLabel::decode(bytes) else { return Outcome::Passed };
         let priority = priority.weight() * delay::cost(means, self.solver.roots(&label));
@@ -74,7 +75,7 @@ impl Walker for SampleWalker<'_> {
         };
         let mut node = Node { label, layout: &layout, region, priority, surprise: 1.0, k: 0 };
         let mut outcome = Outcome::Passed;
-        if layout.fillings > 0 && strings.as_ref().is_none_or(|strings| strings.is_canonical(&node.label)) {
+        if layout.fillings > 0 && strings.as_ref().is_none_or(|strings| strings.is_canonical(&layout, &node.label)) {
             let Some(found) = self.solve(&mut node, means, children) else { return outcome };
             if means.careful {
                 return found;
@@ -121,7 +122,7 @@ impl<'a> SampleWalker<'a> {
         let t0 = std::time::Instant::now(); //DBG
         (found, node.k) = self.solver.solve(&mut node.label, node.layout, means);
         if *TIMES { let e = self.times.entry(format!("{:?} {:?} {} {}", node.label.strings.iter().map(|s| self.tree.rules.kind(s).to_string()).collect::<Vec<_>>(), means.effort, means.careful, matches!(found, Found::Retry(_) | Found::Failed(_)))).or_default(); e.0 += 1; e.1 += t0.elapsed().as_secs_f64(); } //DBG
-        children.spent += (self.solver.release_steps() - steps) as f64 / 2.0;
+        children.spent += f64::from(!matches!(found, Found::Skipped)) + (self.solver.release_steps() - steps) as f64 / 2.0;
         if means.careful {
             children.spent += delay::cost(means, self.solver.roots(&node.label));
         }
@@ -141,8 +142,8 @@ impl<'a> SampleWalker<'a> {
         };
         let weight = &mut node.label.forecast.weight;
         node.surprise = *weight / expected;
-        *weight = if *weight > 0.0 { weight.max(K[4] * expected) } else { KEPT_WITHOUT_WEIGHT * expected };
-        node.priority /= children.spent.sqrt();
+        *weight = if *weight > 0.0 { weight.max(K[[8, 13, 4][node.label.pairs.len().min(2)]] * expected) } else { KEPT_WITHOUT_WEIGHT * expected };
+        node.priority /= children.spent.max(1.0).sqrt();
         Some(outcome)
     }
 
@@ -157,6 +158,8 @@ impl<'a> SampleWalker<'a> {
             }
             step.apply(&mut child);
             if let Some(region) = PairRegion::new(layout, &child).filter(|_| mirror(layout, &child) != Mirror::Other) {
+                let least = label.forecast.weight * if label.pairs.is_empty() { K[11] } else { K[12] };
+                child.forecast.weight = child.forecast.weight.max(least / Region::Pair(region).volume(&child));
                 self.push_pair(node, &child, Descent::Birth, region, K[1], children);
             }
             step.undo(&mut child);
@@ -206,7 +209,7 @@ impl<'a> SampleWalker<'a> {
         let mut home = label.clone();
         home.strings.iter_mut().for_each(|string| string.shift = 0);
         self.tree.larger_bases(&home, self.solver.roots(label), |child, length| {
-            let rarity = (1 + length + label.strings.len()) as i32;
+            let rarity = (1 + length) as i32 + (K[3] * label.strings.len() as f64) as i32;
             let (priority, weight) = (priority * K[2].powi(rarity), weight * K[6].powi(rarity));
             let Some(child) = child else { return children.push(UNTRIED, weight, weight) };
             (child.filling, child.forecast.weight) = (UNPLACED, weight);
@@ -233,17 +236,18 @@ impl<'a> SampleWalker<'a> {
     /// Queues the node in `self.bytes`, whose visit has this `cost`.
     fn queue(&self, parent: &Node<'_>, child: &Child<'_>, cost: f64, children: &mut Children) {
         let (label, sites, k) = (child.label, self.tree.rules.sites, child.k);
-        let volume = child.region.volume(label);
+        let (volume, further) = (child.region.volume(label), with_further_pairs(parent.layout, label));
         // The states of a region have many momenta, so it gets the factor of a typical one. The variance of a sample is
         // least, for its cost, if it draws in proportion to weight over root cost.
         let weight = label.forecast.weight * self.solver.factor(label, sites / 4);
-        children.push(&self.bytes, child.priority / cost, weight * volume / cost.sqrt());
+        children.push(&self.bytes, child.priority / cost, weight * volume * match (label.pairs.len(), child.descent) { (_, Descent::Careful) => 1.0, (0, _) => K[5], (1, _) if !label.strings.is_empty() => K[10], _ => 1.0 } / cost.sqrt());
         let from_wanted = self.tree.distances.as_ref().map_or(k.min(sites - k), |steps| steps[k][0].min(steps[k][1]) as usize);
         let facts = Facts {
             descent: child.descent,
             layout: Some(parent.layout),
             region: child.region,
             volume,
+            further,
             step: label.forecast.weight / parent.label.forecast.weight,
             surprise: parent.surprise,
             momentum: (2.0 * from_wanted as f64 / sites as f64).sqrt(),

@@ -27,7 +27,7 @@ pub(super) fn lessons(pass: &Pass, candidates: &[(Candidate, f32)], sum_rule: &S
     let mut subtrees = vec![Subtree::default(); draws.len()];
     let mut lessons = Vec::new();
     let (coherence, top) = (knob("LAMBDA", 1.0), knob("TOP", 1.0));
-    let cw = knob("CW", 1.0);
+    let cw = knob("CW", 0.5);
     for (index, (&(draw, chance), &(candidate, cost))) in draws.iter().zip(candidates).enumerate().rev() {
         let (value, below) = (importance.of(draw), subtrees[index]);
         let own = Subtree {
@@ -41,13 +41,13 @@ pub(super) fn lessons(pass: &Pass, candidates: &[(Candidate, f32)], sum_rule: &S
             above.squares += factor * factor * own.squares;
             above.cost += own.cost;
         }
-        let (score, forecast) = (draw.score.weight(), candidate.forecast.weight());
+        let score = draw.score.weight();
         let share = (threshold / score).min(1.0).powf(top) / score;
         let variance = own.squares + coherence * own.sum * own.sum;
         lessons.push(Lesson {
-            clues: candidate.clues,
-            variance: share * variance / forecast,
-            cost: share * (f64::from(cost) + cw * below.cost) * forecast,
+            candidate,
+            variance: share * variance,
+            cost: share * (f64::from(cost) + (own.cost / f64::from(cost)).powf(cw) * f64::from(cost) - f64::from(cost)),
         });
     }
     lessons

@@ -15,8 +15,8 @@ const DEPTH: usize = 6;
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Candidate {
     pub clues: Clues,
-    /// The score that the tree expects.
-    pub forecast: Priority,
+    /// The mass that the tree expects, and the priority that it gives.
+    pub forecasts: [Priority; 2],
 }
 
 impl Candidate {
@@ -26,16 +26,16 @@ impl Candidate {
         let octaves = |priority: Priority| f64::from(priority.0) / Priority::PER_OCTAVE;
         clues[CLUES - 1] = clue_of_size(octaves(forecast) / 2.0 - 5.0);
         clues[CLUES - 2] = clue_of_size(octaves(child.priority) / 1.5 - 6.0);
-        Self { clues, forecast }
+        Self { clues, forecasts: [forecast, child.priority] }
     }
 }
 
-/// What one node added to the variance and to the cost, if its score is its forecast. A score that is x times higher
-/// divides the first by x, and multiplies the second.
+/// What one node adds to the variance and to the cost, if its score is 1. A score s divides the first by s, and multiplies
+/// the second.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Lesson {
-    pub clues: Clues,
+    pub candidate: Candidate,
     pub variance: f64,
     pub cost: f64,
 }
@@ -61,11 +61,11 @@ impl Table {
     }
 }
 
-/// The correction of the forecasts. At first there is none.
+/// The corrections of the two forecasts. At first there are none.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Model {
-    tables: Vec<Table>,
+    tables: [Vec<Table>; 2],
     /// No score is more than this many levels below the priority of its node.
     pub(super) exploration: i32,
 }
@@ -81,12 +81,14 @@ impl Model {
     }
 
     pub(super) fn learnt(&self, candidate: &Candidate) -> Priority {
-        let level = f32::from(candidate.forecast.0) - Priority::PER_OCTAVE as f32 * self.octaves(&candidate.clues);
+        static B: std::sync::LazyLock<f32> = std::sync::LazyLock::new(|| knob("BLIND", 999.0) as f32);
+        let level = self.level(0, candidate).min(self.level(1, candidate) + *B);
         Priority(level.clamp(0.0, (Priority::LEVELS - 1) as f32) as u16)
     }
 
-    fn octaves(&self, clues: &Clues) -> f32 {
-        self.tables.iter().map(|table| table.term(clues)).sum()
+    fn level(&self, which: usize, candidate: &Candidate) -> f32 {
+        let octaves: f32 = self.tables[which].iter().map(|table| table.term(&candidate.clues)).sum();
+        f32::from(candidate.forecasts[which].0) - Priority::PER_OCTAVE as f32 * octaves
     }
 
     /// Keeps about `count` of the `lessons`, each with a chance in proportion to its share of the loss.
@@ -95,7 +97,7 @@ impl Model {
             return;
         }
         let loss = |lesson: &Lesson| {
-            let factor = f64::from(self.octaves(&lesson.clues)).exp2();
+            let factor = self.learnt(&lesson.candidate).weight();
             lesson.variance / factor + lesson.cost * factor
         };
         let losses: Vec<f64> = lessons.iter().map(loss).collect();
@@ -113,14 +115,17 @@ impl Model {
 
     /// The model that suits these `lessons`.
     pub(super) fn fit(&self, lessons: &[Lesson]) -> Self {
-        let mut model = if knob("WARM", 0.0) > 0.0 { self.clone() } else { Self::default() };
+        let mut model = self.clone();
         let depth = (lessons.len() / 32).checked_ilog2().map_or(0, |depth| (depth as usize).min(knob("DEPTH", 6.0) as usize));
-        let mut fit = Fit::new(lessons, &model);
         let (rate, caution) = (knob("RATE", 0.5), knob("KAPPA", 50.0));
-        let tables = if depth == 0 { 0 } else { knob("TABLES", 40.0) as usize };
-        for _ in 0..tables {
-            model.tables.push(fit.next_table(depth, rate, caution));
-            if knob("TRACE", 0.0) > 1.0 && model.tables.len() % 5 == 1 { eprint!("{:.1e}/{:.1e} ", fit.losses.iter().map(|l| l[0]).sum::<f64>(), fit.losses.iter().map(|l| l[1]).sum::<f64>()); } //DBG
+        for which in 0..1 + usize::from(knob("BLIND", 999.0) < 999.0) {
+            let mut fit = Fit::new(lessons, |candidate| (20.0 - f64::from(self.level(which, candidate)) / 8.0).exp2());
+            if which == 1 { model.tables[which].push(fit.next_table(0, 1.0, caution)); }
+            let tables = if depth == 0 { 0 } else { knob("TABLES", 12.0) as usize };
+            for _ in 0..tables {
+                model.tables[which].push(fit.next_table(depth, rate, caution));
+            }
+            if knob("TRACE", 0.0) > 1.0 { eprint!("{:.1e} ", fit.losses.iter().map(|l| l[0]).sum::<f64>()); } //DBG
         }
         model
     }
@@ -138,14 +143,14 @@ struct Fit {
 }
 
 impl Fit {
-    fn new(lessons: &[Lesson], model: &Model) -> Self {
+    fn new(lessons: &[Lesson], score: impl Fn(&Candidate) -> f64) -> Self {
         let column = |clue: usize| {
-            let values: Vec<u8> = lessons.iter().map(|lesson| lesson.clues[clue].min(CLUE_VALUES - 1)).collect();
+            let values: Vec<u8> = lessons.iter().map(|lesson| lesson.candidate.clues[clue].min(CLUE_VALUES - 1)).collect();
             let (&least, &largest) = (values.iter().min()?, values.iter().max()?);
             (least < largest).then_some((clue as u8, largest, values))
         };
         let loss = |lesson: &Lesson| {
-            let factor = f64::from(model.octaves(&lesson.clues)).exp2();
+            let factor = score(&lesson.candidate);
             [lesson.variance / factor, lesson.cost * factor]
         };
         Self { columns: (0..CLUES).filter_map(column).collect(), losses: lessons.iter().map(loss).collect() }
@@ -161,12 +166,12 @@ impl Fit {
             *question = (*clue, value);
             answers.iter_mut().zip(values).for_each(|(answer, &own)| *answer |= u8::from(own > value) << bit);
         }
-        let clip = knob("CLIP", 100.0);
+        let clip = knob("CLIP", 0.02) * self.losses.iter().map(|l| l[1]).sum::<f64>();
         let mut sums = vec![[caution; 2]; 1 << depth];
         for (&answer, loss) in answers.iter().zip(&self.losses) {
             add(&mut sums[usize::from(answer)], loss);
         }
-        let terms: Vec<f32> = sums.iter().map(|[variance, cost]| (rate / 2.0 * (variance / cost).log2()).clamp(-clip, clip) as f32).collect();
+        let terms: Vec<f32> = sums.iter().map(|[variance, cost]| (rate / 2.0 * (variance.max(cost.min(clip)) / cost).log2()) as f32).collect();
         let factors: Vec<f64> = terms.iter().map(|&term| f64::from(term).exp2()).collect();
         for (&answer, [variance, cost]) in answers.iter().zip(&mut self.losses) {
             let factor = factors[usize::from(answer)];

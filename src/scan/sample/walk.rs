@@ -233,7 +233,7 @@ impl Walk {
         v.sort_by(|a, b| b.0.total_cmp(&a.0));
         let tot: f64 = v.iter().map(|v| v.0).sum();
         eprintln!("level {level} expl {} certain {} of {}", self.model.exploration, d.iter().filter(|d| d.1 == 1.0).count(), d.len());
-        for &(var, i) in &v[..8] { let c = &self.candidates[i].0; eprintln!("{:.2} x {:.2e} n {} pi {:.1e} score {} learnt {} fc {} top {} {:?}", var / tot, x[i], n[i], d[i].1, d[i].0.score.0, self.model.learnt(c).0, c.forecast.0, d[i].0.since_parent == 0, c.clues); }
+        for &(var, i) in &v[..8] { let c = &self.candidates[i].0; eprintln!("{:.2} x {:.2e} n {} pi {:.1e} score {} learnt {} fc {} top {} {:?}", var / tot, x[i], n[i], d[i].1, d[i].0.score.0, self.model.learnt(c).0, c.forecasts[0].0, d[i].0.since_parent == 0, c.clues); }
         for (k, e) in by { if e.0 * 50 > d.len() as u64 || e.2 > 0.05 * tot { eprintln!("  str {} kind {} pairs {} desc {}: n {} w {:.2e} var {:.2}", k.0, k.1, k.2, k.3, e.0, e.1, e.2 / tot); } }
     }
 }

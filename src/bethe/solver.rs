@@ -98,11 +98,6 @@ impl Solver {
         }
     }
 
-    /// The evaluations of the equations in all releases so far.
-    pub fn release_steps(&self) -> usize {
-        self.release.steps
-    }
-
     /// Newton's method alone.
     fn solve_directly(
         &mut self,
@@ -230,7 +225,6 @@ impl Solver {
     }
 
     /// The evaluations of the equations so far.
-    #[cfg(test)]
     pub fn steps(&self) -> usize {
         self.newton.steps + self.release.steps
     }

@@ -50,7 +50,7 @@ pub(crate) struct Selection {
     pub method: Option<Method>,
     /// Whether every state is wanted.
     pub exhaustive: bool,
-    /// Whether the masses of subtrees guide a sample. Otherwise they only share a scan among shards.
+    /// Whether the tree is for a sample, which needs short paths to all states rather than the heaviest first.
     pub sampled: bool,
     /// Whether priorities must be expected weights, as a cutoff needs. Otherwise costly states may wait longer.
     pub by_weight: bool,

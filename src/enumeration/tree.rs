@@ -110,7 +110,7 @@ pub(crate) fn clue_of_size(size: f64) -> u8 {
 pub(crate) struct Child<'a> {
     /// The node, of at most 255 bytes.
     pub node: &'a [u8],
-    /// Where it belongs in the queue.
+    /// Where it belongs in the queue of a scan. A sample spends a part of its draws by this alone.
     pub priority: Priority,
     /// The expected total weight of its subtree, which guides sampling. It is positive.
     pub mass: f64,

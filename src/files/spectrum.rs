@@ -47,8 +47,17 @@ impl Spectrum {
     /// # Ok::<(), spinon::Error>(())
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let Record { recipe, stop_reason, states, sampled_states, seconds, bases, left_out, companion, noise } =
-            self.record.clone();
+        let Record {
+            recipe,
+            stop_reason,
+            states,
+            sampled_states,
+            seconds,
+            bases,
+            left_out,
+            companion,
+            noise,
+        } = self.record.clone();
         let accuracy = recipe.accuracy;
         let head = Head {
             setup: self.setup,
@@ -109,8 +118,17 @@ impl Spectrum {
             |StoredLeftOut(cause, states, estimated_fraction)| LeftOut { cause, states, estimated_fraction };
         let (bases, left_out) =
             (bases.into_iter().map(base).collect(), left_out.into_iter().map(out).collect());
-        let record =
-            Record { recipe, stop_reason, states, sampled_states, seconds, bases, left_out, companion, noise: None };
+        let record = Record {
+            recipe,
+            stop_reason,
+            states,
+            sampled_states,
+            seconds,
+            bases,
+            left_out,
+            companion,
+            noise: None,
+        };
         Ok(Self { setup, momenta, lines, sums, record, outdated_checkpoint: None })
     }
 }

@@ -229,10 +229,10 @@ impl Evaluator {
         Ok(excitation)
     }
 
-    /// The evaluations of the equations in all releases so far.
-    pub(crate) fn release_steps(&self) -> usize {
+    /// The evaluations of the equations so far.
+    pub(crate) fn steps(&self) -> usize {
         let neighbours = self.limit.iter().flat_map(|(_, neighbours)| neighbours.iter());
-        neighbours.chain([&self.own]).map(|exciter| exciter.solver.release_steps()).sum()
+        neighbours.chain([&self.own]).map(|exciter| exciter.solver.steps()).sum()
     }
 
     /// The part of a weight that depends on its momentum alone.

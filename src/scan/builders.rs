@@ -100,10 +100,14 @@ impl<'a> Scan<'a> {
 
 /// A search that sums the heavy states exactly and estimates all the rest without bias.
 ///
-/// It is for chains that are too long for a [`Scan`] to saturate. The light states are drawn by Russian
-/// roulette, in [`replicas`](Spectrum::replicas) that are independent, so their spread gives the standard
-/// error of every result. Nothing is normalised by a sum rule, which therefore remains a check. The seed
-/// fixes the result, for any number of threads.
+/// It is for chains that are too long for a [`Scan`] to saturate. The light states are drawn by Russian roulette, in
+/// passes that learn where the weight is. It can stop at any time, and a [`checkpoint`](Self::checkpoint) can be continued
+/// to a smaller error. The lines fall into [`replicas`](Spectrum::replicas), whose spread gives the standard error of every
+/// result, and [`Spectrum::error_warnings`] says where those errors mean little. Nothing is normalised by a sum rule, which
+/// therefore remains a check. The seed fixes the result, for any number of threads.
+///
+/// The weights of its lines are known only at the end. Until then it holds about 150 bytes for each state, and a sink gets
+/// nothing.
 ///
 /// ```
 /// use spinon::{Chain, Channel, GroundState, Magnetization, Sample};
@@ -121,7 +125,7 @@ pub struct Sample<'a> {
 }
 
 impl<'a> Sample<'a> {
-    /// The budget of a sample that is given none.
+    /// The budget of a sample that is given neither a budget nor an accuracy.
     pub const DEFAULT_STATES: u64 = DEFAULT_SAMPLE_STATES;
 
     /// A sample of one channel, with the seed 0. Its options are checked when it is run.
@@ -129,7 +133,8 @@ impl<'a> Sample<'a> {
         Self { options: Options::new(ground, channel, Some(0)) }
     }
 
-    /// Solves about this many states. The number is random, since to stop at it would bias the estimate.
+    /// Solves this many states in all its passes. The last few of them, mostly under a tenth, are not in the result,
+    /// since to use them would bias it.
     pub fn max_states(mut self, states: u64) -> Self {
         self.options.recipe.max_states = Some(states);
         self
@@ -202,7 +207,7 @@ macro_rules! common_methods {
 
             /// Saves the run to this file as it goes and when it ends, and resumes from it if it exists.
             ///
-            /// A scan can be resumed with another target, budget or cutoff. A file of any other run, or a
+            /// A run can be resumed with another target, budget, cutoff or accuracy. A file of any other run, or a
             /// damaged one, is refused and left as it is. With a sink, the lines are kept too, so that
             /// the sink of a resumed run gets all of them.
             ///
@@ -232,7 +237,7 @@ macro_rules! common_methods {
                 self.options.run(None)
             }
 
-            /// Runs to the end, and gives each line to `sink` as it is found.
+            /// Runs to the end, and gives each line to `sink`: a scan as it is found, and a sample at its end.
             pub fn run_into(self, sink: &mut dyn LineSink) -> Result<Spectrum> {
                 self.options.run(Some(sink))
             }

@@ -95,7 +95,12 @@ impl<'a> Checkpoint<'a> {
         let problem = self.problem;
         self.replace(outdated, |file| {
             file.value(&true)?;
-            file.value(&(&problem.identity, seconds, problem.part.map(|part| part.index), walk.base_names(problem)))?;
+            file.value(&(
+                &problem.identity,
+                seconds,
+                problem.part.map(|part| part.index),
+                walk.base_names(problem),
+            ))?;
             walk.write(file)
         })
     }
@@ -169,7 +174,11 @@ pub(super) fn read(path: &Path) -> Result<Vec<Saved>> {
             Format::V1 => false,
             Format::V2 => file.value()?,
         };
-        Ok(if is_sample { Saved::Sample(read_sample(file)?.into()) } else { Saved::Search(read_search(file)?.into()) })
+        Ok(if is_sample {
+            Saved::Sample(read_sample(file)?.into())
+        } else {
+            Saved::Search(read_search(file)?.into())
+        })
     };
     let mut searches = vec![read_one(&mut file)?];
     if !file.is_at_end() {

@@ -60,7 +60,8 @@ pub(crate) fn has_passed(new: &Search, finished: bool, old: &Search, run: &Ident
 
 /// Whether the `old` sample was finished with the budget of this run, or a larger one. A shard always needs a new one.
 pub(crate) fn sample_suffices(old: &Snapshot, run: &Identity) -> bool {
-    let is_large_enough = run.recipe.max_states.is_some_and(|budget| old.identity.recipe.max_states >= Some(budget));
+    let is_large_enough =
+        run.recipe.max_states.is_some_and(|budget| old.identity.recipe.max_states >= Some(budget));
     let is_finished = old.search.frontier.stage().is_none();
     run.recipe.shards.is_none() && is_finished && (is_large_enough || !old.search.pruned)
 }

@@ -102,7 +102,12 @@ impl<'a> Options<'a> {
             let map = self.map.clone().map_or_else(|| MapOptions::suggested(&setup), Ok)?;
             NoiseGoal::new(accuracy, &map, &identity.sum_rule)
         });
-        Ok(Problem { noise_goal: noise_goal.transpose()?, identity, part, forest: Forest { main, companion: other } })
+        Ok(Problem {
+            noise_goal: noise_goal.transpose()?,
+            identity,
+            part,
+            forest: Forest { main, companion: other },
+        })
     }
 
     /// The wanted momenta and their mirror images, or `None` if that is all of them.
@@ -165,7 +170,8 @@ fn check_accuracy(recipe: &Recipe, part: Option<Part>) -> Result<()> {
         return Err(Error::parameter("accuracy", accuracy, allowed));
     }
     if part.is_some() {
-        let allowed = "absent from a shard, which does not see the whole map: give the shards of a sample max_states";
+        let allowed =
+            "absent from a shard, which does not see the whole map: give the shards of a sample max_states";
         return Err(Error::parameter("accuracy", accuracy, allowed));
     }
     Ok(())

@@ -1,4 +1,4 @@
-//! Russian roulette down the tree: which nodes a sample visits, and what each then counts for.
+//! The Russian roulette of the pilots of shards: which nodes a pilot visits, and what each then counts for.
 //!
 //! Every node has a score s: the expected weight of its subtree, but no more than its parent's score.
 //! With a threshold θ, the nodes with s ≥ θ are visited with certainty. Each of R independent replicas
@@ -11,9 +11,7 @@ use crate::enumeration::tree::Child;
 /// The number R of replicas, one for each bit of [`Tags::replicas`](super::frontier::Tags::replicas).
 pub(crate) const REPLICAS: usize = u32::BITS as usize;
 
-/// P just below the threshold, at most R. With exact scores the variance is least near 0.6. But it then
-/// comes from a few draws whose scores were far too low, and the spread of the replicas mostly understates
-/// it. A larger value draws many more states, and gives up some precision for errors that can be trusted.
+/// P just below the threshold, at most R. A large value keeps a few lucky draws from deciding an estimate.
 const LARGEST_CHANCE: f64 = 8.0;
 
 /// Each of n children has at least this fraction, over n, of its parent's score. That bounds the harm of
@@ -30,7 +28,7 @@ pub(crate) enum Score {
     Peak,
 }
 
-/// The parameters that fix which nodes a sample draws.
+/// The parameters that fix which nodes a pilot draws.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Roulette {

@@ -50,7 +50,7 @@ impl Options<'_> {
         #[cfg(feature = "files")]
         let checkpoint =
             self.checkpoint.as_deref().map(|path| Checkpoint::open(path, problem)).transpose()?;
-        // A sink must get every line once, so a resumed scan needs the earlier ones again. A sample has its passes.
+        // A sink must get every line once, so after a resumption it needs the earlier ones again.
         #[cfg(feature = "files")]
         let needs_lines = checkpoint.is_some() && sink.is_some();
         #[cfg(not(feature = "files"))]
@@ -200,7 +200,12 @@ impl Run<'_, '_> {
     }
 
     /// The contents of an outdated checkpoint as the result. They keep their own method, under this run's goal.
-    pub fn end_outdated(&self, mut old: Snapshot, reason: StopReason, sink: &mut Sink<'_>) -> Result<Finished> {
+    pub fn end_outdated(
+        &self,
+        mut old: Snapshot,
+        reason: StopReason,
+        sink: &mut Sink<'_>,
+    ) -> Result<Finished> {
         self.emit_all(&old.search, sink)?;
         let identity = &self.problem.identity;
         let Recipe { version, method, .. } = old.identity.recipe;

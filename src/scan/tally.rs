@@ -94,7 +94,13 @@ impl Tally {
     }
 
     /// Adds the weight of a visit, without counting it as a state.
-    pub fn add_weight(&mut self, visit: &Visit, factor: f64, sum_rule: &SumRule, sink: &mut Sink<'_>) -> Result<()> {
+    pub fn add_weight(
+        &mut self,
+        visit: &Visit,
+        factor: f64,
+        sum_rule: &SumRule,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
         let draws = f64::from(visit.tags.replicas.count_ones().max(1));
         match visit.outcome {
             Outcome::Solved(state) if sum_rule.covers(state.k as usize) => {

@@ -185,7 +185,9 @@ impl<'a> Visitor<'a> {
             self.children.clear();
             self.children.wants_mass = !matches!(batch.guide, Guide::Scan) || tags.common;
             let outcome = finite(walker.visit(node, priority, &mut self.children), || priority.weight());
-            visited.costs.extend(matches!(batch.guide, Guide::Sample(_)).then_some(self.children.spent as f32));
+            visited
+                .costs
+                .extend(matches!(batch.guide, Guide::Sample(_)).then_some(self.children.spent as f32));
             let before = visited.placements.len();
             visited.add_children(&self.children, Some((batch.stage, node)), tags, &batch.guide);
             visited.visits.push(Visit {

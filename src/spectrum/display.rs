@@ -17,10 +17,10 @@ impl Display for Spectrum {
             row(f, "states", format_args!("{} in {:.2} s", self.states(), self.seconds()))?;
             row(f, "stopped", format_args!("{}", self.stop_reason()))?;
         }
-        if self.replicas() > 0 && matches!(self.stop_reason(), StopReason::Cancelled | StopReason::MaxSeconds)
-        {
-            row(f, "warning", format_args!("the sample is unfinished, so its estimates are too low"))?;
+        if let Some(noise) = self.noise() {
+            row(f, "noise", format_args!("{:.2}% of the map", 100.0 * noise))?;
         }
+        self.error_warnings().iter().try_for_each(|warning| row(f, "warning", format_args!("{warning}")))?;
         self.write_bases(f)?;
         for left_out in self.left_out() {
             let (states, estimate, cause) = (left_out.states, left_out.estimated_fraction, left_out.cause);

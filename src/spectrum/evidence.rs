@@ -140,7 +140,7 @@ impl Spectrum {
     /// In a field the transverse rule holds only for `mp` and `pm` together. Unless the run searched both,
     /// as it does for a window, this fails, and [`first_moments_with`](Self::first_moments_with) applies.
     pub fn first_moments(&self) -> Result<Vec<FirstMoment>> {
-        if self.setup.moment_multiplicity().is_none() && !self.record.companion {
+        if !self.has_first_moments() {
             let allowed = "zz, or joined by the other transverse channel, for first moments in a field";
             return Err(Error::parameter("channel", self.setup.channel, allowed));
         }
@@ -182,11 +182,20 @@ impl Spectrum {
     }
 
     fn weight(&self) -> ByPart {
-        self.sums.by_part(&self.momenta, |cell| cell.weight.value())
+        self.weight_at(&self.momenta)
+    }
+
+    pub(super) fn weight_at(&self, momenta: &[usize]) -> ByPart {
+        self.sums.by_part(momenta, |cell| cell.weight.value())
+    }
+
+    /// Whether this spectrum knows the whole left side of the first-moment sum rule.
+    pub(super) fn has_first_moments(&self) -> bool {
+        self.setup.moment_multiplicity().is_some() || self.record.companion
     }
 
     /// As much of the left side of the first-moment sum rule as this spectrum knows.
-    fn own_moment(&self, momenta: &[usize]) -> ByPart {
+    pub(super) fn own_moment(&self, momenta: &[usize]) -> ByPart {
         let multiplicity = self.setup.moment_multiplicity().unwrap_or(1.0);
         self.sums.by_part(momenta, |cell| multiplicity * cell.moment.value() + cell.companion_moment.value())
     }

@@ -8,6 +8,7 @@ mod setup;
 #[cfg(feature = "files")]
 pub(crate) mod stored;
 mod sums;
+mod warnings;
 
 use std::fmt;
 
@@ -19,6 +20,7 @@ pub(crate) use record::Record;
 pub use record::{BaseWeight, LeftOut, OutdatedCheckpoint, Recipe};
 pub use setup::Setup;
 pub(crate) use sums::{Sum, Sums};
+pub use warnings::ErrorWarning;
 
 pub use crate::form_factor::Line;
 pub use crate::names::StopReason;
@@ -116,7 +118,7 @@ impl Spectrum {
         self.sums.parts.iter().map(|cells| cells.iter().map(|cell| cell.weight.value()).collect()).collect()
     }
 
-    /// The number R of independent replicas of a sampled spectrum, and 0 for a scan.
+    /// The number R of replicas of a sampled spectrum, and 0 for a scan.
     ///
     /// The sum of a quantity over all lines is its estimate. With xᵣ its sum over the lines of
     /// replica r, the variance of that estimate is R/(R − 1) Σ (xᵣ − x̄)².

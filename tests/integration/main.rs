@@ -16,6 +16,7 @@ mod lines;
 mod plane;
 mod random;
 mod reference;
+mod sampling;
 mod search;
 #[cfg(feature = "files")]
 mod stored;

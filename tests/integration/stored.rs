@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use spinon::scan::{Method, Shard};
 use spinon::spectrum::OutdatedCheckpoint;
-use spinon::{Chain, Channel, GroundState, Magnetization, Scan, Spectrum, exact};
+use spinon::{Chain, Channel, GroundState, Magnetization, Sample, Scan, Spectrum, exact};
 
 fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1").join(name)
@@ -147,4 +147,27 @@ fn a_saved_sample_has_its_estimate_and_its_error() {
         sample.saturation() * sample.setup().sum_rule(),
         max_relative = 1e-12
     );
+}
+
+/// The three files are of one sample, which drew its states in another way than samples do now.
+#[test]
+fn an_old_sample_merges_and_its_checkpoint_opens_whole_and_reaches_a_larger_budget() {
+    let shards = || ["sample-0.shard", "sample-1.shard"].map(|name| Shard::load(fixture(name)).unwrap());
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("sample.checkpoint");
+    fs::copy(fixture("sample.checkpoint"), &path).unwrap();
+    let ground = GroundState::new(&Chain::new(10, 0.75).unwrap(), Magnetization::DownSpins(3)).unwrap();
+    let sample = || Sample::new(&ground, Channel::Pm).method(Method::Strings).seed(3).max_states(40);
+    let larger = || sample().max_states(1000).checkpoint(&path);
+    let old = [Shard::merge(shards()), sample().checkpoint(&path).run(), larger().cancel_when(|| true).run()];
+    for old in old.map(Result::unwrap) {
+        assert_eq!(old.states(), 28);
+        approx::assert_relative_eq!(old.saturation(), 0.9431065212081838, max_relative = 1e-12);
+    }
+    let redone = larger().run().unwrap();
+    assert_eq!(redone.outdated_checkpoint(), Some(OutdatedCheckpoint::Passed));
+    approx::assert_relative_eq!(redone.exact_saturation(), 1.0, max_relative = 1e-9);
+
+    let [old_shard, _] = shards();
+    assert!(Shard::merge([old_shard, sample().run_shard(1, 2).unwrap()]).is_err());
 }

@@ -49,7 +49,7 @@ pub struct ScanArgs {
 pub struct SampleArgs {
     #[command(flatten)]
     pub chain: ChainArgs,
-    /// Solve about this many states [default: 1e6]
+    /// Solve about this many states [default: 1e6, if there is no --accuracy]
     #[arg(long, value_name = "K", value_parser = parse::count, help_heading = "Sample")]
     pub max_states: Option<u64>,
     /// Fixes the result, for any number of threads
@@ -172,6 +172,9 @@ pub struct GoalArgs {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Run")]
 pub struct RunArgs {
+    /// Run until the map, at the resolution of --fwhm and the like, has this relative noise, such as 0.01
+    #[arg(long, value_name = "NOISE", conflicts_with = "shard")]
+    pub accuracy: Option<f64>,
     /// Stop after this much wall-clock time
     #[arg(long, value_name = "T")]
     pub max_seconds: Option<f64>,
@@ -190,7 +193,7 @@ pub struct RunArgs {
     /// Save the run here as it goes, and resume from here if the file exists
     #[arg(long, value_name = "FILE")]
     pub checkpoint: Option<PathBuf>,
-    /// Keep only the sums at each momentum in the checkpoint and the saved result
+    /// Keep only the sums at each momentum in the saved result, and in the checkpoint of a scan
     #[arg(long, conflicts_with = "correlator")]
     pub discard_lines: bool,
     /// Do part I of N, counted from 0, and write it to --save for `spinon merge`

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use spinon::correlation::MapOptions;
 use spinon::scan::Shard;
 use spinon::units::MomentumUnit;
 use spinon::{Chain, GroundState, LineSink, Magnetization, Sample, Scan, Setup, Spectrum};
@@ -40,20 +41,23 @@ macro_rules! either {
 
 pub fn scan(args: &ScanArgs, signals: &Signals) -> Result<()> {
     let ScanArgs { chain, goal, run, outputs } = args;
-    let unbounded = goal.max_states.is_none() && run.max_seconds.is_none() && goal.cutoff.is_none();
+    let unbounded = goal.max_states.is_none()
+        && run.max_seconds.is_none()
+        && goal.cutoff.is_none()
+        && run.accuracy.is_none();
     let target = goal.target.or(unbounded.then_some(Scan::DEFAULT_TARGET)).filter(|_| !goal.exhaustive);
-    let ends = Ends { target, states: goal.max_states, seconds: run.max_seconds };
+    let ends = Ends { target, accuracy: run.accuracy, states: goal.max_states, seconds: run.max_seconds };
     let request = Request::new(chain, run, outputs, ends, signals)?;
     request.execute(|| Job::Scan(with_goal(Scan::new(&request.ground, chain.channel), goal)))
 }
 
 pub fn sample(args: &SampleArgs, signals: &Signals) -> Result<()> {
     let SampleArgs { chain, max_states, seed, run, outputs } = args;
-    let states = max_states.unwrap_or(Sample::DEFAULT_STATES);
-    let ends = Ends { target: None, states: Some(states), seconds: run.max_seconds };
+    let states = max_states.or(run.accuracy.is_none().then_some(Sample::DEFAULT_STATES));
+    let ends = Ends { target: None, accuracy: run.accuracy, states, seconds: run.max_seconds };
     let request = Request::new(chain, run, outputs, ends, signals)?;
-    request
-        .execute(|| Job::Sample(Sample::new(&request.ground, chain.channel).max_states(states).seed(*seed)))
+    let sample = || Sample::new(&request.ground, chain.channel).seed(*seed);
+    request.execute(|| Job::Sample(optional(sample(), states, Sample::max_states)))
 }
 
 /// Applies `set` if there is a value.
@@ -104,6 +108,8 @@ struct Request<'a> {
     setup: Setup,
     /// The indices that `--q` stands for.
     nearest: Vec<usize>,
+    /// The noise that is wanted, and the map to judge it on.
+    accuracy: Option<(f64, MapOptions)>,
     run: &'a RunArgs,
     outputs: &'a OutputArgs,
     ends: Ends,
@@ -123,7 +129,9 @@ impl<'a> Request<'a> {
         let nearest =
             run.q.iter().map(|q| indices_of(q, style.q_unit, chain.sites)).collect::<Result<Vec<_>>>()?;
         let setup = Setup::new(&ground, chain.channel);
-        Ok(Self { ground, setup, nearest: nearest.concat(), run, outputs, ends, signals })
+        let accuracy =
+            run.accuracy.map(|noise| style.map_options(&setup).map(|map| (noise, map))).transpose()?;
+        Ok(Self { ground, setup, nearest: nearest.concat(), accuracy, run, outputs, ends, signals })
     }
 
     fn execute<'j>(&'j self, job: impl Fn() -> Job<'j>) -> Result<()> {
@@ -175,6 +183,9 @@ impl<'a> Request<'a> {
         let window = momenta.iter().cloned().flatten().chain(self.nearest.iter().copied());
         let job =
             if momenta.is_empty() && self.nearest.is_empty() { job } else { with!(job, momenta(window)) };
+        let job = optional(job, self.accuracy.clone(), |job, (noise, map)| {
+            with!(job, accuracy(noise).for_map(map))
+        });
         let job = optional(job, *method, |job, method| with!(job, method(method)));
         let job = optional(job, *threads, |job, threads| with!(job, threads(threads)));
         optional(job, *max_seconds, |job, seconds| with!(job, max_seconds(seconds)))

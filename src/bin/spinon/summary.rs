@@ -30,6 +30,8 @@ pub fn of_spectrum(spectrum: &Spectrum) -> Value {
         "stop_reason": spectrum.stop_reason().name(),
         "window": (!spectrum.covers_zone()).then(|| spectrum.momenta()),
         "faults": spectrum.faults().iter().map(ToString::to_string).collect::<Value>(),
+        "error_warnings": spectrum.error_warnings().iter().map(ToString::to_string).collect::<Value>(),
+        "noise": spectrum.noise(),
         "left_out": spectrum.left_out().iter().map(left_out).collect::<Value>(),
         "weight_by_base": spectrum.weight_by_base().iter().map(base).collect::<Value>(),
         "first_moments": moments.map(|moments| moments.iter().map(first_moment).collect::<Value>()),
@@ -74,6 +76,7 @@ fn recipe(recipe: &Recipe) -> Value {
         "max_holes": recipe.max_holes,
         "ideal_strings": recipe.ideal_strings,
         "seed": recipe.seed,
+        "accuracy": recipe.accuracy,
         "shards": recipe.shards,
     })
 }

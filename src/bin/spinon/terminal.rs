@@ -80,15 +80,18 @@ impl Signals {
 #[derive(Clone, Copy, Debug)]
 pub struct Ends {
     pub target: Option<f64>,
+    pub accuracy: Option<f64>,
     pub states: Option<u64>,
     pub seconds: Option<f64>,
 }
 
 impl Ends {
-    /// The states that a target takes grow about as the inverse of the missing weight.
+    /// The states that a target takes grow about as the inverse of the missing weight, and those that an
+    /// accuracy takes as the inverse square of the noise.
     fn fraction(self, progress: &Progress) -> f64 {
         let fractions = [
             self.target.map(|target| (1.0 - target) / (1.0 - progress.completeness)),
+            self.accuracy.zip(progress.noise).map(|(wanted, noise)| (wanted / noise).powi(2)),
             self.states.map(|states| progress.states as f64 / states as f64),
             self.seconds.map(|seconds| progress.seconds / seconds),
         ];
@@ -115,8 +118,11 @@ pub fn progress_bar(ends: Ends, quiet: bool) -> impl FnMut(&Progress) {
         }
         drawn = Instant::now();
         let Progress { states, completeness, .. } = *progress;
-        let (fraction, message) = match progress.phase {
-            Phase::Pilot => (0.0, format!("pilot, {states} states")),
+        let (fraction, message) = match (progress.phase, progress.noise) {
+            (Phase::Pilot, _) => (0.0, format!("pilot, {states} states")),
+            (_, Some(noise)) => {
+                (ends.fraction(progress), format!("{:.2}% noise, {states} states", 100.0 * noise))
+            }
             _ if completeness == 0.0 => (ends.fraction(progress), format!("{states} states")),
             _ => (ends.fraction(progress), format!("{completeness:.6} of the sum rule, {states} states")),
         };

@@ -108,7 +108,8 @@ impl MapOptions {
     /// Options that give nearly the same noise in less time. Two points in a FWHM are enough for that.
     pub(crate) fn coarsened(&self) -> Self {
         let (energies, (low, high)) = (self.energies, self.energies.window());
-        let narrowest = energies.values().into_iter().map(|omega| self.broadening.fwhm(omega)).fold(high - low, f64::min);
+        let narrowest =
+            energies.values().into_iter().map(|omega| self.broadening.fwhm(omega)).fold(high - low, f64::min);
         let count = (2.0 * (high - low) / narrowest).ceil() as usize;
         match Axis::bins(low, high, count) {
             Ok(coarse) if count < energies.count() => self.clone().energies(coarse).point_values(),

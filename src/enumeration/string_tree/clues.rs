@@ -66,7 +66,9 @@ pub(super) fn clues(label: &StringLabel, facts: &Facts<'_>) -> Clues {
     let Some(layout) = facts.layout else { return clues };
     let (numbers, sides) = match facts.region {
         Region::Strings(strings) => (&strings.numbers, [strings.volume(), 1.0]),
-        Region::Pair(pair) => (&layout.numbers, pair.bounds().map(|(first, last)| f64::from(last - first + 1))),
+        Region::Pair(pair) => {
+            (&layout.numbers, pair.bounds().map(|(first, last)| f64::from(last - first + 1)))
+        }
         Region::One => (&layout.numbers, [1.0; 2]),
     };
     // The slots between the outermost string and the end of its range.

@@ -76,7 +76,8 @@ impl<'a> PairFactors<'a> {
 
     /// The factor of the particle alone if `axis` is 0, and that of the hole if it is 1.
     fn single(&self, axis: usize, distance: f64) -> f64 {
-        let (side, sign) = if axis == 0 { (self.pair.particle_side, 1.0) } else { (self.pair.hole_side, -1.0) };
+        let (side, sign) =
+            if axis == 0 { (self.pair.particle_side, 1.0) } else { (self.pair.hole_side, -1.0) };
         let shift = sign * self.shifts[side as usize];
         let product = |of_particles: bool, factor: &dyn Fn(f64) -> f64| -> f64 {
             if of_particles {
@@ -85,7 +86,8 @@ impl<'a> PairFactors<'a> {
                 holes(self.earlier, side).map(factor).product()
             }
         };
-        let ratio = product(axis == 0, &|other| other - distance) / product(axis == 1, &|other| other + distance - 1.0);
+        let ratio = product(axis == 0, &|other| other - distance)
+            / product(axis == 1, &|other| other + distance - 1.0);
         (distance + (shift - 1.0) / 2.0).max(0.5).powf(2.0 * shift) * ratio * ratio
     }
 
@@ -230,7 +232,7 @@ pub(super) fn first_birth(margin: f64) -> f64 {
     0.1 * margin.sqrt()
 }
 
-/// How much more than its forecast [`mass`] a sample allows for. `margin` is the [`forecast_margin`] of a packed parent.
+/// How much more than its forecast [`mass`] shards and their pilots allow for. `margin` is the [`forecast_margin`] of a packed parent.
 ///
 /// A score cannot rise on the way down, and the forecasts are at their worst at the start of the first pair's
 /// run, where there are few states. The margin

@@ -50,14 +50,18 @@ impl Range {
     /// The halves of `span` on either side of its slot.
     pub fn halves(self, span: Span) -> impl Iterator<Item = Span> {
         let halves = [(span.low, span.slot - 1), (span.slot + 1, span.high)];
-        halves.into_iter().filter(|(low, high)| low <= high).map(move |(low, high)| self.span(low, high, span.rank + 1))
+        halves
+            .into_iter()
+            .filter(|(low, high)| low <= high)
+            .map(move |(low, high)| self.span(low, high, span.rank + 1))
     }
 
     /// The span of a `slot`, or of the nearest that there is.
     pub fn find(self, slot: i32) -> Span {
         let (slot, mut span) = (slot.min(self.last).max(self.first), self.root());
         while span.slot != slot {
-            let (low, high) = if slot < span.slot { (span.low, span.slot - 1) } else { (span.slot + 1, span.high) };
+            let (low, high) =
+                if slot < span.slot { (span.low, span.slot - 1) } else { (span.slot + 1, span.high) };
             span = self.span(low, high, span.rank + 1);
         }
         span
@@ -79,7 +83,12 @@ mod tests {
 
     #[test]
     fn every_slot_is_met_once_and_within_a_few_jumps() {
-        for range in [Range::of_string(-40, 300), Range::of_distances(1000, true), Range::of_distances(1, false), Range::of_distances(77, false)] {
+        for range in [
+            Range::of_string(-40, 300),
+            Range::of_distances(1000, true),
+            Range::of_distances(1, false),
+            Range::of_distances(77, false),
+        ] {
             let (mut open, mut slots) = (vec![range.root()], Vec::new());
             while let Some(span) = open.pop() {
                 assert!(span.rank <= 14 && range.find(span.slot).rank == span.rank);

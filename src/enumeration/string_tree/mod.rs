@@ -3,6 +3,8 @@
 //! From the top down, a node chooses a base, the slots of its strings ([`strings`]), how the outermost slots of
 //! its sea are filled ([`layout`]), and the particle–hole pairs of its sea ([`pairs`]). Each child is queued by a [`forecast`] from its solved parent, so few states
 //! are solved that turn out light.
+//!
+//! A scan takes these choices one slot at a time ([`walker`]). A sample halves their ranges ([`sampler`]).
 
 mod clues;
 mod delay;
@@ -12,6 +14,7 @@ mod halving;
 mod label;
 mod layout;
 mod pairs;
+mod prospects;
 mod regions;
 mod sampler;
 mod state;
@@ -120,7 +123,12 @@ impl StringTree {
     /// Calls `add` with the first state of each base that has one more string than `label`, and with the length of that
     /// string. Strings are added in the order of their types, so each base has one parent. A last call with no label
     /// stands for the bases that the labels cannot hold.
-    fn larger_bases(&self, label: &StringLabel, roots: usize, mut add: impl FnMut(Option<&mut StringLabel>, usize)) {
+    fn larger_bases(
+        &self,
+        label: &StringLabel,
+        roots: usize,
+        mut add: impl FnMut(Option<&mut StringLabel>, usize),
+    ) {
         let mut child = label.clone();
         child.strings.iter_mut().for_each(|string| string.hint = StringHint::UNKNOWN);
         let spare = if self.chosen.is_some() { 0 } else { roots - self.rules.bound_roots(label) };
@@ -207,7 +215,11 @@ impl StateTree for StringTree {
     }
 
     fn walker(&self) -> Box<dyn Walker + '_> {
-        if self.sampled { Box::new(sampler::SampleWalker::new(self)) } else { Box::new(walker::StringWalker::new(self)) }
+        if self.sampled {
+            Box::new(sampler::SampleWalker::new(self))
+        } else {
+            Box::new(walker::StringWalker::new(self))
+        }
     }
 
     fn method(&self) -> &'static str {

@@ -57,7 +57,8 @@ pub(super) fn steps<'a>(
     [Step::Particle, Step::Hole].into_iter().chain(births).filter(move |&step| match (step, last) {
         (Step::Birth(particle_side, hole_side), _) => {
             let (particles, holes) = reach(layout, &label.pairs, particle_side, hole_side);
-            let is_mirrored = layout.symmetric && last.is_none() && (particle_side, hole_side) == (Side::Right, Side::Left);
+            let is_mirrored =
+                layout.symmetric && last.is_none() && (particle_side, hole_side) == (Side::Right, Side::Left);
             !is_mirrored && particles > 0 && holes > 0 && label.pairs.len() < max_pairs
         }
         (_, None) => false,

@@ -28,7 +28,9 @@ impl Region<'_> {
     /// The forecast for all these states, over that for the node's own `label`.
     pub fn volume(&self, label: &StringLabel) -> f64 {
         match (self, PairFactors::new(label)) {
-            (Self::Pair(pair), Some(factors)) => (factors.sum(pair.bounds()) / factors.at(pair.place())).max(1.0),
+            (Self::Pair(pair), Some(factors)) => {
+                (factors.sum(pair.bounds()) / factors.at(pair.place())).max(1.0)
+            }
             (Self::Strings(strings), _) => strings.volume(),
             _ => 1.0,
         }
@@ -62,7 +64,8 @@ impl PairRegion {
 
     /// The first and the last distance of the particle, and the same of the hole.
     pub fn bounds(&self) -> [(i32, i32); 2] {
-        let bounds = |span: Span, extends| if extends { (span.low, span.high) } else { (span.slot, span.slot) };
+        let bounds =
+            |span: Span, extends| if extends { (span.low, span.high) } else { (span.slot, span.slot) };
         [0, 1].map(|axis| bounds(self.spans[axis], self.extends()[axis]))
     }
 
@@ -83,7 +86,7 @@ impl PairRegion {
     }
 }
 
-/// The region of the strings. They are placed one after another: type by type, and within a type from the right to the
+/// The region of the strings. They are placed one after another: [type by type](types), and within a type from the right to the
 /// left. The region extends along the last string that has left the middle of its range, and along all later ones.
 ///
 /// Of two mirror images it mostly holds only one, since no string of the first type is further left than the mirror image
@@ -108,9 +111,11 @@ impl StringRegion {
             let mut first = -last - parity;
             for index in (0..count).rev() {
                 let (place, leads) = (places.start + index as usize, region.placed.is_empty());
-                let range = Range::of_string(if leads { (count - 1 - parity) / 2 } else { first + index }, last);
+                let range =
+                    Range::of_string(if leads { (count - 1 - parity) / 2 } else { first + index }, last);
                 let is_kept = region.placed.len() < kept;
-                let span = if is_kept { range.find((numbers[place] - parity).div_euclid(2)) } else { range.root() };
+                let span =
+                    if is_kept { range.find((numbers[place] - parity).div_euclid(2)) } else { range.root() };
                 region.placed.push((place, range, span));
                 region.numbers[place] = 2 * span.slot + parity;
                 last = span.slot - 1;
@@ -138,13 +143,15 @@ impl StringRegion {
 
     /// The regions of the children.
     pub fn halves(&self, layout: &Layout, label: &StringLabel) -> impl Iterator<Item = Self> {
-        self.placed.iter().enumerate().skip(self.first_free()).flat_map(move |(order, &(place, range, span))| {
-            range.halves(span).map(move |half| {
-                let mut numbers = self.numbers.clone();
-                numbers[place] += 2 * (half.slot - span.slot);
-                Self::new(layout, label, &numbers, order + 1)
-            })
-        })
+        self.placed.iter().enumerate().skip(self.first_free()).flat_map(
+            move |(order, &(place, range, span))| {
+                range.halves(span).map(move |half| {
+                    let mut numbers = self.numbers.clone();
+                    numbers[place] += 2 * (half.slot - span.slot);
+                    Self::new(layout, label, &numbers, order + 1)
+                })
+            },
+        )
     }
 
     /// Whether these strings stand for their mirror image, and not that for them.
@@ -159,8 +166,11 @@ impl StringRegion {
 /// first, since the weight changes most from one of their slots to the next.
 fn types(layout: &Layout, label: &StringLabel) -> ArrayVec<(std::ops::Range<usize>, i32), MAX_STRINGS> {
     let before = |kind: u8| label.strings.partition_point(|string| string.kind < kind);
-    let mut types: ArrayVec<_, MAX_STRINGS> =
-        layout.ranges.iter().map(|range| (before(range.kind)..before(range.kind + 1), range.twice_last)).collect();
+    let mut types: ArrayVec<_, MAX_STRINGS> = layout
+        .ranges
+        .iter()
+        .map(|range| (before(range.kind)..before(range.kind + 1), range.twice_last))
+        .collect();
     types.sort_by_key(|&(_, twice_last)| twice_last);
     types
 }

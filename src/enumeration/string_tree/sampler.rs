@@ -1,14 +1,13 @@
 //! A visit to one node of a sample: solve it, and queue the [regions](super::regions) below it.
-//!
-//! The forecast for a region is the weight of the parent, carried over and summed by the formula of a Luttinger liquid.
-//! The priority of a node says only how near it is to the root. A sample spends a part of its draws by that alone, which
-//! finds the heavy regions below light ones.
 
 use super::clues::{Descent, Facts, clues};
+use super::forecast::{PairFactors, birth_ratio, with_further_pairs};
 use super::label::{LabelledString, StringLabel};
 use super::layout::Layout;
-use super::forecast::{PairFactors, birth_ratio, with_further_pairs};
 use super::pairs::{Mirror, Step, mirror, steps};
+use super::prospects::{
+    BASE_SHARE, BASE_WEIGHT, BIRTH_SHARE, PAIR_SHARE, STRING_SHARES, gain_by_pairs, handed_on, least_birth,
+};
 use super::regions::{PairRegion, Region, StringRegion};
 use super::state::{Found, StateSolver};
 use super::{StringTree, UNTRIED, delay};
@@ -20,17 +19,15 @@ use crate::form_factor::Means;
 
 /// The filling of a label whose strings are not placed yet. No state has it.
 pub(super) const UNPLACED: u8 = u8::MAX;
-/// The share of its forecast that a state hands on if it has no weight, as by a selection rule, or was not solved.
-const KEPT_WITHOUT_WEIGHT: f64 = 0.5;
-
-fn knob(name: &str, default: f64) -> f64 { std::env::var(name).ok().map_or(default, |text| text.parse().unwrap()) }
-pub(super) static K: std::sync::LazyLock<[f64; 14]> = std::sync::LazyLock::new(|| [knob("HALF", 0.35), knob("BIRTH", 0.3), knob("BASE", 0.5), knob("MULTI", 1.0), knob("KEPT", 1e-2), knob("GAIN", 100.0), knob("BM", 0.3), knob("SHALF", 1.0), knob("SKEPT", 0.3), knob("BARREN", 0.05), knob("GAIN1", 5.0), knob("BF", 5.0), knob("BF2", 0.01), knob("KEPT1", 0.3)]);
+/// The evaluations of the Bethe equations that an ordinary state takes.
+const STEPS_PER_STATE: f64 = 3.0;
+/// What a visit costs that solves nothing, over one that does.
+const COST_OF_PASSING: f64 = 0.05;
 
 pub(super) struct SampleWalker<'a> {
     tree: &'a StringTree,
     solver: StateSolver<'a>,
     bytes: Vec<u8>,
-    times: std::collections::HashMap<String, (u64, f64)>, //DBG
 }
 
 /// A node that is being visited.
@@ -58,7 +55,7 @@ impl Walker for SampleWalker<'_> {
         if node == UNTRIED {
             return Outcome::LeftOut { cause: SolveError::Untried, estimate: priority.weight() };
         }
-        children.spent = K[9];
+        children.spent = COST_OF_PASSING;
         let (means, bytes) = delay::split(node);
         let Some(mut label) = StringLabel::decode(bytes) else { return Outcome::Passed };
         let priority = priority.weight() * delay::cost(means, self.solver.roots(&label));
@@ -75,7 +72,9 @@ impl Walker for SampleWalker<'_> {
         };
         let mut node = Node { label, layout: &layout, region, priority, surprise: 1.0, k: 0 };
         let mut outcome = Outcome::Passed;
-        if layout.fillings > 0 && strings.as_ref().is_none_or(|strings| strings.is_canonical(&layout, &node.label)) {
+        if layout.fillings > 0
+            && strings.as_ref().is_none_or(|strings| strings.is_canonical(&layout, &node.label))
+        {
             let Some(found) = self.solve(&mut node, means, children) else { return outcome };
             if means.careful {
                 return found;
@@ -83,8 +82,13 @@ impl Walker for SampleWalker<'_> {
             outcome = found;
             self.add_births(&node, children);
             for filling in (1..layout.fillings).filter(|_| is_packed) {
-                let (label, priority) = (&StringLabel { filling, ..node.label.clone() }, node.priority * K[0]);
-                self.push(&node, &Child { label, descent: Descent::Filling, region: Region::One, priority, k: node.k }, children);
+                let (label, priority) =
+                    (&StringLabel { filling, ..node.label.clone() }, node.priority * PAIR_SHARE);
+                self.push(
+                    &node,
+                    &Child { label, descent: Descent::Filling, region: Region::One, priority, k: node.k },
+                    children,
+                );
             }
         }
         match region {
@@ -98,9 +102,7 @@ impl Walker for SampleWalker<'_> {
 
 impl<'a> SampleWalker<'a> {
     pub fn new(tree: &'a StringTree) -> Self {
-        Self { tree, solver: StateSolver::new(tree), bytes: Vec::new(),
-            times: Default::default(), //DBG
-        }
+        Self { tree, solver: StateSolver::new(tree), bytes: Vec::new() }
     }
 
     /// Puts the strings of a new base in the middle of their ranges, if they fit.
@@ -117,18 +119,18 @@ impl<'a> SampleWalker<'a> {
 
     /// Solves the state of `node`. It returns `None` if the node has been queued again, with its whole region.
     fn solve(&mut self, node: &mut Node<'_>, means: Means, children: &mut Children) -> Option<Outcome> {
-        let (expected, steps) = (node.label.forecast.weight, self.solver.release_steps());
+        let (expected, steps) = (node.label.forecast.weight, self.solver.evaluator.steps());
         let found;
-        let t0 = std::time::Instant::now(); //DBG
         (found, node.k) = self.solver.solve(&mut node.label, node.layout, means);
-        if *TIMES { let e = self.times.entry(format!("{:?} {:?} {} {}", node.label.strings.iter().map(|s| self.tree.rules.kind(s).to_string()).collect::<Vec<_>>(), means.effort, means.careful, matches!(found, Found::Retry(_) | Found::Failed(_)))).or_default(); e.0 += 1; e.1 += t0.elapsed().as_secs_f64(); } //DBG
-        children.spent += f64::from(!matches!(found, Found::Skipped)) + (self.solver.release_steps() - steps) as f64 / 2.0;
+        children.spent += (self.solver.evaluator.steps() - steps) as f64 / STEPS_PER_STATE;
         if means.careful {
             children.spent += delay::cost(means, self.solver.roots(&node.label));
         }
         let outcome = match found {
             // A node that waits hides its whole region, so the first path of a release is tried at once.
-            Found::Retry(next) if next.effort == Effort::FirstPath => return self.solve(node, next, children),
+            Found::Retry(next) if next.effort == Effort::FirstPath => {
+                return self.solve(node, next, children);
+            }
             Found::Retry(next) => {
                 self.push_again(node, next, children);
                 return None;
@@ -142,7 +144,8 @@ impl<'a> SampleWalker<'a> {
         };
         let weight = &mut node.label.forecast.weight;
         node.surprise = *weight / expected;
-        *weight = if *weight > 0.0 { weight.max(K[[8, 13, 4][node.label.pairs.len().min(2)]] * expected) } else { KEPT_WITHOUT_WEIGHT * expected };
+        *weight = handed_on(*weight, expected, node.label.pairs.len());
+        // The neighbours of a costly state are costly too.
         node.priority /= children.spent.max(1.0).sqrt();
         Some(outcome)
     }
@@ -152,15 +155,19 @@ impl<'a> SampleWalker<'a> {
         let (label, layout, mut child) = (&node.label, node.layout, node.label.clone());
         for step in steps(layout, label, self.tree.max_holes) {
             let Step::Birth(particle_side, hole_side) = step else { continue };
-            child.forecast.weight = label.forecast.weight * birth_ratio(layout, label, [particle_side, hole_side], true);
+            child.forecast.weight =
+                label.forecast.weight * birth_ratio(layout, label, [particle_side, hole_side], true);
             if label.pairs.is_full() {
                 return children.push(UNTRIED, child.forecast.weight, child.forecast.weight);
             }
             step.apply(&mut child);
-            if let Some(region) = PairRegion::new(layout, &child).filter(|_| mirror(layout, &child) != Mirror::Other) {
-                let least = label.forecast.weight * if label.pairs.is_empty() { K[11] } else { K[12] };
-                child.forecast.weight = child.forecast.weight.max(least / Region::Pair(region).volume(&child));
-                self.push_pair(node, &child, Descent::Birth, region, K[1], children);
+            if let Some(region) =
+                PairRegion::new(layout, &child).filter(|_| mirror(layout, &child) != Mirror::Other)
+            {
+                let least = label.forecast.weight * least_birth(label);
+                child.forecast.weight =
+                    child.forecast.weight.max(least / Region::Pair(region).volume(&child));
+                self.push_pair(node, &child, Descent::Birth, region, BIRTH_SHARE, children);
             }
             step.undo(&mut child);
         }
@@ -168,20 +175,29 @@ impl<'a> SampleWalker<'a> {
 
     fn halve_pair(&mut self, node: &Node<'_>, region: PairRegion, children: &mut Children) {
         let Some(factors) = PairFactors::new(&node.label) else { return };
-        let (mut child, per_factor) = (node.label.clone(), node.label.forecast.weight / factors.at(region.place()));
+        let (mut child, per_factor) =
+            (node.label.clone(), node.label.forecast.weight / factors.at(region.place()));
         for half in region.halves() {
             // Mirror images take over from some distance on, so the nearest corner tells whether any state is ours.
             move_last_pair(&mut child, half.bounds().map(|(nearest, _)| nearest));
             if mirror(node.layout, &child) != Mirror::Other {
                 move_last_pair(&mut child, half.place());
                 child.forecast.weight = per_factor * factors.at(half.place());
-                self.push_pair(node, &child, Descent::PairMove, half, K[0], children);
+                self.push_pair(node, &child, Descent::PairMove, half, PAIR_SHARE, children);
             }
         }
     }
 
     /// Queues a child that differs from `node` in its last pair, with this `share` of its priority.
-    fn push_pair(&mut self, node: &Node<'_>, label: &StringLabel, descent: Descent, region: PairRegion, share: f64, children: &mut Children) {
+    fn push_pair(
+        &mut self,
+        node: &Node<'_>,
+        label: &StringLabel,
+        descent: Descent,
+        region: PairRegion,
+        share: f64,
+        children: &mut Children,
+    ) {
         let twice_momentum = |label: &StringLabel| -> i32 {
             label.pairs.iter().map(|pair| node.layout.particle(pair) - node.layout.hole(pair)).sum()
         };
@@ -192,15 +208,24 @@ impl<'a> SampleWalker<'a> {
 
     fn halve_strings(&mut self, node: &Node<'_>, region: &StringRegion, children: &mut Children) {
         let halves: Vec<StringRegion> = region.halves(node.layout, &node.label).collect();
-        let priority = node.priority * K[7] / (halves.len() as f64).max(2.0);
+        let priority = node.priority * STRING_SHARES / (halves.len() as f64).max(2.0);
         for half in &halves {
             let mut label = node.label.clone();
             move_strings(&mut label, node.layout, half);
             let region = Region::Strings(half);
-            self.push(node, &Child { label: &label, descent: Descent::StringMove, region, priority, k: node.k }, children);
+            self.push(
+                node,
+                &Child { label: &label, descent: Descent::StringMove, region, priority, k: node.k },
+                children,
+            );
         }
         if region.is_whole() {
-            self.add_bases(&node.label, node.priority, node.label.forecast.weight * region.volume(), children);
+            self.add_bases(
+                &node.label,
+                node.priority,
+                node.label.forecast.weight * region.volume(),
+                children,
+            );
         }
     }
 
@@ -209,8 +234,8 @@ impl<'a> SampleWalker<'a> {
         let mut home = label.clone();
         home.strings.iter_mut().for_each(|string| string.shift = 0);
         self.tree.larger_bases(&home, self.solver.roots(label), |child, length| {
-            let rarity = (1 + length) as i32 + (K[3] * label.strings.len() as f64) as i32;
-            let (priority, weight) = (priority * K[2].powi(rarity), weight * K[6].powi(rarity));
+            let rarity = (1 + length + label.strings.len()) as i32;
+            let (priority, weight) = (priority * BASE_SHARE.powi(rarity), weight * BASE_WEIGHT.powi(rarity));
             let Some(child) = child else { return children.push(UNTRIED, weight, weight) };
             (child.filling, child.forecast.weight) = (UNPLACED, weight);
             child.encode(&mut self.bytes);
@@ -228,7 +253,8 @@ impl<'a> SampleWalker<'a> {
     fn push_again(&mut self, node: &Node<'_>, means: Means, children: &mut Children) {
         node.label.encode(&mut self.bytes);
         delay::mark(means, &mut self.bytes);
-        let (descent, region) = if means.careful { (Descent::Careful, Region::One) } else { (Descent::Retry, node.region) };
+        let (descent, region) =
+            if means.careful { (Descent::Careful, Region::One) } else { (Descent::Retry, node.region) };
         let child = Child { label: &node.label, descent, region, priority: node.priority, k: node.k };
         self.queue(node, &child, delay::cost(means, self.solver.roots(&node.label)), children);
     }
@@ -237,11 +263,16 @@ impl<'a> SampleWalker<'a> {
     fn queue(&self, parent: &Node<'_>, child: &Child<'_>, cost: f64, children: &mut Children) {
         let (label, sites, k) = (child.label, self.tree.rules.sites, child.k);
         let (volume, further) = (child.region.volume(label), with_further_pairs(parent.layout, label));
+        let gain = if matches!(child.descent, Descent::Careful) { 1.0 } else { gain_by_pairs(label) };
         // The states of a region have many momenta, so it gets the factor of a typical one. The variance of a sample is
         // least, for its cost, if it draws in proportion to weight over root cost.
         let weight = label.forecast.weight * self.solver.factor(label, sites / 4);
-        children.push(&self.bytes, child.priority / cost, weight * volume * match (label.pairs.len(), child.descent) { (_, Descent::Careful) => 1.0, (0, _) => K[5], (1, _) if !label.strings.is_empty() => K[10], _ => 1.0 } / cost.sqrt());
-        let from_wanted = self.tree.distances.as_ref().map_or(k.min(sites - k), |steps| steps[k][0].min(steps[k][1]) as usize);
+        children.push(&self.bytes, child.priority / cost, weight * volume * gain / cost.sqrt());
+        let from_wanted = self
+            .tree
+            .distances
+            .as_ref()
+            .map_or(k.min(sites - k), |steps| steps[k][0].min(steps[k][1]) as usize);
         let facts = Facts {
             descent: child.descent,
             layout: Some(parent.layout),
@@ -270,8 +301,3 @@ fn move_strings(label: &mut StringLabel, layout: &Layout, region: &StringRegion)
         *string = LabelledString { shift: string.shift + jump, hint, ..*string };
     }
 }
-
-//DBG{
-static TIMES: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| knob("TIMES", 0.0) > 0.0);
-impl Drop for SampleWalker<'_> { fn drop(&mut self) { if knob("TIMES", 0.0) > 0.0 { let mut v: Vec<_> = self.times.iter().collect(); v.sort_by(|a, b| b.1.1.total_cmp(&a.1.1)); eprintln!("total {:.2}", v.iter().map(|v| v.1.1).sum::<f64>()); for (k, (n, t)) in v.into_iter().take(10) { eprintln!("  {k}: {n} {t:.2}s {:.0}us", 1e6 * t / *n as f64); } } } }
-//DBG}

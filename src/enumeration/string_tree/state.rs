@@ -38,7 +38,7 @@ pub(super) enum Found {
 /// Solves the labels of one tree, on one thread.
 pub(super) struct StateSolver<'a> {
     tree: &'a StringTree,
-    evaluator: Evaluator,
+    pub evaluator: Evaluator,
     /// The factor of the momentum in each sector, raised near its zero.
     factors: Vec<Vec<f64>>,
     pub numbers: QuantumNumbers,
@@ -83,11 +83,6 @@ impl<'a> StateSolver<'a> {
     /// What turns a forecast for the sector of `label` into a weight at the momentum index `k`.
     pub fn factor(&self, label: &StringLabel, k: usize) -> f64 {
         self.factors[usize::from(label.sector)][k]
-    }
-
-    /// The evaluations of the equations in all releases so far.
-    pub fn release_steps(&self) -> usize {
-        self.evaluator.release_steps()
     }
 
     /// Tries the state of `label`, and returns its momentum index too.

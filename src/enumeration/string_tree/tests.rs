@@ -5,6 +5,7 @@ use std::collections::{BinaryHeap, HashSet};
 use rayon::iter::{IntoParallelIterator, ParallelIterator};
 
 use super::layout::Layouts;
+use super::state::StateSolver;
 use super::walker::StringWalker;
 use super::*;
 use crate::bethe::twisted::roots::Roots;
@@ -18,7 +19,7 @@ fn walk(
     ground: &GroundState,
     channel: Channel,
     count: usize,
-    mut inspect: impl FnMut(&StringWalker<'_>, Outcome),
+    mut inspect: impl FnMut(&StateSolver<'_>, Outcome),
 ) {
     let tree = StringTree::new(ground, channel, &Selection::default()).unwrap();
     let (mut walker, mut children, mut queue) =
@@ -29,7 +30,7 @@ fn walk(
         children.clear();
         let Some((priority, node)) = queue.pop() else { return };
         let outcome = walker.visit(&node, priority.0, &mut children);
-        inspect(&walker, outcome);
+        inspect(&walker.solver, outcome);
     }
 }
 
@@ -90,8 +91,8 @@ fn every_eigenstate_or_its_mirror_image_is_one_node() {
     let chains = [(14, 5, 0.75), (14, 4, 0.2), (14, 6, -0.4), (12, 5, -0.85), (14, 6, 1.0), (12, 5, -0.73)];
     for (sites, roots, delta) in chains {
         let (ground, mut seen) = (ground(sites, delta, roots + 1), HashSet::new());
-        walk(&ground, Channel::Mp, usize::MAX, |walker, outcome| {
-            let numbers = &walker.numbers;
+        walk(&ground, Channel::Mp, usize::MAX, |solver, outcome| {
+            let numbers = &solver.numbers;
             if let Outcome::Solved(State { mirrored, .. }) = outcome {
                 assert_eq!(mirrored, !numbers.is_symmetric(), "{numbers}");
                 assert!(numbers.is_eigenstate(ground.chain()).unwrap(), "{numbers}");
@@ -110,7 +111,7 @@ fn every_eigenstate_or_its_mirror_image_is_one_node() {
 fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride: usize) -> f64 {
     let (polished_ground, mut visits, mut compared, mut worst) = (polished(ground.state()), 0, 0, 0.0f64);
     let mut culprit = String::new();
-    walk(ground, channel, count, |walker, outcome| {
+    walk(ground, channel, count, |solver, outcome| {
         visits += 1;
         if visits % stride != 0 {
             return;
@@ -120,9 +121,9 @@ fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride
             return;
         }
         let state =
-            Eigenstate::from_parts(ground.chain(), &walker.numbers, walker.evaluator.own.solution.clone());
+            Eigenstate::from_parts(ground.chain(), &solver.numbers, solver.evaluator.own.solution.clone());
         let difference_from = |reference: Result<f64>| {
-            let reference = reference.unwrap_or_else(|error| panic!("{}: {error}", walker.numbers));
+            let reference = reference.unwrap_or_else(|error| panic!("{}: {error}", solver.numbers));
             (weight - reference).abs() / weight.max(1e-6)
         };
         // The paper's formulas take a string as ideal or as rounded roots, and in this range both lose digits.
@@ -134,10 +135,10 @@ fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride
             .map(difference_from)
             .filter(|&difference| difference < 1e-9)
             .unwrap_or_else(|| difference_from(polished_weight(&polished_ground, channel, &state)));
-        assert!(difference.is_finite(), "{}", walker.numbers);
+        assert!(difference.is_finite(), "{}", solver.numbers);
         if difference > worst {
             let deviation = state.strings().map(|string| string.deviation()).fold(0.0, f64::max);
-            let base = walker.numbers.base(ground.chain()).unwrap();
+            let base = solver.numbers.base(ground.chain()).unwrap();
             (worst, culprit) = (difference, format!("{base}, δ = {deviation:.1e}, w = {weight:.1e}"));
         }
         compared += 1;
@@ -205,8 +206,8 @@ fn fast_weights_equal_the_reference_at_1000_sites() {
 #[test]
 fn a_typical_state_takes_at_most_three_newton_steps() {
     let mut steps = Vec::new();
-    walk(&ground(200, 0.75, 50), Channel::Zz, 10_000, |walker, _| {
-        steps.push(walker.evaluator.own.solver.steps())
+    walk(&ground(200, 0.75, 50), Channel::Zz, 10_000, |solver, _| {
+        steps.push(solver.evaluator.own.solver.steps())
     });
     assert!(steps.windows(2).filter(|total| total[1] - total[0] <= 3).count() > 9_000);
 }

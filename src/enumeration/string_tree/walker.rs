@@ -2,7 +2,9 @@
 
 use arrayvec::ArrayVec;
 
-use super::forecast::{Outlook, birth_ratio, first_birth, forecast_margin, mass, mass_margin, outlook, step_ratios};
+use super::forecast::{
+    Outlook, birth_ratio, first_birth, forecast_margin, mass, mass_margin, outlook, step_ratios,
+};
 use super::label::{LabelledString, Side, StringLabel};
 use super::layout::Layout;
 use super::pairs::{Mirror, Step, mirror, steps};
@@ -70,7 +72,8 @@ impl Walker for StringWalker<'_> {
 
 /// The weight from which the children of a state are forecast. `expected` was its own forecast.
 fn handed_on(label: &StringLabel, found: &Found, expected: f64) -> f64 {
-    let (weight, steps) = (label.forecast.weight, label.pairs.last().map_or(0, |pair| pair.particle + pair.hole));
+    let (weight, steps) =
+        (label.forecast.weight, label.pairs.last().map_or(0, |pair| pair.particle + pair.hole));
     let kept = match (found, steps) {
         (Found::Skipped | Found::Retry(_), _) => 1.0,
         // The hardest states are at the start of a run, and can hide a heavy one for many steps.

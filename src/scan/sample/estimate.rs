@@ -54,6 +54,7 @@ fn add_up(
         for (index, (draw, own_chance)) in part.chances(level).enumerate() {
             let parent = draw.parent(index);
             let parent_chance = parent.map_or(1.0, |parent| chance(part.draws[parent].score, level));
+            // The lowest bits of the mark choose the replica, and the others whether a group opens.
             let replica = (draw.mark % REPLICAS as u32) as u8;
             let opens = f64::from(draw.mark) / 2f64.powi(32) >= own_chance / parent_chance;
             let group = parent.and_then(|parent| groups[parent]).or(opens.then_some(replica));
@@ -69,7 +70,11 @@ fn add_up(
 
 fn visit(draw: &Draw, replica: Option<u8>) -> Visit {
     let replicas = replica.map_or(0, |replica| 1 << replica);
-    Visit { outcome: draw.outcome, tags: Tags { companion: draw.companion, common: false, replicas }, children: 0 }
+    Visit {
+        outcome: draw.outcome,
+        tags: Tags { companion: draw.companion, common: false, replicas },
+        children: 0,
+    }
 }
 
 /// The level at which one process ends a pass that may solve this many `states`, from the `parts` that shards made of

@@ -9,7 +9,10 @@ use crate::Result;
 use crate::enumeration::tree::{Outcome, Priority};
 use crate::storage::{Reader, Writer};
 
-pub(crate) fn write_draws<'a>(file: &mut Writer<'_>, passes: impl IntoIterator<Item = &'a Pass>) -> io::Result<()> {
+pub(crate) fn write_draws<'a>(
+    file: &mut Writer<'_>,
+    passes: impl IntoIterator<Item = &'a Pass>,
+) -> io::Result<()> {
     passes.into_iter().try_for_each(|pass| file.list(Some(&pass.draws)))
 }
 

@@ -5,11 +5,17 @@
 //! score is √(V/C), as in the roulette of Rath et al., ACM Trans. Graph. 41, 81 (2022). Each visit gives one value of
 //! V and of C, and the [model](super::model) averages them over similar nodes.
 
-use super::knob;
 use super::model::{Candidate, Lesson};
 use super::pass::{Draw, Pass};
 use crate::enumeration::tree::{Outcome, Priority};
 use crate::scan::goal::SumRule;
+
+/// The cost of a subtree counts with this power. It grows less than in proportion to the score of its root, since a
+/// higher score draws no more of the descendants whose own scores are lower.
+const COST_POWER: f64 = 0.7;
+
+/// How much the first moments matter beside the weight.
+const MOMENT_SHARE: f64 = 0.5;
 
 /// What a node and its drawn descendants add, given that the node is drawn.
 #[derive(Clone, Copy, Default)]
@@ -19,21 +25,21 @@ struct Subtree {
     cost: f64,
 }
 
-/// The lessons of a pass whose visits were these `candidates`.
+/// The lessons of a pass whose visits were these `candidates`, at these costs.
+///
+/// They include the level that the pass did not complete. A node whose subtree was too large to finish has most to teach.
 pub(super) fn lessons(pass: &Pass, candidates: &[(Candidate, f32)], sum_rule: &SumRule) -> Vec<Lesson> {
     let (level, importance) = (pass.level() + 1, Importance::new(sum_rule));
     let draws: Vec<(&Draw, f64)> = pass.chances(level).collect();
     let threshold = Priority(level.max(0) as u16).weight();
     let mut subtrees = vec![Subtree::default(); draws.len()];
     let mut lessons = Vec::new();
-    let (coherence, top) = (knob("LAMBDA", 1.0), knob("TOP", 1.0));
-    let cw = knob("CW", 0.5);
     for (index, (&(draw, chance), &(candidate, cost))) in draws.iter().zip(candidates).enumerate().rev() {
-        let (value, below) = (importance.of(draw), subtrees[index]);
+        let (value, below, cost) = (importance.of(draw), subtrees[index], f64::from(cost));
         let own = Subtree {
             sum: below.sum + value,
             squares: below.squares + value * value,
-            cost: below.cost + f64::from(cost),
+            cost: below.cost + cost,
         };
         if let Some(parent) = draw.parent(index) {
             let (above, factor) = (&mut subtrees[parent], draws[parent].1 / chance);
@@ -41,13 +47,15 @@ pub(super) fn lessons(pass: &Pass, candidates: &[(Candidate, f32)], sum_rule: &S
             above.squares += factor * factor * own.squares;
             above.cost += own.cost;
         }
+        // A draw stands for 1/score nodes. One far above the threshold says little about the nodes that still wait.
         let score = draw.score.weight();
-        let share = (threshold / score).min(1.0).powf(top) / score;
-        let variance = own.squares + coherence * own.sum * own.sum;
+        let share = (threshold / score).min(1.0) / score;
+        // The lines of a subtree add up in the total, and mostly fall on different parts of a map.
+        let variance = own.sum * own.sum + own.squares;
         lessons.push(Lesson {
             candidate,
             variance: share * variance,
-            cost: share * (f64::from(cost) + (own.cost / f64::from(cost)).powf(cw) * f64::from(cost) - f64::from(cost)),
+            cost: share * cost * (own.cost / cost).powf(COST_POWER),
         });
     }
     lessons
@@ -56,7 +64,7 @@ pub(super) fn lessons(pass: &Pass, candidates: &[(Candidate, f32)], sum_rule: &S
 /// How much a line matters: its weight, and its share of the first moment at its momentum.
 struct Importance<'a> {
     sum_rule: &'a SumRule,
-    /// For each k, the inverse of an energy that makes the shares of the first moments add up to the total weight.
+    /// For each k, the inverse of an energy that puts the first moment there on the scale of a weight.
     per_energy: Vec<f64>,
 }
 
@@ -66,8 +74,8 @@ impl<'a> Importance<'a> {
         let largest = (0..sites).map(|k| setup.first_moment(k)).fold(f64::MIN_POSITIVE, f64::max);
         // A first moment vanishes at most as q², and no line is at q = 0 if it does.
         let least = largest / (sites * sites) as f64;
-        let mu = knob("MU", 1.0);
-        let per_energy = (0..sites).map(|k| mu * setup.sum_rule() / setup.first_moment(k).max(least)).collect();
+        let per_energy =
+            (0..sites).map(|k| MOMENT_SHARE * setup.sum_rule() / setup.first_moment(k).max(least)).collect();
         Self { sum_rule, per_energy }
     }
 

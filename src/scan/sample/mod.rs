@@ -8,6 +8,7 @@
 //! from a [model] that has [learnt](lessons) what the subtrees of similar nodes held and cost. The result is the
 //! [estimate] of one pass, on top of the exact lines of those before it.
 
+mod boosting;
 mod chance;
 mod estimate;
 #[cfg(feature = "files")]
@@ -26,7 +27,3 @@ pub(super) use model::{Candidate, Model};
 pub(super) use noise::NoiseGoal;
 pub(super) use pass::Pass;
 pub(super) use walk::Walk;
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().map_or(default, |text| text.parse().unwrap())
-}

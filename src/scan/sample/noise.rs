@@ -5,8 +5,8 @@ use crate::correlation::{MapAccumulator, MapOptions};
 use crate::scan::goal::SumRule;
 use crate::{Error, Result};
 
-/// With fewer states in a pass, so many parts of the map have had no draw that their noise is overlooked.
-const FEWEST_STATES: u64 = 2000;
+/// With fewer states drawn at random, so many parts of the map have had no draw that their noise is overlooked.
+const FEWEST_STATES: u64 = 1000;
 
 /// The states of a pass grow as this power of the inverse noise. It would be 2 if none were summed exactly, and it is
 /// taken on the low side, so that a run nears its goal from above.
@@ -40,7 +40,7 @@ impl NoiseGoal {
         }
         let mut map = MapAccumulator::new(&sum_rule.setup, &self.options)?;
         let tally = walk.tally(sum_rule, false, &mut Some(&mut map))?;
-        if tally.sampled_states < FEWEST_STATES / 2 {
+        if tally.sampled_states < FEWEST_STATES {
             return Ok(None);
         }
         Ok(map.finish_in(sum_rule.momenta(), tally.sums.replicas())?.noise())

@@ -2,6 +2,7 @@
 
 use super::chance::chance;
 use crate::enumeration::tree::{Outcome, Priority};
+use crate::scan::goal::SumRule;
 
 /// One visit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,6 +24,16 @@ impl Draw {
     /// The place of its parent in the pass, if its own place is `index`.
     pub fn parent(&self, index: usize) -> Option<usize> {
         index.checked_sub(self.since_parent as usize).filter(|_| self.since_parent > 0)
+    }
+
+    /// What its lines add to the `sum_rule`.
+    pub fn term(&self, sum_rule: &SumRule) -> f64 {
+        match self.outcome {
+            Outcome::Solved(state) if sum_rule.covers(state.k as usize) => {
+                sum_rule.term(state.omega, state.weight * if state.mirrored { 2.0 } else { 1.0 })
+            }
+            _ => 0.0,
+        }
     }
 
     pub fn is_solved(&self) -> bool {

@@ -44,7 +44,6 @@ impl Run<'_, '_> {
             }
             self.report(&walk);
         };
-        walk.debug(); //DBG
         self.drop_outdated_sample(&walk, finished);
         self.save_sample(&walk, true)?;
         match self.outdated.take() {
@@ -75,7 +74,7 @@ impl Run<'_, '_> {
     fn start_pass(&self, walk: &mut Walk, wanted: u64) {
         let end = schedule::next_end(walk.solved);
         if schedule::is_followed(end + 1, wanted) {
-            walk.work_limit = 3.0 * walk.work + 1000.0;
+            walk.work_limit = schedule::next_work_end(walk.work);
             return walk.set_limit(end);
         }
         walk.work_limit = f64::INFINITY;
@@ -94,7 +93,8 @@ impl Run<'_, '_> {
                 if self.noise.is_some_and(|noise| noise <= goal.accuracy) {
                     return Ok(Some(StopReason::Accuracy));
                 }
-                (wanted, reason) = (wanted.min(noise::states_for(walk, self.noise, goal)), StopReason::MaxStates);
+                (wanted, reason) =
+                    (wanted.min(noise::states_for(walk, self.noise, goal)), StopReason::MaxStates);
             }
             if walk.solved > wanted {
                 return Ok(Some(reason));
@@ -112,7 +112,11 @@ impl Run<'_, '_> {
 
     fn drop_outdated_sample(&mut self, walk: &Walk, finished: bool) {
         let identity = &self.problem.identity;
-        if self.outdated.take_if(|old| outdated::sample_has_passed(walk.solved, finished, old, identity)).is_some() {
+        if self
+            .outdated
+            .take_if(|old| outdated::sample_has_passed(walk.solved, finished, old, identity))
+            .is_some()
+        {
             self.monitor.outdated_checkpoint = Some(OutdatedCheckpoint::Passed);
         }
     }
@@ -134,7 +138,8 @@ impl Run<'_, '_> {
     fn end_sample(self, walk: Walk, reason: StopReason, sink: &mut Sink<'_>) -> Result<Finished> {
         let (problem, sum_rule) = (self.problem, self.engine.sum_rule);
         let base_names = walk.base_names(problem);
-        let snapshot = |search| Snapshot { identity: problem.identity.clone(), search, base_names, seconds: 0.0 };
+        let snapshot =
+            |search| Snapshot { identity: problem.identity.clone(), search, base_names, seconds: 0.0 };
         let noise = match (&problem.noise_goal, reason) {
             (Some(_), StopReason::Accuracy | StopReason::MaxStates) => self.noise,
             (Some(goal), _) => goal.noise_of(&walk, sum_rule)?,

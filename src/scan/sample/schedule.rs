@@ -1,9 +1,10 @@
 //! How a sample divides its states among passes, and among shards.
 
-use super::knob;
-
 /// The most states of one process. They would take 100 GB, and a pass numbers its visits with 32 bits.
 pub(super) const MOST_STATES: u64 = 1 << 30;
+
+/// The most states in all passes but the last. Every shard repeats them.
+const MOST_BEFORE_LAST: u64 = 300_000;
 
 /// The states of the first pass.
 const FIRST_PASS: u64 = 64;
@@ -11,17 +12,22 @@ const FIRST_PASS: u64 = 64;
 /// Whether a pass that ends when `solved` states are solved in all is followed by another, in a run of `wanted` states.
 /// The last pass gives the estimate, so it gets at least two thirds.
 pub(super) fn is_followed(solved: u64, wanted: u64) -> bool {
-    can_be_followed(solved) && wanted as f64 / knob("LAST", 3.0) >= solved as f64
+    can_be_followed(solved) && solved <= wanted / 3
 }
 
-/// Whether any budget is large enough for that. Every shard repeats all passes but the last, so they must stay short.
+/// Whether any budget is large enough for that.
 pub(super) fn can_be_followed(solved: u64) -> bool {
-    solved <= 300_000
+    solved <= MOST_BEFORE_LAST
 }
 
 /// The number of states in all at which a pass ends that starts at `solved`, unless it is the last.
 pub(super) fn next_end(solved: u64) -> u64 {
     (2 * solved).max(FIRST_PASS)
+}
+
+/// The same for the `work`, in ordinary visits. A pass that has run into costly states ends early, and learns to avoid them.
+pub(super) fn next_work_end(work: f64) -> f64 {
+    3.0 * work + 16.0 * FIRST_PASS as f64
 }
 
 /// The number of states in all by which a run that has `solved` these must look at its noise again.

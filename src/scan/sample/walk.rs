@@ -7,17 +7,22 @@ use super::lessons::lessons;
 use super::model::{Candidate, Lesson, Model};
 use super::pass::{Draw, Pass};
 use super::waiting::{Ticket, Waiting};
-use super::{estimate, knob, schedule};
+use super::{estimate, schedule};
 use crate::Result;
 use crate::enumeration::tree::{Outcome, Priority};
-use crate::scan::problem::Problem;
-use crate::scan::tally::{Sink, Tally};
 use crate::scan::frontier::Entry;
 use crate::scan::goal::SumRule;
+use crate::scan::problem::Problem;
 use crate::scan::roulette::{hash, mix};
 use crate::scan::search::Engine;
 use crate::scan::shard::Part;
+use crate::scan::tally::{Sink, Tally};
 use crate::scan::visit::{Guide, VisitedBlock};
+
+/// About this many waiting nodes are drawn in a pass, for each state that was solved before it.
+const FIRST_DRAWS: f64 = 0.1;
+/// The draws that a pass makes by priority for each that it makes by score, if the pass before it missed no weight.
+const LEAST_EXPLORING: f64 = 0.2;
 
 /// Everything that a checkpoint must hold for a sample to go on.
 #[derive(Clone, Debug)]
@@ -69,7 +74,9 @@ impl Walk {
         };
         if !engine.sum_rule.has_no_weight() {
             let roots = engine.forest.roots(&Guide::Sample(Model::default()));
-            roots.candidates().for_each(|(entry, candidate, score)| walk.queue(entry, candidate, score, None));
+            roots
+                .candidates()
+                .for_each(|(entry, candidate, score)| walk.queue(entry, candidate, score, None));
         }
         walk
     }
@@ -123,19 +130,22 @@ impl Walk {
             for ((visit, &cost), &(Ticket { parent, score }, candidate, mark)) in visits.zip(&mut tickets) {
                 let index = self.pass.draws.len() as u32;
                 let since_parent = parent.map_or(0, |parent| index - parent);
-                let draw =
-                    Draw { outcome: visit.outcome, since_parent, mark, score, turn, companion: visit.tags.companion };
+                let draw = Draw {
+                    outcome: visit.outcome,
+                    since_parent,
+                    mark,
+                    score,
+                    turn,
+                    companion: visit.tags.companion,
+                };
                 self.pass.draws.push(draw);
                 self.work += f64::from(cost);
                 self.candidates.extend(candidate.map(|candidate| (candidate, cost)));
                 for (entry, candidate, score) in children.by_ref().take(visit.children as usize) {
                     self.queue(entry, candidate, score, Some(index));
                 }
-                if let Outcome::Solved(state) = visit.outcome {
-                    let copies = f64::from(u8::from(sum_rule.covers(state.k as usize)) << u8::from(state.mirrored));
-                    self.solved += 1;
-                    self.found += sum_rule.term(state.omega, copies * state.weight);
-                }
+                self.solved += u64::from(draw.is_solved());
+                self.found += draw.term(sum_rule);
                 if self.is_paused() {
                     return self.pass.draws.len() - first;
                 }
@@ -155,30 +165,38 @@ impl Walk {
 
     /// Ends the present pass, learns from it, and draws the turns of the waiting nodes anew.
     pub(super) fn next_pass(&mut self, sum_rule: &SumRule) {
-        let decay = knob("DECAY", 1.0);
-        self.lessons.iter_mut().for_each(|l| (l.variance, l.cost) = (decay * l.variance, decay * l.cost));
-        self.lessons.extend(lessons(&self.pass, &std::mem::take(&mut self.candidates), sum_rule));
+        let exploring = self.exploring_share(sum_rule);
         self.key = mix(self.key);
-        self.model.thin(&mut self.lessons, knob("ROWS", 16000.0) as usize, self.key);
-        self.model = self.model.fit(&self.lessons);
-        if knob("TRACE", 0.0) > 0.0 { eprintln!("pass {} solved {} visits {} used {} level {} waiting {}", self.earlier.len(), self.solved, self.pass.draws.len(), self.pass.states_until(self.pass.level()), self.pass.level(), self.waiting.len()); }
+        self.lessons.extend(lessons(&self.pass, &std::mem::take(&mut self.candidates), sum_rule));
+        self.model.learn(&mut self.lessons, self.key);
         self.earlier.push(std::mem::take(&mut self.pass));
         self.solved_before = self.solved;
 
         let waiting = std::mem::take(&mut self.waiting);
         let nodes = || waiting.nodes().filter_map(|(entry, _, candidate)| Some((entry, *candidate?)));
         let scores: Vec<Priority> = nodes().map(|(_, candidate)| self.model.learnt(&candidate)).collect();
-        let level_of = |mut levels: Vec<Priority>, share: f64| {
-            let rank = ((self.solved as f64 * share) as usize).min(levels.len().checked_sub(1)?);
+        // The nodes of the highest priorities are put on a par with those of the highest scores.
+        let level_at = |mut levels: Vec<Priority>, share: f64| {
+            let rank =
+                ((self.solved as f64 * FIRST_DRAWS * share) as usize).min(levels.len().checked_sub(1)?);
             Some(i32::from(levels.select_nth_unstable(rank).1.0))
         };
         let priorities = nodes().map(|(entry, _)| entry.priority).collect();
-        let q = knob("Q", 0.1);
-        let levels = level_of(scores.clone(), q).zip(level_of(priorities, q * knob("EXPLORE", 0.25)));
+        let levels = level_at(scores.clone(), 1.0).zip(level_at(priorities, exploring));
         self.model.exploration = levels.map_or(0, |(score, priority)| score - priority);
         for ((entry, candidate), score) in nodes().zip(scores) {
-            self.queue(entry, candidate, self.model.raised(score, entry.priority), None);
+            self.queue(entry, candidate, self.model.with_exploration(score, entry.priority), None);
         }
+    }
+
+    /// The draws that the next pass should make by priority, for each that it makes by score.
+    ///
+    /// They are more, the more of the unsolved weight the present pass has missed. The sum rule only steers the search here.
+    fn exploring_share(&self, sum_rule: &SumRule) -> f64 {
+        let beyond_solved = |(draw, chance): (&Draw, f64)| draw.term(sum_rule) * (1.0 / chance - 1.0);
+        let estimated: f64 = self.pass.chances(self.pass.level() + 1).map(beyond_solved).sum();
+        let missed = 1.0 - estimated / (sum_rule.total - self.found);
+        LEAST_EXPLORING + (1.0 - LEAST_EXPLORING) * if missed > 0.0 { missed.min(1.0) } else { 0.0 }
     }
 
     /// Keeps the waiting nodes of one shard. They are dealt out in turn, with a separate turn for each score.
@@ -214,27 +232,3 @@ impl Walk {
         names
     }
 }
-//DBG{
-impl Walk {
-    pub fn debug(&self) {
-        if knob("OFF", 0.0) == 0.0 { return; }
-        let level = self.pass.level();
-        let d: Vec<_> = self.pass.chances(level).collect();
-        let mut x = vec![0.0; d.len()]; let mut n = vec![1u32; d.len()]; let mut v = vec![]; 
-        let mut by: BTreeMap<(u8,u8,u8,u8), (u64, f64, f64)> = BTreeMap::new();
-        for i in (0..d.len()).rev() {
-            let own = if let Outcome::Solved(s) = d[i].0.outcome { s.weight * if s.mirrored {2.0} else {1.0} / d[i].1 } else {0.0};
-            x[i] += own;
-            let pc = d[i].0.parent(i).map_or(1.0, |p| { x[p] += x[i]; n[p] += n[i]; d[p].1 });
-            let var = x[i] * x[i] * (1.0 - d[i].1 / pc);
-            v.push((var, i));
-            let c = self.candidates[i].0.clues; let e = by.entry((c[2], c[3], c[6], c[0])).or_default(); e.0 += 1; e.1 += own; e.2 += var;
-        }
-        v.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let tot: f64 = v.iter().map(|v| v.0).sum();
-        eprintln!("level {level} expl {} certain {} of {}", self.model.exploration, d.iter().filter(|d| d.1 == 1.0).count(), d.len());
-        for &(var, i) in &v[..8] { let c = &self.candidates[i].0; eprintln!("{:.2} x {:.2e} n {} pi {:.1e} score {} learnt {} fc {} top {} {:?}", var / tot, x[i], n[i], d[i].1, d[i].0.score.0, self.model.learnt(c).0, c.forecasts[0].0, d[i].0.since_parent == 0, c.clues); }
-        for (k, e) in by { if e.0 * 50 > d.len() as u64 || e.2 > 0.05 * tot { eprintln!("  str {} kind {} pairs {} desc {}: n {} w {:.2e} var {:.2}", k.0, k.1, k.2, k.3, e.0, e.1, e.2 / tot); } }
-    }
-}
-//DBG}

@@ -16,7 +16,10 @@ impl Shard {
             file.value(&(&self.header, &self.split, &self.tally))?;
             file.list(self.tally.lines.as_deref())?;
             file.value(&self.sampled)?;
-            write_draws(file, self.sampled.iter().flat_map(|sampled| sampled.earlier.iter().chain([&sampled.last])))
+            write_draws(
+                file,
+                self.sampled.iter().flat_map(|sampled| sampled.earlier.iter().chain([&sampled.last])),
+            )
         })
     }
 
@@ -28,7 +31,10 @@ impl Shard {
             Format::V1 => None,
             Format::V2 => file.value()?,
         };
-        let passes = shard.sampled.iter_mut().flat_map(|sampled| sampled.earlier.iter_mut().chain([&mut sampled.last]));
+        let passes = shard
+            .sampled
+            .iter_mut()
+            .flat_map(|sampled| sampled.earlier.iter_mut().chain([&mut sampled.last]));
         read_draws(&mut file, passes, shard.header.identity.sum_rule.sites())?;
         Ok(shard)
     }

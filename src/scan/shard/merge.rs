@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::{Shard, sampled};
 use super::split::Journal;
+use super::{Shard, sampled};
 use crate::error::MergeError;
 use crate::scan::frontier::Stage;
 use crate::scan::goal::{Goal, SumRule};
@@ -70,7 +70,8 @@ fn check(shards: &[Shard]) -> Result<(), MergeError> {
         let index = shard.index();
         let mismatched = |error: Error| MergeError::Mismatched { index, difference: error.to_string() };
         shard.check_same_run(first).map_err(mismatched)?;
-        let format = |shard: &Shard| shard.header.identity.recipe.seed.map(|_| 1 + u8::from(shard.sampled.is_some()));
+        let format =
+            |shard: &Shard| shard.header.identity.recipe.seed.map(|_| 1 + u8::from(shard.sampled.is_some()));
         let same_method = same("the version of sampling", format(shard), format(first));
         same_method.and_then(|()| shard.header.identity.check_same(&first.header.identity)).map_err(|error| MergeError::Mismatched {
             index,

@@ -52,6 +52,41 @@ fn a_sample_survives_its_interruptions() {
 }
 
 #[test]
+fn a_finished_sample_goes_on_to_a_smaller_error() {
+    let ((_directory, path), ground) = (scratch(), ground(60, 0.5));
+    let run = |states| sample(&ground).max_states(states).checkpoint(&path).run().unwrap();
+    let runs = [2000, 4000, 40_000].map(run);
+    for (run, budget) in runs.iter().zip([2000, 4000, 40_000]) {
+        assert!((budget * 3 / 4..=budget).contains(&run.states()));
+        assert!((run.saturation() - 1.0).abs() < 4.0 * run.saturation_error().unwrap());
+    }
+    assert!(runs[2].saturation_error().unwrap() < runs[0].saturation_error().unwrap() / 4.0);
+    assert_same(&run(100), &runs[2]);
+}
+
+#[test]
+fn shards_of_a_sample_go_on_from_their_checkpoints_and_merge_from_files() {
+    let ((_directory, path), ground) = (scratch(), ground(60, 0.5));
+    let sample = || sample(&ground).max_states(100_000).seed(2);
+    let shards = (0..3).map(|index| {
+        let (states, checkpoint) = (Cell::new(0), path.with_extension(index.to_string()));
+        let stopped = sample().checkpoint(&checkpoint).on_progress(|progress| states.set(progress.states));
+        assert!(
+            !stopped
+                .cancel_when(|| states.get() > 15_000 * index as u64)
+                .run_shard(index, 3)
+                .unwrap()
+                .is_finished()
+        );
+        let shard = sample().checkpoint(&checkpoint).run_shard(index, 3).unwrap();
+        assert!(shard.states() < 70_000);
+        shard.save(&path).unwrap();
+        Shard::load(&path).unwrap()
+    });
+    super::assert_same_lines(&Shard::merge(shards).unwrap(), &sample().run().unwrap());
+}
+
+#[test]
 fn shards_go_on_from_their_checkpoints_and_merge_from_files() {
     let ((_directory, path), ground) = (scratch(), ground(40, 0.5));
     let shards = (0..3).map(|index| {
@@ -130,16 +165,50 @@ fn files_of_format_1_still_load() {
     }
 }
 
+fn format_2(name: &str) -> PathBuf {
+    fixture("../format-2").join(name)
+}
+
+/// The toy that the samples of the files of format 2 are of, and their budget.
+const STORED_SAMPLE: (usize, u64) = (12, 200);
+
+#[test]
+fn files_of_format_2_still_load() {
+    let ((_directory, path), (modes, budget)) = (scratch(), STORED_SAMPLE);
+    let (scanned, sampled) = (ground(6, FAILING), ground(modes, 0.5));
+    fs::copy(format_2("toy.checkpoint"), &path).unwrap();
+    let resumed = scan(&scanned).max_states(40).checkpoint(&path).run().unwrap();
+    assert_same(&resumed, &scan(&scanned).max_states(40).run().unwrap());
+
+    let saved = Spectrum::load(format_2("sample.spinon")).unwrap();
+    assert!(
+        saved.sampled_states() > 0
+            && (saved.saturation() - 1.0).abs() < 4.0 * saved.saturation_error().unwrap()
+    );
+    let shards = ["sample-0.shard", "sample-1.shard"].map(|name| Shard::load(format_2(name)).unwrap());
+    super::assert_same_lines(&Shard::merge(shards).unwrap(), &saved);
+    fs::copy(format_2("sample.checkpoint"), &path).unwrap();
+    assert_same(&sample(&sampled).max_states(budget).checkpoint(&path).run().unwrap(), &saved);
+    let whole = sample(&sampled).checkpoint(&path).run().unwrap();
+    assert!(whole.states() == 1 << modes && (whole.saturation() - 1.0).abs() < 1e-14);
+}
+
 #[test]
 #[ignore = "writes the fixtures of the current format, which must not change once that is released"]
 fn write_fixtures() {
-    let ground = ground(6, FAILING);
-    fs::create_dir_all(fixture("")).unwrap();
-    let _ = fs::remove_file(fixture("toy.checkpoint"));
-    scan(&ground).max_states(15).checkpoint(fixture("toy.checkpoint")).run().unwrap();
-    scan(&ground).max_states(40).run().unwrap().save(fixture("toy.spinon")).unwrap();
+    let ((modes, budget), scanned) = (STORED_SAMPLE, ground(6, FAILING));
+    let sampled = ground(modes, 0.5);
+    let _ = fs::remove_dir_all(format_2(""));
+    fs::create_dir_all(format_2("")).unwrap();
+    scan(&scanned).max_states(15).checkpoint(format_2("toy.checkpoint")).run().unwrap();
+    let sample = || sample(&sampled).max_states(budget);
+    sample()
+        .checkpoint(format_2("sample.checkpoint"))
+        .run()
+        .unwrap()
+        .save(format_2("sample.spinon"))
+        .unwrap();
     for index in 0..2 {
-        let shard = scan(&ground).max_states(40).run_shard(index, 2).unwrap();
-        shard.save(fixture(&format!("toy-{index}.shard"))).unwrap();
+        sample().run_shard(index, 2).unwrap().save(format_2(&format!("sample-{index}.shard"))).unwrap();
     }
 }

@@ -51,8 +51,8 @@ fn assert_same_contents(left: &Spectrum, right: &Spectrum) {
 
 /// The version of the tree and the number of states, for each search in a file.
 fn searches(path: &Path) -> Vec<(u32, u64)> {
-    let saved = checkpoint::read(path).unwrap();
-    saved.iter().map(|saved| (saved.identity.tree().1, saved.search.tally.states)).collect()
+    let saved = checkpoint::read(path).unwrap().into_iter().map(|saved| saved.into_snapshot().unwrap());
+    saved.map(|saved| (saved.identity.tree().1, saved.search.tally.states)).collect()
 }
 
 #[test]
@@ -153,7 +153,6 @@ fn an_unfinished_sample_is_redone_and_a_finished_one_is_the_result() {
     let older = || sample(&ground).max_states(30_000).threads(1).checkpoint(&path);
     let run = || newer_sample(&ground).max_states(30_000).threads(1);
     let old = cancelled_at!(older(), states, 15_000).run().unwrap();
-    // The first run is stopped in its pilots.
     for limit in [0, 100] {
         assert_same(&cancelled_at!(run().checkpoint(&path), states, limit).run().unwrap(), &old);
     }

@@ -1,45 +1,74 @@
+use std::cell::Cell;
+
 use super::toy::{ground, sample, scan};
 use super::{assert_same, assert_same_lines};
-use crate::StopReason;
+use crate::spectrum::ErrorWarning;
+use crate::{Sample, Spectrum, StopReason};
+
+/// Checks the saturations of independent `runs` against 1.
+fn assert_unbiased_and_honest(runs: &[Spectrum]) {
+    let count = runs.len() as f64;
+    let mean = |value: &dyn Fn(&Spectrum) -> f64| runs.iter().map(value).sum::<f64>() / count;
+    let (deviation, error) =
+        (|run: &Spectrum| run.saturation() - 1.0, |run: &Spectrum| run.saturation_error().unwrap());
+    let (bias, spread) = (mean(&deviation), mean(&|run| deviation(run).powi(2)).sqrt());
+    let (claimed, covered) = (
+        mean(&|run| error(run).powi(2)).sqrt(),
+        mean(&|run| f64::from(deviation(run).abs() < 2.0 * error(run))),
+    );
+    let resolution = 3.5 * spread / count.sqrt();
+    assert!(
+        resolution < 0.1 * (1.0 - mean(&Spectrum::exact_saturation)),
+        "a bias of a tenth of the sampled part must show"
+    );
+    assert!(bias.abs() < resolution, "the bias is {bias} and the spread {spread}");
+    assert!(
+        (claimed / spread - 1.0).abs() < 0.2 && covered > 0.88,
+        "{claimed} claimed, {spread} found, {covered} covered"
+    );
+}
+
+/// A sample that is cancelled once it has solved more than this many `states`.
+fn run_until(sample: Sample<'_>, states: u64) -> Spectrum {
+    let solved = std::rc::Rc::new(Cell::new(0));
+    let seen = solved.clone();
+    sample
+        .on_progress(move |progress| solved.set(progress.states))
+        .cancel_when(move || seen.get() > states)
+        .run()
+        .unwrap()
+}
 
 #[test]
 fn estimates_are_unbiased_and_their_errors_honest() {
-    const SEEDS: u64 = 300;
     let ground = ground(60, 0.5);
-    let runs: Vec<_> = (0..SEEDS)
-        .map(|seed| sample(&ground).max_states(1500).seed(seed).threads(1).run().unwrap())
-        .collect();
-    let mean = |value: &dyn Fn(&crate::Spectrum) -> f64| runs.iter().map(value).sum::<f64>() / SEEDS as f64;
-    let bias = mean(&|run| run.saturation() - 1.0);
-    let spread = mean(&|run| (run.saturation() - 1.0).powi(2)).sqrt();
-    let claimed = mean(&|run| run.saturation_error().unwrap().powi(2)).sqrt();
-    let covered =
-        mean(&|run| f64::from((run.saturation() - 1.0).abs() < 2.0 * run.saturation_error().unwrap()));
-    let (states, exact) = (mean(&|run| run.states() as f64), mean(&|run| run.exact_saturation()));
-    println!(
-        "bias {bias}, spread {spread}, claimed {claimed}, covered {covered}, states {states}, exact {exact}"
-    );
-    let resolution = 3.5 * spread / (SEEDS as f64).sqrt();
-    assert!(resolution < 0.1 * (1.0 - exact), "a bias of a tenth of the sampled part must show");
-    assert!(bias.abs() < resolution);
-    assert!((claimed / spread - 1.0).abs() < 0.2 && covered > 0.88);
-    assert!((1100.0..1500.0).contains(&states));
+    let run = |seed| sample(&ground).max_states(1500).seed(seed).threads(1).run().unwrap();
+    let runs: Vec<_> = (0..300).map(run).collect();
+    assert_unbiased_and_honest(&runs);
+    assert!(runs.iter().all(|run| (1100..=1500).contains(&run.states())));
+}
+
+#[test]
+fn a_sample_that_is_cancelled_anywhere_is_a_smaller_one() {
+    let ground = ground(60, 0.5);
+    let run = |seed| run_until(sample(&ground).seed(seed).threads(1), 1000 + 7 * seed);
+    let runs: Vec<_> = (0..200).map(run).collect();
+    assert!(runs.iter().all(|run| run.stop_reason() == StopReason::Cancelled));
+    assert_unbiased_and_honest(&runs);
 }
 
 #[test]
 fn a_sample_is_close_to_its_budget_and_beats_a_scan() {
     let ground = ground(60, 0.5);
     let scanned = scan(&ground).max_states(100_000).run().unwrap();
-    for seed in 0..4 {
-        let run = sample(&ground).max_states(100_000).seed(seed).run().unwrap();
-        println!(
-            "{} states, {} ± {:?}, scan {}",
-            run.states(),
-            run.saturation(),
-            run.saturation_error(),
-            scanned.saturation()
-        );
-        assert!((85_000..103_000).contains(&run.states()));
+    for seed in 0..2 {
+        let solved = Cell::new(0);
+        let run = sample(&ground)
+            .max_states(100_000)
+            .seed(seed)
+            .on_progress(|progress| solved.set(progress.states));
+        let run = run.run().unwrap();
+        assert!((90_000..=100_000).contains(&run.states()) && solved.get() == 100_001);
         assert_eq!(run.stop_reason(), StopReason::Sampled);
         assert!(run.saturation_error().unwrap() < (1.0 - scanned.saturation()) / 10.0);
     }
@@ -59,12 +88,17 @@ fn a_budget_beyond_the_tree_gives_the_exact_result() {
     let run = sample(&ground).run().unwrap();
     assert_same_lines(&run, &scan(&ground).exhaustive().run().unwrap());
     assert_eq!((run.saturation_error(), run.sampled_states()), (Some(0.0), 0));
+    assert_eq!(run.error_warnings(), []);
 }
 
 #[test]
-fn the_smallest_budget_and_a_cancelled_pilot_give_results() {
+fn the_smallest_budget_and_a_sample_that_never_began_give_results_that_warn() {
     let ground = ground(60, 0.5);
-    assert!(sample(&ground).max_states(1).run().unwrap().states() < 30);
-    let cancelled = sample(&ground).cancel_when(|| true).run().unwrap();
+    let (smallest, cancelled) = (sample(&ground).max_states(1), sample(&ground).cancel_when(|| true));
+    let [smallest, cancelled] = [smallest, cancelled].map(|sample| sample.run().unwrap());
+    assert!(smallest.states() <= 1);
     assert_eq!((cancelled.states(), cancelled.stop_reason()), (0, StopReason::Cancelled));
+    for run in [smallest, cancelled] {
+        assert!(matches!(run.error_warnings()[..], [ErrorWarning::FewDraws { .. }]));
+    }
 }

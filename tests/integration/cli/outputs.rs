@@ -103,3 +103,19 @@ fn the_magnetisation_saturates_at_the_known_field() {
     assert_eq!(desk.column("m.csv", "magnetization"), [0.0, 0.125, 0.25, 0.375, 0.5]);
     assert!((desk.column("m.csv", "lower_field")[4] - 2.0 * (1.0 - 0.4)).abs() < 1e-12);
 }
+
+#[test]
+fn both_commands_run_to_an_accuracy_and_a_checkpoint_goes_on_to_a_finer_one() {
+    let (desk, chain) = (Desk::new(), "--sites 40 --down 16 --delta 1 --channel pm --quiet");
+    desk.run(&format!("scan {chain} --accuracy 0.03 --lines scan.csv --summary first.json --checkpoint run"));
+    desk.run(&format!("sample {chain} --accuracy 0.03 --lines sample.csv"));
+    desk.assert_same("scan.csv", "sample.csv");
+    desk.run(&format!("scan {chain} --accuracy 0.004 --checkpoint run --save finer.spinon"));
+    desk.run("show finer.spinon --summary finer.json");
+    for (name, accuracy) in [("first.json", 0.03), ("finer.json", 0.004)] {
+        let summary = desk.json(name);
+        assert!(summary["stop_reason"] == "accuracy" && summary["recipe"]["accuracy"] == accuracy);
+        assert!(summary["noise"].as_f64().unwrap() <= accuracy);
+    }
+    desk.refuses(&format!("sample {chain} --accuracy 2"), "accuracy");
+}

@@ -2,9 +2,10 @@
 //!
 //! Any code that follows the paper's formulas pays at least one complex LU of size M × M for each state.
 //! This benchmark times that LU and a scan in the same run, both on one thread, and prints their ratio.
-//! It also compares a custom scan on the public API with a `Scan` of the same states.
+//! It also compares a custom scan on the public API with a `Scan` of the same states, and times what a user waits for:
+//! a map of 1% noise.
 //!
-//! An argument chooses rows by name: `cargo bench --bench state_cost -- plane`, `-- custom` or `-- N1000`.
+//! An argument chooses rows by name: `cargo bench --bench state_cost -- plane`, `-- custom`, `-- map` or `-- N1000`.
 
 use std::cell::Cell;
 use std::hint::black_box;
@@ -15,7 +16,7 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
 use faer::{Mat, Par, c64};
 use spinon::strings::{Base, QuantumNumbers};
-use spinon::{Chain, Channel, Evaluator, GroundState, Magnetization, Scan};
+use spinon::{Chain, Channel, Evaluator, GroundState, Magnetization, Sample, Scan};
 
 const DELTA: f64 = 0.75;
 const STATES: u64 = 300_000;
@@ -37,6 +38,15 @@ const PLANE: [(usize, f64, Channel); 5] = [
 ];
 /// A state can be slow there, so each is scanned once, and for at most this long.
 const PLANE_SECONDS: f64 = 3.0;
+
+/// The sites, down spins, Δ and channel of the maps: an easy point, a hard one, zero field, and a long chain.
+const MAPS: [(usize, usize, f64, Channel); 4] = [
+    (200, 50, 0.75, Channel::Zz),
+    (200, 90, 1.0, Channel::Pm),
+    (200, 100, 1.0, Channel::Zz),
+    (1000, 500, 1.0, Channel::Zz),
+];
+const MAP_NOISE: f64 = 0.01;
 
 /// The custom scan is of `zz` at N = 200 and M = 50, over these bases with at most one hole.
 const CUSTOM_BASES: [&str; 2] = ["50x1+", "48x1+ 1x2+"];
@@ -114,6 +124,25 @@ fn plane_rows(criterion: &mut Criterion) -> spinon::Result<Vec<String>> {
     Ok(rows)
 }
 
+/// The time of one run to [`MAP_NOISE`] at the suggested resolution, on one thread.
+fn map_rows(criterion: &mut Criterion) -> spinon::Result<Vec<String>> {
+    let mut rows = Vec::new();
+    for (sites, down, delta, channel) in MAPS {
+        let name = format!("map-N{sites}-M{down}-delta{delta}-{channel}");
+        let Some(lu) = yardstick(criterion, &name, down) else { continue };
+        let ground = GroundState::new(&Chain::new(sites, delta)?, Magnetization::DownSpins(down))?;
+        let spectrum =
+            Sample::new(&ground, channel).accuracy(MAP_NOISE).threads(1).keep_lines(false).run()?;
+        let (seconds, states) = (spectrum.seconds(), spectrum.states());
+        rows.push(format!(
+            "{name}: {seconds:.1} s, {:.1} µs an LU, {:.2e} LUs, {states} states",
+            1e6 * lu,
+            seconds / lu
+        ));
+    }
+    Ok(rows)
+}
+
 /// Solves each state from the one before it, and returns their number. As in a `Scan`, one state stands for its
 /// mirror image too.
 fn custom_scan(ground: &GroundState) -> spinon::Result<u64> {
@@ -182,6 +211,7 @@ fn main() -> spinon::Result<()> {
         table.push((name, yardstick.0.get(), one.0.get() / STATES as f64, two.0.get() / STATES as f64));
     }
     let (plane, custom) = (plane_rows(&mut criterion)?, custom_row(&mut criterion)?);
+    let maps = map_rows(&mut criterion)?;
     criterion.final_summary();
     for (name, lu, state, parallel) in table.into_iter().filter(|row| row.1.is_finite() && row.2.is_finite())
     {
@@ -192,6 +222,6 @@ fn main() -> spinon::Result<()> {
         };
         println!("{}{speedup}", row(&name, state, lu));
     }
-    plane.into_iter().chain(custom).for_each(|row| println!("{row}"));
+    plane.into_iter().chain(custom).chain(maps).for_each(|row| println!("{row}"));
     Ok(())
 }

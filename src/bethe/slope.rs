@@ -22,9 +22,10 @@ impl Solver {
         let drift = |j: usize| {
             let (s, c, _) = magnons[j];
             let term = |&(t, d, _): &(f64, f64, f64)| {
-                let (sin, cos_plus, cos_minus) = (s * d - c * t, c * d - s * t, c * d + s * t);
-                2.0 * sin * cos_plus
-                    / ((regime.delta * sin).powi(2) + (cos_plus + regime.delta * cos_minus).powi(2))
+                let (sin, cos_plus) = (s * d - c * t, c * d - s * t);
+                // This is cos k₊ + Δ cos k₋, whose terms would cancel as Δ → −1.
+                let denominator = (1.0 + regime.delta) * c * d - (1.0 - regime.delta) * s * t;
+                2.0 * sin * cos_plus / ((regime.delta * sin).powi(2) + denominator.powi(2))
             };
             -magnons.iter().map(term).sum::<f64>()
         };

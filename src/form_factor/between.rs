@@ -138,7 +138,7 @@ impl<'a> States<'a> {
     fn reduced_weight(&self) -> Result<f64, SolveError> {
         let prepared = PreparedChain::cold(self.a.chain(), self.a.numbers());
         let weight = Laplacian::default().weight(&prepared, &self.a.solution, &self.b.solution)?;
-        if self.are_ideal() || Tolerance::trusts(weight, prepared.sites) {
+        if self.are_ideal() || Tolerance::trusts(weight) {
             Ok(weight.value)
         } else {
             Err(SolveError::Imprecise)

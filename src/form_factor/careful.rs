@@ -53,14 +53,14 @@ impl Tolerance {
         error < self.absolute + self.relative * amplitude.abs()
     }
 
-    /// Whether a weight of the fast formula is good enough on a chain of `sites`. It must have five digits, unless it
-    /// is too small to add to any sum, and its error must be negligible in a sum rule, which is of the order N/4.
-    pub fn trusts(weight: Weight, sites: usize) -> bool {
+    /// Whether a weight of the fast formula is good enough. It must have five digits, unless it is too small to add to
+    /// any sum, and its error must be negligible in the first moment at one momentum, which is of the order 1.
+    pub fn trusts(weight: Weight) -> bool {
         const FIVE_DIGITS: f64 = 5e-6;
-        const PER_SITE: f64 = 3e-11;
+        const NEGLIGIBLE: f64 = 3e-10;
         /// The weight of a smaller amplitude is under the rounding of any sum rule.
         const UNSEEN: f64 = 1e-8;
-        let relative = (PER_SITE * sites as f64 / weight.value).clamp(Self::LINE.relative, FIVE_DIGITS);
+        let relative = (NEGLIGIBLE / weight.value).clamp(Self::LINE.relative, FIVE_DIGITS);
         let (amplitude, error) = (weight.value.sqrt(), weight.amplitude_error);
         amplitude + error < UNSEEN || Self { relative, ..Self::LINE }.admits(amplitude, error)
     }

@@ -126,7 +126,7 @@ impl Exciter {
     fn weigh(&mut self, sector: usize, numbers: &QuantumNumbers) -> Excitation {
         let (weight, energy) =
             (self.fast_weight(sector, numbers).ok(), self.solution.energy - self.context.ground.energy);
-        let is_rough = !weight.is_some_and(|weight| Tolerance::trusts(weight, self.context.prepared.sites));
+        let is_rough = !weight.is_some_and(Tolerance::trusts);
         let has_a_digit = |weight: &Weight| !is_rough || weight.amplitude_error < weight.value.sqrt();
         Excitation { energy, weight: weight.filter(has_a_digit).map_or(0.0, |weight| weight.value), is_rough }
     }

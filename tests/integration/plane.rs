@@ -67,3 +67,18 @@ fn a_sample_next_to_the_ferromagnet_meets_its_sum_rule() {
     // The error is bounded too, since one false line would raise it along with the estimate.
     assert!(error < 0.05 && (spectrum.saturation() - 1.0).abs() <= 4.0 * error + 1e-3, "{spectrum}");
 }
+
+/// At the first, soft strings once passed with errors of 10⁻⁶. At the second, the exact first moments lost eight digits.
+#[test]
+fn first_moments_that_are_met_to_the_last_digits_are_not_exceeded() {
+    for (sites, delta, channel, states) in
+        [(80, -0.000354848535, Channel::Zz, 1500), (46, -0.999999818298, Channel::Pm, 60)]
+    {
+        let spectrum = scan(&ground(sites, delta, sites / 2), channel, states);
+        let moments = spectrum.first_moments().unwrap();
+        assert!(
+            is_sound(&spectrum) && moments.iter().any(|moment| moment.k > 2 && moment.fraction > 0.99999),
+            "{spectrum}"
+        );
+    }
+}

@@ -90,10 +90,17 @@ impl Laplacian {
         let kernel = if ratio.excess() == 0 { Kernel::Periodic } else { Kernel::Antiperiodic };
         let magnification = self.matrix.bordered.magnification(own_term(regime, kernel).abs())
             + self.matrix.system.magnification();
+        let by_roots = (a.magnification + b.magnification) / 2.0 * narrowness(regime.delta, kernel);
         // An entry is a sum or a product over the roots, whose roundings add at random.
-        let error = f64::EPSILON
-            * (prepared.sites as f64).sqrt()
-            * (magnification + (a.magnification + b.magnification) / 2.0);
+        let error = f64::EPSILON * (prepared.sites as f64).sqrt() * (magnification + by_roots);
         Ok(Weight { value: weight, amplitude_error: error * weight.sqrt() })
     }
+}
+
+/// By how much more than elsewhere an error of the roots counts. Near Δ = 0 the kernel of Sᶻ narrows, and the roots of the
+/// two states close in on each other. The form is empirical: against the careful way, errors at |Δ| = 3.5 × 10⁻⁴ were up
+/// to 16 times those expected without it.
+fn narrowness(delta: f64, kernel: Kernel) -> f64 {
+    const NARROW_BELOW: f64 = 0.1;
+    if kernel == Kernel::Periodic { (NARROW_BELOW / delta.abs()).sqrt().clamp(1.0, 1e3) } else { 1.0 }
 }

@@ -7,7 +7,7 @@
 
 use super::model::{Candidate, Lesson};
 use super::pass::{Draw, Pass};
-use crate::enumeration::tree::{Outcome, Priority};
+use crate::enumeration::tree::{Outcome, Priority, State};
 use crate::scan::goal::SumRule;
 
 /// The cost of a subtree counts with this power. It grows less than in proportion to the score of its root, since a
@@ -17,6 +17,9 @@ const COST_POWER: f64 = 0.7;
 /// How much the first moments matter beside the weight.
 const MOMENT_SHARE: f64 = 0.5;
 
+/// No momentum counts more than this many times the mean. Those that lack still less have a negligible error.
+const MOST_FAVOURED: f64 = 1e6;
+
 /// What a node and its drawn descendants add, given that the node is drawn.
 #[derive(Clone, Copy, Default)]
 struct Subtree {
@@ -25,11 +28,16 @@ struct Subtree {
     cost: f64,
 }
 
-/// The lessons of a pass whose visits were these `candidates`, at these costs.
+/// The lessons of a `pass` after the `earlier` ones, whose visits were these `candidates`, at these costs.
 ///
 /// They include the level that the pass did not complete. A node whose subtree was too large to finish has most to teach.
-pub(super) fn lessons(pass: &Pass, candidates: &[(Candidate, f32)], sum_rule: &SumRule) -> Vec<Lesson> {
-    let (level, importance) = (pass.level() + 1, Importance::new(sum_rule));
+pub(super) fn lessons(
+    earlier: &[Pass],
+    pass: &Pass,
+    candidates: &[(Candidate, f32)],
+    sum_rule: &SumRule,
+) -> Vec<Lesson> {
+    let (level, importance) = (pass.level() + 1, Importance::new(earlier, sum_rule));
     let draws: Vec<(&Draw, f64)> = pass.chances(level).collect();
     let threshold = Priority(level.max(0) as u16).weight();
     let mut subtrees = vec![Subtree::default(); draws.len()];
@@ -61,22 +69,34 @@ pub(super) fn lessons(pass: &Pass, candidates: &[(Candidate, f32)], sum_rule: &S
     lessons
 }
 
-/// How much a line matters: its weight, and its share of the first moment at its momentum.
+/// How much a line matters: its weight, and its share of the first moment that is still missing at its momentum.
+///
+/// An error means something only where there are many draws. So a momentum gets its part of them however little it lacks.
 struct Importance<'a> {
     sum_rule: &'a SumRule,
-    /// For each k, the inverse of an energy that puts the first moment there on the scale of a weight.
+    /// For each k, what turns the energy of a line into the importance that it adds for each unit of weight.
     per_energy: Vec<f64>,
 }
 
 impl<'a> Importance<'a> {
-    fn new(sum_rule: &'a SumRule) -> Self {
+    fn new(earlier: &[Pass], sum_rule: &'a SumRule) -> Self {
         let (setup, sites) = (&sum_rule.setup, sum_rule.sites());
-        let largest = (0..sites).map(|k| setup.first_moment(k)).fold(f64::MIN_POSITIVE, f64::max);
-        // A first moment vanishes at most as q², and no line is at q = 0 if it does.
-        let least = largest / (sites * sites) as f64;
+        let (mut weight, mut moments) =
+            (setup.total_weight(), (0..sites).map(|k| setup.first_moment(k)).collect::<Vec<_>>());
+        for draw in earlier.iter().flat_map(|pass| &pass.draws) {
+            let Outcome::Solved(State { k, omega, weight: own, mirrored, .. }) = draw.outcome else {
+                continue;
+            };
+            for k in [k as usize, (sites - k as usize) % sites].into_iter().take(1 + usize::from(mirrored)) {
+                weight -= if draw.companion { 0.0 } else { own };
+                moments[k] -= setup.moment_multiplicity().unwrap_or(1.0) * omega * own;
+            }
+        }
+        let mean =
+            (moments.iter().map(|moment| moment.abs()).sum::<f64>() / sites as f64).max(f64::MIN_POSITIVE);
         let per_energy =
-            (0..sites).map(|k| MOMENT_SHARE * setup.sum_rule() / setup.first_moment(k).max(least)).collect();
-        Self { sum_rule, per_energy }
+            |moment: f64| MOMENT_SHARE * weight.abs() / sites as f64 / moment.max(mean / MOST_FAVOURED);
+        Self { sum_rule, per_energy: moments.into_iter().map(per_energy).collect() }
     }
 
     fn of(&self, draw: &Draw) -> f64 {

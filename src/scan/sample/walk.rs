@@ -167,7 +167,12 @@ impl Walk {
     pub(super) fn next_pass(&mut self, sum_rule: &SumRule) {
         let exploring = self.exploring_share(sum_rule);
         self.key = mix(self.key);
-        self.lessons.extend(lessons(&self.pass, &std::mem::take(&mut self.candidates), sum_rule));
+        self.lessons.extend(lessons(
+            &self.earlier,
+            &self.pass,
+            &std::mem::take(&mut self.candidates),
+            sum_rule,
+        ));
         self.model.learn(&mut self.lessons, self.key);
         self.earlier.push(std::mem::take(&mut self.pass));
         self.solved_before = self.solved;

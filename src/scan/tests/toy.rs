@@ -133,7 +133,7 @@ impl Walker for &Toy {
         }
         Outcome::Solved(State {
             k: (mix(set) % self.odds.len() as u64) as u32,
-            omega: set as f64,
+            omega: (set % 64) as f64,
             weight: if mirrored { weight / 2.0 } else { weight },
             mirrored,
             base: (set & 1) ^ self.mask(),

@@ -2,7 +2,7 @@
 //!
 //!     cargo run --release --features plot --example long_chain -- [SITES [STATES]]
 //!
-//! The lines go straight into the map and are not kept. Nothing is normalised, so a saturation
+//! The lines go into the map, and the result does not keep them. Nothing is normalised, so a saturation
 //! that agrees with 1 within its error is a real check.
 
 mod arguments;

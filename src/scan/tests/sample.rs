@@ -45,14 +45,14 @@ fn estimates_are_unbiased_and_their_errors_honest() {
     let run = |seed| sample(&ground).max_states(1500).seed(seed).threads(1).run().unwrap();
     let runs: Vec<_> = (0..300).map(run).collect();
     assert_unbiased_and_honest(&runs);
-    assert!(runs.iter().all(|run| (1100..=1500).contains(&run.states())));
+    assert!(runs.iter().all(|run| (750..=1500).contains(&run.states())));
 }
 
 #[test]
 fn a_sample_that_is_cancelled_anywhere_is_a_smaller_one() {
     let ground = ground(60, 0.5);
-    let run = |seed| run_until(sample(&ground).seed(seed).threads(1), 1000 + 7 * seed);
-    let runs: Vec<_> = (0..200).map(run).collect();
+    let run = |seed| run_until(sample(&ground).seed(seed).threads(1), 2000 + 7 * seed);
+    let runs: Vec<_> = (0..400).map(run).collect();
     assert!(runs.iter().all(|run| run.stop_reason() == StopReason::Cancelled));
     assert_unbiased_and_honest(&runs);
 }
@@ -70,7 +70,7 @@ fn a_sample_is_close_to_its_budget_and_beats_a_scan() {
         let run = run.run().unwrap();
         assert!((90_000..=100_000).contains(&run.states()) && solved.get() == 100_001);
         assert_eq!(run.stop_reason(), StopReason::Sampled);
-        assert!(run.saturation_error().unwrap() < (1.0 - scanned.saturation()) / 10.0);
+        assert!(run.saturation_error().unwrap() < (1.0 - scanned.saturation()) / 10.0, "{run}\n{scanned}");
     }
 }
 

@@ -22,8 +22,12 @@ const PAIR_DEVIATION: f64 = 0.1;
 /// The distance from `place` to the nearest root, other than two members.
 fn clearance(regime: &Regime, roots: &RootSet, place: Complex64, except: [usize; 2]) -> f64 {
     let sea = roots.sea.roots();
-    let next = sea.partition_point(|&x| x < place.re);
-    let real = sea[next.saturating_sub(1)..sea.len().min(next + 1)].iter().map(Complex64::from);
+    // Over a real period, the first and the last root are neighbours too.
+    let ends = sea.first().into_iter().chain(sea.last()).filter(|_| regime.is_gapped());
+    let middle = ends.clone().sum::<f64>() / 2.0;
+    let within = middle + regime.reduced_real(place.re - middle);
+    let next = sea.partition_point(|&x| x < within);
+    let real = sea[next.saturating_sub(1)..sea.len().min(next + 1)].iter().chain(ends).map(Complex64::from);
     let members = roots.members.iter().enumerate().filter(|(c, _)| !except.contains(c));
     let squares = real
         .chain(members.map(|(_, point)| point.value(regime)))
@@ -34,7 +38,7 @@ fn clearance(regime: &Regime, roots: &RootSet, place: Complex64, except: [usize;
 /// The largest ratio, in one string, of a deviation to the distance of the nearest rival for either end of its link.
 /// A δ counts as at most `largest` times the width of the kernel.
 fn looseness(regime: &Regime, roots: &RootSet, string: &ComplexString, largest: f64) -> f64 {
-    let (width, at) = (regime.pole_distance(), |c: usize| roots.members[c].value(regime));
+    let (width, at) = (regime.kernel_width(), |c: usize| roots.members[c].value(regime));
     let ratio = |c: usize| {
         let images = [at(c) - Complex64::I, at(c + 1) + Complex64::I];
         let rival =
@@ -64,7 +68,7 @@ pub(super) fn is_beyond_doubt(regime: &Regime, roots: &RootSet) -> bool {
         1 => true,
         2 => {
             let distance = regime.reduced(roots.links[string.first].value + Complex64::I).l1_norm();
-            distance > COLLAPSING * regime.pole_distance()
+            distance > COLLAPSING * regime.kernel_width()
                 && looseness(regime, roots, string, PAIR_DEVIATION) < BEYOND_DOUBT
         }
         _ => {
@@ -72,13 +76,24 @@ pub(super) fn is_beyond_doubt(regime: &Regime, roots: &RootSet) -> bool {
                 < BEYOND_DOUBT
         }
     };
-    roots.strings.iter().all(is_tight) && !has_equal_roots(regime, roots)
+    // Near Δ = 1 the counting function of a gapped chain falls at each root near half the period, so two can change places.
+    let is_in_order = || {
+        let (sea, least) = (roots.sea.roots(), EQUAL * regime.kernel_width());
+        let round = sea
+            .first()
+            .zip(sea.last())
+            .is_none_or(|(first, last)| first + regime.real_period() - last > least);
+        round && sea.windows(2).all(|pair| pair[1] - pair[0] > least)
+    };
+    roots.strings.iter().all(is_tight)
+        && !has_equal_roots(regime, roots)
+        && (!regime.is_gapped() || is_in_order())
 }
 
 /// Whether a member of a string is equal to another root, so that the wave function vanishes.
 pub(super) fn has_equal_roots(regime: &Regime, roots: &RootSet) -> bool {
     let is_doubled = |c: usize| {
-        clearance(regime, roots, roots.members[c].value(regime), [c; 2]) < EQUAL * regime.pole_distance()
+        clearance(regime, roots, roots.members[c].value(regime), [c; 2]) < EQUAL * regime.kernel_width()
     };
     roots.distinct_members().any(is_doubled)
 }

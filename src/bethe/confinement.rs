@@ -12,6 +12,9 @@
 //!
 //! This *defines* the quantum numbers of an eigenstate, however deformed its strings are, and whatever c is. That each
 //! eigenstate gets exactly one set of them is not proved. The tests compare it with diagonalisation.
+//!
+//! In a gapped chain the sites that are added have an infinite spin, and the term is 2r (u − c), as at Δ = 1. It is not periodic,
+//! so it belongs to one choice of the period that the roots lie in.
 
 use num_complex::Complex64;
 
@@ -50,8 +53,11 @@ impl Confinement {
         on_sea: &mut Padded,
         on_members: &mut Vec<Complex64>,
     ) {
-        let center = Point::on_axis(regime, self.center);
         on_sea.resize(roots.sea.x.len());
+        if regime.is_gapped() {
+            return self.add_linear(regime, roots, equations, on_sea, on_members);
+        }
+        let center = Point::on_axis(regime, self.center);
         confine_sea(
             regime,
             (self.strength, &center),
@@ -72,6 +78,32 @@ impl Confinement {
         }
     }
 
+    fn add_linear(
+        self,
+        regime: &Regime,
+        roots: &RootSet,
+        equations: &mut Equations,
+        on_sea: &mut Padded,
+        on_members: &mut Vec<Complex64>,
+    ) {
+        let slope = 2.0 * self.strength;
+        on_sea.fill(0.0);
+        for (j, x) in roots.sea.roots().iter().enumerate() {
+            let own = equations.sea.slope[j];
+            on_sea[j] = 2.0 * (x - self.center);
+            equations.sea.residual[j] += self.strength * on_sea[j];
+            equations.sea.slope[j] += slope;
+            equations.bending[j] *= own.abs() / (own.abs() + slope);
+        }
+        on_members.clear();
+        for (c, (member, counting)) in roots.members.iter().zip(&mut equations.members).enumerate() {
+            on_members.push(2.0 * (member.value(regime) - self.center));
+            counting.principal += self.strength * on_members[c].re;
+            counting.imaginary += self.strength * on_members[c].im;
+            equations.gaudin.strings.add(c, c, slope.into());
+        }
+    }
+
     /// Roughly the slope of the counting function at the centre.
     pub fn density(self, prepared: &PreparedChain) -> f64 {
         prepared.density() + 2.0 * self.strength
@@ -80,7 +112,8 @@ impl Confinement {
     /// Roughly where the confinement moves a root that is at `x` without it.
     pub fn squeezed(self, prepared: &PreparedChain, x: f64) -> f64 {
         let (regime, share) = (&prepared.regime, prepared.density() / self.density(prepared));
-        self.center + regime.inverse_sh(2.0 * (x - self.center) * share) / 2.0
+        let linear = 2.0 * (x - self.center) * share;
+        self.center + if regime.is_gapped() { linear } else { regime.inverse_sh(linear) } / 2.0
     }
 }
 
@@ -91,7 +124,7 @@ vectorized! {
         let (residuals, slopes) = (blocks_mut(&mut equations.residual), blocks_mut(&mut equations.slope));
         let (bendings, terms) = (blocks_mut(bending), blocks_mut(terms));
         for (b, ((exp, y), live)) in blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(&sea.live)).enumerate() {
-            let z = Differences::new(isa, center, exp, y);
+            let z = Differences::new(isa, regime, center, exp, y);
             let factor = isa.wide(2.0) * isa.load(live) / (z.scale * z.scale);
             let unit = -z.gap * z.mean * factor;
             let (term, slope) = (unit * strength, z.mean.fma(z.mean, curvature * z.gap * z.gap) * factor * strength);

@@ -4,7 +4,7 @@
 //! Between the neighbours in a string θ₂ is nearly singular. Those terms are left out here, and
 //! [`links`](super::links) adds them.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
@@ -29,6 +29,8 @@ pub(super) struct Equations {
     /// Z at each member of a string, without the terms of its links.
     pub members: Vec<PhaseSum>,
     pub gaudin: Gaudin,
+    /// The real roots, modulo any real period.
+    reduced: Padded,
 }
 
 impl Equations {
@@ -56,7 +58,9 @@ impl Equations {
             None => residuals.fill(-parity(roots)),
         }
         padding.fill(0.0);
-        drive(prepared, &mut roots.sea, &mut self.sea, &mut self.bending, &mut self.gaudin.inner);
+        self.reduced.resize(length);
+        let marks = (&mut self.reduced[..], &mut self.gaudin.inner[..]);
+        drive(prepared, &mut roots.sea, &mut self.sea, &mut self.bending, marks);
         self.gaudin.reset(roots);
         self.scatter_sea(prepared, &roots.sea, digits);
         self.scatter_members(prepared, roots, if numbers.is_some() { Branch::Labelled } else { Branch::Any });
@@ -68,9 +72,16 @@ impl Equations {
         let Gaudin { inner, table, sea: matrix, .. } = &mut self.gaudin;
         if let Some(low_rank) = &prepared.low_rank {
             let (interval, kernel) = (&low_rank.interval, &low_rank.kernel(Kernel::Periodic).0);
-            table.fill(interval, interval.terms(digits), &sea.x, inner);
+            table.fill(interval, interval.terms(digits), &self.reduced, inner);
             let sums: [&mut [f64]; 2] = [&mut self.sea.residual, &mut self.sea.slope];
             table.subtract_sums([&low_rank.phase, kernel], inner, sums);
+            if prepared.regime.is_gapped() && self.reduced != sea.x {
+                // The series has seen each root in the first period, and θ₂ gains 2π in every further one.
+                let periods = |j: usize| prepared.regime.periods(sea.x[j]);
+                let inner_roots = || (0..sea.count).filter(|&j| inner[j] != 0.0);
+                let (count, total) = (inner_roots().count() as f64, inner_roots().map(periods).sum::<f64>());
+                inner_roots().for_each(|j| self.sea.residual[j] -= TAU * (count * periods(j) - total));
+            }
         }
         for j in (0..sea.count).filter(|&j| inner[j] == 0.0) {
             let (point, column) = ((&sea.point(j), Branch::Labelled), matrix.add_outer(j));
@@ -144,25 +155,28 @@ pub(super) fn parity(roots: &RootSet) -> f64 {
 }
 
 vectorized! {
-    /// Places the real roots, adds the driving term N θ₁ and its slope, and marks the inner roots.
-    fn drive(isa: Q, prepared: &PreparedChain, sea: &mut Sea, equations: &mut SeaEquations, bending: &mut [f64], inner: &mut [f64]) {
+    /// Places the real roots, adds the driving term N θ₁ and its slope, and writes the reduced roots and which of them are inner.
+    fn drive(isa: Q, prepared: &PreparedChain, sea: &mut Sea, equations: &mut SeaEquations, bending: &mut [f64], marks: (&mut [f64], &mut [f64])) {
         let (regime, sites) = (&prepared.regime, prepared.sites as f64);
         let turn = regime.ideal(1, 0).turn;
         let half_width = isa.wide(prepared.low_rank.as_ref().map_or(0.0, |low_rank| low_rank.interval.half_width));
         let (exps, ys) = (blocks_mut(&mut sea.exp), blocks_mut(&mut sea.y));
         let (residuals, slopes) = (blocks_mut(&mut equations.residual), blocks_mut(&mut equations.slope));
-        let (bendings, inners) = (blocks_mut(bending), blocks_mut(inner));
+        let (bendings, reduced, inners) = (blocks_mut(bending), blocks_mut(marks.0), blocks_mut(marks.1));
         for (b, (x, live)) in blocks(&sea.x).iter().zip(blocks(&sea.live)).enumerate() {
             let x = isa.load(x);
             let chart = regime.chart(x);
             let square = chart.exp * chart.exp;
-            let sum = square + isa.wide(1.0);
+            let sum = regime.mean_from_origin(&chart) * isa.wide(2.0);
             let (re, im) = (chart.centered * isa.wide(turn.cos), sum * isa.wide(turn.sin / 2.0));
             let inverse = isa.wide(1.0) / re.fma(re, im * im);
             (exps[b], ys[b]) = (chart.exp.block(), chart.y.block());
-            residuals[b] = atan_ratio(re, im).fma(isa.wide(2.0 * sites), isa.load(&residuals[b])).block();
+            let winding = regime.winding(x, isa.wide(1.0).flip_by(re).flip_by(im));
+            residuals[b] = winding.fma(isa.wide(PI), atan_ratio(re, im)).fma(isa.wide(2.0 * sites), isa.load(&residuals[b])).block();
             slopes[b] = (square * inverse * isa.wide(sites * regime.sigma)).block();
             bendings[b] = (chart.centered * sum * inverse).block();
+            let x = regime.reduced_real(x);
+            reduced[b] = x.block();
             inners[b] = x.magnitude().if_below(half_width, isa.load(live), isa.wide(0.0)).block();
         }
     }
@@ -202,7 +216,7 @@ vectorized! {
         let turn = regime.ideal(1, 0).turn;
         let mut sum = isa.wide(0.0);
         for ((exp, y), live) in blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(&sea.live)) {
-            let z = Differences::new(isa, origin, exp, y);
+            let z = Differences::new(isa, regime, origin, exp, y);
             sum = (z.scale * z.scale / z.raw_norm(turn)).fma(isa.load(live), sum);
         }
         sum.total()

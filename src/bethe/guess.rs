@@ -3,18 +3,9 @@
 use num_complex::Complex64;
 
 use super::links::{from_log, from_spread};
-use super::point::Point;
-use super::roots::{ComplexString, RootSet};
+use super::roots::{ComplexString, Link, RootSet};
 use crate::chain::regime::Regime;
-use crate::strings::limits::number_at_infinity;
-use crate::strings::{QuantumNumbers, StringType};
-
-/// A number beyond its limit is placed as if the limit were this much beyond it.
-const CLEARANCE: f64 = 0.6;
-/// Such a number has its solution this far inside a root that runs the other way.
-const INSIDE: f64 = 0.3;
-/// Strings start this far apart, since at one centre they would be on a pole of their kernel.
-const APART: f64 = 1.3e-3;
+use crate::strings::QuantumNumbers;
 
 /// Where Newton's method starts.
 #[derive(Clone, Copy, Debug)]
@@ -50,6 +41,8 @@ pub(crate) struct StringHint {
 
 impl StringHint {
     pub const UNKNOWN: Self = Self { center: f32::NAN, shape: [0.0; 2] };
+    /// A two-string that has [collapsed](super::collapse).
+    pub const COLLAPSED: Self = Self { center: f32::NAN, shape: [f32::INFINITY, 0.0] };
     /// A smaller deviation is found in one step anyway.
     const TIGHT: f64 = 1e-5;
 
@@ -74,6 +67,32 @@ impl StringHint {
         }
     }
 
+    /// The hint of a string of these two roots.
+    pub fn of_pair(regime: &Regime, upper: Complex64, lower: Complex64) -> Self {
+        Self {
+            shape: [spread(regime, upper - lower) as f32, 0.0],
+            ..Self::ideal(regime, (upper + lower).re / 2.0)
+        }
+    }
+
+    pub fn is_collapsed(self) -> bool {
+        self.shape == Self::COLLAPSED.shape
+    }
+
+    /// Gives `string` its shape.
+    pub(super) fn deform(self, regime: &Regime, string: &mut ComplexString, links: &mut [Link]) {
+        let [re, im] = self.shape.map(f64::from);
+        match links {
+            _ if self.shape == [0.0; 2] || self.is_collapsed() => {}
+            [link] => *link = from_spread(regime, string, re),
+            [upper, lower] => {
+                *upper = from_log(regime, string, Complex64::new(re, im).ln(), false);
+                *lower = upper.mirrored();
+            }
+            _ => {}
+        }
+    }
+
     /// The hint for the mirror image of the state.
     pub fn mirrored(self) -> Self {
         let [re, im] = self.shape;
@@ -81,118 +100,9 @@ impl StringHint {
     }
 }
 
-/// The inverse of the counting function Z(u) = N θ₁(u) − Σ θ₂(u − uₖ) of one Fermi sea.
-#[derive(Clone, Debug)]
-pub(crate) struct Guide {
-    sites: usize,
-    /// The rapidity at which Z reaches evenly spaced fractions of its limit.
-    rapidities: Vec<f64>,
-    /// The fraction at the last root of the sea.
-    edge: f64,
-}
-
-impl Guide {
-    pub fn new(regime: &Regime, sites: usize, sea: &[f64], entries: usize) -> Self {
-        /// Z is interpolated between this many points, which are closest near the origin.
-        const SAMPLES: usize = 400;
-        /// They end this many decay lengths out, or at 4N, beyond which no root is even at Δ = 1.
-        const FARTHEST: f64 = 14.0;
-        let at = |x: f64| Point::on_axis(regime, x);
-        let (origin, roots): (_, Vec<_>) = (at(0.0), sea.iter().map(|&x| at(x)).collect());
-        let limit =
-            sites as f64 * regime.phase_at_infinity(1.0) - sea.len() as f64 * regime.phase_at_infinity(2.0);
-        let fraction = |point: Point| {
-            let scattering: f64 = roots.iter().map(|root| point.minus(root, regime).phase(2).principal).sum();
-            (sites as f64 * point.minus(&origin, regime).phase(1).principal - scattering) / limit
-        };
-        let (unit, reach) =
-            (0.2 * regime.pole_distance(), (FARTHEST / regime.decay_lengths(1.0)).min(4.0 * sites as f64));
-        let mut rapidities = vec![0.0];
-        let mut before = (0.0, 0.0);
-        for i in 1..=SAMPLES {
-            let x = unit * ((reach / unit).asinh() * i as f64 / SAMPLES as f64).sinh();
-            let level = fraction(at(x)) * entries as f64;
-            while rapidities.len() < entries && rapidities.len() as f64 <= level {
-                let share = (rapidities.len() as f64 - before.1) / (level - before.1);
-                rapidities.push(before.0 + (x - before.0) * share);
-            }
-            before = (x, level);
-        }
-        rapidities.resize(entries + 1, rapidities[rapidities.len() - 1]);
-        Self { sites, rapidities, edge: roots.last().map_or(0.0, |&last| fraction(last)) }
-    }
-
-    /// Lays out `roots` for `numbers`: each string where its share of the limit I_∞ puts it, unless the
-    /// `hints` know better.
-    pub fn guess(&self, regime: &Regime, numbers: &QuantumNumbers, hints: Hints<'_>, roots: &mut RootSet) {
-        roots.reset(numbers);
-        let limit = |kind| number_at_infinity(regime, self.sites, kind, numbers.counts());
-        let [first, last] =
-            [numbers.real.first(), numbers.real.last()].map(|number| number.copied().unwrap_or(0));
-        let real_limit = limit(StringType::REAL);
-        let real_reach = reach(real_limit, f64::from(last.max(-first)) / 2.0);
-        self.place_sea(&numbers.real, real_reach, hints.edges, &mut roots.sea.x);
-        for (index, (string, &(kind, twice))) in roots.strings.iter_mut().zip(&numbers.others).enumerate() {
-            let (limit, number) = (limit(kind), f64::from(twice) / 2.0);
-            let hint = hints.strings.get(index).unwrap_or(&StringHint::UNKNOWN);
-            string.center = if hint.center.is_finite() {
-                hint.center.into()
-            } else {
-                let share = number / reach(limit, number) * limit.signum();
-                regime.center_of_lone_string(kind.length(), kind.quarters(), share)
-                    + APART * (index + 1) as f64
-            };
-            let (links, [re, im]) = (&mut roots.links[string.links()], hint.shape.map(f64::from));
-            match links {
-                _ if hint.shape == [0.0; 2] => {}
-                [link] => *link = from_spread(regime, string, re),
-                [upper, lower] => {
-                    *upper = from_log(regime, string, Complex64::new(re, im).ln(), false);
-                    *lower = upper.mirrored();
-                }
-                _ => {}
-            }
-            // A string whose counting function falls, and the last real root, can hold each other beyond their limits.
-            if limit < 0.0 && number != 0.0 && roots.sea.count > 0 {
-                let (side, end, end_number) =
-                    if number < 0.0 { (1.0, roots.sea.count - 1, last) } else { (-1.0, 0, -first) };
-                let root = &mut roots.sea.x[end];
-                if number.abs() > -limit {
-                    *root = side * (side * *root).max(side * string.center + INSIDE);
-                } else if number.abs() + 1.0 > -limit && f64::from(end_number) / 2.0 > real_limit {
-                    string.center = side * (side * string.center).max(side * *root + INSIDE);
-                }
-            }
-        }
-    }
-
-    /// Takes the fraction of Z's limit as linear in the quantum number, between the `edges` and from each
-    /// of them to the `reach`. The `numbers` are doubled.
-    fn place_sea(&self, numbers: &[i32], reach: f64, edges: Option<[f64; 2]>, places: &mut [f64]) {
-        let entries = (self.rapidities.len() - 1) as f64;
-        let edges = edges.filter(|&[left, right]| -reach < left && left < right && right < reach);
-        let [left, right] = edges.unwrap_or([-self.edge * reach, self.edge * reach]);
-        let outside = [reach + left, reach - right].map(|slots| entries * (1.0 - self.edge) / slots);
-        let inside = if left < right { 2.0 * entries * self.edge / (right - left) } else { 0.0 };
-        for (x, &number) in places.iter_mut().zip(numbers) {
-            let number = f64::from(number) / 2.0;
-            let level = if number < left {
-                (number - left) * outside[0] - entries * self.edge
-            } else if number > right {
-                (number - right) * outside[1] + entries * self.edge
-            } else {
-                (number - (left + right) / 2.0) * inside
-            };
-            let size = if level.abs() < entries - 0.5 { level.abs() } else { entries - 0.5 };
-            let (i, share) = (size as u32 as usize, size - f64::from(size as u32));
-            *x = (self.rapidities[i] + share * (self.rapidities[i + 1] - self.rapidities[i])).copysign(level);
-        }
-    }
-}
-
-/// The limit that a quantum number is measured against.
-fn reach(limit: f64, number: f64) -> f64 {
-    if number.abs() < limit.abs() { limit.abs() } else { number.abs() + CLEARANCE }
+/// The [spread](ComplexString::spread) of two roots at this `distance`.
+fn spread(regime: &Regime, distance: Complex64) -> f64 {
+    regime.sh(distance / 2.0).powi(2).re + regime.ideal(1, 0).turn.sin.powi(2)
 }
 
 /// Lays out `roots` for `numbers` at the given `places`. Deviations that rounding has destroyed are left closed.
@@ -207,9 +117,7 @@ pub(super) fn place_at(regime: &Regime, numbers: &QuantumNumbers, places: &[Comp
             let deviation = regime.reduced(pair[0] - pair[1] - Complex64::I);
             if deviation.norm() > StringHint::TIGHT {
                 roots.links[c] = if own.len() == 2 {
-                    let spread =
-                        regime.sh((pair[0] - pair[1]) / 2.0).powi(2).re + regime.ideal(1, 0).turn.sin.powi(2);
-                    from_spread(regime, string, spread)
+                    from_spread(regime, string, spread(regime, pair[0] - pair[1]))
                 } else {
                     from_log(regime, string, deviation.ln(), 2 * c + 1 == string.first + string.last())
                 };

@@ -7,7 +7,8 @@
 //! | Full, with the strings deviated | [`solve_full`] | [`residuals`] |
 //!
 //! [`bare_phase`], [`scattering_phase`] and [`counting_function`] are the terms of the first two. Rapidities are the λ
-//! of Caux, Hagemans and Maillet, with Δ = cos ζ; at Δ = 1 they stand for λ/ζ. Each solver can start from given roots.
+//! of Caux, Hagemans and Maillet, with Δ = cos ζ; at Δ = 1 they stand for λ/ζ, and for Δ = cosh η > 1 for −iλ, which
+//! has the period π. Each solver can start from given roots.
 //!
 //! ```
 //! use spinon::strings::{QuantumNumbers, StringType};
@@ -34,11 +35,13 @@
 
 pub(crate) mod border;
 mod checks;
+mod collapse;
 mod confinement;
 pub(crate) mod convergence;
 mod equations;
 mod gaudin;
 pub(crate) mod guess;
+mod guide;
 pub(crate) mod labels;
 mod links;
 mod narrow;

@@ -38,7 +38,7 @@ impl NarrowStep {
         roots.distinct_members().flat_map(sides).filter_map(|(member, half_steps)| {
             let point = &roots.members[member];
             let ideal = width(regime.ideal(point.half_steps + half_steps, point.quarters).turn, half_steps);
-            let is_narrow = ideal > 0.0 && ideal < NARROW * regime.pole_distance();
+            let is_narrow = ideal > 0.0 && ideal < NARROW * regime.kernel_width();
             is_narrow.then(|| Self::of(regime, roots, member, half_steps)).filter(|step| step.width > 0.0)
         })
     }
@@ -132,11 +132,11 @@ pub(super) fn fragility(
     density: f64,
     of_step: impl Fn(f64, f64) -> f64,
 ) -> f64 {
-    let (sea, narrow, mut worst) = (roots.sea.roots(), NARROW * regime.pole_distance(), 0.0f64);
+    let (sea, narrow, mut worst) = (roots.sea.roots(), NARROW * regime.kernel_width(), 0.0f64);
     let mut note = |sigma: f64, width: f64| worst = worst.max(of_step(sigma, width) * (-sigma * width).exp());
     for string in &roots.strings {
         // Of a chain, only the image below its last member is not taken by a link. Its conjugate has the other end's.
-        let image = regime.reduced(roots.members[string.last()].value(regime) - Complex64::I);
+        let image = regime.reduced_height(roots.members[string.last()].value(regime) - Complex64::I);
         if image.im.abs() < narrow && !sea.is_empty() {
             let next = sea.partition_point(|&x| x < image.re);
             let (left, right) = (next.saturating_sub(2), (next + 1).min(sea.len() - 1));

@@ -104,7 +104,7 @@ impl Newton {
                 {
                     Verdict::Converged
                 }
-                _ => course.judge(error, distance / regime.pole_distance(), softest),
+                _ => course.judge(error, distance / regime.kernel_width(), softest),
             };
             if verdict == Verdict::Stalled {
                 break;

@@ -29,7 +29,7 @@ vectorized! {
         let [above, level, below] = [2, 0, -2].map(|shift| point.angle(regime, shift).turn);
         let mut product = LaneProduct::new(isa);
         for ((exp, y), live) in blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(&sea.live)) {
-            let z = Differences::new(isa, point, exp, y);
+            let z = Differences::new(isa, regime, point, exp, y);
             let factor = z.raw_norm(level) * z.raw_norm(level) / (z.raw_norm(above) * z.raw_norm(below));
             product.times(isa.load(live).if_below(isa.wide(0.5), isa.wide(1.0), factor));
         }
@@ -38,31 +38,31 @@ vectorized! {
 }
 
 vectorized! {
-    /// The factors of W among the real roots: (yⱼ − yₖ)²/|Yⱼ − yₖ|², with Y the coordinate of u + i.
+    /// The factors of W among the real roots: sh²(uⱼ − uₖ)/(sh²(uⱼ − uₖ) + σ²).
     fn within_sea(isa: Q, regime: &Regime, sea: &Sea) -> Scaled {
         let (one, lanes) = (isa.wide(1.0), isa.load(&LANE_INDICES));
         let mut product = LaneProduct::new(isa);
-        for (b, (exp, live)) in blocks(&sea.exp).iter().zip(blocks(&sea.live)).enumerate() {
-            let (own, live) = (&blocks(&sea.y)[b], isa.load(live));
-            let y = isa.load(own);
-            let (re, im) = regime.coordinate_above(isa.load(exp), y);
-            let im_squared = im * im;
-            for others in &blocks(&sea.y)[..b] {
+        let (ys, exps, lives) = (blocks(&sea.y), blocks(&sea.exp), blocks(&sea.live));
+        for (first, (others, other_exps)) in ys.iter().zip(exps).enumerate() {
+            let heights = other_exps.map(|exp| (regime.sigma * exp).powi(2));
+            for (b, ((y, exp), live)) in ys.iter().zip(exps).zip(lives).enumerate().skip(first) {
+                let (y, square) = (isa.load(y), isa.load(exp) * isa.load(exp));
                 let (mut numerator, mut denominator) = (one, one);
-                for &other in others {
-                    let shifted = re - isa.wide(other);
-                    numerator = numerator * (y - isa.wide(other));
-                    denominator = denominator * shifted.fma(shifted, im_squared);
+                if b == first {
+                    for k in 0..BLOCK - 1 {
+                        let (gap, lane) = (y - isa.wide(others[k]), isa.wide(k as f64));
+                        numerator = numerator * lane.if_below(lanes, gap, one);
+                        denominator = denominator * lane.if_below(lanes, gap.fma(gap, square * isa.wide(heights[k])), one);
+                    }
+                } else {
+                    for (&other, &height) in others.iter().zip(&heights) {
+                        let gap = y - isa.wide(other);
+                        numerator = numerator * gap;
+                        denominator = denominator * gap.fma(gap, square * isa.wide(height));
+                    }
                 }
-                product.times(live.if_below(isa.wide(0.5), one, numerator * numerator / denominator));
+                product.times(isa.load(live).if_below(isa.wide(0.5), one, numerator * numerator / denominator));
             }
-            let (mut numerator, mut denominator) = (one, one);
-            for (k, &other) in own[..BLOCK - 1].iter().enumerate() {
-                let (shifted, lane) = (re - isa.wide(other), isa.wide(k as f64));
-                numerator = numerator * lane.if_below(lanes, y - isa.wide(other), one);
-                denominator = denominator * lane.if_below(lanes, shifted.fma(shifted, im_squared), one);
-            }
-            product.times(live.if_below(isa.wide(0.5), one, numerator * numerator / denominator));
         }
         product.finish()
     }

@@ -10,6 +10,7 @@ use crate::{Chain, Error, Result};
 /// The momentum phase θⱼ(λ) of an ideal string of type `kind` at the centre λ.
 ///
 /// For the length n and the parity v it is θₙ,ᵥ(λ) = 2v atan\[tanh λ / tan^v(nζ/2)\], and 2 atan(2λ/n) at Δ = 1.
+/// For Δ = cosh η it is 2 atan\[tan λ / tanh(nη/2)\], continued so that it gains 2π in each period.
 ///
 /// ```
 /// use spinon::{Chain, bethe, strings::StringType};
@@ -59,13 +60,21 @@ impl Phases {
     pub fn new(chain: &Chain, kinds: impl IntoIterator<Item = StringType>) -> Result<Self> {
         let kinds: std::collections::BTreeSet<_> = kinds.into_iter().collect();
         kinds.into_iter().try_for_each(|kind| kind.check(chain))?;
-        Ok(Self { sites: chain.sites() as f64, regime: Regime::new(chain.delta()) })
+        Ok(Self { sites: chain.sites() as f64, regime: Regime::of(chain) })
     }
 
     /// The u of a real rapidity λ, which can be infinite.
     pub fn checked(&self, rapidity: f64) -> Result<f64> {
         if rapidity.is_nan() {
             return Err(Error::parameter("rapidity", rapidity, "a number"));
+        }
+        let farthest = self.regime.infinity() * self.regime.rapidity_unit();
+        if self.regime.is_gapped() && rapidity.abs() > farthest {
+            return Err(Error::parameter(
+                "rapidity",
+                rapidity,
+                format!("within ±{farthest:.0e} in a gapped chain"),
+            ));
         }
         Ok(rapidity / self.regime.rapidity_unit())
     }

@@ -17,9 +17,8 @@ pub(crate) const NUDGE: f64 = 1e-60;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Point {
     pub x: f64,
-    /// e^{ζx}.
+    /// The scale and the coordinate of x in the regime's [chart](crate::chain::chart).
     pub exp: f64,
-    /// The coordinate of x in the regime's chart.
     pub y: f64,
     pub half_steps: i32,
     pub quarters: i32,
@@ -49,7 +48,7 @@ pub(crate) enum Branch {
 /// A phase θ(z) = i ln[sh(iγ + z)/sh(iγ − z)] at a complex z, or a sum of such phases.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct PhaseSum {
-    /// The sum of the principal arctangents.
+    /// The sum of the arctangents, each continued over any real periods.
     pub principal: f64,
     /// What turns `principal` into the real part, modulo 2π.
     pub offset: f64,
@@ -160,7 +159,7 @@ impl Point {
         regime.phasor(self.angle(regime, 0).turn) * self.exp
     }
 
-    /// The paper's rapidity λ, or λ/ζ at Δ = 1.
+    /// The rapidity of the public functions.
     pub fn rapidity(&self, regime: &Regime) -> Complex64 {
         let about_axis = Complex64::new(self.x, f64::from(self.half_steps) / 2.0 + self.deviation);
         about_axis * regime.rapidity_unit() + Complex64::new(0.0, f64::from(self.quarters) * PI / 2.0)
@@ -171,7 +170,8 @@ impl Point {
         Difference {
             regime,
             gap: self.y - other.y + NUDGE,
-            mean: (self.exp * self.exp + other.exp * other.exp) / 2.0,
+            mean: regime.mean((self.exp, self.y), other.exp, other.y),
+            distance: self.x - other.x,
             scale: self.exp * other.exp,
             half_steps: self.half_steps - other.half_steps,
             quarters: self.quarters - other.quarters,
@@ -181,12 +181,14 @@ impl Point {
     }
 }
 
-/// The difference z of two points, as sh(Re z) = gap/scale and cosh(ζ Re z) = mean/scale.
+/// The difference z of two points, as sh(Re z) = gap/scale and ch(Re z) = mean/scale.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Difference<'a> {
     regime: &'a Regime,
     gap: f64,
     mean: f64,
+    /// Re z.
+    distance: f64,
     scale: f64,
     half_steps: i32,
     quarters: i32,
@@ -200,7 +202,7 @@ impl Difference<'_> {
         self.regime.deviated(ideal, self.deviation, self.twist)
     }
 
-    /// sh(z + i · `half_steps`/2), times e^{ζx} of both points.
+    /// sh(z + i · `half_steps`/2), times the scales of both points.
     pub fn raw_sh(&self, half_steps: i32) -> Complex64 {
         let ideal = self.regime.ideal(self.half_steps + half_steps, self.quarters);
         let turn = self.regime.compose(ideal.turn, self.twist);
@@ -234,10 +236,13 @@ impl Difference<'_> {
         let (upper, lower) = (raw(above), raw(below));
         let strength = self.regime.ideal(2 * width, 0).turn.sin;
         let growth = upper.norm_sqr() / lower.norm_sqr();
+        let side = self.gap.signum() * self.mean.signum();
+        let winding = self.regime.winding(self.distance, side);
+        let arctangents = atan_ratio(upper.re, upper.im) - atan_ratio(lower.re, lower.im);
         PhaseSum {
-            principal: atan_ratio(upper.re, upper.im) - atan_ratio(lower.re, lower.im),
+            principal: arctangents + winding * gain_per_period(above, below),
             offset: half_turn(above, below),
-            wrap: (above.wrap - below.wrap) * self.gap.signum(),
+            wrap: (above.wrap - below.wrap) * (side + 2.0 * winding),
             imaginary: if growth == 1.0 { 0.0 } else { growth.ln() / 2.0 },
             slope: (upper * lower).inv() * (strength * self.scale * self.scale),
         }
@@ -247,4 +252,9 @@ impl Difference<'_> {
 /// π if the poles of a phase are on one side of its argument, and 0 if they enclose it.
 pub(crate) fn half_turn(above: Angle, below: Angle) -> f64 {
     if above.turn.sin.is_sign_positive() == below.turn.sin.is_sign_positive() { PI } else { 0.0 }
+}
+
+/// What a phase gains over a real period: 2π if its poles enclose its argument, and otherwise nothing.
+pub(crate) fn gain_per_period(above: Angle, below: Angle) -> f64 {
+    PI * (above.turn.sin.signum() - below.turn.sin.signum())
 }

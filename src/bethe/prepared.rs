@@ -1,6 +1,9 @@
 //! What all states of one scan share: the kernels on the Fermi sea, and where a quantum number puts a root.
 
-use super::guess::{Guide, Start, place_at};
+use std::f64::consts::TAU;
+
+use super::guess::{Start, place_at};
+use super::guide::Guide;
 use super::point::{Kernel, Point};
 use super::roots::RootSet;
 use crate::Chain;
@@ -40,7 +43,7 @@ impl LowRank {
     const MAX_TERMS: usize = 1600;
 
     fn new(regime: &Regime, half_width: f64, roots: usize) -> Option<Self> {
-        let interval = Interval::new(half_width, regime.pole_distance());
+        let interval = Interval::new(half_width, regime.pole_distance()).with_growth(regime.growth_to_pole());
         if roots < Self::MIN_ROOTS
             || interval.terms(FULL_DIGITS) > Self::MAX_TERMS.min(Self::MAX_TERMS_PER_ROOT * roots)
         {
@@ -54,7 +57,10 @@ impl LowRank {
             });
             Eigenfunctions::new(&series).map(|functions| (series, functions))
         };
-        let phase = Series::new(&interval, true, |u| 2.0 * atan_ratio(delta * sh(u), sigma * cosh(u)));
+        let phase = Series::new(&interval, true, |u| {
+            let (sh, ch) = (sh(u), cosh(u));
+            2.0 * atan_ratio(delta * sh, sigma * ch) + TAU * regime.winding(u, sh.signum() * ch.signum())
+        });
         Some(Self { interval, phase, kernels: [expand(&|_| delta)?, expand(&cosh)?] })
     }
 
@@ -97,19 +103,19 @@ impl PreparedChain {
         let Some((skipped, edge, spacing)) = (1..=most).filter_map(without).find(is_dense) else { return };
         let beyond =
             if skipped > 1 { spacing / 2.0 } else { (PARTICLES * spacing).min(0.3 * edge).min(0.15) };
-        let half_width = (margin * (edge + beyond)).max(1e-3 * self.regime.pole_distance());
+        let half_width = (margin * (edge + beyond)).max(1e-3 * self.regime.kernel_width());
         self.low_rank = LowRank::new(&self.regime, half_width, sea.len());
     }
 
     fn guided(chain: &Chain, sea: &[f64], entries: usize) -> Self {
-        let (sites, regime) = (chain.sites(), Regime::new(chain.delta()));
+        let (sites, regime) = (chain.sites(), Regime::of(chain));
         let (origin, edge) = (Point::on_axis(&regime, 0.0), sea.last().copied());
         Self { sites, origin, edge, guide: Guide::new(&regime, sites, sea, entries), regime, low_rank: None }
     }
 
     /// Roughly the slope Z′ of the counting function at the origin: N over the width of the kernel.
     pub fn density(&self) -> f64 {
-        self.sites as f64 / self.regime.pole_distance()
+        self.sites as f64 / self.regime.kernel_width()
     }
 
     /// Lays out `roots` where Newton's method should start.

@@ -46,7 +46,7 @@ pub fn solve_takahashi(chain: &Chain, numbers: &QuantumNumbers, start: Option<&[
 
 /// The roots λ + iζ(n + 1 − 2a)/2 + iπ(1 − v)/4 of ideal strings with these `centers`, each string from the top down.
 pub fn ideal_rapidities(chain: &Chain, numbers: &QuantumNumbers, centers: &[f64]) -> Result<Vec<Complex64>> {
-    let regime = Regime::new(chain.delta());
+    let regime = Regime::of(chain);
     let string = |(kind, center): (StringType, f64)| {
         let axis = f64::from(kind.quarters()) * regime.imaginary_period();
         let unit = regime.rapidity_unit();
@@ -101,7 +101,7 @@ pub fn takahashi_residuals(chain: &Chain, numbers: &QuantumNumbers, centers: &[f
 /// In a string of the deviation δ, the rounding of the roots alone leaves a residual of 10⁻¹⁶/δ. It is not finite
 /// for an ideal string.
 pub fn residuals(chain: &Chain, rapidities: &[Complex64]) -> Result<Vec<Complex64>> {
-    let regime = Regime::new(chain.delta());
+    let regime = Regime::of(chain);
     let roots = finite_places(&regime, rapidities)?;
     let log_ratio = |z: Complex64, height: f64| {
         (regime.sh(z + Complex64::I * height) / regime.sh(z - Complex64::I * height)).ln()
@@ -122,7 +122,7 @@ pub(crate) fn places_of(
     rapidities: &[Complex64],
 ) -> Result<Vec<Complex64>> {
     check_length("rapidities", rapidities.len(), numbers.down_spins())?;
-    finite_places(&Regime::new(chain.delta()), rapidities)
+    finite_places(&Regime::of(chain), rapidities)
 }
 
 fn finite_places(regime: &Regime, rapidities: &[Complex64]) -> Result<Vec<Complex64>> {

@@ -17,9 +17,8 @@ use crate::strings::{QuantumNumbers, StringType};
 pub(crate) struct Sea {
     pub count: usize,
     pub x: Padded,
-    /// e^{ζx}.
+    /// The scale and the coordinate in the regime's [chart](crate::chain::chart).
     pub exp: Padded,
-    /// The coordinate in the regime's chart.
     pub y: Padded,
     /// 1 for a root and 0 for padding.
     pub live: Padded,

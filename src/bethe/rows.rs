@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::point::{Branch, Kernel, NUDGE, PhaseSum, Point, half_turn};
+use super::point::{Branch, Kernel, NUDGE, PhaseSum, Point, gain_per_period, half_turn};
 use super::roots::Sea;
 use crate::chain::regime::{Angle, Regime, Turn};
 use crate::numeric::elementary::atan_ratio;
@@ -20,13 +20,22 @@ pub(crate) struct Differences<Q: Quad> {
 
 impl<Q: Quad> Differences<Q> {
     #[inline(always)]
-    pub fn new(isa: Q, point: &Point, exp: &[f64; BLOCK], y: &[f64; BLOCK]) -> Self {
-        let exp = isa.load(exp);
+    pub fn new(isa: Q, regime: &Regime, point: &Point, exp: &[f64; BLOCK], y: &[f64; BLOCK]) -> Self {
+        let (exp, y) = (isa.load(exp), isa.load(y));
         Self {
-            gap: isa.wide(point.y) - isa.load(y) + isa.wide(NUDGE),
-            mean: (exp * isa.wide(0.5)).fma(exp, isa.wide(point.exp * point.exp / 2.0)),
+            gap: isa.wide(point.y) - y + isa.wide(NUDGE),
+            mean: regime.mean((point.exp, point.y), exp, y),
             scale: exp * isa.wide(point.exp),
         }
+    }
+
+    /// For the real parts `distance` of the differences: their whole real periods, and a staircase that is ±1 on either
+    /// side of zero and rises by 2 at each period.
+    #[inline(always)]
+    fn winding(&self, regime: &Regime, distance: Wide<Q>) -> (Wide<Q>, Wide<Q>) {
+        let side = distance.splat(1.0).flip_by(self.gap).flip_by(self.mean);
+        let winding = regime.winding(distance, side);
+        (winding, winding.fma(distance.splat(2.0), side))
     }
 
     /// The real and imaginary parts of scale · sh, where the imaginary part of the argument is `turn`.
@@ -87,13 +96,15 @@ vectorized! {
         let Continuation { constant, step } = Continuation::new(branch, above, below);
         let own_slope = own.map(|j| equations.slope[j]);
         let [mut principal, mut sides, mut slope] = [isa.wide(0.0); 3];
-        let roots = blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(mask));
+        let gain = isa.wide(gain_per_period(above, below));
+        let roots = blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(&sea.x)).zip(blocks(mask));
         let targets = blocks_mut(&mut equations.residual).iter_mut().zip(blocks_mut(&mut equations.slope));
-        for ((((exp, y), mask), (residual, diagonal)), column) in roots.zip(targets).zip(blocks_mut(column)) {
-            let (z, mask) = (Differences::new(isa, point, exp, y), isa.load(mask));
+        for (((((exp, y), x), mask), (residual, diagonal)), column) in roots.zip(targets).zip(blocks_mut(column)) {
+            let (z, mask) = (Differences::new(isa, regime, point, exp, y), isa.load(mask));
             let (re, im) = z.raw_sh(above.turn);
             let kernel = z.scale * z.scale * isa.wide(strength) / re.fma(re, im * im);
-            let (phase, side) = (atan_ratio(re, im) * isa.wide(2.0), isa.wide(1.0).flip_by(z.gap));
+            let (winding, side) = z.winding(regime, isa.wide(point.x) - isa.load(x));
+            let phase = winding.fma(gain, atan_ratio(re, im) * isa.wide(2.0));
             *residual = (isa.load(residual) + side.fma(isa.wide(step), phase + isa.wide(constant))).block();
             *diagonal = (isa.load(diagonal) - kernel).block();
             *column = kernel.block();
@@ -130,17 +141,19 @@ vectorized! {
         let [mut principal, mut sides, mut slope_re, mut slope_im] = [isa.wide(0.0); 4];
         let mut growth = LaneProduct::new(isa);
         let (real, imaginary) = blocks_mut(columns).split_at_mut(sea.y.len() / BLOCK);
-        let roots = blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(&sea.live));
+        let gain = isa.wide(gain_per_period(above, below));
+        let roots = blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(&sea.x)).zip(blocks(&sea.live));
         let targets = blocks_mut(&mut equations.residual).iter_mut().zip(blocks_mut(&mut equations.slope));
-        for ((((exp, y), live), (residual, diagonal)), (real, imaginary)) in roots.zip(targets).zip(real.iter_mut().zip(imaginary)) {
-            let (z, live) = (Differences::new(isa, point, exp, y), isa.load(live));
+        for (((((exp, y), x), live), (residual, diagonal)), (real, imaginary)) in roots.zip(targets).zip(real.iter_mut().zip(imaginary)) {
+            let (z, live) = (Differences::new(isa, regime, point, exp, y), isa.load(live));
             let ((p, q), (r, s)) = (z.raw_sh(above.turn), z.raw_sh(below.turn));
             let (upper, lower) = (p.fma(p, q * q), r.fma(r, s * s));
             let inverse = live / (upper * lower);
             growth.times((upper * upper).fma(inverse, isa.wide(1.0) - live));
             let factor = z.scale * z.scale * isa.wide(strength) * inverse;
             let (re, im) = ((p * r - q * s) * factor, -p.fma(s, q * r) * factor);
-            let (phase, side) = (atan_ratio(p, q) - atan_ratio(r, s), live.flip_by(z.gap));
+            let (winding, side) = z.winding(regime, isa.wide(point.x) - isa.load(x));
+            let (phase, side) = (winding.fma(gain, atan_ratio(p, q) - atan_ratio(r, s)), side * live);
             *residual = side.fma(isa.wide(step), phase).fma(isa.wide(2.0), isa.load(residual)).block();
             *diagonal = re.fma(isa.wide(-2.0), isa.load(diagonal)).block();
             (*real, *imaginary) = (re.block(), im.block());
@@ -172,7 +185,7 @@ vectorized! {
         let [above, level, below] = [2, 0, -2].map(|shift| point.angle(regime, shift).turn);
         let (mut real, mut imaginary) = (blocks_mut(real).iter_mut(), blocks_mut(imaginary).iter_mut());
         for ((exp, y), live) in blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(&sea.live)) {
-            let z = Differences::new(isa, point, exp, y);
+            let z = Differences::new(isa, regime, point, exp, y);
             let ((p, q), (r, s)) = (z.raw_sh(above), z.raw_sh(below));
             let (re, im) = (p * r - q * s, -p.fma(s, q * r));
             let factor = z.scale * isa.load(live) * isa.wide(2.0 * regime.sigma) / re.fma(re, im * im);

@@ -1,15 +1,18 @@
 //! From quantum numbers to the roots of their eigenstate.
 
+use arrayvec::ArrayVec;
+
 use super::SolveError;
 use super::checks::{has_equal_roots, is_beyond_doubt, loosest};
+use super::collapse::Collapse;
 use super::confinement::Confinement;
-use super::guess::{Start, StringHint};
+use super::guess::{Hints, Start, StringHint};
 use super::newton::{Newton, System};
 use super::prepared::PreparedChain;
 use super::release::{Care, Release};
 use super::roots::RootSet;
 use super::solution::Solution;
-use crate::strings::QuantumNumbers;
+use crate::strings::{QuantumNumbers, Symmetry};
 
 /// The first confinement that is tried, over the width of the kernel. It shrinks the δ of a three-string about fifty times.
 const FIRST_STRENGTH: f64 = 2.0;
@@ -61,6 +64,18 @@ pub(crate) struct Solver {
     pub(super) release: Release,
     /// The confined ideal strings that the last release started from.
     confined: RootSet,
+    /// The numbers that the last state was solved with, if it had [collapsed](super::collapse).
+    collapsed: QuantumNumbers,
+    way: Way,
+}
+
+/// How the last state was solved.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Way {
+    #[default]
+    AsLabelled,
+    Collapsed,
+    Released,
 }
 
 impl Solver {
@@ -88,7 +103,8 @@ impl Solver {
         solution: &mut Solution,
     ) -> Result<(), SolveError> {
         // Strings that share their centre by symmetry never become ideal unless the confinement breaks it.
-        let paths = || &PATHS[usize::from(numbers.is_symmetric())..];
+        let paths =
+            || &PATHS[usize::from(Symmetry::of(&prepared.regime, prepared.sites, numbers).is_some())..];
         match effort {
             Effort::Newton => self.solve_directly(prepared, numbers, start, solution),
             Effort::FirstPath => self.solve_by_release(&paths()[..1], prepared, numbers, start, solution),
@@ -98,8 +114,65 @@ impl Solver {
         }
     }
 
-    /// Newton's method alone.
+    /// Newton's method alone. A two-string that can collapse is tried both ways, first as the `start` has it.
     fn solve_directly(
+        &mut self,
+        prepared: &PreparedChain,
+        numbers: &QuantumNumbers,
+        start: Start<'_>,
+        solution: &mut Solution,
+    ) -> Result<(), SolveError> {
+        /// Most such strings of a long chain have collapsed above this sharpness, that is, below Δ = 1.25.
+        const COLLAPSED: f64 = 0.25;
+        let Some(collapse) = Collapse::of(&prepared.regime, prepared.sites, numbers) else {
+            return self.solve_as_labelled(prepared, numbers, start, solution);
+        };
+        let hints = if let Start::Hinted(hints) = start { hints } else { Hints::default() };
+        let is_collapsed = match hints.strings.get(collapse.index) {
+            Some(hint) if hint.is_collapsed() || hint.center.is_finite() => hint.is_collapsed(),
+            _ => prepared.regime.sharpness() > COLLAPSED,
+        };
+        if is_collapsed {
+            self.solve_collapsed(collapse, prepared, numbers, hints, solution)
+                .or_else(|_| self.solve_as_labelled(prepared, numbers, start, solution))
+        } else {
+            self.solve_as_labelled(prepared, numbers, start, solution)
+                .or_else(|_| self.solve_collapsed(collapse, prepared, numbers, hints, solution))
+        }
+    }
+
+    fn solve_collapsed(
+        &mut self,
+        collapse: Collapse,
+        prepared: &PreparedChain,
+        numbers: &QuantumNumbers,
+        hints: Hints<'_>,
+        solution: &mut Solution,
+    ) -> Result<(), SolveError> {
+        if !numbers.exist(&prepared.regime, prepared.sites) {
+            return Err(SolveError::Runaway);
+        }
+        let others = hints.strings.iter().enumerate().filter(|&(index, _)| index != collapse.index);
+        let strings: ArrayVec<StringHint, 16> = others.map(|(_, &hint)| hint).take(16).collect();
+        collapse.write(prepared.sites, numbers, &mut self.collapsed);
+        prepared.place(
+            &self.collapsed,
+            Start::Hinted(Hints { strings: &strings, ..hints }),
+            &mut solution.roots,
+        );
+        let converged = self.newton.run(prepared, &self.collapsed, System::Full, &mut solution.roots)?;
+        if !(is_beyond_doubt(&prepared.regime, &solution.roots)
+            && self.newton.equations.signs_hold(&solution.roots))
+        {
+            return Err(SolveError::OtherState);
+        }
+        self.way = Way::Collapsed;
+        collapse.relabel(&prepared.regime, solution);
+        solution.complete(prepared, converged);
+        Ok(())
+    }
+
+    fn solve_as_labelled(
         &mut self,
         prepared: &PreparedChain,
         numbers: &QuantumNumbers,
@@ -110,14 +183,16 @@ impl Solver {
         prepared.place(numbers, start, roots);
         let converged = self.newton.run(prepared, numbers, System::Full, roots)?;
         if !(is_beyond_doubt(regime, roots)
-            && (self.newton.equations.signs_hold(roots) || numbers.is_singular()))
+            && (self.newton.equations.signs_hold(roots)
+                || Symmetry::of_singular(regime, prepared.sites, numbers).is_some()))
         {
             return Err(SolveError::OtherState);
         }
-        let is_far = regime.sh(roots.reach().into()).norm_sqr() * FAR > regime.pole_distance().powi(2);
-        if is_far && !numbers.exist(regime, prepared.sites) {
+        let is_far = regime.sh(roots.reach().into()).norm_sqr() * FAR > regime.kernel_width().powi(2);
+        if (is_far || regime.is_gapped()) && !numbers.exist(regime, prepared.sites) {
             return Err(SolveError::Runaway);
         }
+        self.way = Way::AsLabelled;
         solution.rearranged.clear();
         solution.complete(prepared, converged);
         Ok(())
@@ -139,10 +214,23 @@ impl Solver {
             let is_tight = |roots: &RootSet| {
                 loosest(&prepared.regime, roots).is_none_or(|ratio| ratio < care.nearly_ideal)
             };
-            let confinement = self.confine(prepared, numbers, start, aside, is_tight)?;
-            self.release.run(prepared, confinement, &self.confined, care, &mut solution.roots)
+            // The confinement is not periodic, so roots must not meet across the ends of the period.
+            let cut = prepared
+                .regime
+                .is_gapped()
+                .then(|| numbers.cut_between_strings(prepared.sites, 0.5 + aside / 2.0));
+            let Some((moved, moves)) = cut.flatten() else {
+                let confinement = self.confine(prepared, numbers, start, aside, is_tight)?;
+                return self.release.run(prepared, confinement, &self.confined, care, &mut solution.roots);
+            };
+            let confinement = self.confine(prepared, &moved, Start::GUESS, aside, is_tight)?;
+            let converged =
+                self.release.run(prepared, confinement, &self.confined, care, &mut solution.roots)?;
+            self.release.move_back(&prepared.regime, &moves, &mut solution.roots);
+            Ok(converged)
         };
         let converged = paths.iter().map(attempt).find_map(Result::ok).ok_or(SolveError::NoConvergence)?;
+        self.way = Way::Released;
         solution.rearranged.clear();
         solution.rearranged.extend(self.release.in_first_order(prepared));
         solution.complete(prepared, converged);
@@ -158,7 +246,7 @@ impl Solver {
         aside: f64,
         is_enough: impl Fn(&RootSet) -> bool,
     ) -> Result<Confinement, SolveError> {
-        let (regime, roots, width) = (&prepared.regime, &mut self.confined, prepared.regime.pole_distance());
+        let (regime, roots, width) = (&prepared.regime, &mut self.confined, prepared.regime.kernel_width());
         prepared.place(numbers, start, roots);
         let center = roots
             .strings
@@ -219,6 +307,7 @@ impl Solver {
         if !roots.linked_members().all(|c| roots.links[c].log.re <= largest) {
             return Err(SolveError::Deviated);
         }
+        self.way = Way::AsLabelled;
         solution.rearranged.clear();
         solution.complete(prepared, converged);
         Ok(())
@@ -237,8 +326,9 @@ impl Solver {
         solution: &Solution,
     ) -> Option<[f64; 2]> {
         let sea = solution.roots.sea.roots();
+        let numbers = if self.way == Way::Collapsed { &self.collapsed } else { numbers };
         let root = |j: usize| {
-            let (index, slope) = if solution.was_released() {
+            let (index, slope) = if self.way == Way::Released {
                 self.release.sea_root(j)
             } else {
                 (j, self.newton.equations.sea.slope[j])
@@ -265,7 +355,15 @@ impl Solver {
         numbers.others.iter().enumerate().map(move |(index, (kind, _))| {
             let members = first..first + kind.length();
             first = members.end;
-            if solution.was_released() {
+            let root = |a: usize| solution.labelled_root(regime, members.start + a).0;
+            if regime.is_gapped()
+                && kind.length() == 2
+                && (root(0) - root(1)).re.abs() > regime.kernel_width()
+            {
+                StringHint::COLLAPSED
+            } else if regime.is_gapped() && kind.length() == 2 && solution.was_released() {
+                StringHint::of_pair(regime, root(0), root(1))
+            } else if solution.was_released() {
                 let total: f64 = members.map(|a| solution.rearranged[a].0.re).sum();
                 StringHint::ideal(regime, total / kind.length() as f64)
             } else {

@@ -138,8 +138,8 @@ impl StringStep<'_> {
         let Self { regime, string, .. } = *self;
         let chart = regime.chart(string.center);
         let turn = regime.ideal(string.kind.length() as i32, string.kind.quarters()).turn;
-        let sum = chart.exp * chart.exp + 1.0;
-        let width = turn.sin.abs().max(0.5 * regime.pole_distance());
+        let sum = 2.0 * regime.mean_from_origin(&chart);
+        let width = turn.sin.abs().max(0.5 * regime.kernel_width());
         let norm = (chart.centered * turn.cos).powi(2) + (sum * width / 2.0).powi(2);
         let bending = if self.is_confined { 0.0 } else { chart.centered * sum / norm };
         (0.5 * width + 0.5 * string.center.abs(), bending)

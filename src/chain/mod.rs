@@ -1,5 +1,6 @@
 //! Validated parameters: the chain, its magnetisation and the channel of a correlator.
 
+pub(crate) mod chart;
 pub(crate) mod rational;
 pub(crate) mod regime;
 
@@ -15,6 +16,10 @@ use crate::{Error, Result};
 /// H = J Σⱼ [SˣⱼSˣⱼ₊₁ + SʸⱼSʸⱼ₊₁ + Δ (SᶻⱼSᶻⱼ₊₁ − 1/4)] − h Σⱼ Sᶻⱼ.
 ///
 /// The field h belongs to the [`GroundState`](crate::GroundState). J is 1 unless it is set.
+///
+/// Turning every second spin by π about z takes (J, Δ) to (−J, −Δ). With Δ′ = Δ for J > 0 and Δ′ = −Δ for J < 0, the chain is
+/// a ferromagnet for Δ′ ≤ −1, gapless up to Δ′ = 1, and a gapped antiferromagnet beyond. Rapidities, strings and quantum
+/// numbers are those of the anisotropy Δ′, and in a ferromagnet those of −Δ′.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Chain {
     sites: usize,
@@ -26,22 +31,25 @@ impl Chain {
     /// The longest chain that is accepted.
     pub const MAX_SITES: usize = 10_000;
 
-    /// A chain of an even number of sites with anisotropy −1 < Δ ≤ 1.
+    /// The largest |Δ| that is accepted.
+    pub const MAX_DELTA: f64 = 100.0;
+
+    /// A chain of an even number of sites with the anisotropy Δ.
     pub fn new(sites: usize, delta: f64) -> Result<Self> {
         if !sites.is_multiple_of(2) || !(2..=Self::MAX_SITES).contains(&sites) {
             let allowed = format!("an even number from 2 to {}", Self::MAX_SITES);
             return Err(Error::parameter("sites", sites, allowed));
         }
-        if !(delta > -1.0 && delta <= 1.0) {
-            return Err(Error::parameter("delta", delta, "in (-1, 1]"));
+        if delta.is_nan() || delta.abs() > Self::MAX_DELTA {
+            return Err(Error::parameter("delta", delta, format!("from -{0} to {0}", Self::MAX_DELTA)));
         }
         Ok(Self { sites, delta, coupling: 1.0 })
     }
 
-    /// The same chain with the exchange coupling J > 0. Energies and fields share its unit.
+    /// The same chain with the exchange coupling J ≠ 0. Energies and fields share its unit.
     pub fn with_coupling(self, coupling: f64) -> Result<Self> {
-        if !(coupling > 0.0 && coupling.is_finite()) {
-            return Err(Error::parameter("coupling", coupling, "positive and finite"));
+        if coupling == 0.0 || !coupling.is_finite() {
+            return Err(Error::parameter("coupling", coupling, "finite and not zero"));
         }
         Ok(Self { coupling, ..self })
     }
@@ -64,6 +72,51 @@ impl Chain {
     /// The momentum q = 2πk/N of the index `k`, in radians.
     pub fn momentum(&self, k: usize) -> f64 {
         TAU * k as f64 / self.sites as f64
+    }
+
+    /// Whether the chain is a ferromagnet, whose ground state is fully polarised in any field: Δ ≤ −1 for J > 0, and Δ ≥ 1
+    /// for J < 0.
+    pub fn is_ferromagnet(&self) -> bool {
+        self.delta * self.coupling.signum() <= -1.0
+    }
+
+    /// Whether the chain is an antiferromagnet with a gap at zero field: Δ > 1 for J > 0, and Δ < −1 for J < 0.
+    pub fn is_gapped(&self) -> bool {
+        self.delta * self.coupling.signum() > 1.0
+    }
+
+    /// Whether the Bethe equations are those of the chain with every second spin turned, in which each down spin has π more
+    /// momentum.
+    pub(crate) fn is_turned(&self) -> bool {
+        (self.coupling < 0.0) != self.is_ferromagnet()
+    }
+
+    /// The Δ > −1 of the Bethe equations.
+    pub(crate) fn bethe_delta(&self) -> f64 {
+        if self.is_turned() { 0.0 - self.delta } else { self.delta }
+    }
+
+    /// The J that goes with it. It is negative only in a ferromagnet.
+    pub(crate) fn bethe_coupling(&self) -> f64 {
+        if self.is_turned() { -self.coupling } else { self.coupling }
+    }
+
+    /// The least field h ≥ 0 that polarises the chain.
+    pub(crate) fn saturation_field(&self) -> f64 {
+        (self.coupling.abs() + self.coupling * self.delta).max(0.0)
+    }
+
+    /// Refuses a number of down spins that no ground state has.
+    pub(crate) fn check_ground_state(&self, down: usize) -> Result<()> {
+        self.check_down_spins(down)?;
+        if self.is_ferromagnet() && down != 0 && down != self.sites {
+            let allowed = format!(
+                "0 or {}: at delta = {} and coupling = {} the chain is a ferromagnet, which any field polarises fully",
+                self.sites, self.delta, self.coupling
+            );
+            return Err(Error::parameter("down", down, allowed));
+        }
+        Ok(())
     }
 
     pub(crate) fn check_down_spins(&self, down: usize) -> Result<()> {

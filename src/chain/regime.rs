@@ -1,14 +1,16 @@
-//! The trigonometry of the gapless regime, Δ = cos ζ.
+//! The trigonometry of the gapless regime Δ = cos ζ, and of the gapped one Δ = cosh η, where ζ = iη.
 //!
 //! Inside the crate a rapidity is u = λ/ζ, and sh u = sinh(ζu)/ζ replaces sinh λ. The roots of a string
 //! are then i apart, and every formula holds unchanged at Δ = 1, where sh u = u. Likewise ch u = cosh ζu.
-//! ζ itself is private to this folder.
+//! Beyond Δ = 1 these are sin(ηu)/η and cos ηu, so the period of u is real there. ζ and η are private to this folder.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
+use std::f64::consts::{FRAC_1_PI, FRAC_PI_2, FRAC_PI_4, PI};
 
 use num_complex::Complex64;
 
-use crate::numeric::elementary::{exp_and_expm1, nearest};
+use super::Chain;
+use super::chart::Mean;
+use crate::numeric::elementary::nearest;
 use crate::numeric::lanes::Float;
 
 /// The longest string that the solver takes.
@@ -62,7 +64,10 @@ pub(crate) struct Exponentials {
 #[derive(Clone, Debug)]
 pub(crate) struct Regime {
     pub delta: f64,
+    /// ζ is 0 for Δ ≥ 1, and η is 0 for Δ ≤ 1.
     pub(super) zeta: f64,
+    pub(super) eta: f64,
+    pub(super) mean: Mean,
     /// σ = sin ζ/ζ, so that sh i = iσ.
     pub sigma: f64,
     /// The constant in sh″ = curvature · sh, and in ch² = 1 + curvature · sh².
@@ -75,20 +80,26 @@ pub(crate) struct Regime {
 }
 
 impl Regime {
-    /// Below this ζ, differences of e^{2λ} lose digits that differences of e^{2λ} − 1 keep.
-    const SMALL_ZETA: f64 = 0.15;
     const MAX_HALF_STEPS: i32 = 2 * MAX_STRING_LENGTH as i32 + 2;
 
+    /// The regime of the Bethe equations of `chain`.
+    pub fn of(chain: &Chain) -> Self {
+        Self::new(chain.bethe_delta())
+    }
+
     pub fn new(delta: f64) -> Self {
-        let (zeta, label_zeta) = (delta.acos(), Self::label_fraction(delta) * PI);
+        let (zeta, label_zeta) = (delta.min(1.0).acos(), Self::label_fraction(delta) * PI);
+        let eta = 2.0 * ((delta - 1.0).max(0.0) / 2.0).sqrt().asinh();
         // From ζ and not from Δ, so that it is rounded like the angles. Near Δ = −1 terms in the two cancel.
-        let sigma = if zeta == 0.0 { 1.0 } else { zeta.sin() / zeta };
+        let sigma = if delta == 1.0 { 1.0 } else { (zeta.sin() + eta.sinh()) / (zeta + eta) };
         let imaginary_period = PI / zeta.max(1e-100);
         let mut regime = Self {
             delta,
             zeta,
+            eta,
+            mean: Mean::new(eta),
             sigma,
-            curvature: zeta * zeta,
+            curvature: zeta * zeta - eta * eta,
             imaginary_period,
             label_zeta,
             ideal: Vec::new(),
@@ -98,16 +109,16 @@ impl Regime {
         regime
     }
 
-    /// ζ/π, whose continued fraction lists the string types. It is 0 at Δ = 1.
+    /// ζ/π, whose continued fraction lists the string types. It is 0 for Δ ≥ 1.
     pub fn fraction(delta: f64) -> f64 {
-        delta.acos() / PI
+        delta.min(1.0).acos() / PI
     }
 
     /// The ζ/π that decides limits and branches.
     fn label_fraction(delta: f64) -> f64 {
         /// Ten roundings of a fraction that was computed from its Δ.
         const BELOW: f64 = 3e-15;
-        /// Δ = 1 has the labels of a ζ so small that no string and no chain can tell it from zero.
+        /// Δ ≥ 1 has the labels of a ζ so small that no string and no chain can tell it from zero.
         const LEAST: f64 = 3e-10;
         (Self::fraction(delta) - BELOW).max(LEAST)
     }
@@ -119,7 +130,17 @@ impl Regime {
 
     /// Whether Δ = 1, where the chain has SU(2) symmetry and every formula is rational.
     pub fn is_isotropic(&self) -> bool {
-        self.zeta == 0.0
+        self.delta == 1.0
+    }
+
+    /// Whether Δ > 1, where rapidities have a real period.
+    pub fn is_gapped(&self) -> bool {
+        self.eta > 0.0
+    }
+
+    /// Whether Δ < 1, where strings can have either parity.
+    pub fn has_negative_parity(&self) -> bool {
+        self.zeta > 0.0
     }
 
     fn tabulated(&self, half_steps: i32, quarters: i32) -> IdealAngle {
@@ -139,8 +160,12 @@ impl Regime {
 
     /// The turn by the angle ζu.
     pub fn turn(&self, u: f64) -> Turn {
-        if (self.zeta * u).abs() < 1e-9 {
+        if ((self.zeta + self.eta) * u).abs() < 1e-9 {
             return Turn { cos: 1.0, sin: u };
+        }
+        if self.is_gapped() {
+            let sinh = (self.eta * u).sinh();
+            return Turn { cos: sinh.mul_add(sinh, 1.0).sqrt(), sin: sinh / self.eta };
         }
         let (sin, cos) = (self.zeta * u).sin_cos();
         Turn { cos, sin: sin / self.zeta }
@@ -180,6 +205,10 @@ impl Regime {
         if z.re == 0.0 {
             return Complex64::new(0.0, turn.sin);
         }
+        if self.is_gapped() {
+            let (sin, cos) = (self.eta * z.re).sin_cos();
+            return Complex64::new(sin / self.eta * turn.cos, cos * turn.sin);
+        }
         let lambda = self.zeta * z.re;
         let sh = if self.zeta == 0.0 { z.re } else { lambda.sinh() / self.zeta };
         Complex64::new(sh * turn.cos, lambda.cosh() * turn.sin)
@@ -192,7 +221,7 @@ impl Regime {
 
     /// The real u with sh u = `value`.
     pub fn inverse_sh(&self, value: f64) -> f64 {
-        if self.zeta == 0.0 { value } else { (self.zeta * value).asinh() / self.zeta }
+        inverse_sine(-self.curvature, self.zeta + self.eta, value)
     }
 
     /// The velocity (π/2) sin ζ/ζ of the spinons at J = 1 and h = 0.
@@ -202,32 +231,68 @@ impl Regime {
 
     /// The rapidity u of a magnon with z = sh(i/2 − u)/sh(i/2 + u).
     pub fn rapidity_of(&self, z: Complex64) -> Complex64 {
-        if self.zeta == 0.0 {
+        if self.is_isotropic() {
             return Complex64::I / 2.0 * (1.0 - z) / (1.0 + z);
         }
-        let q = Complex64::cis(self.zeta);
-        ((q + z) / (q * z + 1.0)).ln() / (2.0 * self.zeta)
+        let zeta = Complex64::new(self.zeta, self.eta);
+        let q = (Complex64::I * zeta).exp();
+        ((q + z) / (q * z + 1.0)).ln() / (2.0 * zeta)
     }
 
     /// The u whose turn has the sine `value`.
     pub fn inverse_sin(&self, value: f64) -> f64 {
-        if self.zeta == 0.0 { value } else { (self.zeta * value).clamp(-1.0, 1.0).asin() / self.zeta }
+        inverse_sine(self.curvature, self.zeta + self.eta, value)
     }
 
     /// The p with sh(u + ip) = −sh u. Roots that differ by ip are the same root, and negative parity is
-    /// the line Im u = p/2. At Δ = 1 it is larger than any root.
+    /// the line Im u = p/2. For Δ ≥ 1 it is larger than any root.
     pub fn imaginary_period(&self) -> f64 {
         self.imaginary_period
     }
 
+    /// The P with sh(u + P) = −sh u. It is infinite for Δ ≤ 1.
+    pub fn real_period(&self) -> f64 {
+        PI / self.eta
+    }
+
+    /// The whole number of real periods that is nearest to `x`, in every lane.
+    #[inline(always)]
+    pub fn periods<F: Float>(&self, x: F) -> F {
+        nearest(x * x.splat(self.eta * FRAC_1_PI))
+    }
+
+    /// `x` modulo the real period, in every lane.
+    #[inline(always)]
+    pub fn reduced_real<F: Float>(&self, x: F) -> F {
+        if self.is_gapped() { self.periods(x).fma(x.splat(-self.real_period()), x) } else { x }
+    }
+
+    /// The same as [`Self::periods`], for an `x` whose sh x/ch x has the sign `side`. That sign decides the half periods,
+    /// at which an arctangent of this ratio jumps.
+    #[inline(always)]
+    pub fn winding<F: Float>(&self, x: F, side: F) -> F {
+        nearest(x.fma(x.splat(self.eta * FRAC_1_PI), side * x.splat(-0.25)))
+    }
+
     /// `z` modulo the imaginary period.
-    pub fn reduced(&self, z: Complex64) -> Complex64 {
+    pub fn reduced_height(&self, z: Complex64) -> Complex64 {
         let period = self.imaginary_period();
         Complex64::new(z.re, z.im - period * nearest(z.im / period))
     }
 
+    /// `z` modulo either period.
+    pub fn reduced(&self, z: Complex64) -> Complex64 {
+        self.reduced_height(Complex64::new(self.reduced_real(z.re), z.im))
+    }
+
+    /// How much the scattering phase of a gapped chain is a step, as at Δ = 1, and not a straight line, as at Δ = ∞. It is the
+    /// first Fourier coefficient e^{−2η} of its slope.
+    pub fn sharpness(&self) -> f64 {
+        (-2.0 * self.eta).exp()
+    }
+
     /// The n for which a phase at the real `u` is within about e^{−2n} of its value at infinity. At Δ = 1 phases
-    /// decay only as powers, and it is 0.
+    /// decay only as powers, and beyond it not at all, so there it is 0.
     pub fn decay_lengths(&self, u: f64) -> f64 {
         self.zeta * u
     }
@@ -237,22 +302,28 @@ impl Regime {
         Exponentials { amplitude: 0.5 / self.zeta, difference: -2.0 * self.zeta * self.sigma }
     }
 
-    /// A real u at which every phase has its limit to rounding, and nothing overflows yet.
+    /// A real u at which every phase has its limit to rounding, and nothing overflows yet. A gapped chain has no limits,
+    /// and there it is a u that still keeps ten digits of its place in the period.
     pub fn infinity(&self) -> f64 {
-        (40.0 / self.zeta).min(1e20)
+        (40.0 / self.zeta).min(1e20).min(1e6 * self.real_period())
     }
 
-    /// The limit of the phase θₙ(u) at u = +∞, for `n` = 1 or 2.
+    /// The limit of the phase θₙ(u) at u = +∞, or its value at half the real period, for `n` = 1 or 2.
     pub fn phase_at_infinity(&self, n: f64) -> f64 {
         PI - n * self.zeta
     }
 
-    /// The centre at which the momentum of a lone string is `share` of its value at infinity.
+    /// The centre at which the momentum of a lone string is `share` of its value at infinity, or at half the real period.
     pub fn center_of_lone_string(&self, length: usize, quarters: i32, share: f64) -> f64 {
         /// Δ = 1 is taken as this ζ, and a complete string as this far from complete.
         const NEARLY_ZERO: f64 = 1e-6;
         /// A string whose phase is narrower than this, in u, is placed as if it were this wide.
         const NARROWEST: f64 = 0.2;
+        if self.is_gapped() {
+            let periods = nearest(share / 2.0);
+            let tangent = (FRAC_PI_2 * (share - 2.0 * periods)).tan();
+            return ((tangent * (length as f64 * self.eta / 2.0).tanh()).atan() + PI * periods) / self.eta;
+        }
         let zeta = self.zeta.max(NEARLY_ZERO);
         let angle = length as f64 * zeta / 2.0 + f64::from(quarters) * FRAC_PI_2;
         let at_infinity =
@@ -260,43 +331,32 @@ impl Regime {
         ((share * at_infinity).tan() / at_infinity.tan()).atanh() / zeta
     }
 
-    /// The coordinates of a real u, in every lane.
-    #[inline(always)]
-    pub fn chart<F: Float>(&self, u: F) -> Chart<F> {
-        if self.zeta == 0.0 {
-            return Chart { exp: u.splat(1.0), y: u, centered: u };
-        }
-        let (exp, growth) = exp_and_expm1(u * u.splat(self.zeta));
-        let scale = u.splat(0.5 / self.zeta);
-        let centered = growth * (growth + u.splat(2.0)) * scale;
-        Chart { exp, y: if self.zeta < Self::SMALL_ZETA { centered } else { exp * exp * scale }, centered }
-    }
-
-    /// The real and imaginary parts of the coordinate y of u + i, from the chart of a real u.
-    #[inline(always)]
-    pub fn coordinate_above<F: Float>(&self, exp: F, y: F) -> (F, F) {
-        let height = exp * exp * y.splat(self.sigma);
-        (height.fma(y.splat(-self.zeta * self.sigma), y), height * y.splat(self.delta))
-    }
-
     /// The distance from the real axis to the nearest pole of the scattering kernels.
     pub fn pole_distance(&self) -> f64 {
         (self.imaginary_period() - 1.0).min(1.0)
     }
 
-    /// The factor from u to the paper's rapidity: ζ, or 1 at Δ = 1.
+    /// The decimal digits by which ch grows from the real axis to that pole.
+    pub fn growth_to_pole(&self) -> f64 {
+        self.delta.max(1.0).log10()
+    }
+
+    /// The distance over which the kernels change: that of their pole, or a part of the real period if that is shorter.
+    pub fn kernel_width(&self) -> f64 {
+        if self.is_gapped() { self.sigma / self.delta } else { self.pole_distance() }
+    }
+
+    /// The factor from u to the rapidity of the public functions: ζ, 1 at Δ = 1, and η beyond.
     pub fn rapidity_unit(&self) -> f64 {
-        if self.zeta == 0.0 { 1.0 } else { self.zeta }
+        if self.is_isotropic() { 1.0 } else { self.zeta + self.eta }
     }
 }
 
-/// Coordinates in which sh(u − v) = (yᵤ − yᵥ)/(e^{ζu} e^{ζv}) needs no transcendental function.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Chart<F> {
-    /// e^{ζu}.
-    pub exp: F,
-    /// e^{2ζu}/(2ζ), up to a constant.
-    pub y: F,
-    /// y less its value at u = 0.
-    pub centered: F,
+/// The u with sin(`unit` · u)/`unit` = `value` if `curvature` is positive, and the same with sinh if it is negative.
+fn inverse_sine(curvature: f64, unit: f64, value: f64) -> f64 {
+    match curvature {
+        0.0 => value,
+        _ if curvature < 0.0 => (unit * value).asinh() / unit,
+        _ => (unit * value).clamp(-1.0, 1.0).asin() / unit,
+    }
 }

@@ -55,7 +55,7 @@ impl Component {
 fn equivalents(wanted: Channel, setup: &Setup) -> Vec<(Channel, f64)> {
     let flip_symmetric = setup.field() == 0.0 && setup.magnetization() == 0.0;
     let size = |channel| if channel == Channel::Zz { 1.0 } else { 2.0 };
-    let channels = if flip_symmetric && setup.chain().delta() == 1.0 {
+    let channels = if flip_symmetric && setup.chain().delta() == 1.0 && setup.chain().coupling() > 0.0 {
         vec![Channel::Zz, Channel::Mp, Channel::Pm]
     } else if flip_symmetric && wanted != Channel::Zz {
         vec![Channel::Mp, Channel::Pm]

@@ -16,7 +16,8 @@
 //! | [`transverse_weight`] | \|⟨μ\|S⁻_q\|λ⟩\|² |
 //!
 //! Here Δ = cos ζ. At Δ = 1 every formula holds in the rational limit: rapidities stand for λ/ζ,
-//! sinh x and sin x become x, and ζ becomes 1.
+//! sinh x and sin x become x, and ζ becomes 1. For Δ = cosh η > 1 rapidities are the x = −iλ of period π: sinh and sin
+//! change places, and ζ becomes η.
 //!
 //! Either state may hold ideal strings, and the two may share a root. An ideal string of even length may
 //! be centred at zero: that is a singular state, with roots at ±iζ/2, and its limit is taken.

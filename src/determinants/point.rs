@@ -1,4 +1,4 @@
-//! Points of the rapidity plane, and the trigonometry of Δ < 1 and of Δ = 1.
+//! Points of the rapidity plane, and the trigonometry of each regime.
 
 use std::ops::{Add, Sub};
 
@@ -56,17 +56,24 @@ pub(super) enum Regime {
     Trigonometric { zeta: f64 },
     /// Δ = 1: sinh x and sin x become x, and ζ becomes 1.
     Rational,
+    /// Δ = cosh η > 1: sinh x and sin x change places, and ζ becomes η.
+    Periodic { eta: f64 },
 }
 
 impl Regime {
     pub fn of(chain: &Chain) -> Self {
-        if chain.delta() == 1.0 { Self::Rational } else { Self::Trigonometric { zeta: chain.delta().acos() } }
+        match chain.bethe_delta() {
+            1.0 => Self::Rational,
+            delta if delta < 1.0 => Self::Trigonometric { zeta: delta.acos() },
+            delta => Self::Periodic { eta: crate::chain::regime::Regime::new(delta).rapidity_unit() },
+        }
     }
 
     pub fn value(self, point: Point) -> Complex64 {
         let zeta = match self {
             Self::Trigonometric { zeta } => zeta,
             Self::Rational => 1.0,
+            Self::Periodic { eta } => eta,
         };
         point.base + Complex64::new(0.0, point.steps as f64 * zeta / 2.0)
     }
@@ -75,6 +82,7 @@ impl Regime {
         match self {
             Self::Trigonometric { .. } => self.value(point).sinh(),
             Self::Rational => self.value(point),
+            Self::Periodic { .. } => self.value(point).sin(),
         }
     }
 

@@ -59,7 +59,8 @@ impl Group {
 /// The Bethe roots of a state of a chain: single complex rapidities, ideal strings, or both.
 ///
 /// Rapidities are those of the paper, where a root of negative parity has Im λ = π/2.
-/// At Δ = 1 they stand for λ/ζ, so that the members of a string are i apart.
+/// At Δ = 1 they stand for λ/ζ, so that the members of a string are i apart. For Δ = cosh η > 1 they stand for
+/// −iλ, which has the period π, and the members of a string are iη apart.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Roots {
     chain: Chain,

@@ -26,15 +26,17 @@ impl GroundState {
     /// Solves the ground state with a given number of down spins, or in a given field.
     ///
     /// With E₀(M) the lowest energy at h = 0, the field of a given M is (E₀(M − 1) − E₀(M + 1))/2, and that of
-    /// M = 0 is J(1 + Δ). A field exactly between two plateaus gives the more polarised one.
+    /// M = 0 is |J| + JΔ. A field exactly between two plateaus gives the more polarised one.
+    ///
+    /// A [ferromagnet](Chain::is_ferromagnet) has only M = 0 and M = N, whose field is 0.
     pub fn new(chain: &Chain, magnetization: Magnetization) -> Result<Self> {
         let sites = chain.sites();
         let energy =
             |down: usize| Eigenstate::lowest(chain, down.min(sites - down)).map(|state| state.energy());
         let (down, field) = match magnetization {
             Magnetization::DownSpins(down) => {
-                chain.check_down_spins(down)?;
-                let saturation = chain.coupling() * (1.0 + chain.delta());
+                chain.check_ground_state(down)?;
+                let saturation = chain.saturation_field();
                 let field = match down {
                     0 => saturation,
                     _ if down == sites => -saturation,
@@ -46,7 +48,7 @@ impl GroundState {
                 if !field.is_finite() {
                     return Err(Error::parameter("field", field, "finite"));
                 }
-                let (mut low, mut high) = (0, sites / 2);
+                let (mut low, mut high) = (0, most_down(chain));
                 while low < high {
                     let middle = (low + high) / 2;
                     if energy(middle)? - energy(middle + 1)? > field.abs() {
@@ -115,15 +117,20 @@ pub struct Plateau {
     pub energy: f64,
 }
 
-/// The plateaus of the magnetisation, from m = 0 up to saturation.
+/// The down spins of the ground state in a weak field.
+fn most_down(chain: &Chain) -> usize {
+    if chain.is_ferromagnet() { 0 } else { chain.sites() / 2 }
+}
+
+/// The plateaus of the magnetisation, from m = 0 up to saturation. A ferromagnet has only the last, from h = 0 on.
 pub fn magnetization_curve(chain: &Chain) -> Result<Vec<Plateau>> {
-    let half = chain.sites() / 2;
+    let half = most_down(chain);
     let energy = |down| Eigenstate::lowest(chain, down).map(|state| state.energy());
     let energies = (0..=half).into_par_iter().map(energy).collect::<Result<Vec<f64>>>()?;
     let plateau = |down: usize| Plateau {
         down_spins: down,
         magnetization: 0.5 - down as f64 / chain.sites() as f64,
-        lower_field: energies[down] - energies[if down == half { half - 1 } else { down + 1 }],
+        lower_field: energies[down] - energies[if down == half { half.saturating_sub(1) } else { down + 1 }],
         upper_field: if down == 0 { f64::INFINITY } else { energies[down - 1] - energies[down] },
         energy: energies[down],
     };

@@ -22,7 +22,8 @@ use crate::{Chain, Error, Result};
 
 /// An eigenstate with M ≤ N/2 down spins. It exists only once its Bethe equations are solved.
 ///
-/// At Δ = 1 it is the state of highest weight in its multiplet, and rapidities stand for λ/ζ.
+/// At Δ = 1 it is the state of highest weight in its multiplet, and rapidities stand for λ/ζ. For Δ = cosh η > 1 they
+/// stand for −iλ, which has the period π, and η takes the place of ζ.
 ///
 /// ```
 /// use spinon::strings::{QuantumNumbers, StringType};
@@ -101,9 +102,10 @@ impl Eigenstate {
         }
     }
 
-    /// The state of lowest energy with `down` ≤ N/2 down spins.
+    /// The state of lowest energy with `down` ≤ N/2 down spins. A ferromagnet has only that of none.
     pub fn lowest(chain: &Chain, down: usize) -> Result<Self> {
         crate::strings::check_roots(chain, down)?;
+        chain.check_ground_state(down)?;
         Self::solve(chain, &QuantumNumbers::packed(down))
     }
 
@@ -175,7 +177,7 @@ impl Eigenstate {
 
     /// The regime that the roots belong to.
     fn regime(&self) -> Regime {
-        Regime::new(self.neighbours.as_ref().map_or(self.chain, |neighbours| neighbours[0].chain).delta())
+        Regime::of(self.neighbours.as_ref().map_or(&self.chain, |neighbours| &neighbours[0].chain))
     }
 
     /// The chain.
@@ -195,7 +197,7 @@ impl Eigenstate {
 
     /// The energy without the Zeeman term, −J Σ sin²ζ/(cosh 2λⱼ − cos ζ).
     pub fn energy(&self) -> f64 {
-        self.chain.coupling() * self.solution.energy
+        self.chain.bethe_coupling() * self.solution.energy
     }
 
     /// The index k of the momentum q = 2πk/N.

@@ -1,7 +1,7 @@
 //! The Hamiltonian at fixed magnetisation and momentum, as a real symmetric matrix.
 //!
 //! A configuration is an integer whose bit j is set when spin j is down. The translation T moves
-//! every spin one site up. Energies are in units of J, without the Zeeman term.
+//! every spin one site up. Energies are in units of |J|, without the Zeeman term.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -103,16 +103,16 @@ impl Block {
         Ok(energies.iter().enumerate().map(|(level, &energy)| (energy, overlap(level).norm_sqr())).collect())
     }
 
-    /// A bond of opposite spins has the energy −Δ/2, and exchanges them with the amplitude 1/2.
+    /// A bond of opposite spins has the energy −JΔ/2, and exchanges them with the amplitude J/2.
     fn hamiltonian(&self) -> Mat<f64> {
-        let sites = self.chain.sites();
+        let (sites, half) = (self.chain.sites(), 0.5f64.copysign(self.chain.coupling()));
         let mut matrix = Mat::zeros(self.dimension, self.dimension);
         for ket in &self.components {
             let bonds = (0..sites).map(|site| 1 << site | 1 << ((site + 1) % sites));
             for bond in bonds.filter(|bond| (ket.spins & bond).count_ones() == 1) {
-                matrix[(ket.vector, ket.vector)] -= self.chain.delta() / 2.0 * ket.amplitude.norm_sqr();
+                matrix[(ket.vector, ket.vector)] -= half * self.chain.delta() * ket.amplitude.norm_sqr();
                 for bra in self.components_of(ket.spins ^ bond) {
-                    matrix[(bra.vector, ket.vector)] += (bra.amplitude.conj() * ket.amplitude).re / 2.0;
+                    matrix[(bra.vector, ket.vector)] += half * (bra.amplitude.conj() * ket.amplitude).re;
                 }
             }
         }

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::block::Block;
-use super::check_size;
+use super::{DEGENERACY, check_size};
 use crate::{Chain, Error, Magnetization, Result};
 
 /// The ground state of a short chain in a field, found without the Bethe Ansatz.
@@ -62,9 +62,10 @@ impl Ground {
 }
 
 /// The lowest state of a sector is unique and has the momentum πM: turning every other spin about z
-/// makes all hopping amplitudes negative, and the Perron–Frobenius theorem applies.
+/// makes all hopping amplitudes negative, and the Perron–Frobenius theorem applies. For J < 0 they are
+/// negative already, and the momentum is 0.
 fn lowest_momentum_index(chain: &Chain, down: usize) -> usize {
-    down % 2 * chain.sites() / 2
+    if chain.coupling() > 0.0 { down % 2 * chain.sites() / 2 } else { 0 }
 }
 
 fn lowest_block(chain: &Chain, down: usize) -> Block {
@@ -72,13 +73,13 @@ fn lowest_block(chain: &Chain, down: usize) -> Block {
 }
 
 fn lowest_energy(chain: &Chain, down: usize) -> Result<f64> {
-    Ok(chain.coupling() * lowest_block(chain, down).energies()?[0])
+    Ok(chain.coupling().abs() * lowest_block(chain, down).energies()?[0])
 }
 
-/// h = (E₀(M − 1) − E₀(M + 1))/2, and the saturation field ±J(1 + Δ) for a polarised chain.
+/// h = (E₀(M − 1) − E₀(M + 1))/2, and the saturation field for a polarised chain.
 fn plateau_middle(chain: &Chain, down: usize) -> Result<f64> {
-    chain.check_down_spins(down)?;
-    let saturation = chain.coupling() * (1.0 + chain.delta());
+    chain.check_ground_state(down)?;
+    let saturation = chain.saturation_field();
     Ok(match down {
         0 => saturation,
         _ if down == chain.sites() => -saturation,
@@ -92,7 +93,8 @@ fn down_spins_in(chain: &Chain, field: f64) -> Result<usize> {
     if !field.is_finite() {
         return Err(Error::parameter("field", field, "finite"));
     }
-    let (mut best, mut least) = (0, 0.0);
+    // The polarised state wins a tie, such as that of the isotropic ferromagnet with its whole multiplet.
+    let (mut best, mut least) = (0, -DEGENERACY * chain.coupling().abs());
     for minority in 1..=chain.sites() / 2 {
         let energy = lowest_energy(chain, minority)? + field.abs() * minority as f64;
         if energy < least {

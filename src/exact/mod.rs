@@ -48,7 +48,7 @@ pub fn lines(chain: &Chain, magnetization: Magnetization, channel: Channel) -> R
 /// The energies of all states with `down` down spins, without the Zeeman term.
 ///
 /// Entry k holds those of total momentum 2πk/N, ascending, each as often as it is degenerate.
-/// This is the momentum of the state itself; that of the ground state is πM.
+/// This is the momentum of the state itself; that of the ground state is πM for J > 0, and 0 for J < 0.
 pub fn levels(chain: &Chain, down: usize) -> Result<Vec<Vec<f64>>> {
     check_size(chain)?;
     chain.check_down_spins(down)?;
@@ -56,7 +56,7 @@ pub fn levels(chain: &Chain, down: usize) -> Result<Vec<Vec<f64>>> {
     let mut levels = Vec::with_capacity(sites);
     for k in 0..=sites / 2 {
         let energies = Block::new(chain, down, k).energies()?;
-        levels.push(energies.iter().map(|energy| chain.coupling() * energy).collect::<Vec<_>>());
+        levels.push(energies.iter().map(|energy| chain.coupling().abs() * energy).collect::<Vec<_>>());
     }
     for k in sites / 2 + 1..sites {
         levels.push(levels[sites - k].clone());
@@ -96,7 +96,7 @@ impl Ground {
         let offset = self.field() * (excited_down as f64 - down as f64) - self.exchange_energy();
         let merged = weights.chunk_by(|low, high| high.0 - low.0 < DEGENERACY).map(|level| {
             let energy = level.iter().map(|state| state.0).sum::<f64>() / level.len() as f64;
-            Line::new(k, chain.coupling() * energy + offset, level.iter().map(|state| state.1).sum())
+            Line::new(k, chain.coupling().abs() * energy + offset, level.iter().map(|state| state.1).sum())
         });
         Ok(merged.filter(|line| line.weight > WEIGHT_FLOOR).collect())
     }

@@ -13,6 +13,7 @@ use crate::chain::rational::Approach;
 use crate::chain::regime::Regime;
 use crate::determinants::amplitude::phase;
 use crate::determinants::laplacian::Laplacian;
+use crate::strings::Symmetry;
 
 /// Up to this many roots, the careful way costs about as much as preparing the fast one.
 const FEW_ROOTS: usize = 12;
@@ -31,7 +32,7 @@ pub(super) fn weight_and_amplitude(
     from: &Eigenstate,
     to: &Eigenstate,
 ) -> Result<(f64, f64), SolveError> {
-    let approach = Approach::new(&Regime::new(from.chain().delta()), from.chain().sites());
+    let approach = Approach::new(&Regime::of(from.chain()), from.chain().sites());
     let directly = (!from.is_limit() && !to.is_limit()).then(|| at_one_anisotropy(transition, from, to));
     match (directly, approach) {
         (Some(Ok(found)), _) if !found.1.is_nan() => Ok(found),
@@ -63,15 +64,20 @@ fn at_one_anisotropy(
 ) -> Result<(f64, f64), SolveError> {
     let with_weight = |amplitude: f64| (amplitude * amplitude, amplitude);
     let momentum = transition.momentum(to.numbers());
-    if from.numbers() == to.numbers() {
+    let (regime, sites) = (&Regime::of(from.chain()), from.chain().sites());
+    let symmetries = [from, to].map(|state| Symmetry::of(regime, sites, state.numbers()));
+    let singular = [from, to].map(|state| Symmetry::of_singular(regime, sites, state.numbers()).is_some());
+    if from.numbers().is_same_state(to.numbers(), regime, sites) {
         return Ok(with_weight(careful::total_spin(from.chain().sites(), from.down_spins())));
     }
-    if transition.operator == Operator::Sz && momentum == 0 || is_forbidden(from, to) {
+    if transition.operator == Operator::Sz && momentum == 0
+        || singular[0] != singular[1] && is_forbidden(symmetries)
+    {
         return Ok((0.0, 0.0));
     }
     let states = States::new(from, to);
     let careful = |tolerance| states.careful(tolerance).map(|element| with_weight(element.amplitude));
-    if from.numbers().is_singular() || to.numbers().is_singular() {
+    if singular.contains(&true) {
         return careful(Tolerance::FULL)
             .or_else(|_| careful(Tolerance::LINE))
             .map_err(|_| SolveError::Singular);
@@ -91,9 +97,9 @@ fn at_one_anisotropy(
 
 /// Whether reflection forbids the matrix element between a regular state and a singular one, with roots at ±iζ/2.
 /// Between two singular states the labels do not settle it.
-fn is_forbidden(from: &Eigenstate, to: &Eigenstate) -> bool {
-    let (a, b) = (from.numbers(), to.numbers());
-    a.is_singular() != b.is_singular() && a.is_odd().zip(b.is_odd()).is_some_and(|(a, b)| a != b)
+fn is_forbidden(symmetries: [Option<Symmetry>; 2]) -> bool {
+    let [a, b] = symmetries.map(|symmetry| symmetry.and_then(Symmetry::is_odd));
+    a.zip(b).is_some_and(|(a, b)| a != b)
 }
 
 /// Two states in the order of the formulas: `a` has fewer roots, or else fewer complex ones. A real amplitude
@@ -109,7 +115,7 @@ impl<'a> States<'a> {
     fn new(from: &'a Eigenstate, to: &'a Eigenstate) -> Self {
         let size = |state: &Eigenstate| (state.down_spins(), state.solution.roots.members.len());
         let (a, b) = if size(to) < size(from) { (to, from) } else { (from, to) };
-        let (regime, sites) = (Regime::new(a.chain().delta()), a.chain().sites());
+        let (regime, sites) = (Regime::of(a.chain()), a.chain().sites());
         Self { a, b, roots: [a, b].map(|state| Roots::from_root_set(&regime, sites, &state.solution.roots)) }
     }
 
@@ -147,7 +153,7 @@ impl<'a> States<'a> {
 
     /// The sign of the amplitude, if the roots as they are leave no doubt of it.
     fn sign(&self) -> Option<f64> {
-        let chain = TwistedChain::new(self.a.chain().sites(), self.a.chain().delta(), 0.0);
+        let chain = TwistedChain::new(self.a.chain().sites(), self.a.chain().bethe_delta(), 0.0);
         if careful::is_free(chain) {
             return self.careful_sign();
         }

@@ -94,7 +94,7 @@ pub(crate) struct CarefulState {
 impl CarefulState {
     /// A state whose roots nearly solve the Bethe equations. Strings can be ideal.
     pub fn new(chain: &Chain, mut start: Roots<f64>) -> Self {
-        let chain = TwistedChain::new(chain.sites(), chain.delta(), 0.0);
+        let chain = TwistedChain::new(chain.sites(), chain.bethe_delta(), 0.0);
         if !is_free(chain) {
             start.relink(&chain);
             start.align(&chain);

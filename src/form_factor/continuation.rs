@@ -83,7 +83,7 @@ pub(crate) struct Solver {
 impl Solver {
     /// A solver for the states of `modes`, against the ground state with `down` roots.
     pub fn new(untwisted: &Chain, down: usize, modes: Modes) -> Result<Self, SolveError> {
-        let delta = untwisted.delta();
+        let delta = untwisted.bethe_delta();
         let twist = (Complex64::I * GENERIC_TWIST).exp() - 1.0;
         let chain = TwistedChain { sites: modes.sites, delta, twist };
         let sea = Modes { fermions: down, ..modes };

@@ -121,7 +121,7 @@ impl Evaluator {
 
     /// The numbers of roots that the states of this channel have.
     ///
-    /// There is one for Δ < 1, unless the channel is empty. It is that of the states with all spins flipped
+    /// There is one for Δ ≠ 1, unless the channel is empty. It is that of the states with all spins flipped
     /// where they have more than N/2 down spins. At Δ = 1, a state with fewer roots stands for its SU(2)
     /// descendant.
     pub fn root_counts(&self) -> impl Iterator<Item = usize> + '_ {

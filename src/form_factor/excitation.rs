@@ -13,7 +13,7 @@ use crate::bethe::solver::{Effort, Solver};
 use crate::bethe::twisted::roots::Roots;
 use crate::chain::rational::{Approach, extrapolate};
 use crate::determinants::laplacian::{Laplacian, Weight};
-use crate::strings::QuantumNumbers;
+use crate::strings::{QuantumNumbers, Symmetry};
 use crate::{Chain, Channel, GroundState, Result};
 
 /// An excited state at J = 1 and h = 0.
@@ -100,14 +100,19 @@ impl Exciter {
         self.solver.solve_with(means.effort, &self.context.prepared, numbers, start, &mut self.solution)?;
         let fast = self.weigh(sector, numbers);
         if fast.is_rough && means.careful {
-            self.weigh_carefully(sector, numbers).map_err(|_| Self::why_rough(numbers))
+            self.weigh_carefully(sector, numbers).map_err(|_| self.why_rough(numbers))
         } else {
             Ok(fast)
         }
     }
 
-    fn why_rough(numbers: &QuantumNumbers) -> SolveError {
-        if numbers.is_singular() { SolveError::Singular } else { SolveError::Imprecise }
+    fn singular(&self, numbers: &QuantumNumbers) -> Option<Symmetry> {
+        let prepared = &self.context.prepared;
+        Symmetry::of_singular(&prepared.regime, prepared.sites, numbers)
+    }
+
+    fn why_rough(&self, numbers: &QuantumNumbers) -> SolveError {
+        if self.singular(numbers).is_some() { SolveError::Singular } else { SolveError::Imprecise }
     }
 
     /// The state of ideal strings.
@@ -119,7 +124,7 @@ impl Exciter {
         threshold: f64,
     ) -> Result<Excitation, SolveError> {
         self.solver.solve_ideal(&self.context.prepared, numbers, start, threshold, &mut self.solution)?;
-        Some(self.weigh(sector, numbers)).filter(|fast| !fast.is_rough).ok_or(Self::why_rough(numbers))
+        Some(self.weigh(sector, numbers)).filter(|fast| !fast.is_rough).ok_or(self.why_rough(numbers))
     }
 
     /// The state that was just solved, by the fast formula.
@@ -134,11 +139,13 @@ impl Exciter {
     fn fast_weight(&mut self, sector: usize, numbers: &QuantumNumbers) -> Result<Weight, SolveError> {
         let Context { transition, prepared, ground, .. } = &*self.context;
         let sector = &transition.sectors[sector];
-        let is_conserved = sector.roots == ground.roots.count() && transition.momentum(numbers) == 0;
-        if is_conserved || numbers.is_singular() && numbers.is_odd() == Some(true) {
+        let is_conserved =
+            sector.roots == ground.roots.count() && transition.unturned(transition.momentum(numbers)) == 0;
+        let singular = self.singular(numbers);
+        if is_conserved || singular.and_then(Symmetry::is_odd) == Some(true) {
             return Ok(Weight::default());
         }
-        if numbers.is_singular() {
+        if singular.is_some() {
             return Err(SolveError::Singular);
         }
         let (a, b) = if sector.roots < ground.roots.count() {

@@ -12,7 +12,7 @@ pub use evaluator::{Evaluator, WarmStart};
 pub(crate) use excitation::{Excitation, Means};
 pub use line::Line;
 pub use transition::Operator;
-pub(crate) use transition::Transition;
+pub(crate) use transition::{Transition, has_bragg_line};
 
 use num_complex::Complex64;
 

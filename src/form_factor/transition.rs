@@ -6,6 +6,14 @@ use std::f64::consts::PI;
 use crate::strings::QuantumNumbers;
 use crate::{Chain, Channel, Eigenstate, GroundState};
 
+/// The relative rounding of the difference of two energies, with a margin of a few times.
+const ENERGY_ROUNDING: f64 = 64.0 * f64::EPSILON;
+
+/// Whether a channel has a Bragg line at q = π: `zz` of a gapped chain without magnetisation.
+pub(crate) fn has_bragg_line(chain: &Chain, down: usize, channel: Channel) -> bool {
+    chain.is_gapped() && 2 * down == chain.sites() && channel == Channel::Zz
+}
+
 /// A spin operator S_q = N^(−1/2) Σⱼ e^{iqj} Sⱼ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -57,6 +65,8 @@ pub(crate) struct Transition {
     reference_momentum: usize,
     /// The change of the Zeeman energy.
     zeeman: f64,
+    /// An excitation energy below this is the rounding of one that is too small to compute.
+    unresolved: f64,
 }
 
 impl Transition {
@@ -69,7 +79,7 @@ impl Transition {
         let spin = (chain.sites() / 2 - roots) as f64;
         let changes = match operator {
             Operator::Minus if spin == 0.0 => vec![],
-            _ if chain.delta() != 1.0 => vec![(operator.added_down_spins(), 1.0)],
+            _ if chain.bethe_delta() != 1.0 => vec![(operator.added_down_spins(), 1.0)],
             Operator::Plus => vec![(-1, 1.0)],
             Operator::Sz if spin == 0.0 => vec![(-1, 0.5)],
             Operator::Sz => vec![(0, 1.0), (-1, 0.5 / (spin + 1.0))],
@@ -86,6 +96,7 @@ impl Transition {
             reference_roots: roots,
             reference_momentum: reference.momentum(),
             zeeman: 0.0,
+            unresolved: f64::NEG_INFINITY,
         }
     }
 
@@ -95,7 +106,12 @@ impl Transition {
         let most_down = ground.down_spins() + usize::from(added > 0);
         let flip = most_down > ground.chain().sites() / 2;
         let operator = Operator::of_channel(if flip { channel.flipped() } else { channel });
-        Self { zeeman: added as f64 * ground.field(), ..Self::new(ground.state(), operator) }
+        // The Bragg line lies above the ground state by an amount that vanishes exponentially in N.
+        let unresolved = match has_bragg_line(ground.chain(), ground.down_spins(), channel) {
+            true => ENERGY_ROUNDING * ground.state().solution.energy.abs(),
+            false => f64::NEG_INFINITY,
+        };
+        Self { zeeman: added as f64 * ground.field(), unresolved, ..Self::new(ground.state(), operator) }
     }
 
     /// The number of roots of the final states, those at infinity included. `None` if there are no such states.
@@ -106,18 +122,31 @@ impl Transition {
 
     /// The ω of a state whose energy at J = 1 and h = 0 is `excitation` above the reference state's.
     pub fn omega(&self, excitation: f64) -> f64 {
-        self.chain.coupling() * excitation + self.zeeman
+        self.chain.bethe_coupling() * if excitation < self.unresolved { 0.0 } else { excitation }
+            + self.zeeman
     }
 
     /// The index of the momentum of a state, relative to the reference state.
     pub fn momentum(&self, numbers: &QuantumNumbers) -> usize {
-        self.relative_momentum(numbers.momentum(&self.chain))
+        // The roots at infinity of a descendant are down spins too.
+        let at_infinity = self
+            .reference_roots
+            .wrapping_add_signed(self.operator.added_down_spins())
+            .wrapping_sub(numbers.down_spins());
+        let turned = usize::from(self.chain.is_turned() && at_infinity % 2 == 1);
+        self.relative_momentum(numbers.momentum(&self.chain) + turned * self.chain.sites() / 2)
     }
 
-    /// The same for a state of `roots` roots with Π zⱼ = e^{2πik/N}. With J > 0, each down spin carries a
-    /// momentum π besides that of its root.
+    /// The index `k` of a line as it is in the chain of the Bethe equations, or the reverse.
+    pub fn unturned(&self, k: usize) -> usize {
+        let is_shifted = self.chain.is_turned() && self.operator != Operator::Sz;
+        if is_shifted { (k + self.chain.sites() / 2) % self.chain.sites() } else { k }
+    }
+
+    /// The same for a state of `roots` roots with Π zⱼ = e^{2πik/N}. Unless the chain is turned, each down spin
+    /// carries a momentum π besides that of its root.
     pub fn momentum_of_roots(&self, k: usize, roots: usize) -> usize {
-        self.relative_momentum(k + roots * (self.chain.sites() / 2))
+        self.relative_momentum(k + usize::from(!self.chain.is_turned()) * roots * (self.chain.sites() / 2))
     }
 
     fn relative_momentum(&self, k: usize) -> usize {
@@ -127,7 +156,7 @@ impl Transition {
     /// The part of a weight that depends on its momentum alone: 4 sin²(q/2) if the final state has as many
     /// roots as the reference state, and otherwise 1.
     pub fn momentum_factor(&self, roots: usize, k: usize) -> f64 {
-        let sites = self.chain.sites();
+        let (sites, k) = (self.chain.sites(), self.unturned(k));
         if roots == self.reference_roots {
             (2.0 * (PI * k.min(sites - k) as f64 / sites as f64).sin()).powi(2)
         } else {
@@ -139,7 +168,7 @@ impl Transition {
     /// weight, if `numbers` are the ground state's.
     pub fn lowered_ground(&self, numbers: &QuantumNumbers) -> Option<f64> {
         let is_ground = self.operator == Operator::Minus
-            && self.chain.delta() == 1.0
+            && self.chain.bethe_delta() == 1.0
             && numbers.real.len() == self.reference_roots
             && numbers.others.is_empty()
             && numbers.holes() == 0;

@@ -1,6 +1,6 @@
-//! The exponential and the arctangent in every lane, good to about one unit in the last place.
+//! The exponential, the sine, the cosine and the arctangent in every lane, good to about one unit in the last place.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, LOG2_E, SQRT_2, TAU};
+use std::f64::consts::{FRAC_1_PI, FRAC_PI_2, FRAC_PI_4, LOG2_E, SQRT_2, TAU};
 
 use super::lanes::Float;
 
@@ -34,6 +34,22 @@ const ATAN_SERIES: [f64; 11] = [
     -0.019175404711104935,
 ];
 
+/// (sin r − r)/r³ and (cos r − 1)/r², in ascending powers of r². Their Taylor series reach rounding at |r| = π/2.
+const SIN_SERIES: [f64; 11] = taylor_series(3.0);
+const COS_SERIES: [f64; 11] = taylor_series(2.0);
+
+/// −1/n!, 1/(n + 2)!, … for n = 2 or 3.
+const fn taylor_series(mut n: f64) -> [f64; 11] {
+    let (mut series, mut factorial, mut index) = ([0.0; 11], -n * (n - 1.0), 0);
+    while index < series.len() {
+        series[index] = 1.0 / factorial;
+        (factorial, n, index) = (-factorial * (n + 1.0) * (n + 2.0), n + 2.0, index + 1);
+    }
+    series
+}
+
+/// π in two parts, the first of which times a small whole number is exact.
+const PI_PARTS: [f64; 2] = [3.0 + 0.14159265346825123, 1.2154201013012384e-10];
 /// ln 2 in two parts, the first of which times a small whole number is exact.
 const LN_2_PARTS: [f64; 2] = [0.6931471803691238, 1.9082149292705877e-10];
 /// Adding and subtracting this rounds to a whole number.
@@ -76,6 +92,17 @@ pub(crate) fn exp_and_expm1<F: Float>(x: F) -> (F, F) {
     (scale.fma(growth, scale), scale.fma(growth, scale - x.splat(1.0)))
 }
 
+/// sin x and cos x. Near its zeros the cosine errs by a rounding of 1.
+#[inline(always)]
+pub(crate) fn sin_and_cos<F: Float>(x: F) -> (F, F) {
+    let half_turns = nearest(x * x.splat(FRAC_1_PI));
+    let rest = half_turns.fma(x.splat(-PI_PARTS[1]), half_turns.fma(x.splat(-PI_PARTS[0]), x));
+    let odd = nearest(half_turns * x.splat(0.5)).fma(x.splat(-2.0), half_turns).magnitude();
+    let (sign, square) = (x.splat(0.5) - odd, rest * rest);
+    let sin = (rest * square).fma(polynomial(square, &SIN_SERIES), rest);
+    (sin.flip_by(sign), square.fma(polynomial(square, &COS_SERIES), x.splat(1.0)).flip_by(sign))
+}
+
 /// atan(p/q) in [−π/2, π/2]. The sign is that of the sign bits, so q = ±0 is allowed.
 #[inline(always)]
 pub(crate) fn atan_ratio<F: Float>(p: F, q: F) -> F {
@@ -104,6 +131,15 @@ mod tests {
 
     vectorized! {
         fn dispatched(isa: Q, x: f64) -> [f64; 3] { all(isa, x) }
+    }
+
+    #[test]
+    fn the_sine_and_the_cosine_match_the_standard_library() {
+        for x in (-400..400).map(|i| f64::from(i).powi(3) * 3.1e-7) {
+            let (sin, cos) = sin_and_cos(x);
+            assert_relative_eq!(sin, x.sin(), epsilon = 0.0, max_relative = 7e-16);
+            assert_relative_eq!(cos, x.cos(), epsilon = 4e-16);
+        }
     }
 
     #[test]

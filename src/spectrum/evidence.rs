@@ -10,7 +10,7 @@ use crate::{Channel, Error, Result};
 /// A sum that exceeds its rule by this fraction is not explained by rounding.
 const EXCESS: f64 = 1e-8;
 
-/// A first moment is a difference of terms of order J + |h|. Below this fraction of that it counts as zero.
+/// A first moment is a difference of terms of order |J| + |h|, or |JΔ| if that is larger. Below this fraction of that it counts as zero.
 const ZERO_MOMENT: f64 = 1e-11;
 
 /// The first-moment sum rule at one momentum. For `mp` and `pm` it is that of the two together.
@@ -96,7 +96,7 @@ impl Setup {
     }
 
     fn moment_rounding(&self) -> f64 {
-        ZERO_MOMENT * (self.chain.coupling() + self.field.abs())
+        ZERO_MOMENT * (self.chain.coupling().abs() * self.chain.delta().abs().max(1.0) + self.field.abs())
     }
 }
 

@@ -70,7 +70,7 @@ impl Setup {
         if self.down != other.down {
             return Err(Error::mismatch("the number of down spins", self.down, other.down));
         }
-        if (self.field - other.field).abs() > SAME_FIELD * self.chain.coupling() {
+        if (self.field - other.field).abs() > SAME_FIELD * self.chain.coupling().abs() {
             return Err(Error::mismatch("the field", self.field, other.field));
         }
         if self.channel != other.channel {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::configurations::Rule;
 use super::existence::Existence;
 use super::limits::{number_at_infinity, twice_limit};
 use super::{Configurations, StringType, labelling_types, string_types};
@@ -43,7 +44,7 @@ impl Base {
         counts.iter().try_for_each(|(kind, _)| kind.check(chain))?;
         let roots = counts.iter().map(|(kind, count)| kind.length().saturating_mul(*count));
         check_roots(chain, roots.fold(0, usize::saturating_add))?;
-        Ok(Self::with_limits(&Regime::new(chain.delta()), chain.sites(), &counts))
+        Ok(Self::with_limits(&Regime::of(chain), chain.sites(), &counts))
     }
 
     /// Reads a base as it is displayed, with `×`, `x` or `*` after each count.
@@ -68,7 +69,7 @@ impl Base {
     /// Unlike [`Self::all`], it has the bases whose states all lie beyond the limits, and at a rational ζ/π those
     /// with complete strings and longer ones.
     pub fn all_of_eigenstates(chain: &Chain, down: usize, max_complex: usize) -> Result<Vec<Self>> {
-        let regime = Regime::new(chain.delta());
+        let regime = Regime::of(chain);
         let bases =
             Self::of_types(chain, down, max_complex, labelling_types(&regime, max_complex.min(down)))?;
         Ok(bases.filter(|base| base.widened(&base.rule(&regime, chain.sites())).count() > 0.0).collect())
@@ -95,7 +96,7 @@ impl Base {
                 }
             }
         }
-        let regime = Regime::new(chain.delta());
+        let regime = Regime::of(chain);
         let complete = move |(used, mut counts): (usize, Vec<_>)| {
             counts.splice(0..0, (used < down).then_some((StringType::REAL, down - used)));
             Self::with_limits(&regime, chain.sites(), &counts)
@@ -165,21 +166,27 @@ impl Base {
     pub fn eigenstates(&self, chain: &Chain) -> Result<Configurations> {
         check_roots(chain, self.down_spins())?;
         self.parts.iter().try_for_each(|part| part.kind.check(chain))?;
-        let rule = self.rule(&Regime::new(chain.delta()), chain.sites());
+        let rule = self.rule(&Regime::of(chain), chain.sites());
         Ok(Configurations::new(&self.widened(&rule), Some(rule)))
     }
 
-    fn rule(&self, regime: &Regime, sites: usize) -> Existence {
+    fn rule(&self, regime: &Regime, sites: usize) -> Rule {
+        if regime.is_gapped() {
+            return Rule::Periodic { sites };
+        }
         let is_real = |&(kind, _): &(StringType, usize)| kind == StringType::REAL;
         let real = self.strings().find(is_real).map_or(0, |(_, count)| count);
-        Existence::new(regime, sites, real, self.strings().filter(|part| !is_real(part)))
+        Rule::Ends(Existence::new(regime, sites, real, self.strings().filter(|part| !is_real(part))))
     }
 
     /// The same strings, with the limits that no eigenstate passes.
-    fn widened(&self, rule: &Existence) -> Self {
-        let widen = |part: &Part| Part {
-            twice_limit: rule.twice_limit(part.kind) + 2 * rule.most_excess(part.kind),
-            ..*part
+    fn widened(&self, rule: &Rule) -> Self {
+        let widen = |part: &Part| {
+            let twice_limit = match rule {
+                Rule::Ends(rule) => rule.twice_limit(part.kind) + 2 * rule.most_excess(part.kind),
+                Rule::Periodic { .. } => part.twice_limit + 2 * part.kind.length() as i32,
+            };
+            Part { twice_limit, ..*part }
         };
         Self { parts: self.parts.iter().map(widen).collect() }
     }

@@ -2,7 +2,7 @@
 
 use super::base::Part;
 use super::existence::Existence;
-use super::{Base, QuantumNumbers, StringType};
+use super::{Base, QuantumNumbers, StringType, periodic};
 
 /// The configurations of a [`Base`], by increasing number of [holes](QuantumNumbers::holes).
 ///
@@ -13,10 +13,28 @@ pub struct Configurations {
     real: Part,
     others: Vec<Part>,
     /// The rule that a configuration must pass, if only eigenstates are wanted.
-    rule: Option<Existence>,
+    rule: Option<Rule>,
     max_holes: usize,
     /// The holes, the particles, and the slots of each other type. `None` once all are used up.
     choices: Option<Vec<Choice>>,
+}
+
+/// Which configurations name an eigenstate.
+#[derive(Clone, Debug)]
+pub(super) enum Rule {
+    /// Those that send no roots to either end of the real line.
+    Ends(Existence),
+    /// In a gapped chain, the first label of each state.
+    Periodic { sites: usize },
+}
+
+impl Rule {
+    fn admits(&self, numbers: &QuantumNumbers) -> bool {
+        match self {
+            Self::Ends(rule) => rule.is_within_limits(numbers) || rule.admits(numbers),
+            Self::Periodic { sites } => periodic::is_first(*sites, numbers),
+        }
+    }
 }
 
 /// An ascending subset of 0..`size`.
@@ -53,7 +71,7 @@ impl Choice {
 
 impl Configurations {
     /// The configurations within the limits of `base` that pass the `rule`.
-    pub(super) fn new(base: &Base, rule: Option<Existence>) -> Self {
+    pub(super) fn new(base: &Base, rule: Option<Rule>) -> Self {
         let (real, others): (Vec<Part>, Vec<Part>) =
             base.parts.iter().partition(|part| part.kind == StringType::REAL);
         let real =
@@ -99,7 +117,7 @@ impl Configurations {
             if choices.iter_mut().any(Choice::advance) || choices[..2].iter_mut().all(Choice::grow) {
                 self.choices = Some(choices);
             }
-            if self.rule.as_ref().is_none_or(|rule| rule.is_within_limits(numbers) || rule.admits(numbers)) {
+            if self.rule.as_ref().is_none_or(|rule| rule.admits(numbers)) {
                 return true;
             }
         }

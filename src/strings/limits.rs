@@ -49,9 +49,10 @@ pub(crate) fn number_at_infinity(
 
 /// Twice the largest quantum number under |`at_infinity`| that `count` strings can have.
 /// It is below `count` − 1 if they do not fit. At Δ = 1 the roots of an n-string leave for infinity one by
-/// one, which takes n − 1 more slots.
+/// one, which takes n − 1 more slots. A gapped chain has the same limit, within which no two labels name one state.
 pub(crate) fn twice_limit(regime: &Regime, kind: StringType, at_infinity: f64, count: usize) -> i32 {
-    let (packed, lost) = (count as i32 - 1, if regime.is_isotropic() { kind.length() as i32 - 1 } else { 0 });
+    let (packed, lost) =
+        (count as i32 - 1, if regime.has_negative_parity() { 0 } else { kind.length() as i32 - 1 });
     packed - 2 * lost + 2 * (at_infinity.abs() - f64::from(packed) / 2.0).floor() as i32
 }
 

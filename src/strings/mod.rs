@@ -17,11 +17,14 @@ pub(crate) mod edges;
 pub(crate) mod existence;
 pub(crate) mod limits;
 mod numbers;
+pub(crate) mod periodic;
+mod symmetry;
 mod types;
 
 pub use base::Base;
 pub(crate) use base::check_roots;
 pub use configurations::Configurations;
 pub use numbers::QuantumNumbers;
+pub(crate) use symmetry::Symmetry;
 pub(crate) use types::labelling_types;
 pub use types::{Parity, StringType, string_types};

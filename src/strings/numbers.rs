@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::base::check_roots;
 use super::existence::Existence;
-use super::{Base, Parity, StringType};
+use super::{Base, Parity, StringType, periodic};
 use crate::chain::regime::Regime;
 use crate::{Chain, Error, Result};
 
@@ -77,7 +77,7 @@ impl QuantumNumbers {
         Ok(())
     }
 
-    fn twice(&self) -> impl Iterator<Item = (StringType, i32)> + Clone + '_ {
+    pub(crate) fn twice(&self) -> impl Iterator<Item = (StringType, i32)> + Clone + '_ {
         self.real.iter().map(|&number| (StringType::REAL, number)).chain(self.others.iter().copied())
     }
 
@@ -108,9 +108,12 @@ impl QuantumNumbers {
     }
 
     /// The index k of the momentum q = 2πk/N = πT₊ + (2π/N) Σ I, with T₊ strings of positive parity.
+    ///
+    /// If the roots are [those of the opposite Δ](Chain), each down spin adds π.
     pub fn momentum(&self, chain: &Chain) -> usize {
         let sites = chain.sites() as i64;
-        let real: i64 = self.real.iter().map(|&number| i64::from(number) + sites).sum();
+        let turned = if chain.is_turned() { sites * self.down_spins() as i64 } else { 0 };
+        let real = turned + self.real.iter().map(|&number| i64::from(number) + sites).sum::<i64>();
         let twice = |&(kind, number): &(StringType, i32)| {
             i64::from(number) + sites * i64::from(kind.parity() == Parity::Positive)
         };
@@ -146,42 +149,34 @@ impl QuantumNumbers {
     /// The answer comes from a rule, without solving, and the rule is tested rather than proved. It errs only by
     /// admitting too much: up to 0.1% of the labels of a sector, all with six or more roots in strings, name
     /// no state. The solver refuses those as [`Runaway`](crate::bethe::SolveError::Runaway).
+    ///
+    /// In a gapped chain, moving a string by a period gives the same state other numbers. The solvers take any of those, and this
+    /// admits only one. There the rule is exact.
     pub fn is_eigenstate(&self, chain: &Chain) -> Result<bool> {
         self.check(chain)?;
-        Ok(self.exist(&Regime::new(chain.delta()), chain.sites()))
+        let (regime, sites) = (Regime::of(chain), chain.sites());
+        Ok(if regime.is_gapped() { periodic::is_first(sites, self) } else { self.exist(&regime, sites) })
     }
 
+    /// Whether these numbers and `other` name the same state.
+    pub(crate) fn is_same_state(&self, other: &Self, regime: &Regime, sites: usize) -> bool {
+        let first = |numbers| periodic::first_label(sites, numbers);
+        self == other || regime.is_gapped() && self.counts().eq(other.counts()) && first(self) == first(other)
+    }
+
+    /// Whether the Bethe equations have a solution with these numbers.
     pub(crate) fn exist(&self, regime: &Regime, sites: usize) -> bool {
+        if regime.is_gapped() {
+            return periodic::is_state(sites, self);
+        }
         let others = self.counts().filter(|&(kind, _)| kind != StringType::REAL);
         Existence::new(regime, sites, self.real.len(), others).admits(self)
     }
 
-    /// Whether the state is its own mirror image.
+    /// Whether the numbers are their own mirror image.
     pub(crate) fn is_symmetric(&self) -> bool {
         self.others.iter().all(|&(kind, number)| self.others.contains(&(kind, -number)))
             && self.real.iter().zip(self.real.iter().rev()).all(|(left, right)| *left == -right)
-    }
-
-    /// Whether the state has roots at ±iζ/2.
-    pub(crate) fn is_singular(&self) -> bool {
-        let central = |&(kind, number): &(StringType, i32)| {
-            number == 0 && kind.length() % 2 == 0 && kind.parity() == Parity::Positive
-        };
-        self.others.iter().any(central) && self.is_symmetric()
-    }
-
-    /// Whether reflection in a site gives the state the opposite sign to a Fermi sea, if its labels tell.
-    /// The roots ±iζ/2 change the sign, unless there are roots at both 0 and iπ/2 as well.
-    pub(crate) fn is_odd(&self) -> Option<bool> {
-        let central = |remainder, parity| {
-            let strings = self.twice().filter(|&(_, number)| number == 0);
-            strings.filter(|(kind, _)| (kind.length() % 2, kind.parity()) == (remainder, parity)).count()
-        };
-        let counts =
-            [central(0, Parity::Positive), central(1, Parity::Positive), central(1, Parity::Negative)];
-        let [singular, real, negative] = counts.map(|count| count == 1);
-        (self.is_symmetric() && counts.iter().all(|&count| count <= 1))
-            .then_some(singular && !(real && negative))
     }
 
     /// Refuses numbers that `chain` cannot have.

@@ -65,7 +65,7 @@ impl StringType {
 
     /// Refuses a type that `chain` does not have.
     pub(crate) fn check(self, chain: &Chain) -> Result<()> {
-        let known = labelling_types(&Regime::new(chain.delta()), self.length.max(4));
+        let known = labelling_types(&Regime::of(chain), self.length.max(4));
         if known.contains(&self) {
             return Ok(());
         }
@@ -101,11 +101,11 @@ impl FromStr for StringType {
 /// With ζ/π = 1/(ν₁ + 1/(ν₂ + …)), y₋₁ = 0, y₀ = 1 and yᵢ = yᵢ₋₂ + νᵢ yᵢ₋₁, the lengths are
 /// n = yᵢ₋₁ + j yᵢ for 0 ≤ j < νᵢ₊₁. The parity is (−1)^⌊(n − 1)ζ/π⌋, except that the length 1 occurs
 /// twice, once with each parity. At a rational ζ/π the list ends before the complete string, which has no
-/// energy. At Δ = 1 every length occurs, with positive parity.
+/// energy. For Δ ≥ 1 every length occurs, with positive parity.
 pub fn string_types(chain: &Chain, max_length: usize) -> Vec<StringType> {
     /// ζ/π this close to a fraction is that fraction: Δ itself holds no more digits.
     const RATIONAL: f64 = 2e-15;
-    let ratio = Regime::fraction(chain.delta());
+    let ratio = Regime::fraction(chain.bethe_delta());
     let longest = max_length.min(MAX_STRING_LENGTH) as f64;
     let mut lengths = Vec::new();
     let (mut before, mut now, mut rest) = (0.0, 1.0, ratio);
@@ -138,7 +138,7 @@ pub(crate) fn labelling_types(regime: &Regime, max_length: usize) -> Vec<StringT
     let sign_changes = |k: usize| regime.half_turns(k as f64).floor() as usize;
     let is_type = |kind: &StringType| {
         let is_bound = |k| (sign_changes(k) + sign_changes(kind.length - k)) % 2 == kind.quarters() as usize;
-        (1..kind.length).all(is_bound) && !(regime.is_isotropic() && kind.parity == Parity::Negative)
+        (1..kind.length).all(is_bound) && (regime.has_negative_parity() || kind.parity == Parity::Positive)
     };
     let lengths = 1..=max_length.min(MAX_STRING_LENGTH);
     lengths

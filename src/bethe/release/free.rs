@@ -126,7 +126,7 @@ impl FreeRoots {
     pub fn has_equal_roots(&self, regime: &Regime) -> bool {
         let loose = self.order.iter().map(|&a| &self.all[a]).filter(|root| !root.is_linked());
         let are_equal =
-            |a: &Root, b: &Root| regime.reduced(a.u - b.u).l1_norm() < EQUAL * regime.pole_distance();
+            |a: &Root, b: &Root| regime.reduced(a.u - b.u).l1_norm() < EQUAL * regime.kernel_width();
         let mut complex = loose.clone().filter(|root| self.all[root.partner].u != root.u);
         loose.clone().zip(loose.skip(1)).any(|(a, b)| are_equal(a, b))
             || complex.any(|a| are_equal(a, &self.all[a.partner]))
@@ -176,7 +176,7 @@ impl FreeRoots {
             if partner == a && u.im != 0.0 {
                 self.all[a].u.im = nearest_axis(regime, u);
             } else if partner > a {
-                self.all[a].u = regime.reduced(u);
+                self.all[a].u = regime.reduced_height(u);
                 self.all[partner].u = self.all[a].u.conj();
             }
         }
@@ -193,7 +193,7 @@ impl FreeRoots {
         let all = &self.all;
         let (real, complex) =
             self.order.split_at(self.order.partition_point(|&a| all[a].partner == a && all[a].u.im == 0.0));
-        let width = regime.pole_distance();
+        let width = regime.kernel_width();
         let mut factors = std::mem::take(&mut self.small_factors);
         let mut consider = |upper: usize, lower: usize| {
             let size = match all[upper].below == Some(lower) {
@@ -220,7 +220,7 @@ impl FreeRoots {
         self.small_factors.clear();
         self.find_small_factors(regime);
         self.smallest.clear();
-        self.smallest.resize(self.all.len(), [[regime.pole_distance(); 2]; 2]);
+        self.smallest.resize(self.all.len(), [[regime.kernel_width(); 2]; 2]);
         for &SmallFactor { upper, lower, size } in &self.small_factors {
             for (root, side) in [(upper, 0), (lower, 1)] {
                 let [first, second] = self.smallest[root][side];

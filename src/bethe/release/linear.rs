@@ -86,7 +86,7 @@ impl Linearizer {
         set.links.extend(chain.iter().map(|&a| free.link(a)));
         let (links, length) = (&set.links[first..], chain.len());
         let top_offset = offsets(links).next().unwrap_or_default() + Complex64::I * (length - 1) as f64 / 2.0;
-        let center = regime.reduced(free.all[top].u - top_offset);
+        let center = regime.reduced_height(free.all[top].u - top_offset);
         let is_own_conjugate = free.all[top].partner == chain[length - 1];
         let kind = StringType::of(length, is_own_conjugate && nearest_axis(regime, center) != 0.0);
         for (half_steps, offset) in kind.half_steps().zip(offsets(links)) {

@@ -12,7 +12,7 @@ mod path;
 
 use num_complex::Complex64;
 
-use self::free::FreeRoots;
+use self::free::{FreeRoots, Root};
 use self::linear::Linearizer;
 use self::motion::Waypoint;
 use self::path::{FIRST_STEP, Path};
@@ -21,6 +21,7 @@ use super::confinement::Confinement;
 use super::newton::Converged;
 use super::prepared::PreparedChain;
 use super::roots::RootSet;
+use crate::chain::regime::Regime;
 
 /// How closely a path is followed. Errors are in radians, and two solutions are about 2π apart.
 #[derive(Clone, Copy, Debug)]
@@ -57,6 +58,8 @@ pub(super) struct Release {
     here: Waypoint,
     trial: Waypoint,
     corrected: FreeRoots,
+    /// After a run: Z′ at each root that is in the sea.
+    slopes: Vec<f64>,
     /// The evaluations of the equations so far, over all runs.
     pub steps: usize,
 }
@@ -74,11 +77,39 @@ impl Release {
     ) -> Result<Converged, SolveError> {
         self.trial.roots.copy_from(&prepared.regime, confined);
         let mut path = Path::start(self, prepared, roots, confinement, care)?;
-        loop {
+        let converged = loop {
             if let Some(converged) = path.weaken()? {
-                return Ok(converged);
+                break converged;
             }
+        };
+        self.slopes.resize(roots.count(), 0.0);
+        for (&a, &slope) in self.linearizer.sea.iter().zip(&*self.linearizer.equations.sea.slope) {
+            self.slopes[a] = slope;
         }
+        Ok(converged)
+    }
+
+    /// After a run on another label of a gapped state: takes the `roots` back to the order and the periods of the first. `moves` has
+    /// the place that each of its roots had in the run, and the periods that it was moved by.
+    pub fn move_back(&mut self, regime: &Regime, moves: &[(usize, f64)], roots: &mut RootSet) {
+        let (free, mut back) = (&mut self.trial.roots, vec![0; moves.len()]);
+        moves.iter().enumerate().for_each(|(a, &(place, _))| back[place] = a);
+        let moved = |&(place, periods): &(usize, f64)| {
+            let root = free.all[place];
+            let [above, below] = [root.above, root.below].map(|other| other.map(|other| back[other]));
+            Root {
+                u: root.u - periods * regime.real_period(),
+                partner: back[root.partner],
+                above,
+                below,
+                ..root
+            }
+        };
+        free.all = moves.iter().map(moved).collect();
+        self.slopes = moves.iter().map(|&(place, _)| self.slopes[place]).collect();
+        free.restore_symmetry(regime);
+        self.linearizer.arrange(regime, free, roots);
+        roots.sea.place(regime);
     }
 
     /// The reverse: confines the `rapidities` of an eigenstate, starting from a weak `confinement`, until the `roots`
@@ -115,6 +146,6 @@ impl Release {
 
     /// After a run: the place that a root of the sea had at the start, and the slope Z′ there.
     pub fn sea_root(&self, index: usize) -> (usize, f64) {
-        (self.linearizer.sea[index], self.linearizer.equations.sea.slope[index])
+        (self.linearizer.sea[index], self.slopes[self.linearizer.sea[index]])
     }
 }

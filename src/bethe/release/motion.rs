@@ -31,10 +31,12 @@ impl Motion {
         let is_covered = |upper, lower| passages.iter().any(|passage| passage.covers(roots, upper, lower));
         let mut length =
             passages.iter().map(|passage| passage.length(roots, |a| self.shifts[a])).fold(0.0, f64::max);
-        let mut total = 0.0;
+        let (mut total, unit) = (0.0, if regime.is_gapped() { regime.kernel_width() } else { 1.0 });
         for (a, ((root, shift), log)) in roots.all.iter().zip(&self.shifts).zip(&self.logs).enumerate() {
             let shift = shift.l1_norm();
-            length = length.max(regime.decay_lengths(shift)).max(shift / (1.0 + root.u.re.abs()));
+            length = length
+                .max(regime.decay_lengths(shift))
+                .max(shift / (unit + regime.reduced_real(root.u.re).abs()));
             if root.below.is_some_and(|lower| !is_covered(a, lower)) {
                 length = length.max(root.log.re.exp() * log.l1_norm() / (WIDEST_LINK * root.clearance));
             }
@@ -119,7 +121,7 @@ impl Waypoint {
         self.pairs.clear();
         let mut visit = |a: usize, b: usize| {
             let distance = regime.reduced(self.roots.all[a].u - self.roots.all[b].u);
-            if distance.l1_norm() < regime.pole_distance() / 2.0 {
+            if distance.l1_norm() < regime.kernel_width() / 2.0 {
                 self.pairs.push((a, b));
             }
         };

@@ -62,8 +62,8 @@ impl Passage {
         slopes: &[f64],
     ) -> Option<Self> {
         let all = &roots.all;
-        let mut image = regime.reduced(all[upper].u - Complex64::I);
-        if image.im.abs() > regime.pole_distance() / 4.0 {
+        let mut image = regime.reduced_height(all[upper].u - Complex64::I);
+        if image.im.abs() > regime.kernel_width() / 4.0 {
             return None;
         }
         if let Some(lower) = all[upper].below {

@@ -72,7 +72,8 @@ fn nearest_strings(chain: &TwistedChain, roots: &[Complex64]) -> Vec<StringType>
     let on_circle = |z: Complex64| (z.norm() - 1.0).abs() < blur;
     let q = Complex64::new(chain.delta, (1.0 - chain.delta * chain.delta).sqrt());
     // A string whose lowest root is z has e^{2λ} = qⁿ (z + 1/q)/(z + q) at its centre λ.
-    let negative = |z: Complex64, length: u32| (q.powu(length) * (z + q.conj()) / (z + q)).re < 0.0;
+    let negative =
+        |z: Complex64, length: u32| chain.delta < 1.0 && (q.powu(length) * (z + q.conj()) / (z + q)).re < 0.0;
     let mut strays = Vec::new();
     for run in runs(chain, &finite, on_circle) {
         match run[..] {

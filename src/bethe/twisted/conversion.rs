@@ -42,9 +42,9 @@ impl Roots<f64> {
         deviations: impl Iterator<Item = (usize, Complex64)>,
     ) -> Self {
         let half = Complex64::I / 2.0;
-        let singular = rapidities
-            .windows(2)
-            .position(|pair| (pair[0] - half).norm() + (pair[1] + half).norm() < SINGULAR);
+        let singular = rapidities.windows(2).position(|pair| {
+            regime.reduced(pair[0] - half).norm() + regime.reduced(pair[1] + half).norm() < SINGULAR
+        });
         if let Some(j) = singular {
             let aside = ASIDE * regime.sh(Complex64::I).norm();
             (rapidities[j], rapidities[j + 1]) = (aside + half, aside - half);

@@ -67,7 +67,7 @@ pub struct Asymptotics {
 impl Asymptotics {
     /// The asymptotics on a ring, at M = N/2.
     pub fn finite(chain: &Chain) -> Self {
-        let velocity = Regime::new(chain.delta()).spinon_velocity() * chain.coupling();
+        let velocity = Regime::of(chain).spinon_velocity() * chain.coupling();
         Self { amplitudes: Amplitudes::of(chain), sites: Some(chain.sites()), velocity }
     }
 

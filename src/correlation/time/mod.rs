@@ -35,7 +35,7 @@ impl Correlator {
         let rows = lines_by_part_and_momentum(source)?;
         let energies = rows.iter().flatten().map(|&(omega, _)| (omega, omega));
         let (low, high) = energies.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 0.0));
-        let latest = MAX_PHASE / low.abs().max(high.abs()).max(origin.chain().coupling());
+        let latest = MAX_PHASE / low.abs().max(high.abs()).max(origin.chain().coupling().abs());
         if let Some(time) = times.iter().find(|time| time.is_nan() || time.abs() > latest) {
             return Err(Error::parameter("time", time, format!("finite and within ±{latest:.1e}")));
         }

@@ -107,9 +107,15 @@ fn pair_product<T: Real>(chain: TwistedChain, roots: &Roots<T>, real: usize) -> 
     differences / factors
 }
 
-/// q = e^{iζ} = Δ + i √(1 − Δ²). The formulas need no more of it than q + 1/q = 2Δ.
+/// q = Δ + √(Δ² − 1). The formulas need no more of it than q + 1/q = 2Δ.
 pub(crate) fn deformation<T: Real>(delta: f64) -> Complex<T> {
     let cosine = Quad::from(delta);
+    if delta > 1.0 {
+        return convert(Complex::new(
+            cosine + ((cosine - Quad::ONE) * (cosine + Quad::ONE)).sqrt(),
+            Quad::ZERO,
+        ));
+    }
     let sine = if delta < 1.0 { ((Quad::ONE - cosine) * (Quad::ONE + cosine)).sqrt() } else { Quad::ZERO };
     convert(Complex::new(cosine, sine))
 }

@@ -15,30 +15,37 @@ const TOUCHING: f64 = 1e-8;
 /// Two roots closer than this are shared. The plain formula loses 10⁻¹⁵ over their distance, and the
 /// limit errs by its square. It shrinks with the level spacing, so that few roots take the slower limit.
 fn shared_distance(ratio: &Ratio<'_>, sites: usize) -> f64 {
-    (2e-3 / sites as f64).min(1e-5) * ratio.regime.pole_distance()
+    (2e-3 / sites as f64).min(1e-5) * ratio.regime.kernel_width()
 }
 
 /// Lists the pairs (root of `a`, root of `b`) that are shared, each by its place among all roots.
-pub(super) fn find_shared(
-    ratio: &Ratio<'_>,
+pub(super) fn find_shared<'a>(
+    ratio: &Ratio<'a>,
     sites: usize,
     shared: &mut Vec<(usize, usize)>,
 ) -> Result<(), SolveError> {
     let (a, b, reach) = (ratio.a, ratio.b, shared_distance(ratio, sites));
     let (poles, zeros) = (&a.sea.x[..a.sea.count], &b.sea.x[..b.sea.count]);
     shared.clear();
-    let mut k = 0;
-    for (j, pole) in poles.iter().enumerate() {
-        while zeros.get(k).is_some_and(|&zero| zero < pole - reach) {
-            k += 1;
-        }
-        if zeros.get(k).is_some_and(|&zero| zero < pole + reach) {
-            shared.push((j, k));
+    // Two seas can also meet a real period apart, at their ends.
+    let (regime, period) = (ratio.regime, ratio.regime.real_period());
+    let shifts = || [0.0, period, -period].into_iter().take(if regime.is_gapped() { 3 } else { 1 });
+    for shift in shifts() {
+        let mut k = 0;
+        let first = zeros.first().map_or(0, |zero| poles.partition_point(|pole| pole + shift < zero - reach));
+        for (j, pole) in poles.iter().map(|pole| pole + shift).enumerate().skip(first) {
+            while zeros.get(k).is_some_and(|&zero| zero < pole - reach) {
+                k += 1;
+            }
+            let Some(&zero) = zeros.get(k) else { break };
+            if zero < pole + reach {
+                shared.push((j, k));
+            }
         }
     }
     let mut compare = |j: usize, k: usize| {
         let (pole, zero) = (a.point(j), b.point(k));
-        let distance = if (pole.x - zero.x).abs() < reach {
+        let distance = if regime.reduced_real(pole.x - zero.x).abs() < reach {
             pole.minus(&zero, ratio.regime).sh(0).norm()
         } else {
             reach
@@ -50,8 +57,9 @@ pub(super) fn find_shared(
         }
         Ok(())
     };
-    let near = |sea: &[f64], x: f64| {
-        sea.partition_point(|&root| root < x - reach)..sea.partition_point(|&root| root < x + reach)
+    let near = |sea: &'a [f64], x: f64| {
+        let below = move |x: f64| sea.partition_point(|&root| root < x);
+        shifts().flat_map(move |shift| below(x + shift - reach)..below(x + shift + reach))
     };
     for j in poles.len()..a.count() {
         near(zeros, a.point(j).x).chain(zeros.len()..b.count()).try_for_each(|k| compare(j, k))?;
@@ -79,6 +87,11 @@ pub(super) fn at_shared_root(
     scratch: &mut Padded,
 ) -> Complex64 {
     let (regime, b, pole, zero) = (ratio.regime, ratio.b, ratio.a.point(j), ratio.b.point(k));
+    // Over a real period the factor of the shared root changes its sign.
+    let periods = regime.periods(pole.x - zero.x);
+    let zero =
+        if periods == 0.0 { zero } else { zero.moved_to(regime, zero.x + periods * regime.real_period()) };
+    let sign = if periods % 2.0 == 0.0 { 1.0 } else { -1.0 };
     let middle = Point::new(regime, (pole.x + zero.x) / 2.0, 0, pole.quarters, 0.0);
     scratch.resize(b.sea.x.len());
     kernel_column(regime, Kernel::Periodic, &middle, &b.sea, scratch, &mut []);
@@ -87,7 +100,7 @@ pub(super) fn at_shared_root(
     let slope = sites as f64 * driving - dot(scratch, &b.sea.live) - members;
     let half_phase = slope * (pole.x - zero.x) / 2.0;
     let sinc = if half_phase == 0.0 { 1.0 } else { half_phase.sin() / half_phase };
-    -ratio.at(&pole.shifted(-2), None, None) * Complex64::from_polar(slope * sinc, half_phase)
+    -ratio.at(&pole.shifted(-2), None, None) * Complex64::from_polar(sign * slope * sinc, half_phase)
         / ratio.at(&pole, Some(j), Some(k))
 }
 

@@ -30,6 +30,10 @@ pub(super) fn own_term(regime: &Regime, kernel: Kernel) -> f64 {
     2.0 / regime.sigma * if kernel == Kernel::Periodic { regime.delta } else { 1.0 }
 }
 
+fn absorbed_by(tails: Option<&dyn Tails>) -> impl Iterator<Item = usize> {
+    tails.map_or([None; 2], Tails::absorbed).into_iter().flatten()
+}
+
 /// The matrix −M = K − diag(d/r) of one pair of states.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Matrix {
@@ -77,7 +81,7 @@ impl Matrix {
         prepared: &PreparedChain,
         ratio: &Ratio<'_>,
         kernel: Kernel,
-        tails: Option<&Tails<'_>>,
+        tails: Option<&dyn Tails>,
         removed: usize,
     ) -> Result<(), SolveError> {
         let (regime, sea) = (ratio.regime, &ratio.a.sea);
@@ -87,14 +91,13 @@ impl Matrix {
         let own_term = own_term(regime, kernel);
         let cancelled =
             CANCELLED * own_term.abs() * self.residues.iter().map(|residue| residue.abs()).sum::<f64>();
-        let absorbed = |index: usize| tails.is_some_and(|tails| tails.absorbed().any(|far| far == index));
+        let absorbed = |index: usize| absorbed_by(tails).any(|far| far == index);
         let mut exact =
             |index: usize, residue: Complex64| match self.shared.iter().find(|pair| pair.0 == index) {
                 Some(&pair) => at_shared_root(ratio, prepared.sites, pair, &mut self.scratch),
                 None => from_products(ratio, index, residue),
             };
-        let special =
-            self.shared.iter().map(|pair| pair.0).chain(tails.into_iter().flat_map(Tails::absorbed));
+        let special = self.shared.iter().map(|pair| pair.0).chain(absorbed_by(tails));
         special.filter(|&j| j < sea.count).for_each(|j| self.diagonal[j] = 0.0);
         self.bordered.reset(sea.x.len());
         for j in 0..sea.count {
@@ -129,7 +132,7 @@ impl Matrix {
         prepared: &PreparedChain,
         ratio: &Ratio<'_>,
         kernel: Kernel,
-        tails: Option<&Tails<'_>>,
+        tails: Option<&dyn Tails>,
     ) {
         let sea = &ratio.a.sea;
         let half_width = prepared.low_rank.as_ref().map_or(0.0, |low_rank| low_rank.interval.half_width);
@@ -138,11 +141,7 @@ impl Matrix {
             *inner = if x.abs() < half_width { *inner } else { 0.0 };
         }
         self.sources.clone_from(&self.residues);
-        tails
-            .into_iter()
-            .flat_map(Tails::absorbed)
-            .filter(|&j| j < sea.count)
-            .for_each(|j| self.sources[j] = 0.0);
+        absorbed_by(tails).filter(|&j| j < sea.count).for_each(|j| self.sources[j] = 0.0);
         self.diagonal.zero(sea.x.len());
         self.scratch.clone_from(&self.sources);
         self.scratch.iter_mut().zip(&*self.inner).for_each(|(source, inner)| *source *= inner);
@@ -170,10 +169,10 @@ impl Matrix {
     }
 
     /// Computes the columns of the members, adds their terms to `diagonal`, and fills `system` among them.
-    fn sum_members(&mut self, ratio: &Ratio<'_>, kernel: Kernel, tails: Option<&Tails<'_>>) {
+    fn sum_members(&mut self, ratio: &Ratio<'_>, kernel: Kernel, tails: Option<&dyn Tails>) {
         let (regime, a, length) = (ratio.regime, ratio.a, ratio.a.sea.x.len());
         let source = |c: usize| {
-            let absorbed = tails.is_some_and(|tails| tails.absorbed().any(|far| far == a.sea.count + c));
+            let absorbed = absorbed_by(tails).any(|far| far == a.sea.count + c);
             if absorbed { Complex64::ZERO } else { self.member_residues[c] }
         };
         self.member_entries.resize(a.members.len() * length);

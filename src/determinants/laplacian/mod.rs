@@ -9,21 +9,26 @@
 //! the matrix rⱼ Mⱼₖ rₖ is a Laplacian. Taking a Cauchy determinant out of the paper's H, P and H⁻ gives
 //!
 //! - for Sᶻ, w = 4N sin²(q/2) |sh Σ|² C |det M′|²/|rₚ|⁴, where M′ is M without any one row and column p;
-//! - for S⁺ and S⁻, w = (N/σ) |e^{−ζΣ}|² C |det B|², where B is M with one more row and column.
+//! - for S⁺ and S⁻, w = (N/σ) |e^{−ζΣ}|² C |det B|², where B is M with one more row and column. A gapped chain has another
+//!   last column, and no exponential.
 //!
 //! `docs/theory.md` derives this, with the kernel K and the border of B. It calls the matrix G.
 //!
 //! M is real on the real roots, and there it is a diagonal plus a kernel of low rank.
 
 mod diagonal;
+mod exponentials;
 mod longitudinal;
 mod matrix;
 mod ratio;
 mod tails;
 mod transverse;
+mod waves;
 
+use exponentials::ExponentialTails;
 use matrix::{Matrix, own_term};
 use ratio::Ratio;
+use waves::WaveTails;
 
 use crate::bethe::SolveError;
 use crate::bethe::point::Kernel;
@@ -73,13 +78,17 @@ impl Laplacian {
             large.reflect(regime, &b.roots);
             ratio = Ratio::new(regime, small, large);
         }
-        let growth = ratio.exp_twice_shift().abs();
         let (factor, determinant) = if ratio.excess() == 0 {
             let sh = regime.sh(ratio.shift.into()).re;
             let sh_squared = sh * sh + if ratio.quarters % 2 == 0 { 0.0 } else { 1.0 / regime.curvature };
+            let growth = ratio.growth();
             (sh_squared * growth * growth, longitudinal::determinant(&mut self.matrix, prepared, &ratio)?)
+        } else if regime.is_gapped() {
+            let tails = WaveTails::new(ratio);
+            (1.0 / regime.sigma, transverse::determinant(&mut self.matrix, prepared, &ratio, &tails)?)
         } else {
-            (1.0 / (regime.sigma * growth), transverse::determinant(&mut self.matrix, prepared, &ratio)?)
+            let (tails, factor) = (ExponentialTails::new(ratio)?, 1.0 / (regime.sigma * ratio.growth()));
+            (factor, transverse::determinant(&mut self.matrix, prepared, &ratio, &tails)?)
         };
         let norms = b.pairs / (a.pairs * a.gaudin * b.gaudin);
         let weight =

@@ -1,6 +1,7 @@
 //! The ratio A(ω) = Π sh(ω − bₖ)/Π sh(ω − aⱼ) of two root sets, and its residues.
 //!
-//! Everything here is divided by e^{−ζΣ}, with Σ = Σ bₖ − Σ aⱼ. The residues at real roots are then real.
+//! Everything here is multiplied by the [scales](crate::chain::chart) of b over those of a. For Δ < 1 that is e^{ζΣ}, with
+//! Σ = Σ bₖ − Σ aⱼ. The residues at real roots are then real.
 
 use num_complex::Complex64;
 
@@ -48,11 +49,27 @@ impl<'a> Ratio<'a> {
         (2.0 * self.regime.decay_lengths(self.shift)).exp() * if self.quarters % 2 == 0 { 1.0 } else { -1.0 }
     }
 
+    /// The product of the scales of b over those of a. The two seas interlace, so it stays in range root by root.
+    pub fn scale(&self) -> f64 {
+        let (zeros, poles) = (&self.b.sea.exp[..self.b.sea.count], &self.a.sea.exp[..self.a.sea.count]);
+        let common = zeros.len().min(poles.len());
+        let rest = |sea: &[f64], roots: &RootSet| -> f64 {
+            sea[common..].iter().copied().chain(roots.members.iter().map(|point| point.exp)).product()
+        };
+        let paired: f64 = zeros.iter().zip(poles).map(|(zero, pole)| zero / pole).product();
+        paired * rest(zeros, self.b) / rest(poles, self.a)
+    }
+
+    /// The square of the modulus of [`Self::scale`].
+    pub fn growth(&self) -> f64 {
+        if self.regime.is_gapped() { self.scale().powi(2) } else { self.exp_twice_shift().abs() }
+    }
+
     /// A at a point, without the factor of one root of `a` or of `b`, named by its place among all roots.
     pub fn at(&self, point: &Point, without_a: Option<usize>, without_b: Option<usize>) -> Complex64 {
         let turn = point.angle(self.regime, 0).turn;
         let product = |roots: &RootSet, without: Option<usize>| {
-            let mut product = over_sea(point, turn, &roots.sea, without.unwrap_or(usize::MAX));
+            let mut product = over_sea(self.regime, point, turn, &roots.sea, without.unwrap_or(usize::MAX));
             for (_, member) in
                 roots.members.iter().enumerate().filter(|&(c, _)| without != Some(roots.sea.count + c))
             {
@@ -77,7 +94,7 @@ impl<'a> Ratio<'a> {
 
 vectorized! {
     /// Π scale · sh(point − root) over the sea, but for root `without`.
-    fn over_sea(isa: Q, point: &Point, turn: Turn, sea: &Sea, without: usize) -> Scaled<Complex64> {
+    fn over_sea(isa: Q, regime: &Regime, point: &Point, turn: Turn, sea: &Sea, without: usize) -> Scaled<Complex64> {
         let mut product = ComplexLaneProduct::new(isa);
         for (b, ((exp, y), live)) in blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(&sea.live)).enumerate() {
             let mut mask = isa.load(live);
@@ -86,7 +103,7 @@ vectorized! {
                 live[without % BLOCK] = 0.0;
                 mask = isa.load(&live);
             }
-            let (re, im) = Differences::new(isa, point, exp, y).raw_sh(turn);
+            let (re, im) = Differences::new(isa, regime, point, exp, y).raw_sh(turn);
             product.times(re.fma(mask, isa.wide(1.0) - mask), im * mask);
         }
         product.finish()
@@ -141,7 +158,7 @@ vectorized! {
 vectorized! {
     /// Multiplies the residues by the factors from the members of strings, which are real together with `phase`.
     fn complex_factors(isa: Q, ratio: &Ratio<'_>, phase: Complex64, residues: &mut [f64]) {
-        let sea = &ratio.a.sea;
+        let (regime, sea) = (ratio.regime, &ratio.a.sea);
         let mut phase = phase;
         for (roots, is_zero) in [(ratio.b, true), (ratio.a, false)] {
             for c in roots.distinct_members() {
@@ -155,7 +172,7 @@ vectorized! {
                 };
                 phase *= if is_zero { unit } else { unit.conj() };
                 for (((residue, exp), y), live) in blocks_mut(residues).iter_mut().zip(blocks(&sea.exp)).zip(blocks(&sea.y)).zip(blocks(&sea.live)) {
-                    let (re, im) = Differences::new(isa, point, exp, y).raw_sh(turn);
+                    let (re, im) = Differences::new(isa, regime, point, exp, y).raw_sh(turn);
                     let factor = if !single { re.fma(re, im * im) } else if on_real_axis { re } else { im };
                     let factor = isa.load(live).if_below(isa.wide(0.5), isa.wide(1.0), factor);
                     *residue = if is_zero { isa.load(residue) * factor } else { isa.load(residue) / factor }.block();

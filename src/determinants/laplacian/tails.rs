@@ -1,184 +1,50 @@
-//! What A contributes from infinity in the transverse channels.
+//! What A has besides its poles in the transverse channels: A(ω) = Σ rⱼ/sh(ω − aⱼ) + sh(ω − Σ).
 //!
-//! There A(ω) = Σ rⱼ/sh(ω − aⱼ) + (e^{ζω} − e^{2ζΣ} e^{−ζω})/2ζ, and the matrix holds
-//! 𝒦\[f\](a) = i [f(a + i) − f(a − i)] of each term. A pole far from all other roots nearly cancels the
-//! exponential on its side. It is then absorbed into that exponential exactly, so that even a root at
-//! infinity costs no digits.
+//! Those *tails* are a sum of two functions, which give the border of the matrix. The matrix holds
+//! 𝒦\[f\](a) = i [f(a + i) − f(a − i)] of each function f.
 
 use num_complex::Complex64;
 
-use super::ratio::Ratio;
 use crate::bethe::SolveError;
 use crate::bethe::point::Point;
-use crate::bethe::roots::RootSet;
-use crate::chain::regime::Exponentials;
 
-/// A root of `a` this far in λ beyond those of `b` is absorbed. A nearer one costs at most e⁵ in digits.
-const FAR: f64 = 2.5;
-/// A root this far that cannot be absorbed leaves too few digits.
-const TOO_FAR: f64 = 10.0;
 /// The share of a function in A that costs as many digits to divide by as a far root does.
-const SMALL_SHARE: f64 = 0.01;
+pub(super) const SMALL_SHARE: f64 = 0.01;
 
-/// A pole that is absorbed.
-#[derive(Clone, Copy)]
-struct FarRoot {
-    index: usize,
-    point: Point,
-    /// e^{ζa}.
-    exp: Complex64,
-    /// Π − 1, where Π is the ratio of the pole's residue to its limit at infinity.
-    excess: Complex64,
+/// One of the two functions.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Function {
+    /// It has the last column.
+    Kept,
+    /// It has a column only if its share in A is too small to divide by.
+    LeftOut,
 }
 
-/// The two exponentials of A.
-pub(super) struct Tails<'a> {
-    ratio: Ratio<'a>,
-    exp_twice_shift: f64,
-    /// At Δ = 1 both exponentials are the constant 1, and no root is far.
-    pub exponentials: Exponentials,
-    left: Option<FarRoot>,
-    right: Option<FarRoot>,
-}
-
-impl<'a> Tails<'a> {
-    pub fn new(ratio: Ratio<'a>) -> Result<Self, SolveError> {
-        let (left, right) = (far_root(&ratio, -1.0)?, far_root(&ratio, 1.0)?);
-        let exponentials = ratio.regime.exponentials();
-        Ok(Self { ratio, exp_twice_shift: ratio.exp_twice_shift(), exponentials, left, right })
-    }
-
-    /// Whether e^{−ζω} has too small a share in A to divide by, even at the left end of the sea, given the
-    /// `residues` there. Each root of `b` beyond that end lowers the share.
-    pub fn is_left_exponential_lost(&self, residues: &[f64]) -> Result<bool, SolveError> {
-        let Ratio { regime, a, b, .. } = self.ratio;
-        if a.sea.count == 0 || self.absorbed().next().is_some() {
-            let beyond = regime.decay_lengths(reach(b, -1.0) - reach(a, -1.0));
-            return if beyond > TOO_FAR { Err(SolveError::Imprecise) } else { Ok(false) };
-        }
-        let exps = &a.sea.exp[..a.sea.count];
-        let poles: f64 = residues.iter().zip(exps).map(|(residue, exp)| residue.abs() / exp).sum();
-        Ok(self.exp_twice_shift.abs() * self.exponentials.amplitude < SMALL_SHARE * exps[0] * exps[0] * poles)
-    }
-
-    /// The roots of `a` that the tails contain, by their place among all.
-    pub fn absorbed(&self) -> impl Iterator<Item = usize> {
-        [self.left, self.right].into_iter().flatten().map(|far| far.index)
-    }
-
-    /// 𝒦 of the tails at each real root, added to `sums`.
-    pub fn add_to_sea(&self, sums: &mut [f64]) {
-        let (sea, sigma) = (&self.ratio.a.sea, self.ratio.regime.sigma);
-        if self.absorbed().next().is_none() {
-            sums.iter_mut()
-                .zip(&*sea.exp)
-                .for_each(|(sum, exp)| *sum -= sigma * (exp + self.exp_twice_shift / exp));
-        } else {
-            (0..sea.count).for_each(|j| sums[j] += self.at(&sea.point(j)).re);
-        }
+/// The tails of one pair of states.
+pub(super) trait Tails {
+    /// The roots of `a` whose poles the tails contain, by their place among all.
+    fn absorbed(&self) -> [Option<usize>; 2] {
+        [None; 2]
     }
 
     /// 𝒦 of the tails at a point.
-    pub fn at(&self, point: &Point) -> Complex64 {
-        let (regime, exp) = (self.ratio.regime, point.complex_exp(self.ratio.regime));
-        let right = match &self.right {
-            None => -regime.sigma * exp,
-            Some(far) => {
-                far.excess * regime.sigma * exp
-                    + (1.0 + far.excess) * self.remainder_at(far, point, 1) * self.exponentials.amplitude
-            }
-        };
-        let left = match &self.left {
-            None => -regime.sigma / exp,
-            Some(far) => {
-                far.excess * regime.sigma / exp
-                    + (1.0 + far.excess) * self.remainder_at(far, point, -1) * self.exponentials.amplitude
-            }
-        };
-        right + left * self.exp_twice_shift
-    }
+    fn at(&self, point: &Point) -> Complex64;
 
-    /// What is left of a far pole at ω: (e^{2ζω}/e^{ζa})^`side` / 2ζ sh(ω − a).
-    fn remainder(&self, far: &FarRoot, point: &Point, side: i32) -> Complex64 {
-        let regime = self.ratio.regime;
-        (point.complex_exp(regime).powi(2) / far.exp).powi(side) * self.exponentials.amplitude
-            / point.minus(&far.point, regime).sh(0)
-    }
+    /// 𝒦 of the tails at each real root, added to `sums`.
+    fn add_to_sea(&self, sums: &mut [f64]);
 
-    /// 𝒦 of [`Self::remainder`].
-    fn remainder_at(&self, far: &FarRoot, point: &Point, side: i32) -> Complex64 {
-        Complex64::I
-            * (self.remainder(far, &point.shifted(2), side) - self.remainder(far, &point.shifted(-2), side))
-    }
+    /// A function at a point.
+    fn function(&self, function: Function, point: &Point) -> Complex64;
 
-    /// The function of the last column: e^{ζω}, less its share in a far pole on the right.
-    pub fn last_function(&self, point: &Point) -> Complex64 {
-        self.right.map_or_else(|| point.complex_exp(self.ratio.regime), |far| self.remainder(&far, point, 1))
-    }
+    /// The entry of its column in the row of root `index` of `a`.
+    fn entry(&self, function: Function, index: usize) -> Complex64;
 
-    /// The entry of the last column in the row of root `index` of `a`.
-    pub fn last_column(&self, index: usize) -> Complex64 {
-        let (regime, point) = (self.ratio.regime, self.ratio.a.point(index));
-        match &self.right {
-            None => self.exponentials.difference * point.complex_exp(regime),
-            Some(far) if far.index != index => self.remainder_at(far, &point, 1),
-            Some(far) => {
-                let turn = regime.phasor(regime.ideal(4, 0).turn);
-                let change = (excess(&self.ratio, index, 1.0, turn.conj()) - far.excess) / (1.0 + far.excess);
-                2.0 * far.exp * (turn * change).re / self.exponentials.difference
-            }
-        }
-    }
+    /// Writes its column on the real roots.
+    fn write_column(&self, function: Function, column: &mut [f64]);
 
-    /// Writes the last column on the real roots.
-    pub fn write_last_column(&self, column: &mut [f64]) {
-        let sea = &self.ratio.a.sea;
-        column.iter_mut().zip(&*sea.exp).for_each(|(entry, exp)| *entry = self.exponentials.difference * exp);
-        if self.right.is_some() {
-            (0..sea.count).for_each(|j| column[j] = self.last_column(j).re);
-        }
-    }
-}
+    /// The share in A of the function that is left out.
+    fn share(&self) -> f64;
 
-/// The roots that can be outermost on one side, by their place among all.
-fn outer(roots: &RootSet, side: f64) -> impl Iterator<Item = usize> {
-    let count = roots.sea.count;
-    let ends = if side > 0.0 { count.saturating_sub(2)..count } else { 0..count.min(2) };
-    ends.chain(count..roots.count())
-}
-
-/// How far the roots reach from the origin on one side.
-fn reach(roots: &RootSet, side: f64) -> f64 {
-    outer(roots, side).map(|index| side * roots.point(index).x).fold(0.0, f64::max)
-}
-
-/// The outermost root of `a` on one side, if it is single and far.
-fn far_root(ratio: &Ratio<'_>, side: f64) -> Result<Option<FarRoot>, SolveError> {
-    let edge = reach(ratio.b, side);
-    let beyond = |index: usize| ratio.regime.decay_lengths(side * ratio.a.point(index).x - edge);
-    let farthest = outer(ratio.a, side).max_by(|&i, &j| beyond(i).total_cmp(&beyond(j)));
-    let absorbed = farthest.filter(|&index| beyond(index) > FAR && ratio.a.is_single(index));
-    if outer(ratio.a, side).any(|index| Some(index) != absorbed && beyond(index) > TOO_FAR) {
-        return Err(SolveError::Imprecise);
-    }
-    Ok(absorbed.map(|index| {
-        let point = ratio.a.point(index);
-        FarRoot {
-            index,
-            point,
-            exp: point.complex_exp(ratio.regime),
-            excess: excess(ratio, index, side, Complex64::ONE),
-        }
-    }))
-}
-
-/// Π_b (1 − t)/Π_a (1 − t) − 1 with t = `turn` · e^{2ζ·side·(root − far)}, without the far root itself.
-fn excess(ratio: &Ratio<'_>, far: usize, side: f64, turn: Complex64) -> Complex64 {
-    let square = |point: Point| point.complex_exp(ratio.regime).powi(2 * side as i32);
-    let scale = turn / square(ratio.a.point(far));
-    let less_one = |product: Complex64, point: Point| product - (1.0 + product) * square(point) * scale;
-    let poles = ratio.a.points().enumerate().filter(|&(index, _)| index != far).map(|(_, point)| point);
-    let (above, below) =
-        (ratio.b.points().fold(Complex64::ZERO, less_one), poles.fold(Complex64::ZERO, less_one));
-    (above - below) / (1.0 + below)
+    /// Whether that share is too small, given the `residues` at the real roots.
+    fn is_share_lost(&self, residues: &[f64]) -> Result<bool, SolveError>;
 }

@@ -1,6 +1,6 @@
 //! The determinant of S⁺ and S⁻: the Laplacian with a border.
 //!
-//! Each column belongs to a function f(ω): a pole 1/sh(ω − aₖ), or one of e^{±ζω}. The row of a root holds
+//! Each column belongs to a function f(ω): a pole 1/sh(ω − aₖ), or one of the two in the [tails](super::tails). The row of a root holds
 //! 𝒦\[f\] there, and the last row holds χ̄ f(i/2) − χ f(−i/2), with χ the phase of A(i/2). A is the one
 //! combination of these functions that every row sends to zero, so one column is left out, and the
 //! determinant is divided by its share in A.
@@ -9,7 +9,7 @@ use num_complex::Complex64;
 
 use super::matrix::Matrix;
 use super::ratio::Ratio;
-use super::tails::Tails;
+use super::tails::{Function, Tails};
 use crate::bethe::SolveError;
 use crate::bethe::border::Column;
 use crate::bethe::point::{Kernel, Point};
@@ -26,46 +26,42 @@ const NEARLY_SINGULAR: f64 = 1e-8;
 /// A row or a column of the border: its entries on the real roots, and how to get the others.
 type Edge<'a, T> = (Column, &'a dyn Fn(T) -> Complex64);
 
-/// |det B|, with the column of e^{−ζω} left out. Where `b` has far roots that function has almost no share
+/// |det B|, with the column of one function of the `tails` left out. Where `b` has far roots that function has almost no share
 /// in A, and the column of the largest pole is left out instead.
 pub(super) fn determinant(
     matrix: &mut Matrix,
     prepared: &PreparedChain,
     ratio: &Ratio<'_>,
+    tails: &impl Tails,
 ) -> Result<Scaled, SolveError> {
-    let (regime, a, tails) = (ratio.regime, ratio.a, Tails::new(*ratio)?);
+    let (regime, a) = (ratio.regime, ratio.a);
     let [above, below] = [1, -1].map(|half_steps| Point::new(regime, 0.0, half_steps, 0, 0.0));
     if a.members.iter().any(|member| {
-        member.x.abs() < NEARLY_SINGULAR && above.minus(member, regime).sh(0).norm() < NEARLY_SINGULAR
+        regime.reduced_real(member.x).abs() < NEARLY_SINGULAR
+            && above.minus(member, regime).sh(0).norm() < NEARLY_SINGULAR
     }) {
         return Err(SolveError::Singular);
     }
     matrix.find_residues(ratio);
-    let pole = tails.is_left_exponential_lost(&matrix.residues)?.then(|| matrix.largest_residue());
+    let pole = tails.is_share_lost(&matrix.residues)?.then(|| matrix.largest_residue());
     let (members, border) = (a.members.len(), 1 + usize::from(pole.is_some()));
     matrix.system.reset(members + border);
     matrix.fill(
         prepared,
         ratio,
         Kernel::Antiperiodic,
-        Some(&tails),
+        Some(tails),
         pole.map_or(usize::MAX, |pole| pole.0),
     )?;
 
     let value = ratio.at(&above, None, None);
     let phase = value / value.norm();
-    let [rising, last_row, falling, pole_row] =
+    let [kept, last_row, left_out, pole_row] =
         [0, 1, 2, 3].map(|i| Column::single(matrix.bordered.extras() + i, Complex64::ONE));
-    let falling_at = |point: Point| -tails.exponentials.difference / point.complex_exp(regime);
-    tails.write_last_column(matrix.bordered.add_columns(1));
+    tails.write_column(Function::Kept, matrix.bordered.add_columns(1));
     write_last_row(regime, &above, phase, &a.sea, matrix.bordered.add_columns(1));
     if let Some((p, _)) = pole {
-        matrix
-            .bordered
-            .add_columns(1)
-            .iter_mut()
-            .enumerate()
-            .for_each(|(j, entry)| *entry = falling_at(a.sea.point(j)).re);
+        tails.write_column(Function::LeftOut, matrix.bordered.add_columns(1));
         kernel_column(
             regime,
             Kernel::Antiperiodic,
@@ -82,15 +78,17 @@ pub(super) fn determinant(
         (phase.conj() * f(&above) - phase * f(&below)) / (2.0 * Complex64::I)
     };
     let p = pole.map_or(0, |pole| pole.0);
-    let columns: [Edge<'_, usize>; 2] =
-        [(rising, &|index| tails.last_column(index)), (falling, &|index| falling_at(a.point(index)))];
+    let columns: [Edge<'_, usize>; 2] = [
+        (kept, &|index| tails.entry(Function::Kept, index)),
+        (left_out, &|index| tails.entry(Function::LeftOut, index)),
+    ];
     let rows: [Edge<'_, &Point>; 2] = [
         (last_row, &|member| in_last_row(&|point| point.minus(member, regime).sh(0).inv())),
         (pole_row, &|member| a.point(p).minus(member, regime).kernel(Kernel::Antiperiodic)),
     ];
     let corner = |row: usize, column: usize| match (row, column) {
-        (0, 0) => in_last_row(&|point| tails.last_function(point)),
-        (0, _) => in_last_row(&|point| point.complex_exp(regime).inv()),
+        (0, 0) => in_last_row(&|point| tails.function(Function::Kept, point)),
+        (0, _) => in_last_row(&|point| tails.function(Function::LeftOut, point)),
         _ => columns[column].1(p),
     };
     let Matrix { system, bordered, columns: own, .. } = matrix;
@@ -106,8 +104,7 @@ pub(super) fn determinant(
             system.add(members + i, members + j, rows[i].0.schur(&column.0, bordered));
         }
     }
-    determinant *= 2.0
-        * pole.map_or(1.0, |(_, residue)| ratio.exp_twice_shift() * tails.exponentials.amplitude / residue);
+    determinant *= 2.0 * pole.map_or(1.0, |(_, residue)| tails.share().abs() / residue);
     Ok(determinant * matrix.link_strings(ratio, Kernel::Antiperiodic) * matrix.system.factorize())
 }
 
@@ -116,7 +113,7 @@ vectorized! {
     fn write_last_row(isa: Q, regime: &Regime, above: &Point, phase: Complex64, sea: &Sea, row: &mut [f64]) {
         let turn = regime.ideal(1, 0).turn;
         for ((entry, exp), y) in blocks_mut(row).iter_mut().zip(blocks(&sea.exp)).zip(blocks(&sea.y)) {
-            let z = Differences::new(isa, above, exp, y);
+            let z = Differences::new(isa, regime, above, exp, y);
             let (re, im) = z.raw_sh(turn);
             *entry = (re.fma(isa.wide(-phase.im), im * isa.wide(-phase.re)) * z.scale / z.raw_norm(turn)).block();
         }

@@ -14,6 +14,7 @@ use crate::chain::regime::Regime;
 use crate::strings::edges::{Edge, SeaSlots};
 use crate::strings::existence::Existence;
 use crate::strings::limits::{number_at_infinity, twice_limit};
+use crate::strings::periodic::{Family, families, slots};
 use crate::strings::{QuantumNumbers, StringType};
 
 /// Which quantum numbers a tree has.
@@ -21,6 +22,8 @@ use crate::strings::{QuantumNumbers, StringType};
 pub(super) enum Slots {
     /// Those that name an eigenstate.
     Eigenstates,
+    /// The same in a gapped chain, where the fillings are [families](crate::strings::periodic).
+    Periodic,
     /// Those within the paper's I_∞.
     WithinLimits,
     /// The modes of free fermions, which fill the whole zone.
@@ -101,17 +104,16 @@ impl Rules {
         let groups = label.strings.chunk_by(|a, b| a.kind == b.kind);
         let others = groups.clone().map(|same| (self.kind(&same[0]), same.len()));
         let rule = Existence::new(&self.regime, self.sites, real, others.clone());
+        let base = || std::iter::once((StringType::REAL, real)).chain(others.clone());
         let limit = |kind: StringType, count: usize| match self.slots {
             Slots::Eigenstates => rule.twice_limit(kind),
-            _ => {
-                let base = std::iter::once((StringType::REAL, real)).chain(others.clone());
-                twice_limit(
-                    &self.regime,
-                    kind,
-                    number_at_infinity(&self.regime, self.sites, kind, base),
-                    count,
-                )
-            }
+            Slots::Periodic => slots(self.sites, kind, base()) - 1 + 2 * kind.length() as i32,
+            _ => twice_limit(
+                &self.regime,
+                kind,
+                number_at_infinity(&self.regime, self.sites, kind, base()),
+                count,
+            ),
         };
         let mut layout = Layout { strings_fit: true, ..Layout::default() };
         for same in groups {
@@ -134,10 +136,19 @@ impl Rules {
             all.sort_unstable();
             all
         };
+        if self.slots == Slots::Periodic {
+            let mut all = families(self.sites, real, &strings(1));
+            layout.fillings = all.len() as u8;
+            if label.filling < layout.fillings {
+                let Family { sea, is_symmetric } = all.swap_remove(label.filling.into());
+                layout.take(sea.room_before_middle() as i32, sea, is_symmetric);
+            }
+            return layout;
+        }
         let open = |last_free| vec![Edge { last_free, pinned: Vec::new() }];
         let [left, right] = [-1, 1].map(|sign| match self.slots {
             Slots::Eigenstates => rule.edges(real, &strings(sign)),
-            Slots::WithinLimits => open(limit(StringType::REAL, real)),
+            Slots::WithinLimits | Slots::Periodic => open(limit(StringType::REAL, real)),
             // The mode at the edge of the zone, if there is one, counts as on the right.
             Slots::FreeFermions => open(self.sites as i32 - 1 + sign * (real as i32 % 2)),
         });
@@ -176,13 +187,17 @@ impl Layout {
             if self.fillings == wanted {
                 let spare = (sea.slots - sea.roots) as i32;
                 let centered = 1 - real as i32 + 2 * sea.pinned[0].len() as i32;
-                let before = ((centered - sea.first) / 2).clamp(0, spare);
-                self.block = (sea.first + 2 * before, sea.roots as u32);
-                self.room = [before as u32, (spare - before) as u32];
-                (self.pinned, self.symmetric) = (sea.pinned, is_symmetric && left == right);
+                self.take(((centered - sea.first) / 2).clamp(0, spare), sea, is_symmetric && left == right);
             }
             self.fillings = self.fillings.saturating_add(1);
         }
+    }
+
+    /// Takes the slots of `sea`, with this many of them `before` the block.
+    fn take(&mut self, before: i32, sea: SeaSlots, is_symmetric: bool) {
+        self.block = (sea.first + 2 * before, sea.roots as u32);
+        self.room = [before as u32, (sea.slots - sea.roots) as u32 - before as u32];
+        (self.pinned, self.symmetric) = (sea.pinned, is_symmetric);
     }
 
     /// The slots of a lone string of one type.

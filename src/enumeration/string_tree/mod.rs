@@ -68,17 +68,18 @@ impl StringTree {
         }
         let by_strings = selection.bases.is_some() || selection.ideal_strings.is_some();
         let roots = evaluator.root_counts().max();
-        let free = roots.filter(|_| chain.delta() == 0.0 && !by_strings);
+        let free = roots.filter(|_| chain.bethe_delta() == 0.0 && !by_strings);
         let free = free.map(|roots| FreeFermions::new(chain.sites(), ground.state().down_spins(), roots));
         let longest = if free.is_some() { 0 } else { roots.unwrap_or(0) };
         let is_wanted = |kind: &StringType| *kind != StringType::REAL && kind.length() <= longest;
         let rules = Rules {
             sites: chain.sites(),
-            regime: Regime::new(chain.delta()),
+            regime: Regime::of(chain),
             kinds: evaluator.types.iter().copied().filter(is_wanted).collect(),
             slots: match selection.ideal_strings {
                 _ if free.is_some() => Slots::FreeFermions,
                 Some(_) => Slots::WithinLimits,
+                None if Regime::of(chain).is_gapped() => Slots::Periodic,
                 None => Slots::Eigenstates,
             },
         };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use arrayvec::ArrayVec;
 
 use super::label::{Forecast, MAX_STRINGS, Side, StringLabel};
-use super::layout::{Layout, Layouts};
+use super::layout::{Layout, Layouts, Slots};
 use super::pairs::{Mirror, mirror};
 use super::{StringTree, delay};
 use crate::Evaluator;
@@ -14,7 +14,7 @@ use crate::bethe::guess::{Hints, Start};
 use crate::bethe::solver::Effort;
 use crate::enumeration::tree::{Outcome, State};
 use crate::form_factor::{Excitation, Means};
-use crate::strings::QuantumNumbers;
+use crate::strings::{QuantumNumbers, Symmetry};
 
 /// The largest shift of an edge that is believed.
 const MAX_SHIFT: f64 = 3.0;
@@ -54,7 +54,8 @@ impl<'a> StateSolver<'a> {
             if tree.free.is_some() {
                 1.0
             } else {
-                evaluator.momentum_factor(sector, k.min(sites - k).max(3).min(sites / 2))
+                let (transition, k) = (evaluator.transition(), evaluator.transition().unturned(k));
+                evaluator.momentum_factor(sector, transition.unturned(k.min(sites - k).max(3).min(sites / 2)))
             }
         };
         let factors = (0..evaluator.root_counts().count())
@@ -113,7 +114,8 @@ impl<'a> StateSolver<'a> {
                 }
                 label.forecast.age = 0;
                 // A state that reflection forbids has no weight to miss.
-                if only_guides || self.numbers.is_odd() == Some(true) {
+                let symmetry = Symmetry::of(&tree.rules.regime, tree.rules.sites, &self.numbers);
+                if only_guides || symmetry.and_then(Symmetry::is_odd) == Some(true) {
                     return Found::Failed(Outcome::Passed);
                 }
                 let copies = if role == Mirror::Both { 2.0 } else { 1.0 };
@@ -121,7 +123,8 @@ impl<'a> StateSolver<'a> {
                 return Found::Failed(Outcome::LeftOut { cause, estimate });
             }
         };
-        let holes = self.numbers.holes();
+        let holes =
+            if tree.rules.slots == Slots::Periodic { label.pairs.len() } else { self.numbers.holes() };
         if only_guides || holes > tree.max_holes || is_rough && unwanted {
             return Found::Weighed(Outcome::Passed);
         }

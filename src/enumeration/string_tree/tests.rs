@@ -160,7 +160,7 @@ fn printed_weight(ground: &GroundState, channel: Channel, state: &Eigenstate) ->
 }
 
 fn polished(state: &Eigenstate) -> CarefulState {
-    let (chain, regime) = (state.chain(), Regime::new(state.chain().delta()));
+    let (chain, regime) = (state.chain(), Regime::of(state.chain()));
     CarefulState::new(chain, Roots::from_root_set(&regime, chain.sites(), &state.solution.roots))
 }
 

@@ -23,17 +23,24 @@ pub(crate) const FULL_DIGITS: f64 = 15.0;
 pub(crate) struct Interval {
     pub half_width: f64,
     terms_per_digit: f64,
+    extra_digits: f64,
 }
 
 impl Interval {
     /// For kernels whose nearest pole is `pole` away from the real axis (Bernstein's ellipse).
     pub fn new(half_width: f64, pole: f64) -> Self {
-        Self { half_width, terms_per_digit: 10f64.ln() / (pole / half_width).asinh() }
+        Self { half_width, terms_per_digit: 10f64.ln() / (pole / half_width).asinh(), extra_digits: 0.0 }
+    }
+
+    /// For kernels that grow by this many decimal `digits` on the way to that pole.
+    pub fn with_growth(self, digits: f64) -> Self {
+        Self { extra_digits: digits, ..self }
     }
 
     /// The even number of terms that gives `digits` decimal digits.
     pub fn terms(&self, digits: f64) -> usize {
-        (1 + (self.terms_per_digit * digits.clamp(1.0, FULL_DIGITS)).min(1e6) as usize).next_multiple_of(2)
+        let digits = digits.clamp(1.0, FULL_DIGITS) + self.extra_digits;
+        (1 + (self.terms_per_digit * digits).min(1e6) as usize).next_multiple_of(2)
     }
 }
 

@@ -6,8 +6,11 @@
 
 use num_complex::Complex64;
 
+use super::prepared::PreparedChain;
 use super::roots::{ComplexString, RootSet};
 use crate::chain::regime::Regime;
+use crate::strings::QuantumNumbers;
+use crate::strings::periodic::Excess;
 
 /// Two roots this close are equal. Newton's method brings equal roots far closer.
 pub(super) const EQUAL: f64 = 1e-6;
@@ -18,6 +21,13 @@ const BEYOND_DOUBT: f64 = 0.2;
 /// A two-string is its own conjugate however it deforms, so its roots stay together, and a δ of more than this
 /// share of the kernel's width counts as no more.
 const PAIR_DEVIATION: f64 = 0.1;
+/// No two real roots of an eigenstate are closer than about 1/N widths of the kernel, unless they are about to meet. Roots at
+/// this share of that can be on their way to a triple root, which Newton's method nears too slowly to tell.
+const CROWDED: f64 = 1e-2;
+/// Strings shed roots only above this [sharpness](Regime::sharpness), that is, below Δ = 1.5.
+const SHEDDING: f64 = 0.146;
+/// A pair is wide if its δ is above this. At δ = i its roots are where the ends of a three-string would be.
+const WIDE: f64 = 0.6;
 
 /// The distance from `place` to the nearest root, other than two members.
 fn clearance(regime: &Regime, roots: &RootSet, place: Complex64, except: [usize; 2]) -> f64 {
@@ -62,8 +72,9 @@ pub(super) fn loosest(regime: &Regime, roots: &RootSet) -> Option<f64> {
     roots.strings.iter().filter(|string| string.kind.length() > 1).map(measure).max_by(f64::total_cmp)
 }
 
-/// Whether a solution of the labelled equations can be taken for the eigenstate of its quantum numbers.
-pub(super) fn is_beyond_doubt(regime: &Regime, roots: &RootSet) -> bool {
+/// Whether a solution of the labelled equations can be taken for the eigenstate of its quantum `numbers`.
+pub(super) fn is_beyond_doubt(prepared: &PreparedChain, numbers: &QuantumNumbers, roots: &RootSet) -> bool {
+    let regime = &prepared.regime;
     let is_tight = |string: &ComplexString| match string.kind.length() {
         1 => true,
         2 => {
@@ -76,18 +87,37 @@ pub(super) fn is_beyond_doubt(regime: &Regime, roots: &RootSet) -> bool {
                 < BEYOND_DOUBT
         }
     };
-    // Near Δ = 1 the counting function of a gapped chain falls at each root near half the period, so two can change places.
-    let is_in_order = || {
-        let (sea, least) = (roots.sea.roots(), EQUAL * regime.kernel_width());
-        let round = sea
-            .first()
-            .zip(sea.last())
-            .is_none_or(|(first, last)| first + regime.real_period() - last > least);
-        round && sea.windows(2).all(|pair| pair[1] - pair[0] > least)
-    };
     roots.strings.iter().all(is_tight)
         && !has_equal_roots(regime, roots)
-        && (!regime.is_gapped() || is_in_order())
+        && (!regime.is_gapped() || is_in_order(prepared, roots) && !is_ambiguous(prepared, numbers, roots))
+}
+
+/// Whether the real roots of a gapped chain are apart and in their order. Near Δ = 1 the counting function falls at each root
+/// near half the period, so two can change places.
+fn is_in_order(prepared: &PreparedChain, roots: &RootSet) -> bool {
+    let (regime, sea) = (&prepared.regime, roots.sea.roots());
+    let least = CROWDED * regime.kernel_width() / prepared.sites as f64;
+    let ends = sea.first().zip(sea.last());
+    ends.is_none_or(|(first, last)| first + regime.real_period() - last > least)
+        && sea.windows(2).all(|pair| pair[1] - pair[0] > least)
+}
+
+/// Whether a solution for a gapped chain can be the state of a longer string, that lies beyond its last slot of Δ = 1.
+///
+/// Toward Δ = 1 such a string sheds a root. Then either that root is at half the period, and the rest is a tight string in its own
+/// last slot, or the rest is a wide pair. Both look like the states of other labels with strings beyond those slots.
+fn is_ambiguous(prepared: &PreparedChain, numbers: &QuantumNumbers, roots: &RootSet) -> bool {
+    if numbers.others.is_empty() {
+        return false;
+    }
+    let all = Excess::all(prepared.sites, numbers);
+    let real = all.clone().find(|own| own.length == 1).unwrap_or_default();
+    let has_shed = |own: Excess| real.left > 0 && own.left > 1 || real.right > 0 && own.right > 1;
+    let is_wide = |string: &ComplexString| {
+        string.kind.length() == 2 && roots.links[string.first].value.im > WIDE
+    };
+    prepared.regime.sharpness() > SHEDDING && all.clone().any(has_shed)
+        || roots.strings.iter().any(is_wide) && all.clone().any(|own| own.length > 1 && own.left.max(own.right) > 0)
 }
 
 /// Whether a member of a string is equal to another root, so that the wave function vanishes.

@@ -161,7 +161,7 @@ impl Solver {
             &mut solution.roots,
         );
         let converged = self.newton.run(prepared, &self.collapsed, System::Full, &mut solution.roots)?;
-        if !(is_beyond_doubt(&prepared.regime, &solution.roots)
+        if !(is_beyond_doubt(prepared, &self.collapsed, &solution.roots)
             && self.newton.equations.signs_hold(&solution.roots))
         {
             return Err(SolveError::OtherState);
@@ -182,7 +182,7 @@ impl Solver {
         let (regime, roots) = (&prepared.regime, &mut solution.roots);
         prepared.place(numbers, start, roots);
         let converged = self.newton.run(prepared, numbers, System::Full, roots)?;
-        if !(is_beyond_doubt(regime, roots)
+        if !(is_beyond_doubt(prepared, numbers, roots)
             && (self.newton.equations.signs_hold(roots)
                 || Symmetry::of_singular(regime, prepared.sites, numbers).is_some()))
         {
@@ -215,9 +215,7 @@ impl Solver {
                 loosest(&prepared.regime, roots).is_none_or(|ratio| ratio < care.nearly_ideal)
             };
             // The confinement is not periodic, so roots must not meet across the ends of the period.
-            let cut = prepared
-                .regime
-                .is_gapped()
+            let cut = prepared.regime.is_gapped()
                 .then(|| numbers.cut_between_strings(prepared.sites, 0.5 + aside / 2.0));
             let Some((moved, moves)) = cut.flatten() else {
                 let confinement = self.confine(prepared, numbers, start, aside, is_tight)?;

@@ -96,6 +96,11 @@ impl Chain {
         if self.is_turned() { 0.0 - self.delta } else { self.delta }
     }
 
+    /// The chain in the same regime whose Bethe equations have this Δ.
+    pub(crate) fn with_bethe_delta(self, delta: f64) -> Self {
+        Self { delta: if self.is_turned() { -delta } else { delta }, ..self }
+    }
+
     /// The J that goes with it. It is negative only in a ferromagnet.
     pub(crate) fn bethe_coupling(&self) -> f64 {
         if self.is_turned() { -self.coupling } else { self.coupling }

@@ -44,8 +44,8 @@ impl Approach {
 
     /// The chains at one, two and three steps.
     pub fn neighbours(self, chain: &Chain) -> [Chain; 3] {
-        let (zeta, sign) = (chain.bethe_delta().acos(), chain.coupling.signum());
-        [1.0, 2.0, 3.0].map(|steps| Chain { delta: sign * (zeta + steps * self.step).cos(), ..*chain })
+        let zeta = chain.bethe_delta().acos();
+        [1.0, 2.0, 3.0].map(|steps| chain.with_bethe_delta((zeta + steps * self.step).cos()))
     }
 
     /// The limit of the `amplitudes` at the neighbours, if they are smooth enough to be those of one state. Their second

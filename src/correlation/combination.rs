@@ -73,6 +73,11 @@ impl<'a> Combination<'a> {
         Correlator::new(self, times)
     }
 
+    /// Each spectrum and its factor.
+    pub(super) fn terms(&self) -> impl Iterator<Item = (&Spectrum, f64)> {
+        self.terms.iter().copied()
+    }
+
     /// Visits the lines of every term, with the term's factor in their weights.
     pub(super) fn for_each_line(&self, mut visit: impl FnMut(Line)) -> Result<()> {
         for &(spectrum, factor) in &self.terms {

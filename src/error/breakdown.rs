@@ -19,4 +19,7 @@ pub enum Breakdown {
     /// A leading term exceeds the largest value of the correlator, or an amplitude the range of `f64`.
     #[error("a term or its amplitude is too large for the asymptotic form to hold")]
     TooLarge,
+    /// The chain is gapped or a ferromagnet, and so no conformal field theory.
+    #[error("conformal field theory describes only a gapless chain")]
+    NotGapless,
 }

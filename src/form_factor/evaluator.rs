@@ -3,6 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::Transition;
+use super::collision::Bridge;
 use super::excitation::{Excitation, Exciter, Means};
 use crate::bethe::SolveError;
 use crate::bethe::guess::{Hints, Start, StringHint};
@@ -10,7 +11,7 @@ use crate::bethe::solver::{Solver, check_threshold};
 use crate::chain::rational::{Approach, EXTRAPOLATION_GAIN};
 use crate::eigenstate::has_complete_string;
 use crate::strings::{QuantumNumbers, StringType, labelling_types, string_types};
-use crate::{Channel, Eigenstate, Error, GroundState, Line, Magnetization, Result};
+use crate::{Channel, Eigenstate, Error, GroundState, Line, Result};
 
 /// A [`WarmStart`] remembers this many strings besides the real roots. Any others start from their quantum numbers.
 const HINTED_STRINGS: usize = 16;
@@ -76,6 +77,7 @@ pub struct Evaluator {
     pub(crate) own: Exciter,
     /// Where ζ/π is a fraction or nearly one: how limits are taken, and the chains that they are taken from.
     limit: Option<(Approach, Box<[Exciter; 3]>)>,
+    bridge: Bridge,
     /// The largest deviation, if strings are taken as ideal.
     ideal_below: Option<f64>,
     last: WarmStart,
@@ -87,12 +89,7 @@ impl Evaluator {
         let (chain, own) = (ground.chain(), Exciter::new(ground, channel)?);
         let regime = &own.context.prepared.regime;
         let neighbours = |approach: Approach| -> Result<_> {
-            let [near, middle, far] = approach.neighbours(chain).map(|chain| {
-                Exciter::new(
-                    &GroundState::new(&chain, Magnetization::DownSpins(ground.down_spins()))?,
-                    channel,
-                )
-            });
+            let [near, middle, far] = approach.neighbours(chain).map(|chain| own.at(&chain));
             Ok((
                 approach,
                 Box::new([near?, middle?, far?].map(|exciter| exciter.with_gain(EXTRAPOLATION_GAIN))),
@@ -102,6 +99,7 @@ impl Evaluator {
             types: labelling_types(regime, ground.state().down_spins() + 1),
             limit: Approach::new(regime, chain.sites()).map(neighbours).transpose()?,
             own,
+            bridge: Bridge::default(),
             ideal_below: None,
             last: WarmStart::default(),
         })
@@ -202,7 +200,12 @@ impl Evaluator {
         let own = &mut self.own;
         let excitation = match (&mut self.limit, self.ideal_below) {
             (_, Some(threshold)) => own.excite_ideal(sector, numbers, start, threshold)?,
-            (None, _) => own.excite(means, sector, numbers, start)?,
+            (None, _) => match own.excite(means, sector, numbers, start) {
+                Err(cause) if means == Means::ALL && own.can_collide(numbers) => {
+                    return self.bridge.excite(own, sector, numbers).map_err(|_| cause);
+                }
+                found => found?,
+            },
             (Some((approach, neighbours)), _) => {
                 let is_regular = !has_complete_string(*approach, &own.context.prepared.regime, numbers);
                 match is_regular.then(|| own.excite(Means::default(), sector, numbers, start)) {

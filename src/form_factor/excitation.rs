@@ -14,7 +14,7 @@ use crate::bethe::twisted::roots::Roots;
 use crate::chain::rational::{Approach, extrapolate};
 use crate::determinants::laplacian::{Laplacian, Weight};
 use crate::strings::{QuantumNumbers, Symmetry};
-use crate::{Chain, Channel, GroundState, Result};
+use crate::{Chain, Channel, GroundState, Magnetization, Result};
 
 /// An excited state at J = 1 and h = 0.
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,6 +46,8 @@ pub(crate) struct Context {
     pub prepared: PreparedChain,
     pub ground: Solution,
     careful_ground: CarefulState,
+    down: usize,
+    channel: Channel,
 }
 
 impl Context {
@@ -81,8 +83,16 @@ impl Exciter {
             prepared,
             ground: solution.clone(),
             careful_ground,
+            down: ground.down_spins(),
+            channel,
         };
         Ok(Self { context: Arc::new(context), solver, solution, gain: 1.0, laplacian: Laplacian::default() })
+    }
+
+    /// The same channel on the state with as many down spins in another `chain`.
+    pub fn at(&self, chain: &Chain) -> Result<Self> {
+        let Context { down, channel, .. } = *self.context;
+        Self::new(&GroundState::new(chain, Magnetization::DownSpins(down))?, channel)
     }
 
     pub fn with_gain(self, gain: f64) -> Self {
@@ -109,6 +119,12 @@ impl Exciter {
     fn singular(&self, numbers: &QuantumNumbers) -> Option<Symmetry> {
         let prepared = &self.context.prepared;
         Symmetry::of_singular(&prepared.regime, prepared.sites, numbers)
+    }
+
+    /// Whether three roots of the state can [meet](super::collision).
+    pub fn can_collide(&self, numbers: &QuantumNumbers) -> bool {
+        let PreparedChain { regime, sites, .. } = &self.context.prepared;
+        regime.is_gapped() && Symmetry::of(regime, *sites, numbers).is_some_and(|own| own.is_odd() != Some(true))
     }
 
     fn why_rough(&self, numbers: &QuantumNumbers) -> SolveError {

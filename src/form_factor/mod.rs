@@ -2,6 +2,7 @@
 
 mod between;
 pub(crate) mod careful;
+mod collision;
 pub(crate) mod continuation;
 mod evaluator;
 mod excitation;

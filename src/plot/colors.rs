@@ -6,7 +6,7 @@ use super::scene::{Bitmap, Rgb};
 use super::ticks::{Marks, Scale};
 use crate::{Error, Result};
 
-/// Values under this fraction of the largest are background, and do not count toward a quantile.
+/// Values under this fraction of the [bright](Field::bright) ones are background, and do not count toward a quantile.
 const BACKGROUND: f64 = 1e-6;
 /// More decades than this show only rounding.
 const MAX_DECADES: f64 = 16.0;
@@ -50,8 +50,16 @@ impl Field {
         self.magnitudes().fold(0.0, f64::max)
     }
 
+    /// The value that a tenth of the columns reach. A Bragg line, which can outshine the rest a million times, does not set it.
+    fn bright(&self) -> f64 {
+        let peak = |column| self.values[column..].iter().step_by(self.columns).fold(0.0, |peak, value| value.abs().max(peak));
+        let mut peaks: Vec<f64> = (0..self.columns).map(peak).filter(|&peak| peak > 0.0 && peak.is_finite()).collect();
+        peaks.sort_by(|a, b| b.total_cmp(a));
+        peaks.get(peaks.len() / 10).copied().unwrap_or(0.0)
+    }
+
     fn quantile(&self, quantile: f64) -> Option<f64> {
-        let floor = BACKGROUND * self.largest();
+        let floor = BACKGROUND * self.bright();
         let mut visible: Vec<f64> = self.magnitudes().filter(|&value| value > floor).collect();
         let rank = (quantile * visible.len().checked_sub(1)? as f64).round() as usize;
         Some(*visible.select_nth_unstable_by(rank, f64::total_cmp).1)
@@ -149,7 +157,7 @@ mod tests {
     #[test]
     fn a_quantile_ignores_the_background_and_a_spike() {
         let field = Field::from_fn(101, 10, |column, row| match (column, row) {
-            (100, 0) => 1e4,
+            (100, 0) => 1e12,
             (_, 0) => column as f64 + 1.0,
             _ => 0.0,
         });

@@ -32,7 +32,8 @@ impl Map {
             (Field::from_fn(window.rows.len(), count, value), 0.5)
         };
         let content = Content::Colors { y: energy_scale(origin, self.energies()), field };
-        Figure::new(title(origin), window.scale(origin, overhang), density_label(origin), content)
+        let remark = if self.weight_omitted() > 0.0 { ",  without the Bragg line" } else { "" };
+        Figure::new(title(origin) + remark, window.scale(origin, overhang), density_label(origin), content)
     }
 }
 

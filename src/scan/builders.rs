@@ -51,6 +51,15 @@ impl<'a> Scan<'a> {
         self
     }
 
+    /// Takes the [`target`](Self::target) as a fraction of the weight beside the [Bragg line](crate::Setup::bragg_line), if there
+    /// is one. At large Δ that line meets almost any target by itself.
+    ///
+    /// The line is still a part of the result, whose recipe has the fraction of the whole sum rule that this comes to.
+    pub fn without_bragg_line(mut self) -> Self {
+        self.options.targets_continuum = true;
+        self
+    }
+
     /// Stops when exactly this many states are solved, mirror images not counted.
     pub fn max_states(mut self, states: u64) -> Self {
         self.options.recipe.max_states = Some(states);

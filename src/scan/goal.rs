@@ -3,7 +3,7 @@
 use super::frontier::Stage;
 use super::tally::Tally;
 use crate::spectrum::{Recipe, fraction};
-use crate::{Setup, StopReason};
+use crate::{Channel, Setup, StopReason};
 
 /// The same terms summed in another order differ by this fraction. A search goes that far beyond its
 /// target, so that the saturation it reports is never a last digit short.
@@ -61,10 +61,19 @@ impl SumRule {
         fraction(found, self.total)
     }
 
-    /// Whether there is no weight to find: the sum rule is zero, or the window is q = 0 alone and the
-    /// operator is conserved there. At any other q a first moment of zero can hide a line at ω = 0.
+    /// The fraction of the sum that the Bragg line holds.
+    pub fn bragg_share(&self) -> crate::Result<f64> {
+        let line = self.setup.bragg_line()?.filter(|line| self.covers(line.k));
+        Ok(line.map_or(0.0, |line| self.fraction(self.term(line.omega, line.weight)).min(1.0)))
+    }
+
+    /// Whether there is no weight to find: the sum rule is zero, or the window is only the momentum at which the operator can be
+    /// conserved, and it is. At any other, and in a ferromagnet, a first moment of zero can hide a line at ω = 0.
     pub fn has_no_weight(&self) -> bool {
-        self.setup.total_weight() == 0.0 || (self.total == 0.0 && self.momenta() == [0])
+        let Setup { chain, channel, .. } = self.setup;
+        let conserved = if chain.is_turned() && channel != Channel::Zz { chain.sites() / 2 } else { 0 };
+        self.setup.total_weight() == 0.0
+            || (self.total == 0.0 && self.momenta() == [conserved] && !chain.is_ferromagnet())
     }
 }
 

@@ -36,6 +36,8 @@ pub(crate) struct Options<'a> {
     pub momenta: Option<Vec<usize>>,
     pub method: Option<Method>,
     pub size_limit: bool,
+    /// Whether the target is a fraction of the weight beside the Bragg line.
+    pub targets_continuum: bool,
     pub threads: Option<usize>,
     pub keep_lines: Option<bool>,
     #[cfg(feature = "files")]
@@ -55,6 +57,7 @@ impl<'a> Options<'a> {
             momenta: None,
             method: None,
             size_limit: true,
+            targets_continuum: false,
             threads: None,
             keep_lines: None,
             #[cfg(feature = "files")]
@@ -93,11 +96,12 @@ impl<'a> Options<'a> {
             .transpose()?;
         recipe.method = main.method().into();
         recipe.shards = part.map(|part| part.count.into());
-        let identity = Identity {
-            sum_rule: SumRule::new(setup, selection.momenta, companion),
-            recipe,
-            tree_version: main.version(),
-        };
+        let sum_rule = SumRule::new(setup, selection.momenta, companion);
+        if self.targets_continuum {
+            let share = sum_rule.bragg_share()?;
+            recipe.target = recipe.target.map(|target| target + share * (1.0 - target));
+        }
+        let identity = Identity { sum_rule, recipe, tree_version: main.version() };
         let noise_goal = identity.recipe.accuracy.map(|accuracy| {
             let map = self.map.clone().map_or_else(|| MapOptions::suggested(&setup), Ok)?;
             NoiseGoal::new(accuracy, &map, &identity.sum_rule)

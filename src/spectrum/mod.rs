@@ -1,5 +1,6 @@
 //! Spectral lines, and the evidence of how complete they are.
 
+mod bragg;
 mod display;
 mod evidence;
 mod line;

@@ -100,10 +100,10 @@ pub struct MagnetizationArgs {
     /// The number of sites, even
     #[arg(long, value_name = "N")]
     pub sites: usize,
-    /// The anisotropy, in (-1, 1]
+    /// The anisotropy, from -100 to 100
     #[arg(long, value_name = "D", allow_hyphen_values = true)]
     pub delta: f64,
-    /// The exchange coupling J; all energies share its unit
+    /// The exchange coupling J, negative for a ferromagnetic one; all energies share its unit
     #[arg(long, value_name = "J", default_value_t = 1.0)]
     pub coupling: f64,
     /// Where to write the table
@@ -117,7 +117,7 @@ pub struct ChainArgs {
     /// The number of sites, even
     #[arg(long, value_name = "N")]
     pub sites: usize,
-    /// The anisotropy, in (-1, 1]
+    /// The anisotropy, from -100 to 100
     #[arg(long, value_name = "D", allow_hyphen_values = true)]
     pub delta: f64,
     /// The number of down spins in the ground state; N/2 is zero field
@@ -132,7 +132,7 @@ pub struct ChainArgs {
     /// The g-factor, for --tesla
     #[arg(long, value_name = "G", requires = "tesla", conflicts_with_all = ["down", "field"])]
     pub g_factor: Option<f64>,
-    /// The exchange coupling J; all energies share its unit
+    /// The exchange coupling J, negative for a ferromagnetic one; all energies share its unit
     #[arg(long, value_name = "J", default_value_t = 1.0)]
     pub coupling: f64,
     /// The correlator: zz, mp (also -+) or pm (also +-)
@@ -276,6 +276,9 @@ pub struct StyleArgs {
     /// Give the density at each energy, not its average over the bin
     #[arg(long)]
     pub point_values: bool,
+    /// Leave the Bragg line of a gapped chain out of maps, and count --target and --accuracy without it
+    #[arg(long)]
+    pub without_bragg: bool,
     /// The factor in front of the sum over lines: two-pi or neutron (none)
     #[arg(long, value_name = "NAME", default_value_t)]
     pub normalization: Normalization,

@@ -22,6 +22,8 @@ pub fn of_spectrum(spectrum: &Spectrum) -> Value {
         "saturation": spectrum.saturation(),
         "saturation_error": spectrum.saturation_error(),
         "exact_saturation": spectrum.exact_saturation(),
+        "bragg_line": spectrum.bragg_line().map(|line| json!({ "k": line.k, "omega": line.omega, "weight": line.weight })),
+        "continuum_saturation": spectrum.continuum_saturation(),
         "completeness": spectrum.completeness(),
         "states": spectrum.states(),
         "sampled_states": spectrum.sampled_states(),

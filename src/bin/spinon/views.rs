@@ -107,7 +107,7 @@ impl ViewArgs {
             let cut = cut?;
             export!(style, mode, &self.cut, cut, cut.figure());
         }
-        let (loss, (low, high)) = (map.weight_outside() / map.origin().weight(), map.energies().window());
+        let (loss, (low, high)) = (map.weight_outside() / (map.origin().weight() - map.weight_omitted()), map.energies().window());
         if loss > NOTABLE_LOSS {
             let percent = 100.0 * loss;
             note(format_args!(
@@ -128,6 +128,7 @@ impl StyleArgs {
         let options = optional(options, self.energies, MapOptions::energies);
         let options = optional(options, broadening, MapOptions::broadening);
         let options = optional(options, radians, MapOptions::momentum_fwhm);
+        let options = if self.without_bragg { options.without_bragg_line() } else { options };
         Ok(if self.point_values { options.point_values() } else { options })
     }
 

@@ -7,7 +7,7 @@ use libm::lgamma;
 use super::Breakdown;
 use super::special::{integrate_over_t, scaled_cosh, scaled_sinh, trigamma};
 use crate::chain::regime::Regime;
-use crate::{Chain, Result};
+use crate::{Chain, Error, Result};
 
 /// B is withheld where 1/η is this close to one of its poles. There it is mostly the pole, which terms
 /// outside the expansion cancel, and it makes the result worse.
@@ -59,17 +59,22 @@ pub struct Amplitudes {
 impl Amplitudes {
     /// The amplitudes for −1 < Δ ≤ 1.
     pub fn new(delta: f64) -> Result<Self> {
-        Ok(Self::of(&Chain::new(2, delta)?))
+        let chain = Chain::new(2, delta)?;
+        check_gapless(&chain)?;
+        Ok(Self::of(&chain))
     }
 
     pub(super) fn of(chain: &Chain) -> Self {
-        if chain.delta() == 1.0 {
+        if check_gapless(chain).is_err() {
+            return Self { eta: f64::NAN, coefficients: [Err(Breakdown::NotGapless); 7] };
+        }
+        if chain.bethe_delta() == 1.0 {
             // The uniform terms are the spin current's, so SU(2) fixes Ã by the longitudinal one.
             let mut coefficients = [Err(Breakdown::Logarithmic); 7];
             coefficients[Amplitude::ATilde as usize] = Ok(Coefficient { factor: PI.powi(-2), exponent: 0.0 });
             return Self { eta: 1.0, coefficients };
         }
-        let f = Formulas::new(chain.delta());
+        let f = Formulas::new(chain.bethe_delta());
         let coefficients =
             [Ok(f.a()), Ok(f.a_tilde()), Ok(f.a_z()), f.b(), Ok(f.b_tilde()), Ok(f.b_z()), Ok(f.b_z_tilde())];
         Self { eta: f.eta, coefficients }
@@ -89,6 +94,15 @@ impl Amplitudes {
     pub(super) fn coefficient(&self, amplitude: Amplitude) -> Result<Coefficient, Breakdown> {
         self.coefficients[amplitude as usize]
     }
+}
+
+pub(super) fn check_gapless(chain: &Chain) -> Result<()> {
+    if chain.is_gapped() || chain.is_ferromagnet() {
+        let range = if chain.coupling() > 0.0 { "(-1, 1]" } else { "[-1, 1)" };
+        let allowed = format!("in {range}, since conformal field theory describes only a gapless chain");
+        return Err(Error::parameter("delta", chain.delta(), allowed));
+    }
+    Ok(())
 }
 
 /// The closed forms for Δ < 1, with R = Γ(η/(2 − 2η)) / [2√π Γ(1/(2 − 2η))] and γ = Γ(1/η)/Γ(1 − 1/η).

@@ -13,6 +13,8 @@
 //! C(j, t) = (1/N) Σ w e^{−iqj − iωt} requires. The expansion is that of Lukyanov and Terras, as quoted by
 //! Caux, Hagemans and Maillet (2005).
 //!
+//! For J < 0 the formulas are those of |J| and −Δ, and the transverse one gains a factor (−1)ʲ. Its terms keep their names.
+//!
 //! A term that has broken down is never given as a number: it is a [`Breakdown`], and the others remain.
 //!
 //! ```
@@ -45,7 +47,7 @@ pub use expansion::{Expansion, Term};
 use crate::chain::regime::Regime;
 pub use crate::error::Breakdown;
 use crate::{Chain, Channel, Error, Result};
-use amplitudes::Coefficient;
+use amplitudes::{Coefficient, check_gapless};
 use interval::Interval;
 
 /// A correction above this share of its leading term says that the next ones are no smaller.
@@ -60,20 +62,30 @@ type Value = Result<Complex64, Breakdown>;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Asymptotics {
     amplitudes: Amplitudes,
-    sites: Option<usize>,
+    /// Its length counts only if it `is_ring`.
+    chain: Chain,
+    is_ring: bool,
     velocity: f64,
 }
 
 impl Asymptotics {
     /// The asymptotics on a ring, at M = N/2.
+    ///
+    /// A chain that is gapped or a ferromagnet has none: [`at`](Self::at) fails, each amplitude is a [`Breakdown`], and η and the
+    /// velocity are NaN.
     pub fn finite(chain: &Chain) -> Self {
-        let velocity = Regime::of(chain).spinon_velocity() * chain.coupling();
-        Self { amplitudes: Amplitudes::of(chain), sites: Some(chain.sites()), velocity }
+        let velocity = match check_gapless(chain) {
+            Ok(()) => Regime::of(chain).spinon_velocity() * chain.bethe_coupling(),
+            Err(_) => f64::NAN,
+        };
+        Self { amplitudes: Amplitudes::of(chain), chain: *chain, is_ring: true, velocity }
     }
 
-    /// The asymptotics of the infinite chain with anisotropy −1 < Δ ≤ 1 and coupling J > 0.
+    /// The asymptotics of the infinite chain. It fails unless that is gapless: −1 < Δ ≤ 1 for J > 0, and −1 ≤ Δ < 1 for J < 0.
     pub fn infinite(delta: f64, coupling: f64) -> Result<Self> {
-        Ok(Self { sites: None, ..Self::finite(&Chain::new(2, delta)?.with_coupling(coupling)?) })
+        let chain = Chain::new(2, delta)?.with_coupling(coupling)?;
+        check_gapless(&chain)?;
+        Ok(Self { is_ring: false, ..Self::finite(&chain) })
     }
 
     /// The amplitudes and the exponent η.
@@ -88,8 +100,9 @@ impl Asymptotics {
 
     /// The terms of C(j, t) at a distance j in sites and a time t in the inverse of the unit of J.
     ///
-    /// `mp` and `pm` are equal at zero field. It fails unless |vt| ≤ 10¹⁵.
+    /// `mp` and `pm` are equal at zero field. It fails unless the chain is gapless and |vt| ≤ 10¹⁵.
     pub fn at(&self, channel: Channel, distance: i64, time: f64) -> Result<Expansion> {
+        check_gapless(&self.chain)?;
         let travel = self.velocity * time;
         if travel.is_nan() || travel.abs() > MAX_TRAVEL {
             return Err(Error::parameter(
@@ -99,10 +112,11 @@ impl Asymptotics {
             ));
         }
         let sign = if distance % 2 == 0 { 1.0 } else { -1.0 };
-        let terms = match (Interval::new(self.sites, distance, travel), channel) {
+        let terms = match (Interval::new(self.is_ring.then(|| self.chain.sites()), distance, travel), channel) {
             (Err(breakdown), _) => [Err(breakdown); 4],
             (Ok(x), Channel::Zz) => self.longitudinal(sign, x),
-            (Ok(x), Channel::Mp | Channel::Pm) => self.transverse(sign, x),
+            (Ok(x), _) if self.chain.is_turned() => self.transverse(sign, x).map(|term| Ok(sign * term?)),
+            (Ok(x), _) => self.transverse(sign, x),
         };
         Ok(Expansion { terms })
     }

@@ -127,5 +127,6 @@ fn map_notes(options: &MapOptions) -> Vec<String> {
         format!("values: {}", if options.point_values { "at points" } else { "bin averages" }),
     ];
     notes.extend(options.momentum_fwhm.map(|fwhm| format!("momentum FWHM: {fwhm} rad")));
+    notes.extend(options.without_bragg_line.then(|| "Bragg line: left out".to_owned()));
     notes
 }

@@ -49,6 +49,9 @@ pub struct MapAccumulator {
     weight: f64,
     weight_below: f64,
     weight_above: f64,
+    /// The Bragg line, if that is left out, and the weight that has been.
+    omitted: Option<Line>,
+    weight_omitted: f64,
     first_error: Option<Error>,
 }
 
@@ -80,6 +83,8 @@ impl MapAccumulator {
             weight: 0.0,
             weight_below: 0.0,
             weight_above: 0.0,
+            omitted: options.omitted_line(setup)?,
+            weight_omitted: 0.0,
             first_error: None,
         })
     }
@@ -143,12 +148,14 @@ impl MapAccumulator {
         let mut count: usize = 0;
         source.for_each_line(|_| count += 1)?;
         let passes = (2 * count).div_ceil(BATCH).min(MAX_PASSES);
+        let omitted = source.terms().map(|(spectrum, _)| options.omitted_line(spectrum.setup()));
+        let omitted = omitted.collect::<Result<Vec<_>>>()?;
         for pass in 0..passes {
-            source.for_each_line(|line| {
-                if line.k % passes == pass {
-                    accumulator.add(&line);
-                }
-            })?;
+            for ((spectrum, factor), &omitted) in source.terms().zip(&omitted) {
+                accumulator.omitted = omitted;
+                let lines = spectrum.lines()?.filter(|line| line.k % passes == pass);
+                lines.for_each(|line| accumulator.add(&Line { weight: factor * line.weight, ..line }));
+            }
             accumulator.draw_crowded_rows();
         }
         accumulator.into_map(source.origin.clone())
@@ -161,6 +168,10 @@ impl MapAccumulator {
             Peak { omega: line.omega, weight: line.weight, fwhm: broadening.checked_fwhm(line.omega)? };
         let (low, high) = self.options.energies.window();
         self.weight += peak.weight;
+        if self.omitted.is_some_and(|bragg| self.setup.is_same_line(&bragg, line)) {
+            self.weight_omitted += peak.weight;
+            return Ok(());
+        }
         self.weight_below += peak.weight_beyond(broadening.shape, peak.omega - low);
         self.weight_above += peak.weight_beyond(broadening.shape, high - peak.omega);
         self.rows(part_of(line))[line.k].waiting.push(peak);
@@ -211,7 +222,8 @@ impl MapAccumulator {
         let estimate = Estimate::from_parts(origin.replicas, |part| self.take_values(part, &origin.momenta));
         let sites = origin.chain().sites() as f64;
         let (weight_below, weight_above) = (self.weight_below / sites, self.weight_above / sites);
-        Ok(Map { origin, options: self.options, estimate, weight_below, weight_above })
+        let weight_omitted = self.weight_omitted / sites;
+        Ok(Map { origin, options: self.options, estimate, weight_below, weight_above, weight_omitted })
     }
 }
 

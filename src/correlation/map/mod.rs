@@ -28,6 +28,7 @@ pub struct Map {
     estimate: Estimate,
     weight_below: f64,
     weight_above: f64,
+    weight_omitted: f64,
 }
 
 impl Map {
@@ -81,7 +82,8 @@ impl Map {
 
     /// The weight on the grid, (1/N) Σ_q Σ_ω S(q, ω) δω, divided by the normalisation's factor.
     ///
-    /// For bin averages, this and [`weight_outside`](Self::weight_outside) add up to [`Origin::weight`].
+    /// For bin averages, this, [`weight_outside`](Self::weight_outside) and [`weight_omitted`](Self::weight_omitted) add up to
+    /// [`Origin::weight`].
     pub fn integral(&self) -> f64 {
         let cell = self.energies().step() / self.origin.chain().sites() as f64;
         let rows = self.values().chunks(self.energies().count());
@@ -101,6 +103,11 @@ impl Map {
     /// The weight below and above the window together.
     pub fn weight_outside(&self) -> f64 {
         self.weight_below + self.weight_above
+    }
+
+    /// The part of (1/N) Σ w in a Bragg line that was [left out](MapOptions::without_bragg_line).
+    pub fn weight_omitted(&self) -> f64 {
+        self.weight_omitted
     }
 
     /// The cut along ω at the chain's momentum nearest to `q`, which is in the map's unit and in any zone.

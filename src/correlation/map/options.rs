@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use crate::correlation::broadening::check_width;
 use crate::correlation::{Axis, Broadening, Origin};
-use crate::{Error, Result, Setup};
+use crate::{Error, Line, Result, Setup};
 
 /// The factor in front of Σ w δ(ω − ω_α).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -58,24 +58,33 @@ pub struct MapOptions {
     pub(crate) point_values: bool,
     pub(crate) momentum_fwhm: Option<f64>,
     pub(crate) normalization: Normalization,
+    pub(crate) without_bragg_line: bool,
 }
 
 impl MapOptions {
     /// Exact averages over the bins of `energies`, normalised with 2π, with no broadening in q.
     pub fn new(energies: Axis, broadening: Broadening) -> Self {
         let normalization = Normalization::default();
-        Self { energies, broadening, point_values: false, momentum_fwhm: None, normalization }
+        Self { energies, broadening, point_values: false, momentum_fwhm: None, normalization, without_bragg_line: false }
     }
 
     /// Options for a first look at a chain.
     ///
     /// They have 500 bins from 0 to (2.5 + Δ) J + |h|, which hold the main continua, and a Gaussian
     /// of FWHM 16 J/N, but at most J/4, which is a little wider than the spacing of the levels.
+    ///
+    /// For J < 0 these are |J| and [Δ′](crate::Chain), and in a ferromagnet |Δ|. Above Δ = 2 there are 250 Δ bins, up to 8000, so
+    /// that they stay narrower than the Gaussian. Where a line can be at ω = 0, in a gapped chain with M = N/2 and in a
+    /// ferromagnet, they begin two widths below that.
     pub fn suggested(setup: &Setup) -> Result<Self> {
         let chain = setup.chain();
-        let top = (2.5 + chain.delta()) * chain.coupling() + setup.field().abs();
-        let fwhm = (16.0 / chain.sites() as f64).min(0.25) * chain.coupling();
-        Ok(Self::new(Axis::bins(0.0, top, 500)?, Broadening::gaussian_fwhm(fwhm)?))
+        let (delta, coupling) = (chain.bethe_delta(), chain.coupling().abs());
+        let top = (2.5 + delta) * coupling + setup.field().abs();
+        let fwhm = (16.0 / chain.sites() as f64).min(0.25) * coupling;
+        let is_ordered = chain.is_ferromagnet() || chain.is_gapped() && setup.magnetization() == 0.0;
+        let bins = (250.0 * delta).clamp(500.0, 8000.0) as usize;
+        let energies = Axis::bins(if is_ordered { -2.0 * fwhm } else { 0.0 }, top, bins)?;
+        Ok(Self::new(energies, Broadening::gaussian_fwhm(fwhm)?))
     }
 
     /// Replaces the grid of energies.
@@ -105,6 +114,11 @@ impl MapOptions {
         Self { normalization, ..self }
     }
 
+    /// Leaves out the [Bragg line](Setup::bragg_line), if there is one, so that the map and its noise are the continuum's.
+    pub fn without_bragg_line(self) -> Self {
+        Self { without_bragg_line: true, ..self }
+    }
+
     /// Options that give nearly the same noise in less time. Two points in a FWHM are enough for that.
     pub(crate) fn coarsened(&self) -> Self {
         let (energies, (low, high)) = (self.energies, self.energies.window());
@@ -115,6 +129,11 @@ impl MapOptions {
             Ok(coarse) if count < energies.count() => self.clone().energies(coarse).point_values(),
             _ => self.clone(),
         }
+    }
+
+    /// The line of `setup` that the map leaves out.
+    pub(super) fn omitted_line(&self, setup: &Setup) -> Result<Option<Line>> {
+        if self.without_bragg_line { setup.bragg_line() } else { Ok(None) }
     }
 
     pub(super) fn check(&self) -> Result<()> {

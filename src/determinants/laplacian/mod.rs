@@ -35,6 +35,7 @@ use crate::bethe::point::Kernel;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::roots::RootSet;
 use crate::bethe::solution::Solution;
+use crate::chain::regime::Regime;
 use crate::numeric::scaled::Scaled;
 
 /// The transverse formula divides by e^{2ζΣ}. Where strings of `a` make −ζΣ larger than this, it is taken for the
@@ -99,11 +100,18 @@ impl Laplacian {
         let kernel = if ratio.excess() == 0 { Kernel::Periodic } else { Kernel::Antiperiodic };
         let magnification = self.matrix.bordered.magnification(own_term(regime, kernel).abs())
             + self.matrix.system.magnification();
-        let by_roots = (a.magnification + b.magnification) / 2.0 * narrowness(regime.delta, kernel);
+        let by_roots = (sensitivity(regime, a) + sensitivity(regime, b)) / 2.0 * narrowness(regime.delta, kernel);
         // An entry is a sum or a product over the roots, whose roundings add at random.
         let error = f64::EPSILON * (prepared.sites as f64).sqrt() * (magnification + by_roots);
         Ok(Weight { value: weight, amplitude_error: error * weight.sqrt() })
     }
+}
+
+/// By how much the norm of a state magnifies rounding. In a gapped chain roots can nearly meet at half the period. Then the Gaudin
+/// matrix magnifies it twice: once in their places, and once in the determinant. Ordinary roots magnify it by about their number.
+fn sensitivity(regime: &Regime, state: &Solution) -> f64 {
+    let twice = if regime.is_gapped() { state.magnification / state.roots.count() as f64 } else { 0.0 };
+    state.magnification * (1.0 + twice)
 }
 
 /// By how much more than elsewhere an error of the roots counts. Near Δ = 0 the kernel of Sᶻ narrows, and the roots of the

@@ -93,7 +93,7 @@ impl StringLabel {
         let [low, high] = top_bits((weight / WEIGHT_UNIT).min(1e30) as f32);
         bytes.clear();
         bytes.extend([self.sector << 6 | age.min(3) << 4 | self.strings.len() as u8, left, right, low, high]);
-        bytes.extend((!self.strings.is_empty()).then_some(self.filling));
+        bytes.push(self.filling);
         for string in &self.strings {
             let squeezed = string.hint.center / (1.0 + string.hint.center.abs());
             let center = if squeezed.is_nan() { i16::MIN } else { (squeezed * f32::from(i16::MAX)) as i16 };
@@ -113,16 +113,13 @@ impl StringLabel {
 
     /// Reads a label. `None` if the bytes are not one.
     pub fn decode(bytes: &[u8]) -> Option<Self> {
-        let (&[head, left, right, low, high], mut rest) = bytes.split_first_chunk()?;
+        let (&[head, left, right, low, high, filling], mut rest) = bytes.split_first_chunk()?;
         let forecast = Forecast {
             weight: f64::from(f32::from_le_bytes([0, 0, low, high])) * WEIGHT_UNIT,
             shifts: [left, right].map(|shift| f64::from(shift as i8) / SHIFT_STEPS),
             age: head >> 4 & 3,
         };
-        let mut label = Self { sector: head >> 6, forecast, ..Self::default() };
-        if head & 15 != 0 {
-            label.filling = *rest.split_off_first()?;
-        }
+        let mut label = Self { sector: head >> 6, filling, forecast, ..Self::default() };
         for _ in 0..head & 15 {
             let (&[kind, low, high], tail) = rest.split_first_chunk()?;
             rest = tail;

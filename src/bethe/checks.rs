@@ -4,12 +4,16 @@
 //! strings are tight already, confining it changes nothing in their pattern, and the labelled equations hold all
 //! the way. A solution of those equations with loose strings can be the state of other quantum numbers.
 
+use std::f64::consts::TAU;
+
 use num_complex::Complex64;
 
+use super::point::Point;
 use super::prepared::PreparedChain;
 use super::roots::{ComplexString, RootSet};
 use crate::chain::regime::Regime;
-use crate::strings::QuantumNumbers;
+use crate::numeric::elementary::principal;
+use crate::strings::{QuantumNumbers, Symmetry};
 use crate::strings::periodic::Excess;
 
 /// Two roots this close are equal. Newton's method brings equal roots far closer.
@@ -118,6 +122,16 @@ fn is_ambiguous(prepared: &PreparedChain, numbers: &QuantumNumbers, roots: &Root
     };
     prepared.regime.sharpness() > SHEDDING && all.clone().any(has_shed)
         || roots.strings.iter().any(is_wide) && all.clone().any(|own| own.length > 1 && own.left.max(own.right) > 0)
+}
+
+/// Whether `roots` have the momentum of `numbers`, Σ θ₁ = (2π/N) Σ I modulo π. A root that has slipped by a slot during a release
+/// changes it. That of a singular state is not defined by its roots.
+pub(super) fn has_momentum_of(prepared: &PreparedChain, numbers: &QuantumNumbers, roots: &RootSet) -> bool {
+    let (regime, slot) = (&prepared.regime, TAU / prepared.sites as f64);
+    let origin = Point::on_axis(regime, 0.0);
+    let phases: f64 = (0..roots.count()).map(|a| roots.point(a).minus(&origin, regime).phase(1).principal).sum();
+    let miss = phases - slot * numbers.iter().map(|(_, number)| number).sum::<f64>();
+    principal(2.0 * miss).abs() < slot || Symmetry::of_singular(regime, prepared.sites, numbers).is_some()
 }
 
 /// Whether a member of a string is equal to another root, so that the wave function vanishes.

@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::SolveError;
-use super::checks::{has_equal_roots, is_beyond_doubt, loosest};
+use super::checks::{has_equal_roots, has_momentum_of, is_beyond_doubt, loosest};
 use super::collapse::Collapse;
 use super::confinement::Confinement;
 use super::guess::{Hints, Start, StringHint};
@@ -225,7 +225,7 @@ impl Solver {
             let converged =
                 self.release.run(prepared, confinement, &self.confined, care, &mut solution.roots)?;
             self.release.move_back(&prepared.regime, &moves, &mut solution.roots);
-            Ok(converged)
+            has_momentum_of(prepared, numbers, &solution.roots).then_some(converged).ok_or(SolveError::OtherState)
         };
         let converged = paths.iter().map(attempt).find_map(Result::ok).ok_or(SolveError::NoConvergence)?;
         self.way = Way::Released;

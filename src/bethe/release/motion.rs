@@ -36,7 +36,7 @@ impl Motion {
         let (mut total, unit) = (0.0, if regime.is_gapped() { regime.kernel_width() } else { 1.0 });
         // In a gapped chain a root can come in from far outside the sea. Its phase bends by about tail · shift²/distance³, and does so
         // too suddenly for the earlier steps to have given warning.
-        let tail = if regime.is_gapped() { prepared.sites as f64 * regime.sharpness().sqrt() * unit } else { 0.0 };
+        let tail = if regime.is_gapped() { 4.0 * prepared.sites as f64 * regime.sharpness().sqrt() * unit } else { 0.0 };
         for (a, ((root, shift), log)) in roots.all.iter().zip(&self.shifts).zip(&self.logs).enumerate() {
             let shift = shift.l1_norm();
             let distance = unit + regime.reduced_real(root.u.re).abs();

@@ -28,16 +28,21 @@ const CASES: [(usize, usize, Channel); 5] = [
     (1000, 250, Channel::Zz),
 ];
 
-/// The down spins, Δ and channel of harder places in the plane, at N = 200.
-const PLANE: [(usize, f64, Channel); 5] = [
+/// The down spins, Δ and channel of harder places in the plane, and of the gapped chain, at N = 200.
+const PLANE: [(usize, f64, Channel); 10] = [
     (98, 1.0, Channel::Pm),
     (100, 0.5, Channel::Zz),
     (100, -0.5, Channel::Zz),
     (100, -0.1, Channel::Mp),
     (100, -0.9, Channel::Mp),
+    (50, 2.0, Channel::Zz),
+    (50, 2.0, Channel::Mp),
+    (50, 2.0, Channel::Pm),
+    (100, 2.0, Channel::Mp),
+    (100, 2.0, Channel::Zz),
 ];
 /// A state can be slow there, so each is scanned once, and for at most this long.
-const PLANE_SECONDS: f64 = 3.0;
+const PLANE_SECONDS: f64 = 10.0;
 
 /// The sites, down spins, Δ and channel of the maps: an easy point, a hard one, zero field, and a long chain.
 const MAPS: [(usize, usize, f64, Channel); 4] = [

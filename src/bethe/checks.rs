@@ -13,8 +13,8 @@ use super::prepared::PreparedChain;
 use super::roots::{ComplexString, RootSet};
 use crate::chain::regime::Regime;
 use crate::numeric::elementary::principal;
-use crate::strings::{QuantumNumbers, Symmetry};
 use crate::strings::periodic::Excess;
+use crate::strings::{QuantumNumbers, Symmetry};
 
 /// Two roots this close are equal. Newton's method brings equal roots far closer.
 pub(super) const EQUAL: f64 = 1e-6;
@@ -116,12 +116,14 @@ fn is_ambiguous(prepared: &PreparedChain, numbers: &QuantumNumbers, roots: &Root
     }
     let all = Excess::all(prepared.sites, numbers);
     let real = all.clone().find(|own| own.length == 1).unwrap_or_default();
+    // A real root at half the period moves the slots of every string by one toward its side.
+    let is_beyond =
+        |own: Excess| own.length > 1 && (own.left > real.left.max(0) || own.right > real.right.max(0));
     let has_shed = |own: Excess| real.left > 0 && own.left > 1 || real.right > 0 && own.right > 1;
-    let is_wide = |string: &ComplexString| {
-        string.kind.length() == 2 && roots.links[string.first].value.im > WIDE
-    };
+    let is_wide =
+        |string: &ComplexString| string.kind.length() == 2 && roots.links[string.first].value.im > WIDE;
     prepared.regime.sharpness() > SHEDDING && all.clone().any(has_shed)
-        || roots.strings.iter().any(is_wide) && all.clone().any(|own| own.length > 1 && own.left.max(own.right) > 0)
+        || roots.strings.iter().any(is_wide) && all.clone().any(is_beyond)
 }
 
 /// Whether `roots` have the momentum of `numbers`, Σ θ₁ = (2π/N) Σ I modulo π. A root that has slipped by a slot during a release
@@ -129,7 +131,8 @@ fn is_ambiguous(prepared: &PreparedChain, numbers: &QuantumNumbers, roots: &Root
 pub(super) fn has_momentum_of(prepared: &PreparedChain, numbers: &QuantumNumbers, roots: &RootSet) -> bool {
     let (regime, slot) = (&prepared.regime, TAU / prepared.sites as f64);
     let origin = Point::on_axis(regime, 0.0);
-    let phases: f64 = (0..roots.count()).map(|a| roots.point(a).minus(&origin, regime).phase(1).principal).sum();
+    let phases: f64 =
+        (0..roots.count()).map(|a| roots.point(a).minus(&origin, regime).phase(1).principal).sum();
     let miss = phases - slot * numbers.iter().map(|(_, number)| number).sum::<f64>();
     principal(2.0 * miss).abs() < slot || Symmetry::of_singular(regime, prepared.sites, numbers).is_some()
 }

@@ -215,7 +215,9 @@ impl Solver {
                 loosest(&prepared.regime, roots).is_none_or(|ratio| ratio < care.nearly_ideal)
             };
             // The confinement is not periodic, so roots must not meet across the ends of the period.
-            let cut = prepared.regime.is_gapped()
+            let cut = prepared
+                .regime
+                .is_gapped()
                 .then(|| numbers.cut_between_strings(prepared.sites, 0.5 + aside / 2.0));
             let Some((moved, moves)) = cut.flatten() else {
                 let confinement = self.confine(prepared, numbers, start, aside, is_tight)?;
@@ -225,7 +227,9 @@ impl Solver {
             let converged =
                 self.release.run(prepared, confinement, &self.confined, care, &mut solution.roots)?;
             self.release.move_back(&prepared.regime, &moves, &mut solution.roots);
-            has_momentum_of(prepared, numbers, &solution.roots).then_some(converged).ok_or(SolveError::OtherState)
+            has_momentum_of(prepared, numbers, &solution.roots)
+                .then_some(converged)
+                .ok_or(SolveError::OtherState)
         };
         let converged = paths.iter().map(attempt).find_map(Result::ok).ok_or(SolveError::NoConvergence)?;
         self.way = Way::Released;

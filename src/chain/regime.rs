@@ -285,6 +285,13 @@ impl Regime {
         self.reduced_height(Complex64::new(self.reduced_real(z.re), z.im))
     }
 
+    /// Whether the factors of a weight can leave the range of `f64`, for roots with this Σ |Im u|, to which an n-string adds about
+    /// n²/4. They grow exponentially with it in a gapped chain, while the weight itself falls about as fast. Weights first lose
+    /// their digits at 4η Σ |Im u| ≈ 220.
+    pub fn overflows(&self, height: f64) -> bool {
+        4.0 * self.eta * height > 140.0
+    }
+
     /// How much the scattering phase of a gapped chain is a step, as at Δ = 1, and not a straight line, as at Δ = ∞. It is the
     /// first Fourier coefficient e^{−2η} of its slope.
     pub fn sharpness(&self) -> f64 {

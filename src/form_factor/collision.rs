@@ -21,7 +21,12 @@ pub(super) struct Bridge(Vec<Exciter>);
 
 impl Bridge {
     /// The state of `numbers` in the chain of `own`.
-    pub fn excite(&mut self, own: &Exciter, sector: usize, numbers: &QuantumNumbers) -> Result<Excitation, SolveError> {
+    pub fn excite(
+        &mut self,
+        own: &Exciter,
+        sector: usize,
+        numbers: &QuantumNumbers,
+    ) -> Result<Excitation, SolveError> {
         if self.0.is_empty() {
             let chain = own.context.transition.chain;
             let step = STEP * (chain.bethe_delta() - 1.0);

@@ -124,7 +124,8 @@ impl Exciter {
     /// Whether three roots of the state can [meet](super::collision).
     pub fn can_collide(&self, numbers: &QuantumNumbers) -> bool {
         let PreparedChain { regime, sites, .. } = &self.context.prepared;
-        regime.is_gapped() && Symmetry::of(regime, *sites, numbers).is_some_and(|own| own.is_odd() != Some(true))
+        regime.is_gapped()
+            && Symmetry::of(regime, *sites, numbers).is_some_and(|own| own.is_odd() != Some(true))
     }
 
     fn why_rough(&self, numbers: &QuantumNumbers) -> SolveError {

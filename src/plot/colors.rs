@@ -52,8 +52,11 @@ impl Field {
 
     /// The value that a tenth of the columns reach. A Bragg line, which can outshine the rest a million times, does not set it.
     fn bright(&self) -> f64 {
-        let peak = |column| self.values[column..].iter().step_by(self.columns).fold(0.0, |peak, value| value.abs().max(peak));
-        let mut peaks: Vec<f64> = (0..self.columns).map(peak).filter(|&peak| peak > 0.0 && peak.is_finite()).collect();
+        let peak = |column| {
+            self.values[column..].iter().step_by(self.columns).fold(0.0, |peak, value| value.abs().max(peak))
+        };
+        let mut peaks: Vec<f64> =
+            (0..self.columns).map(peak).filter(|&peak| peak > 0.0 && peak.is_finite()).collect();
         peaks.sort_by(|a, b| b.total_cmp(a));
         peaks.get(peaks.len() / 10).copied().unwrap_or(0.0)
     }

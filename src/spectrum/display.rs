@@ -58,7 +58,11 @@ impl Spectrum {
         }
         if let Some(line) = self.bragg_line() {
             let (share, rest) = (line.weight / self.setup.total_weight(), self.saturation_without(&line));
-            row(f, "Bragg line", format_args!("{share:.6} of the sum rule, at q = π and ω = {:.1e}", line.omega))?;
+            row(
+                f,
+                "Bragg line",
+                format_args!("{share:.6} of the sum rule, at q = π and ω = {:.1e}", line.omega),
+            )?;
             row(f, "continuum", format_args!("{rest:.6} of the weight beside that line"))?;
         }
         if !self.covers_zone() {

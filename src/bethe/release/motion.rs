@@ -36,11 +36,17 @@ impl Motion {
         let (mut total, unit) = (0.0, if regime.is_gapped() { regime.kernel_width() } else { 1.0 });
         // In a gapped chain a root can come in from far outside the sea. Its phase bends by about tail · shift²/distance³, and does so
         // too suddenly for the earlier steps to have given warning.
-        let tail = if regime.is_gapped() { 4.0 * prepared.sites as f64 * regime.sharpness().sqrt() * unit } else { 0.0 };
+        let tail = if regime.is_gapped() {
+            4.0 * prepared.sites as f64 * regime.sharpness().sqrt() * unit
+        } else {
+            0.0
+        };
         for (a, ((root, shift), log)) in roots.all.iter().zip(&self.shifts).zip(&self.logs).enumerate() {
             let shift = shift.l1_norm();
             let distance = unit + regime.reduced_real(root.u.re).abs();
-            length = length.max(regime.decay_lengths(shift)).max(shift / distance * (tail / distance).max(1.0).sqrt());
+            length = length
+                .max(regime.decay_lengths(shift))
+                .max(shift / distance * (tail / distance).max(1.0).sqrt());
             if root.below.is_some_and(|lower| !is_covered(a, lower)) {
                 length = length.max(root.log.re.exp() * log.l1_norm() / (WIDEST_LINK * root.clearance));
             }

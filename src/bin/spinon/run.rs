@@ -49,7 +49,9 @@ pub fn scan(args: &ScanArgs, signals: &Signals) -> Result<()> {
     let ends = Ends { target, accuracy: run.accuracy, states: goal.max_states, seconds: run.max_seconds };
     let request = Request::new(chain, run, outputs, ends, signals)?;
     let scan = || with_goal(Scan::new(&request.ground, chain.channel), goal);
-    request.execute(|| Job::Scan(if outputs.views.style.without_bragg { scan().without_bragg_line() } else { scan() }))
+    request.execute(|| {
+        Job::Scan(if outputs.views.style.without_bragg { scan().without_bragg_line() } else { scan() })
+    })
 }
 
 pub fn sample(args: &SampleArgs, signals: &Signals) -> Result<()> {

@@ -107,7 +107,8 @@ impl ViewArgs {
             let cut = cut?;
             export!(style, mode, &self.cut, cut, cut.figure());
         }
-        let (loss, (low, high)) = (map.weight_outside() / (map.origin().weight() - map.weight_omitted()), map.energies().window());
+        let (loss, (low, high)) =
+            (map.weight_outside() / (map.origin().weight() - map.weight_omitted()), map.energies().window());
         if loss > NOTABLE_LOSS {
             let percent = 100.0 * loss;
             note(format_args!(

@@ -112,7 +112,8 @@ impl Asymptotics {
             ));
         }
         let sign = if distance % 2 == 0 { 1.0 } else { -1.0 };
-        let terms = match (Interval::new(self.is_ring.then(|| self.chain.sites()), distance, travel), channel) {
+        let terms = match (Interval::new(self.is_ring.then(|| self.chain.sites()), distance, travel), channel)
+        {
             (Err(breakdown), _) => [Err(breakdown); 4],
             (Ok(x), Channel::Zz) => self.longitudinal(sign, x),
             (Ok(x), _) if self.chain.is_turned() => self.transverse(sign, x).map(|term| Ok(sign * term?)),

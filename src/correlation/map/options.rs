@@ -65,7 +65,14 @@ impl MapOptions {
     /// Exact averages over the bins of `energies`, normalised with 2π, with no broadening in q.
     pub fn new(energies: Axis, broadening: Broadening) -> Self {
         let normalization = Normalization::default();
-        Self { energies, broadening, point_values: false, momentum_fwhm: None, normalization, without_bragg_line: false }
+        Self {
+            energies,
+            broadening,
+            point_values: false,
+            momentum_fwhm: None,
+            normalization,
+            without_bragg_line: false,
+        }
     }
 
     /// Options for a first look at a chain.

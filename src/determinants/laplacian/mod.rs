@@ -71,6 +71,10 @@ impl Laplacian {
         }
         self.matrix.tolerance = a.tolerance.min(b.tolerance);
         let regime = &prepared.regime;
+        let members = a.roots.members.iter().chain(&b.roots.members);
+        if regime.is_gapped() && regime.overflows(members.map(|member| member.value(regime).im.abs()).sum()) {
+            return Err(SolveError::Imprecise);
+        }
         let mut ratio = Ratio::new(regime, &a.roots, &b.roots);
         if ratio.excess() > 0 && !a.roots.members.is_empty() && regime.decay_lengths(ratio.shift) < -LOPSIDED
         {
@@ -100,7 +104,8 @@ impl Laplacian {
         let kernel = if ratio.excess() == 0 { Kernel::Periodic } else { Kernel::Antiperiodic };
         let magnification = self.matrix.bordered.magnification(own_term(regime, kernel).abs())
             + self.matrix.system.magnification();
-        let by_roots = (sensitivity(regime, a) + sensitivity(regime, b)) / 2.0 * narrowness(regime.delta, kernel);
+        let by_roots =
+            (sensitivity(regime, a) + sensitivity(regime, b)) / 2.0 * narrowness(regime.delta, kernel);
         // An entry is a sum or a product over the roots, whose roundings add at random.
         let error = f64::EPSILON * (prepared.sites as f64).sqrt() * (magnification + by_roots);
         Ok(Weight { value: weight, amplitude_error: error * weight.sqrt() })

@@ -135,8 +135,10 @@ impl StringTree {
         let spare = if self.chosen.is_some() { 0 } else { roots - self.rules.bound_roots(label) };
         let last = label.strings.last().map_or(0, |string| string.kind);
         let kinds = self.rules.kinds.iter().enumerate().skip(last.into());
+        let squares: usize = label.strings.iter().map(|string| self.rules.kind(string).length().pow(2)).sum();
         for (index, kind) in kinds.filter(|(_, kind)| kind.length() <= spare) {
-            if index >= MAX_KINDS || child.strings.is_full() {
+            let height = (squares + kind.length().pow(2)) as f64 / 4.0;
+            if index >= MAX_KINDS || child.strings.is_full() || self.rules.regime.overflows(height) {
                 return add(None, kind.length());
             }
             child.strings.push(LabelledString { kind: index as u8, shift: 0, hint: StringHint::UNKNOWN });

@@ -32,10 +32,11 @@ mod ticks;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+use crate::correlation::Axis;
 use crate::storage::write_atomically;
 use crate::{Error, Result};
 use colors::{ColorOptions, Field, Top};
-use ticks::Scale;
+use ticks::{Marks, Scale};
 
 /// The widths in pixels at which text is still legible and a picture still fits in memory.
 const WIDTHS: RangeInclusive<usize> = 200..=8000;
@@ -100,6 +101,22 @@ enum Content {
 impl Figure {
     fn new(title: String, x: Scale, quantity: String, content: Content) -> Self {
         Self { title, x, quantity, content, colors: ColorOptions::default(), width: 1440 }
+    }
+
+    /// A figure of any `values` on a grid, such as spectra against the field. Each axis comes with its label. The value at the
+    /// point `i` of `x` and the point `n` of `y` is at `i * y.count() + n`, as in a [`Map`](crate::correlation::Map).
+    pub fn from_grid(x: (&str, Axis), y: (&str, Axis), quantity: &str, values: &[f64]) -> Result<Self> {
+        let (columns, rows) = (x.1.count(), y.1.count());
+        if Some(values.len()) != columns.checked_mul(rows) {
+            return Err(Error::parameter(
+                "the number of values",
+                values.len(),
+                format!("{columns} × {rows}"),
+            ));
+        }
+        let field = Field::from_fn(columns, rows, |column, row| values[column * rows + row]);
+        let [x, y] = [x, y].map(|(label, axis)| Scale::new(label, axis.window(), Marks::Decimal));
+        Ok(Self::new(String::new(), x, quantity.to_owned(), Content::Colors { y, field }))
     }
 
     /// Replaces the title, which lists the parameters. `$x$` is italic, `^{2}` raised and `_{3}` lowered.

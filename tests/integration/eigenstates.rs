@@ -333,7 +333,7 @@ fn what_is_no_eigenstate_is_a_typed_error() {
     assert!(
         FormFactor::new(Operator::Minus, &ground, &ground).unwrap_err().to_string().contains("it must be 4")
     );
-    for (sites, delta) in [(7, 0.5), (0, 0.5), (10_002, 0.5), (8, -1.0), (8, 1.01), (8, f64::NAN)] {
+    for (sites, delta) in [(7, 0.5), (0, 0.5), (10_002, 0.5), (8, -100.1), (8, 101.0), (8, f64::NAN)] {
         assert!(matches!(Chain::new(sites, delta), Err(Error::Parameter { .. })));
     }
     assert!(GroundState::new(&chain, Magnetization::DownSpins(13)).is_err());

@@ -43,20 +43,18 @@ fn exhaustive_scans_give_the_reference_lines() {
 }
 
 proptest! {
-    #![proptest_config(random::config(60))]
+    #![proptest_config(random::config(120))]
 
     #[test]
-    fn exhaustive_scans_equal_diagonalisation(sites in random::sites(10), delta in random::delta(), filling in 0.0..1.0, channel in random::channel()) {
-        let ground = ground(sites, delta, (filling * (sites + 1) as f64) as usize);
+    fn exhaustive_scans_equal_diagonalisation(ground in random::ground(10), channel in random::channel()) {
         let (missing, surplus) = errors_against_exact(&ground, channel, Method::Continuation);
-        prop_assert!(missing < 1e-9 && surplus < 1e-9, "{:e} missing, {:e} surplus", missing, surplus);
+        prop_assert!(missing < 1e-9 && surplus < 1e-9, "{}, M = {}: {:e} missing, {:e} surplus", ground.chain(), ground.down_spins(), missing, surplus);
     }
 
     #[test]
-    fn string_labels_give_every_line_and_no_false_one(sites in random::sites(12), delta in random::delta(), filling in 0.0..1.0, channel in random::channel()) {
-        let ground = ground(sites, delta, (filling * (sites + 1) as f64) as usize);
+    fn string_labels_give_every_line_and_no_false_one(ground in random::ground(12), channel in random::channel()) {
         let (missing, surplus) = errors_against_exact(&ground, channel, Method::Strings);
-        prop_assert!(missing < 1e-4 && surplus < 1e-8, "{:e} missing, {:e} surplus", missing, surplus);
+        prop_assert!(missing < 1e-4 && surplus < 1e-8, "{}, M = {}: {:e} missing, {:e} surplus", ground.chain(), ground.down_spins(), missing, surplus);
     }
 }
 
@@ -80,6 +78,7 @@ fn both_methods_give_each_base_and_number_of_holes_the_same_weight() {
         (10, 5, -0.75, Channel::Mp),
         (12, 6, 1.0, Channel::Zz),
         (10, 3, 1.0, Channel::Pm),
+        (10, 3, 3.0, Channel::Pm),
     ] {
         let (ground, mut parts) = (ground(sites, delta, down), BTreeMap::<_, [f64; 2]>::new());
         for (index, method) in [Method::Strings, Method::Continuation].into_iter().enumerate() {
@@ -114,6 +113,13 @@ fn string_labels_reach_the_states_that_the_paper_leaves_out() {
         (14, 5, 0.0, Channel::Mp, "free fermions"),
         (14, 7, 0.001, Channel::Zz, "a real root inside the narrow step of a 1-"),
         (14, 7, -0.001, Channel::Zz, "three-strings that collapse"),
+        (6, 3, 2.0, Channel::Zz, "three roots that meet at half the period"),
+        (6, 3, 2.001, Channel::Zz, "three that nearly meet"),
+        (10, 3, 100.0, Channel::Pm, "a real root beside the middle of a three-string"),
+        (12, 5, 1.05, Channel::Pm, "four-strings that shed a root"),
+        (10, 5, 1.2, Channel::Mp, "a three-string that looks like a wide pair"),
+        (8, 3, 1.001, Channel::Pm, "roots that come in from far outside the sea"),
+        (6, 2, 1.001791133, Channel::Pm, "a root that can slip by a slot"),
     ] {
         let (missing, surplus) = errors_against_exact(&ground(sites, delta, down), channel, Method::Strings);
         assert!(missing < 1e-4 && surplus < 1e-8, "{what}: {missing:e} missing, {surplus:e} surplus");
@@ -134,7 +140,8 @@ fn deformed_strings_give_no_false_state() {
 
 #[test]
 fn correlators_at_24_sites_are_within_their_missing_weight() {
-    let rows = reference::table("equal-time.csv");
+    let rows: Vec<_> =
+        ["equal-time.csv", "equal-time-gapped.csv"].into_iter().flat_map(reference::table).collect();
     let key = |row: &reference::Row| (row.get::<usize>("down"), row.get::<f64>("delta"));
     for chain in rows.chunk_by(|a, b| key(a) == key(b)) {
         let (down, delta) = key(&chain[0]);

@@ -11,6 +11,8 @@ mod determinants;
 mod eigenstates;
 mod exact;
 mod extremes;
+mod ferromagnetic;
+mod gapped;
 mod layers;
 mod lines;
 mod plane;

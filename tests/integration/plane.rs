@@ -35,12 +35,12 @@ fn delta() -> impl Strategy<Value = f64> {
     let special = prop_oneof![6 => select(vec![-1.0, -1.0, 0.0, 1.0, 0.5, -0.5]), 1 => fraction];
     let near = (special, -1..=1, 1.0..7.0)
         .prop_map(|(special, side, digits): (f64, i32, f64)| special + f64::from(side) * 10f64.powf(-digits));
-    prop_oneof![near, -1.0..1.0]
-        .prop_filter("a chain has −1 < Δ ≤ 1", |&delta| -1.0 < delta && delta <= 1.0)
+    prop_oneof![2 => near, 1 => -1.0..1.0, 1 => 1.0..6.0]
+        .prop_filter("a ferromagnet is polarised", |&delta| delta > -1.0)
 }
 
 proptest! {
-    #![proptest_config(random::config(16))]
+    #![proptest_config(random::config(20))]
 
     #[test]
     fn random_long_chains_exceed_no_sum_rule((sites, down) in size(), delta in delta(), channel in random::channel()) {

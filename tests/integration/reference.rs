@@ -49,10 +49,10 @@ impl fmt::Display for Case {
     }
 }
 
-/// Every case of `lines.csv`, with the mirror images that the file leaves out.
+/// Every case of `lines.csv` and `lines-gapped.csv`, with the mirror images that the files leave out.
 pub fn cases() -> Vec<Case> {
     let mut cases: Vec<Case> = Vec::new();
-    for row in table("lines.csv") {
+    for row in ["lines.csv", "lines-gapped.csv"].into_iter().flat_map(table) {
         let chain = Chain::new(row.get("sites"), row.get("delta")).unwrap();
         let (down, channel) = (row.get("down"), row.get("channel"));
         let known =

@@ -99,7 +99,7 @@ fn products_round_closed_loops_are_those_of_diagonalisation() {
     let mut counts = [0; 7];
     for case in 0..runner.config().cases as usize {
         let (sites, delta) = (random::sites(10), random::delta()).new_tree(&mut runner).unwrap().current();
-        let chain = match [1.0, 0.0, 0.5, -0.5].get(case) {
+        let chain = match [1.0, 0.0, 0.5, -0.5, 1.3, 2.5, 8.0].get(case) {
             Some(&special) => Chain::new(10, special),
             None => Chain::new(sites, delta),
         }

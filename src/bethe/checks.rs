@@ -8,12 +8,13 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
+use super::collapse::APART;
 use super::point::Point;
 use super::prepared::PreparedChain;
 use super::roots::{ComplexString, RootSet};
 use crate::chain::regime::Regime;
 use crate::numeric::elementary::principal;
-use crate::strings::periodic::Excess;
+use crate::strings::periodic::{Excess, has_string_beyond};
 use crate::strings::{QuantumNumbers, Symmetry};
 
 /// Two roots this close are equal. Newton's method brings equal roots far closer.
@@ -76,8 +77,9 @@ pub(super) fn loosest(regime: &Regime, roots: &RootSet) -> Option<f64> {
     roots.strings.iter().filter(|string| string.kind.length() > 1).map(measure).max_by(f64::total_cmp)
 }
 
-/// Whether a solution of the labelled equations can be taken for the eigenstate of its quantum `numbers`.
-pub(super) fn is_beyond_doubt(prepared: &PreparedChain, numbers: &QuantumNumbers, roots: &RootSet) -> bool {
+/// Whether a solution of the labelled equations can be taken for the eigenstate of its quantum numbers, unless it
+/// [is ambiguous](is_ambiguous).
+pub(super) fn is_beyond_doubt(prepared: &PreparedChain, roots: &RootSet) -> bool {
     let regime = &prepared.regime;
     let is_tight = |string: &ComplexString| match string.kind.length() {
         1 => true,
@@ -93,7 +95,7 @@ pub(super) fn is_beyond_doubt(prepared: &PreparedChain, numbers: &QuantumNumbers
     };
     roots.strings.iter().all(is_tight)
         && !has_equal_roots(regime, roots)
-        && (!regime.is_gapped() || is_in_order(prepared, roots) && !is_ambiguous(prepared, numbers, roots))
+        && (!regime.is_gapped() || is_in_order(prepared, roots))
 }
 
 /// Whether the real roots of a gapped chain are apart and in their order. Near Δ = 1 the counting function falls at each root
@@ -108,22 +110,28 @@ fn is_in_order(prepared: &PreparedChain, roots: &RootSet) -> bool {
 
 /// Whether a solution for a gapped chain can be the state of a longer string, that lies beyond its last slot of Δ = 1.
 ///
-/// Toward Δ = 1 such a string sheds a root. Then either that root is at half the period, and the rest is a tight string in its own
-/// last slot, or the rest is a wide pair. Both look like the states of other labels with strings beyond those slots.
-fn is_ambiguous(prepared: &PreparedChain, numbers: &QuantumNumbers, roots: &RootSet) -> bool {
-    if numbers.others.is_empty() {
+/// Toward Δ = 1 such a string [sheds a root](super::collapse). What is left is a tight string with that root beyond it, or a wide
+/// pair with that root between its two. Both solve the equations of other labels with strings beyond those slots.
+pub(super) fn is_ambiguous(prepared: &PreparedChain, numbers: &QuantumNumbers, roots: &RootSet) -> bool {
+    let (regime, sea) = (&prepared.regime, roots.sea.roots());
+    if !regime.is_gapped() || numbers.others.is_empty() || sea.is_empty() {
         return false;
     }
-    let all = Excess::all(prepared.sites, numbers);
-    let real = all.clone().find(|own| own.length == 1).unwrap_or_default();
-    // A real root at half the period moves the slots of every string by one toward its side.
-    let is_beyond =
-        |own: Excess| own.length > 1 && (own.left > real.left.max(0) || own.right > real.right.max(0));
-    let has_shed = |own: Excess| real.left > 0 && own.left > 1 || real.right > 0 && own.right > 1;
-    let is_wide =
-        |string: &ComplexString| string.kind.length() == 2 && roots.links[string.first].value.im > WIDE;
-    prepared.regime.sharpness() > SHEDDING && all.clone().any(has_shed)
-        || roots.strings.iter().any(is_wide) && all.clone().any(is_beyond)
+    let mut all = Excess::all(prepared.sites, numbers);
+    let real = all.next().unwrap_or_default();
+    let of_length = |length: usize| roots.strings.iter().filter(move |string| string.kind.length() == length);
+    let has_shed = |own: Excess| {
+        real.left > 0 && own.left > 1 && of_length(own.length).all(|string| sea[0] < string.center + APART)
+            || real.right > 0
+                && own.right > 1
+                && of_length(own.length).all(|string| string.center - APART < sea[sea.len() - 1])
+    };
+    let holds_root = |pair: &ComplexString| {
+        let opening = roots.links[pair.first].value.im;
+        opening > WIDE && sea.iter().any(|x| regime.reduced_real(x - pair.center).abs() < 1.0 + opening)
+    };
+    regime.sharpness() > SHEDDING && all.any(has_shed)
+        || of_length(2).any(holds_root) && has_string_beyond(prepared.sites, numbers)
 }
 
 /// Whether `roots` have the momentum of `numbers`, Σ θ₁ = (2π/N) Σ I modulo π. A root that has slipped by a slot during a release

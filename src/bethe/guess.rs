@@ -18,7 +18,7 @@ pub(crate) enum Start<'a> {
 
 impl Start<'_> {
     /// From the counting function alone.
-    pub const GUESS: Self = Self::Hinted(Hints { edges: None, strings: &[] });
+    pub const GUESS: Self = Self::Hinted(Hints { edges: None, strings: &[], has_shed: false });
 }
 
 /// What a similar state tells about the roots.
@@ -28,6 +28,8 @@ pub(crate) struct Hints<'a> {
     pub edges: Option<[f64; 2]>,
     /// One for each string other than a real root, or none.
     pub strings: &'a [StringHint],
+    /// Whether the root at half the period is one that a string has [shed](super::collapse), so that no string is there.
+    pub has_shed: bool,
 }
 
 /// The place and the shape of a string in a similar state.
@@ -41,8 +43,6 @@ pub(crate) struct StringHint {
 
 impl StringHint {
     pub const UNKNOWN: Self = Self { center: f32::NAN, shape: [0.0; 2] };
-    /// A two-string that has [collapsed](super::collapse).
-    pub const COLLAPSED: Self = Self { center: f32::NAN, shape: [f32::INFINITY, 0.0] };
     /// A smaller deviation is found in one step anyway.
     const TIGHT: f64 = 1e-5;
 
@@ -75,8 +75,18 @@ impl StringHint {
         }
     }
 
+    /// The hint of a string that has [shed a root](super::collapse), from that of the rest.
+    pub fn collapsed(self) -> Self {
+        Self { shape: [self.shape[0], f32::INFINITY], ..self }
+    }
+
     pub fn is_collapsed(self) -> bool {
-        self.shape == Self::COLLAPSED.shape
+        self.shape[1] == f32::INFINITY
+    }
+
+    /// The inverse of [`Self::collapsed`].
+    pub fn of_rest(self) -> Self {
+        if self.is_collapsed() { Self { shape: [self.shape[0], 0.0], ..self } } else { Self::UNKNOWN }
     }
 
     /// Gives `string` its shape.
@@ -96,7 +106,10 @@ impl StringHint {
     /// The hint for the mirror image of the state.
     pub fn mirrored(self) -> Self {
         let [re, im] = self.shape;
-        Self { center: -self.center, shape: if im == 0.0 { self.shape } else { [-re, im] } }
+        Self {
+            center: -self.center,
+            shape: if im == 0.0 || self.is_collapsed() { self.shape } else { [-re, im] },
+        }
     }
 }
 

@@ -115,14 +115,19 @@ impl Guide {
         let has_twins = matches!(numbers.real[..], [a, b, ..] if a == b)
             || matches!(numbers.real[..], [.., a, b] if a == b);
         let sharpness = if has_twins { 1.0 } else { regime.sharpness() };
-        let mut at_half_period = Excess::all(self.sites, numbers).map(|Excess { length, left, right }| {
-            [left, right].map(|excess| sharpness > SHARP && excess == length as i32)
-        });
+        let is_at_half_period = |Excess { length, left, right }| {
+            [left, right].map(|excess| {
+                sharpness > SHARP && excess == length as i32 && (length == 1 || !hints.has_shed)
+            })
+        };
+        let mut at_half_period = Excess::all(self.sites, numbers).map(is_at_half_period);
         if !numbers.real.is_empty() {
-            let [left, right] = at_half_period.next().unwrap_or_default();
+            let real = at_half_period.next().unwrap_or_default();
+            let has_string = at_half_period.clone().any(|sides| sides.contains(&true));
+            let [left, right] = real.map(|is_there| is_there && !has_string);
             let slots = f64::from(slots(self.sites, StringType::REAL, numbers.counts()));
-            // A root does not see its own phase, nor the step in that of a root at half the period.
-            let seen = slots + sharpness * if left || right { 2.0 } else { 1.0 };
+            // A root does not see its own phase, nor the steps in those of a root or a string at half the period.
+            let seen = slots + sharpness * f64::from(1 + u8::from(left || right) + 2 * u8::from(has_string));
             let middle = hints.edges.map_or_else(|| ising.origin(StringType::REAL), |[a, b]| (a + b) / 2.0);
             let place = self.placer(seen / 2.0, hints.edges.map(|edges| edges.map(|edge| edge - middle)));
             for (x, &twice) in roots.sea.x.iter_mut().zip(&numbers.real) {

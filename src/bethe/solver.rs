@@ -1,17 +1,16 @@
 //! From quantum numbers to the roots of their eigenstate.
 
-use arrayvec::ArrayVec;
-
 use super::SolveError;
-use super::checks::{has_equal_roots, has_momentum_of, is_beyond_doubt, loosest};
-use super::collapse::Collapse;
+use super::checks::{has_equal_roots, has_momentum_of, is_ambiguous, is_beyond_doubt, loosest};
+use super::collapse::{Collapse, hint_of_shed};
 use super::confinement::Confinement;
 use super::guess::{Hints, Start, StringHint};
 use super::newton::{Newton, System};
 use super::prepared::PreparedChain;
 use super::release::{Care, Release};
-use super::roots::RootSet;
+use super::roots::{ComplexString, RootSet};
 use super::solution::Solution;
+use crate::strings::periodic::has_string_beyond;
 use crate::strings::{QuantumNumbers, Symmetry};
 
 /// The first confinement that is tried, over the width of the kernel. It shrinks the δ of a three-string about fifty times.
@@ -64,7 +63,7 @@ pub(crate) struct Solver {
     pub(super) release: Release,
     /// The confined ideal strings that the last release started from.
     confined: RootSet,
-    /// The numbers that the last state was solved with, if it had [collapsed](super::collapse).
+    /// The numbers that the last state was solved with, if a string had [shed a root](super::collapse).
     collapsed: QuantumNumbers,
     way: Way,
 }
@@ -74,7 +73,10 @@ pub(crate) struct Solver {
 enum Way {
     #[default]
     AsLabelled,
-    Collapsed,
+    /// With this much added to twice the numbers of its real roots.
+    Collapsed {
+        shift: i32,
+    },
     Released,
 }
 
@@ -114,7 +116,7 @@ impl Solver {
         }
     }
 
-    /// Newton's method alone. A two-string that can collapse is tried both ways, first as the `start` has it.
+    /// Newton's method alone. A string that can shed a root is tried both ways, first as the `start` has it.
     fn solve_directly(
         &mut self,
         prepared: &PreparedChain,
@@ -152,22 +154,23 @@ impl Solver {
         if !numbers.exist(&prepared.regime, prepared.sites) {
             return Err(SolveError::Runaway);
         }
-        let others = hints.strings.iter().enumerate().filter(|&(index, _)| index != collapse.index);
-        let strings: ArrayVec<StringHint, 16> = others.map(|(_, &hint)| hint).take(16).collect();
+        let strings = collapse.hints(hints.strings);
+        let edges = hints.edges.map(|edges| edges.map(|edge| edge + f64::from(collapse.shift(1)) / 2.0));
         collapse.write(prepared.sites, numbers, &mut self.collapsed);
         prepared.place(
             &self.collapsed,
-            Start::Hinted(Hints { strings: &strings, ..hints }),
+            Start::Hinted(Hints { edges, strings: &strings, has_shed: true }),
             &mut solution.roots,
         );
         let converged = self.newton.run(prepared, &self.collapsed, System::Full, &mut solution.roots)?;
-        if !(is_beyond_doubt(prepared, &self.collapsed, &solution.roots)
+        if !(is_beyond_doubt(prepared, &solution.roots)
+            && collapse.is_apart(&prepared.regime, &solution.roots)
             && self.newton.equations.signs_hold(&solution.roots))
         {
             return Err(SolveError::OtherState);
         }
-        self.way = Way::Collapsed;
-        collapse.relabel(&prepared.regime, solution);
+        self.way = Way::Collapsed { shift: collapse.shift(1) };
+        collapse.relabel(&prepared.regime, numbers, solution);
         solution.complete(prepared, converged);
         Ok(())
     }
@@ -182,7 +185,8 @@ impl Solver {
         let (regime, roots) = (&prepared.regime, &mut solution.roots);
         prepared.place(numbers, start, roots);
         let converged = self.newton.run(prepared, numbers, System::Full, roots)?;
-        if !(is_beyond_doubt(prepared, numbers, roots)
+        if !(is_beyond_doubt(prepared, roots)
+            && !is_ambiguous(prepared, numbers, roots)
             && (self.newton.equations.signs_hold(roots)
                 || Symmetry::of_singular(regime, prepared.sites, numbers).is_some()))
         {
@@ -210,23 +214,25 @@ impl Solver {
         if !numbers.exist(&prepared.regime, prepared.sites) {
             return Err(SolveError::Runaway);
         }
+        // The confinement is not periodic, so strings must not be near the ends of the period.
+        let needs_cut = prepared.regime.is_gapped() && {
+            prepared.place(numbers, Start::GUESS, &mut self.confined);
+            let is_far = |string: &ComplexString| string.center.abs() > prepared.regime.real_period() / 4.0;
+            has_string_beyond(prepared.sites, numbers) || self.confined.strings.iter().any(is_far)
+        };
         let attempt = |&(aside, care): &(f64, Care)| {
             let is_tight = |roots: &RootSet| {
                 loosest(&prepared.regime, roots).is_none_or(|ratio| ratio < care.nearly_ideal)
             };
-            // The confinement is not periodic, so roots must not meet across the ends of the period.
-            let cut = prepared
-                .regime
-                .is_gapped()
-                .then(|| numbers.cut_between_strings(prepared.sites, 0.5 + aside / 2.0));
+            let cut = needs_cut.then(|| numbers.cut_between_strings(prepared.sites, 0.5 + aside / 2.0));
             let Some((moved, moves)) = cut.flatten() else {
                 let confinement = self.confine(prepared, numbers, start, aside, is_tight)?;
                 return self.release.run(prepared, confinement, &self.confined, care, &mut solution.roots);
             };
             let confinement = self.confine(prepared, &moved, Start::GUESS, aside, is_tight)?;
+            let confined = (&self.confined, &moves[..]);
             let converged =
-                self.release.run(prepared, confinement, &self.confined, care, &mut solution.roots)?;
-            self.release.move_back(&prepared.regime, &moves, &mut solution.roots);
+                self.release.run_moved(prepared, confinement, confined, care, &mut solution.roots)?;
             has_momentum_of(prepared, numbers, &solution.roots)
                 .then_some(converged)
                 .ok_or(SolveError::OtherState)
@@ -328,14 +334,15 @@ impl Solver {
         solution: &Solution,
     ) -> Option<[f64; 2]> {
         let sea = solution.roots.sea.roots();
-        let numbers = if self.way == Way::Collapsed { &self.collapsed } else { numbers };
+        let (numbers, shift) =
+            if let Way::Collapsed { shift } = self.way { (&self.collapsed, shift) } else { (numbers, 0) };
         let root = |j: usize| {
             let (index, slope) = if self.way == Way::Released {
                 self.release.sea_root(j)
             } else {
                 (j, self.newton.equations.sea.slope[j])
             };
-            Some((sea[j], f64::from(*numbers.real.get(index)?) / 2.0, slope))
+            Some((sea[j], f64::from(numbers.real.get(index)? - shift) / 2.0, slope))
         };
         let at = |edge: f64| {
             let next = sea.partition_point(|&x| x < edge);
@@ -358,11 +365,8 @@ impl Solver {
             let members = first..first + kind.length();
             first = members.end;
             let root = |a: usize| solution.labelled_root(regime, members.start + a).0;
-            if regime.is_gapped()
-                && kind.length() == 2
-                && (root(0) - root(1)).re.abs() > regime.kernel_width()
-            {
-                StringHint::COLLAPSED
+            if let Some(hint) = hint_of_shed(regime, (0..kind.length()).map(root)) {
+                hint
             } else if regime.is_gapped() && kind.length() == 2 && solution.was_released() {
                 StringHint::of_pair(regime, root(0), root(1))
             } else if solution.was_released() {

@@ -34,7 +34,7 @@ impl WarmStart {
     fn start(&self, numbers: &QuantumNumbers) -> Start<'_> {
         let kinds = numbers.others.iter().take(HINTED_STRINGS).map(|(kind, _)| kind);
         if numbers.real.len() == self.real_roots && kinds.eq(&self.kinds) {
-            Start::Hinted(Hints { edges: self.edges, strings: &self.strings })
+            Start::Hinted(Hints { edges: self.edges, strings: &self.strings, has_shed: false })
         } else {
             Start::GUESS
         }

@@ -30,6 +30,11 @@ impl StringType {
     /// The string of two roots, `2+`.
     pub const PAIR: Self = Self { length: 2, parity: Parity::Positive };
 
+    /// The type of positive parity with a `length` that is known to be valid.
+    pub(crate) fn positive(length: usize) -> Self {
+        Self { length, parity: Parity::Positive }
+    }
+
     /// A string of 1 to 64 roots. [`string_types`] tells whether a chain has it.
     pub fn new(length: usize, parity: Parity) -> Result<Self> {
         if !(1..=MAX_STRING_LENGTH).contains(&length) {

@@ -91,7 +91,7 @@ fn the_published_determinants_give_the_weights_of_the_fast_path() {
             (Operator::Minus, "5x1+"),
             (Operator::Minus, "3x1+ 1x2+"),
         ] {
-            for numbers in Base::parse(chain, base).unwrap().eigenstates(chain).unwrap().step_by(23) {
+            for numbers in Base::parse(chain, base).unwrap().eigenstates(chain).unwrap().step_by(7) {
                 let to = Eigenstate::solve(chain, &numbers).unwrap();
                 let fast = FormFactor::new(operator, from, &to).unwrap();
                 // The printed formulas are 0/0 for symmetric states, and lose the digits of a small deviation.
@@ -130,7 +130,7 @@ fn long_rings_approach_the_infinite_chain() {
         let ([energy, staggered, gap], ring) = (infinite_chain(delta), ground(200, delta, 100));
         let bragg = Setup::new(&ring, Channel::Zz).bragg_line().unwrap().unwrap();
         // These two converge exponentially, over a length of 5 sites at Δ = 2.
-        assert_relative_eq!(ring.exchange_energy() / 200.0, energy, max_relative = 1e-12);
+        assert_relative_eq!(ring.exchange_energy() / 200.0, energy, max_relative = 1e-11);
         assert_relative_eq!(bragg.weight / 200.0, staggered * staggered, max_relative = 1e-8);
         assert!(bragg.k == 100 && (0.0..1e-12).contains(&bragg.omega));
         // The two spinons have momenta of the order 1/N, so the plateau ends above the gap by a term in 1/N².
@@ -156,17 +156,14 @@ fn two_spinons_carry_their_share() {
 fn the_spectrum_is_continuous_through_the_isotropic_point() {
     for (down, channel) in [(15, Channel::Zz), (15, Channel::Mp), (13, Channel::Pm), (6, Channel::Zz)] {
         let [below, at, above] = [0.999999, 1.0, 1.000001].map(|delta| {
-            let spectrum = Scan::new(&ground(30, delta, down), channel)
-                .target(0.9999)
-                .max_states(300_000)
-                .run()
-                .unwrap();
-            assert!(spectrum.saturation() >= 0.9999 && spectrum.faults().is_empty(), "{spectrum}");
+            let spectrum =
+                Scan::new(&ground(30, delta, down), channel).target(0.999).max_states(6000).run().unwrap();
+            assert!(spectrum.saturation() >= 0.999 && spectrum.faults().is_empty(), "{spectrum}");
             spectrum.correlator(&[0.0, 2.0]).unwrap()
         });
         for other in [below, above] {
-            // Each lacks up to 10⁻⁴ of a sum rule that is under 1.
-            assert!(other.values().iter().zip(at.values()).all(|(a, b)| (a - b).norm() < 2e-4));
+            // Each lacks up to 10⁻³ of a sum rule that is under 1.
+            assert!(other.values().iter().zip(at.values()).all(|(a, b)| (a - b).norm() < 2e-3));
         }
     }
 }

@@ -154,7 +154,7 @@ impl Linearizer {
         self.solve(set, RESIDUALS, &mut waypoint.correction);
         self.solve(set, CONFINEMENT, &mut waypoint.tangent);
 
-        let mut length = waypoint.correction.length(prepared, waypoint);
+        let mut length = waypoint.correction.length(regime, waypoint);
         for c in set.linked_members() {
             let (root, log) =
                 (&waypoint.roots.all[self.members[c]], &mut waypoint.correction.logs[self.members[c]]);
@@ -166,7 +166,7 @@ impl Linearizer {
             length += (root.log.re + log.re).exp() * log.re.clamp(0.0, 1.0) / root.clearance;
         }
         waypoint.error = if miss > PHASE_PER_LENGTH * length { miss } else { PHASE_PER_LENGTH * length };
-        waypoint.tangent_length = waypoint.tangent.length(prepared, waypoint);
+        waypoint.tangent_length = waypoint.tangent.length(regime, waypoint);
         determinant
     }
 

@@ -89,9 +89,25 @@ impl Release {
         Ok(converged)
     }
 
-    /// After a run on another label of a gapped state: takes the `roots` back to the order and the periods of the first. `moves` has
-    /// the place that each of its roots had in the run, and the periods that it was moved by.
-    pub fn move_back(&mut self, regime: &Regime, moves: &[(usize, f64)], roots: &mut RootSet) {
+    /// The same for another label of a gapped state, whose period may end in the middle of the sea. The `roots` come in the order
+    /// and the periods of the first label. `moves` has the place that each of those has in the run, and the periods that it is moved by.
+    pub fn run_moved(
+        &mut self,
+        prepared: &PreparedChain,
+        confinement: Confinement,
+        (confined, moves): (&RootSet, &[(usize, f64)]),
+        care: Care,
+        roots: &mut RootSet,
+    ) -> Result<Converged, SolveError> {
+        let regime = &prepared.regime;
+        let tail = 4.0 * prepared.sites as f64 * regime.sharpness().sqrt() * regime.kernel_width();
+        (self.here.tail, self.trial.tail) = (tail, tail);
+        let result = self.run(prepared, confinement, confined, care, roots);
+        (self.here.tail, self.trial.tail) = (0.0, 0.0);
+        result.inspect(|_| self.move_back(regime, moves, roots))
+    }
+
+    fn move_back(&mut self, regime: &Regime, moves: &[(usize, f64)], roots: &mut RootSet) {
         let (free, mut back) = (&mut self.trial.roots, vec![0; moves.len()]);
         moves.iter().enumerate().for_each(|(a, &(place, _))| back[place] = a);
         let moved = |&(place, periods): &(usize, f64)| {

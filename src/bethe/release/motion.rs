@@ -4,7 +4,6 @@ use num_complex::Complex64;
 
 use super::free::{FreeRoots, nearest_axis};
 use super::passage::Passage;
-use crate::bethe::prepared::PreparedChain;
 use crate::chain::regime::Regime;
 
 /// Below this pivot even the force on a string is spoilt by the residuals of the other roots. So it is held at each
@@ -27,26 +26,18 @@ pub(super) struct Motion {
 impl Motion {
     /// The largest relative change that it makes to anything that the equations depend on: a small factor, or
     /// the distance of a root's phases from their limits at infinity.
-    pub fn length(&self, prepared: &PreparedChain, waypoint: &Waypoint) -> f64 {
-        let regime = &prepared.regime;
+    pub fn length(&self, regime: &Regime, waypoint: &Waypoint) -> f64 {
         let Waypoint { roots, passages, .. } = waypoint;
         let is_covered = |upper, lower| passages.iter().any(|passage| passage.covers(roots, upper, lower));
         let mut length =
             passages.iter().map(|passage| passage.length(roots, |a| self.shifts[a])).fold(0.0, f64::max);
         let (mut total, unit) = (0.0, if regime.is_gapped() { regime.kernel_width() } else { 1.0 });
-        // In a gapped chain a root can come in from far outside the sea. Its phase bends by about tail · shift²/distance³, and does so
-        // too suddenly for the earlier steps to have given warning.
-        let tail = if regime.is_gapped() {
-            4.0 * prepared.sites as f64 * regime.sharpness().sqrt() * unit
-        } else {
-            0.0
-        };
         for (a, ((root, shift), log)) in roots.all.iter().zip(&self.shifts).zip(&self.logs).enumerate() {
             let shift = shift.l1_norm();
             let distance = unit + regime.reduced_real(root.u.re).abs();
             length = length
                 .max(regime.decay_lengths(shift))
-                .max(shift / distance * (tail / distance).max(1.0).sqrt());
+                .max(shift / distance * (waypoint.tail / distance).max(1.0).sqrt());
             if root.below.is_some_and(|lower| !is_covered(a, lower)) {
                 length = length.max(root.log.re.exp() * log.l1_norm() / (WIDEST_LINK * root.clearance));
             }
@@ -99,6 +90,9 @@ pub(super) struct Waypoint {
     pub stiffness: f64,
     /// Whether the correction and the tangent hold a soft string still, until the other roots have settled.
     pub is_held: bool,
+    /// If roots come in from far outside the sea, their phases bend by about this times shift²/distance³. They do so too suddenly
+    /// for the earlier steps to give warning.
+    pub tail: f64,
 }
 
 impl Waypoint {

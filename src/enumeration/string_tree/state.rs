@@ -5,7 +5,7 @@ use std::sync::Arc;
 use arrayvec::ArrayVec;
 
 use super::label::{Forecast, MAX_STRINGS, Side, StringLabel};
-use super::layout::{Layout, Layouts, Slots};
+use super::layout::{Layout, Layouts, Rules, Slots};
 use super::pairs::{Mirror, mirror};
 use super::{StringTree, delay};
 use crate::Evaluator;
@@ -14,6 +14,7 @@ use crate::bethe::guess::{Hints, Start};
 use crate::bethe::solver::Effort;
 use crate::enumeration::tree::{Outcome, State};
 use crate::form_factor::{Excitation, Means};
+use crate::strings::periodic::has_string_beyond;
 use crate::strings::{QuantumNumbers, Symmetry};
 
 /// The largest shift of an edge that is believed.
@@ -84,6 +85,14 @@ impl<'a> StateSolver<'a> {
     /// What turns a forecast for the sector of `label` into a weight at the momentum index `k`.
     pub fn factor(&self, label: &StringLabel, k: usize) -> f64 {
         self.factors[usize::from(label.sector)][k]
+    }
+
+    /// How much longer than others the state that was just tried should wait for greater means. Near Δ = 1, a string beyond its slots
+    /// has roots at half the period. Its release is long, and SU(2) nearly forbids its line. Both grow with the period.
+    pub fn detour(&self) -> f64 {
+        let Rules { regime, sites, .. } = &self.tree.rules;
+        let is_far = regime.is_gapped() && !self.tree.by_weight && has_string_beyond(*sites, &self.numbers);
+        if is_far { (regime.real_period() / 4.0).max(1.0) } else { 1.0 }
     }
 
     /// Tries the state of `label`, and returns its momentum index too.
@@ -165,8 +174,11 @@ impl<'a> StateSolver<'a> {
         let edge = |side: Side| {
             f64::from(layout.end(side)) / 2.0 - f64::from(side.sign()) * label.forecast.shifts[side as usize]
         };
-        let hints =
-            Hints { edges: (!label.pairs.is_empty()).then(|| Side::BOTH.map(edge)), strings: &strings };
+        let hints = Hints {
+            edges: (!label.pairs.is_empty()).then(|| Side::BOTH.map(edge)),
+            strings: &strings,
+            has_shed: false,
+        };
         let reduced = self.evaluator.evaluate(means, sector, &self.numbers, Start::Hinted(hints))?;
         let found = self.evaluator.warm_start();
         self.order.iter().zip(&found.strings).for_each(|(&i, &hint)| label.strings[i].hint = hint);

@@ -47,12 +47,12 @@ impl Walker for StringWalker<'_> {
             label.forecast.weight = handed_on(&label, &found, expected);
             match found {
                 Found::Retry(means) => {
-                    self.push_delayed(&label, means, priority, children);
+                    self.push_delayed(&label, means, priority / self.solver.detour(), children);
                     return Outcome::Passed;
                 }
                 Found::Rough => {
                     let estimate = label.forecast.weight * self.solver.factor(&label, k);
-                    self.push_delayed(&label, Means::ALL, estimate, children);
+                    self.push_delayed(&label, Means::ALL, estimate / self.solver.detour(), children);
                 }
                 Found::Skipped => {}
                 Found::Failed(own) | Found::Weighed(own) => outcome = own,

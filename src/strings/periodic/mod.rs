@@ -24,7 +24,7 @@ pub(crate) use places::Places;
 use super::{QuantumNumbers, StringType};
 
 /// tₙₘ.
-fn gain(n: usize, m: usize) -> i32 {
+pub(crate) fn gain(n: usize, m: usize) -> i32 {
     2 * n.min(m) as i32 - i32::from(n == m)
 }
 
@@ -80,6 +80,13 @@ fn wanted_move(all: impl Iterator<Item = Excess> + Clone) -> Option<[usize; 2]> 
 /// Whether `numbers` name a state: those of each type lie within one period.
 pub(crate) fn is_state(sites: usize, numbers: &QuantumNumbers) -> bool {
     Excess::all(sites, numbers).all(|excess| excess.left + excess.right <= 0)
+}
+
+/// Whether a string is beyond the slots that it has at Δ = 1. A real root at half the period moves those by one toward its side.
+pub(crate) fn has_string_beyond(sites: usize, numbers: &QuantumNumbers) -> bool {
+    let mut all = Excess::all(sites, numbers).peekable();
+    let real = all.next_if(|own| own.length == 1).unwrap_or_default();
+    all.any(|own| own.left > real.left.max(0) || own.right > real.right.max(0))
 }
 
 /// Whether `numbers` are the first label of a state.

@@ -1,7 +1,8 @@
 //! Dynamical spin correlations of the spin-1/2 XXZ chain from the Bethe Ansatz: S(q, ω), S(q) and C(j, t),
 //! in any field, on hundreds to thousands of sites.
 //!
-//! H = J Σⱼ \[SˣⱼSˣⱼ₊₁ + SʸⱼSʸⱼ₊₁ + Δ (SᶻⱼSᶻⱼ₊₁ − 1/4)\] − h Σⱼ Sᶻⱼ, with −1 < Δ ≤ 1, on a ring at zero temperature.
+//! H = J Σⱼ \[SˣⱼSˣⱼ₊₁ + SʸⱼSʸⱼ₊₁ + Δ (SᶻⱼSᶻⱼ₊₁ − 1/4)\] − h Σⱼ Sᶻⱼ, on a ring at zero temperature. J can have either sign,
+//! and the [`Chain`] can be gapless, gapped or a ferromagnet.
 //!
 //! # The whole job
 //!

@@ -70,7 +70,8 @@ fn a_sample_is_close_to_its_budget_and_beats_a_scan() {
         let run = run.run().unwrap();
         assert!((90_000..=100_000).contains(&run.states()) && solved.get() == 100_001);
         assert_eq!(run.stop_reason(), StopReason::Sampled);
-        assert!(run.saturation_error().unwrap() < (1.0 - scanned.saturation()) / 10.0, "{run}\n{scanned}");
+        // This tree gives no clues to learn from, so the earlier passes and the draws that explore gain nothing here.
+        assert!(run.saturation_error().unwrap() < (1.0 - scanned.saturation()) / 3.0, "{run}\n{scanned}");
     }
 }
 

@@ -40,12 +40,12 @@ impl Collapse {
             return None;
         }
         let all = Excess::all(sites, numbers);
-        let first = all.clone().find(|own| own.left.max(own.right) > 0)?;
+        let first = all.clone().find(|own| own.left.max(own.right) > 0).filter(|own| own.length > 1)?;
         let (length, side) = (first.length, if first.right > 0 { 1 } else { -1 });
         let fits = |own: Excess| {
             if side > 0 { own.right <= 1 && own.left <= 0 } else { own.left <= 1 && own.right <= 0 }
         };
-        let has_room = length == 2 || (3..=LONGEST).contains(&length) && regime.real_period() > 2.0 * APART;
+        let has_room = length == 2 || length <= LONGEST && regime.real_period() > 2.0 * APART;
         let below = |length: usize| numbers.others.partition_point(|own| own.0.length() < length);
         let (index, rest) = if side > 0 {
             (below(length + 1) - 1, below(length))

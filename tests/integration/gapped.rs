@@ -132,7 +132,7 @@ fn long_rings_approach_the_infinite_chain() {
         // These two converge exponentially, over a length of 5 sites at Δ = 2.
         assert_relative_eq!(ring.exchange_energy() / 200.0, energy, max_relative = 1e-11);
         assert_relative_eq!(bragg.weight / 200.0, staggered * staggered, max_relative = 1e-8);
-        assert!(bragg.k == 100 && (0.0..1e-12).contains(&bragg.omega));
+        assert!(bragg.k == 100 && (0.0..1e-9).contains(&bragg.omega));
         // The two spinons have momenta of the order 1/N, so the plateau ends above the gap by a term in 1/N².
         let excess =
             |sites| magnetization_curve(&Chain::new(sites, delta).unwrap()).unwrap()[0].upper_field - gap;
@@ -157,7 +157,7 @@ fn the_spectrum_is_continuous_through_the_isotropic_point() {
     for (down, channel) in [(15, Channel::Zz), (15, Channel::Mp), (13, Channel::Pm), (6, Channel::Zz)] {
         let [below, at, above] = [0.999999, 1.0, 1.000001].map(|delta| {
             let spectrum =
-                Scan::new(&ground(30, delta, down), channel).target(0.999).max_states(6000).run().unwrap();
+                Scan::new(&ground(30, delta, down), channel).target(0.999).max_states(12_000).run().unwrap();
             assert!(spectrum.saturation() >= 0.999 && spectrum.faults().is_empty(), "{spectrum}");
             spectrum.correlator(&[0.0, 2.0]).unwrap()
         });

@@ -34,7 +34,8 @@ pub(super) struct Collapse {
 }
 
 impl Collapse {
-    /// It is the outermost string of the shortest type that is beyond its middle slots, if no type is so by more than one.
+    /// The string that sheds is the shortest one beyond its middle slots. There is none if any string is two slots beyond them, or if
+    /// strings are beyond them on both sides.
     pub fn of(regime: &Regime, sites: usize, numbers: &QuantumNumbers) -> Option<Self> {
         if !regime.is_gapped() || numbers.others.is_empty() {
             return None;

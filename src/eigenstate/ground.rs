@@ -39,7 +39,7 @@ impl GroundState {
                 let saturation = chain.saturation_field();
                 let field = match down {
                     0 => saturation,
-                    _ if down == sites => -saturation,
+                    _ if down == sites => 0.0 - saturation,
                     _ => (energy(down - 1)? - energy(down + 1)?) / 2.0,
                 };
                 (down, field)

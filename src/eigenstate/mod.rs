@@ -197,7 +197,7 @@ impl Eigenstate {
 
     /// The energy without the Zeeman term, −J Σ sin²ζ/(cosh 2λⱼ − cos ζ).
     pub fn energy(&self) -> f64 {
-        self.chain.bethe_coupling() * self.solution.energy
+        self.chain.bethe_coupling() * self.solution.energy + 0.0
     }
 
     /// The index k of the momentum q = 2πk/N.

@@ -9,7 +9,8 @@ use crate::bethe::SolveError;
 use crate::bethe::guess::Start;
 use crate::strings::QuantumNumbers;
 
-/// The distance to the first neighbours, over that to Δ = 1. The roots are then well apart, and the error is its fourth power.
+/// The distance to the first neighbours, over that to Δ = 1. The roots are then well apart, and the interpolation errs by the
+/// fourth power of this step.
 const STEP: f64 = 1e-3;
 /// The weights are those of one state if the means of the inner and the outer two differ by less than this share. A smooth one
 /// gives a few times the square of the step.

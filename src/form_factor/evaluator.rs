@@ -7,7 +7,7 @@ use super::collision::Bridge;
 use super::excitation::{Excitation, Exciter, Means};
 use crate::bethe::SolveError;
 use crate::bethe::guess::{Hints, Start, StringHint};
-use crate::bethe::solver::{Solver, check_threshold};
+use crate::bethe::solver::{Effort, Solver, check_threshold};
 use crate::chain::rational::{Approach, EXTRAPOLATION_GAIN};
 use crate::eigenstate::has_complete_string;
 use crate::strings::{QuantumNumbers, StringType, labelling_types, string_types};
@@ -201,7 +201,7 @@ impl Evaluator {
         let excitation = match (&mut self.limit, self.ideal_below) {
             (_, Some(threshold)) => own.excite_ideal(sector, numbers, start, threshold)?,
             (None, _) => match own.excite(means, sector, numbers, start) {
-                Err(cause) if means == Means::ALL && own.can_collide(numbers) => {
+                Err(cause) if means.effort == Effort::AllPaths && own.can_collide(numbers) => {
                     return self.bridge.excite(own, sector, numbers).map_err(|_| cause);
                 }
                 found => found?,

@@ -12,6 +12,7 @@ use crate::correlation::MapOptions;
 use crate::enumeration::tree::StateTree;
 use crate::enumeration::{self, Method, Selection, log10_state_count};
 use crate::spectrum::Recipe;
+use crate::strings::Base;
 use crate::{Channel, Error, GroundState, Result, Setup};
 
 /// The target of a scan that is given no other end.
@@ -99,7 +100,15 @@ impl<'a> Options<'a> {
         let sum_rule = SumRule::new(setup, selection.momenta, companion);
         if self.targets_continuum {
             let share = sum_rule.bragg_share()?;
-            recipe.target = recipe.target.map(|target| target + share * (1.0 - target));
+            let is_real = |name: &String| {
+                Base::parse(setup.chain(), name)
+                    .is_ok_and(|base| base.strings().all(|(kind, _)| kind.length() == 1))
+            };
+            let found =
+                if recipe.bases.as_ref().is_none_or(|bases| bases.iter().any(is_real)) { share } else { 0.0 };
+            recipe.target = recipe
+                .target
+                .map(|target| if target < 1.0 { found + target * (1.0 - share) } else { target });
         }
         let identity = Identity { sum_rule, recipe, tree_version: main.version() };
         let noise_goal = identity.recipe.accuracy.map(|accuracy| {

@@ -54,13 +54,9 @@ impl Spectrum {
     }
 
     /// The [`saturation`](Self::saturation) of all but the [Bragg line](Self::bragg_line): the weight of the other lines, over
-    /// what that line leaves of the sum rule. It is `None` without such a line.
+    /// what that line leaves of the sum rule. It is `None` without such a line, and for part of the zone.
     pub fn continuum_saturation(&self) -> Option<f64> {
-        self.bragg_line().map(|line| self.saturation_without(&line))
-    }
-
-    pub(super) fn saturation_without(&self, line: &Line) -> f64 {
-        let share = line.weight / self.setup.total_weight();
-        super::fraction(self.saturation() - share, 1.0 - share)
+        let share = self.bragg_line().filter(|_| self.covers_zone())?.weight / self.setup.total_weight();
+        Some(super::fraction(self.saturation() - share, 1.0 - share))
     }
 }

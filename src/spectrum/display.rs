@@ -57,13 +57,15 @@ impl Spectrum {
             row(f, "saturation", format_args!("{saturation:.9}"))?;
         }
         if let Some(line) = self.bragg_line() {
-            let (share, rest) = (line.weight / self.setup.total_weight(), self.saturation_without(&line));
-            row(
-                f,
-                "Bragg line",
-                format_args!("{share:.6} of the sum rule, at q = π and ω = {:.1e}", line.omega),
-            )?;
-            row(f, "continuum", format_args!("{rest:.6} of the weight beside that line"))?;
+            let (share, omega) = (line.weight / self.setup.total_weight(), line.omega);
+            let omega = if omega == 0.0 { "0".to_owned() } else { format!("{omega:.2e}") };
+            row(f, "Bragg line", format_args!("{share:.6} of the sum rule, at q = π and ω = {omega}"))?;
+            if let Some(rest) = self.continuum_saturation() {
+                let error = self
+                    .saturation_error()
+                    .map_or(String::new(), |error| format!(" ± {:.6}", error / (1.0 - share)));
+                row(f, "continuum", format_args!("{rest:.6}{error} of the weight beside that line"))?;
+            }
         }
         if !self.covers_zone() {
             let (count, completeness) = (self.momenta.len(), self.completeness());

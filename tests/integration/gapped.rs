@@ -221,6 +221,40 @@ fn samples_meet_their_sum_rules() {
 }
 
 #[test]
+fn ideal_strings_have_the_slots_of_the_gapped_chain() {
+    for (down, channel) in [(20, Channel::Zz), (20, Channel::Mp), (10, Channel::Pm)] {
+        let scan = Scan::new(&ground(40, 4.0, down), channel)
+            .ideal_strings(0.01)
+            .target(0.98)
+            .max_states(30_000)
+            .run()
+            .unwrap();
+        assert!((0.98..1.001).contains(&scan.saturation()), "{scan}");
+    }
+}
+
+#[test]
+fn the_continuum_is_judged_only_where_that_means_something() {
+    let ground = ground(40, 4.0, 20);
+    let scan = || Scan::new(&ground, Channel::Zz).without_bragg_line().target(0.9);
+    let (window, strings) =
+        (scan().momenta([20]).run().unwrap(), scan().bases(["18x1+ 1x2+"]).run().unwrap());
+    assert!(window.bragg_line().is_some() && window.continuum_saturation().is_none());
+    assert!(strings.bragg_line().is_none() && strings.stop_reason() == spinon::StopReason::Target);
+}
+
+#[test]
+fn the_suggested_energies_hold_the_weight() {
+    for (down, delta) in [(6, 1.5), (6, 30.0), (5, 3.0), (4, 10.0), (8, 50.0)] {
+        for channel in [Channel::Zz, Channel::Mp, Channel::Pm] {
+            let spectrum = Scan::new(&ground(12, delta, down), channel).exhaustive().run().unwrap();
+            let map = spectrum.map(&MapOptions::suggested(spectrum.setup()).unwrap()).unwrap();
+            assert!(map.weight_above() < 0.01 * map.origin().weight(), "{spectrum}");
+        }
+    }
+}
+
+#[test]
 fn conformal_field_theory_is_refused() {
     let ring = Asymptotics::finite(&Chain::new(20, 2.0).unwrap());
     assert!(ring.at(Channel::Zz, 5, 0.0).unwrap_err().to_string().contains("gapless"));

@@ -115,6 +115,8 @@ fn string_labels_reach_the_states_that_the_paper_leaves_out() {
         (14, 7, -0.001, Channel::Zz, "three-strings that collapse"),
         (6, 3, 2.0, Channel::Zz, "three roots that meet at half the period"),
         (6, 3, 2.001, Channel::Zz, "three that nearly meet"),
+        (6, 3, 1.999999999, Channel::Zz, "three that leave the norm no digit"),
+        (6, 3, 2.0000001, Channel::Zz, "three that the release cannot part"),
         (10, 3, 100.0, Channel::Pm, "a real root beside the middle of a three-string"),
         (12, 5, 1.05, Channel::Pm, "four-strings that shed a root"),
         (10, 5, 1.2, Channel::Mp, "a three-string that looks like a wide pair"),

@@ -71,6 +71,15 @@ fn an_accuracy_is_delivered_at_the_chosen_resolution() {
 }
 
 #[test]
+fn an_accuracy_is_refused_on_a_map_without_lines() {
+    let ground = ground(60, 1.0, 25);
+    let options = MapOptions::suggested(&Setup::new(&ground, Channel::Pm)).unwrap();
+    let options = options.energies(spinon::correlation::Axis::bins(50.0, 60.0, 100).unwrap());
+    let refusal = Sample::new(&ground, Channel::Pm).accuracy(0.01).for_map(options).run().unwrap_err();
+    assert!(refusal.to_string().contains("holds some of the lines"), "{refusal}");
+}
+
+#[test]
 fn a_scan_with_an_accuracy_is_a_sample_and_sums_a_short_chain_exactly() {
     let ground = ground(10, 0.6, 3);
     let scan = || Scan::new(&ground, Channel::Mp).accuracy(0.01);

@@ -164,7 +164,9 @@ impl OutputArgs {
         if self.views.paths().next().is_none() {
             return Ok(());
         }
-        let setup = spectra[0].setup();
+        // The default energies are those of the channel that reaches highest, which has the largest sum rule.
+        let setups = spectra.iter().map(Spectrum::setup);
+        let setup = setups.max_by(|a, b| a.sum_rule().total_cmp(&b.sum_rule())).unwrap_or(spectra[0].setup());
         let combination = Combination::new(component.unwrap_or(setup.channel().into()), spectra)?;
         let map = streamed.map(|map| map.finish_for(&spectra[0])).transpose()?;
         self.views.make(setup, &combination, map, Mode::Write)

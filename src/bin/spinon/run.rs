@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use spinon::correlation::MapOptions;
 use spinon::scan::Shard;
 use spinon::units::MomentumUnit;
-use spinon::{Chain, GroundState, LineSink, Magnetization, Sample, Scan, Setup, Spectrum};
+use spinon::{Chain, GroundState, LineSink, Magnetization, Sample, Scan, Setup, Spectrum, StopReason};
 
 use crate::args::{ChainArgs, GoalArgs, OutputArgs, RunArgs, SampleArgs, ScanArgs, StyleArgs};
 use crate::cluster::{Cluster, launched_with_others};
@@ -158,7 +158,22 @@ impl<'a> Request<'a> {
         }
         let spectrum = job.run(&cluster, streams.sink())?;
         note_outdated_result(spectrum.as_ref().and_then(Spectrum::outdated_checkpoint));
+        spectrum.iter().for_each(|spectrum| self.note_hidden_continuum(spectrum));
         spectrum.map_or(Ok(()), |spectrum| self.outputs.write(&[spectrum], None, streams))
+    }
+
+    /// Says so if the Bragg line has met the target for a continuum that lacks ten times more than the target allows.
+    fn note_hidden_continuum(&self, spectrum: &Spectrum) {
+        let Some(target) = self.ends.target.filter(|_| spectrum.stop_reason() == StopReason::Target) else {
+            return;
+        };
+        if let Some(rest) = spectrum.continuum_saturation().filter(|rest| 1.0 - rest > 10.0 * (1.0 - target))
+        {
+            let percent = 100.0 * rest;
+            note(format_args!(
+                "note: beside the Bragg line, {percent:.1}% of the weight was found. With --without-bragg the target counts only that"
+            ));
+        }
     }
 
     /// Finds every mistake in the outputs before the long work, and opens those that are streamed.

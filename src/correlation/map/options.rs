@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use crate::correlation::broadening::check_width;
 use crate::correlation::{Axis, Broadening, Origin};
-use crate::{Error, Line, Result, Setup};
+use crate::{Channel, Error, Line, Result, Setup};
 
 /// The factor in front of Σ w δ(ω − ω_α).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -82,11 +82,17 @@ impl MapOptions {
     ///
     /// For J < 0 these are |J| and [Δ′](crate::Chain), and in a ferromagnet |Δ|. Above Δ = 2 there are 250 Δ bins, up to 8000, so
     /// that they stay narrower than the Gaussian. Where a line can be at ω = 0, in a gapped chain with M = N/2 and in a
-    /// ferromagnet, they begin two widths below that.
+    /// ferromagnet, they begin two widths below that. From Δ = 10 on, a magnetised chain has nearly all of `zz`, and of the channel
+    /// that removes a minority spin, under 4.5 J, and they end there.
     pub fn suggested(setup: &Setup) -> Result<Self> {
         let chain = setup.chain();
         let (delta, coupling) = (chain.bethe_delta(), chain.coupling().abs());
-        let top = (2.5 + delta) * coupling + setup.field().abs();
+        // Only an operator that adds a minority spin can put it beside another. The others do so with a weight of the order 1/Δ².
+        let adds_minority =
+            setup.channel() == if setup.magnetization() < 0.0 { Channel::Mp } else { Channel::Pm };
+        let is_low = chain.is_gapped() && delta >= 10.0 && setup.magnetization() != 0.0 && !adds_minority;
+        let (delta, field) = if is_low { (2.0, 0.0) } else { (delta, setup.field().abs()) };
+        let top = (2.5 + delta) * coupling + field;
         let fwhm = (16.0 / chain.sites() as f64).min(0.25) * coupling;
         let is_ordered = chain.is_ferromagnet() || chain.is_gapped() && setup.magnetization() == 0.0;
         let bins = (250.0 * delta).clamp(500.0, 8000.0) as usize;

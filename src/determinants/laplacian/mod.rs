@@ -106,6 +106,10 @@ impl Laplacian {
             + self.matrix.system.magnification();
         let by_roots =
             (sensitivity(regime, a) + sensitivity(regime, b)) / 2.0 * narrowness(regime.delta, kernel);
+        if regime.is_gapped() && f64::EPSILON * by_roots > 1.0 {
+            // The norm has no digit, so even a weight that looks negligible can be large.
+            return Err(SolveError::Imprecise);
+        }
         // An entry is a sum or a product over the roots, whose roundings add at random.
         let error = f64::EPSILON * (prepared.sites as f64).sqrt() * (magnification + by_roots);
         Ok(Weight { value: weight, amplitude_error: error * weight.sqrt() })

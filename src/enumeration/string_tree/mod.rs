@@ -55,6 +55,8 @@ pub(crate) struct StringTree {
     max_holes: usize,
     sampled: bool,
     by_weight: bool,
+    /// Whether strings are taken as ideal.
+    is_ideal: bool,
     /// For each momentum index, the steps up and the steps down to a wanted one, if not all are wanted.
     distances: Option<Vec<[u32; 2]>>,
 }
@@ -78,8 +80,8 @@ impl StringTree {
             kinds: evaluator.types.iter().copied().filter(is_wanted).collect(),
             slots: match selection.ideal_strings {
                 _ if free.is_some() => Slots::FreeFermions,
+                _ if Regime::of(chain).is_gapped() => Slots::Periodic,
                 Some(_) => Slots::WithinLimits,
-                None if Regime::of(chain).is_gapped() => Slots::Periodic,
                 None => Slots::Eigenstates,
             },
         };
@@ -91,6 +93,7 @@ impl StringTree {
             distances: selection.momenta.as_deref().map(distances),
             sampled: selection.sampled,
             by_weight: selection.by_weight,
+            is_ideal: selection.ideal_strings.is_some(),
             rules,
             evaluator,
             free,
@@ -115,10 +118,6 @@ impl StringTree {
     /// The factor by which a visit with these `means` is [delayed](delay).
     fn delay(&self, means: Means, roots: usize) -> f64 {
         if self.by_weight { 1.0 } else { delay::cost(means, roots) }
-    }
-
-    fn is_ideal(&self) -> bool {
-        self.rules.slots == Slots::WithinLimits
     }
 
     /// Calls `add` with the first state of each base that has one more string than `label`, and with the length of that

@@ -97,7 +97,7 @@ impl<'a> StateSolver<'a> {
 
     /// Tries the state of `label`, and returns its momentum index too.
     pub fn solve(&mut self, label: &mut StringLabel, layout: &Layout, mut means: Means) -> (Found, usize) {
-        if self.tree.is_ideal() {
+        if self.tree.is_ideal {
             // Ideal strings have one solver.
             means.effort = Effort::AllPaths;
         }

@@ -43,7 +43,13 @@ impl NoiseGoal {
         if tally.sampled_states < FEWEST_STATES {
             return Ok(None);
         }
-        Ok(map.finish_in(sum_rule.momenta(), tally.sums.replicas())?.noise())
+        let map = map.finish_in(sum_rule.momenta(), tally.sums.replicas())?;
+        if map.integral() == 0.0 && map.weight_outside() > 0.0 {
+            let (low, high) = map.energies().window();
+            let allowed = "a range that holds some of the lines, since the accuracy is judged there";
+            return Err(Error::parameter("the energies", format!("{low}:{high}"), allowed));
+        }
+        Ok(map.noise())
     }
 }
 

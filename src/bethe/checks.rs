@@ -134,6 +134,16 @@ pub(super) fn is_ambiguous(prepared: &PreparedChain, numbers: &QuantumNumbers, r
         || of_length(2).any(holds_root) && has_string_beyond(prepared.sites, numbers)
 }
 
+/// Whether three roots of a gapped chain are about to meet at half the period, where no determinant can be trusted.
+pub(super) fn has_triple_root(prepared: &PreparedChain, roots: &RootSet) -> bool {
+    let regime = &prepared.regime;
+    let least = CROWDED * regime.kernel_width() / prepared.sites as f64;
+    let is_there = |&a: &usize| {
+        regime.reduced(roots.point(a).value(regime) - regime.real_period() / 2.0).l1_norm() < least
+    };
+    regime.is_gapped() && (0..roots.count()).filter(is_there).count() > 2
+}
+
 /// Whether `roots` have the momentum of `numbers`, Σ θ₁ = (2π/N) Σ I modulo π. A root that has slipped by a slot during a release
 /// changes it. That of a singular state is not defined by its roots.
 pub(super) fn has_momentum_of(prepared: &PreparedChain, numbers: &QuantumNumbers, roots: &RootSet) -> bool {

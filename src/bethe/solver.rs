@@ -1,7 +1,9 @@
 //! From quantum numbers to the roots of their eigenstate.
 
 use super::SolveError;
-use super::checks::{has_equal_roots, has_momentum_of, is_ambiguous, is_beyond_doubt, loosest};
+use super::checks::{
+    has_equal_roots, has_momentum_of, has_triple_root, is_ambiguous, is_beyond_doubt, loosest,
+};
 use super::collapse::{Collapse, hint_of_shed};
 use super::confinement::Confinement;
 use super::guess::{Hints, Start, StringHint};
@@ -135,17 +137,18 @@ impl Solver {
             _ => prepared.regime.sharpness() > COLLAPSED,
         };
         if is_collapsed {
-            self.solve_collapsed(collapse, prepared, numbers, hints, solution)
+            self.solve_collapsed((collapse, System::Full), prepared, numbers, hints, solution)
                 .or_else(|_| self.solve_as_labelled(prepared, numbers, start, solution))
         } else {
-            self.solve_as_labelled(prepared, numbers, start, solution)
-                .or_else(|_| self.solve_collapsed(collapse, prepared, numbers, hints, solution))
+            self.solve_as_labelled(prepared, numbers, start, solution).or_else(|_| {
+                self.solve_collapsed((collapse, System::Full), prepared, numbers, hints, solution)
+            })
         }
     }
 
     fn solve_collapsed(
         &mut self,
-        collapse: Collapse,
+        (collapse, system): (Collapse, System),
         prepared: &PreparedChain,
         numbers: &QuantumNumbers,
         hints: Hints<'_>,
@@ -162,10 +165,13 @@ impl Solver {
             Start::Hinted(Hints { edges, strings: &strings, has_shed: true }),
             &mut solution.roots,
         );
-        let converged = self.newton.run(prepared, &self.collapsed, System::Full, &mut solution.roots)?;
+        if system == System::Ideal {
+            solution.roots.close_links();
+        }
+        let converged = self.newton.run(prepared, &self.collapsed, system, &mut solution.roots)?;
         if !(is_beyond_doubt(prepared, &solution.roots)
             && collapse.is_apart(&prepared.regime, &solution.roots)
-            && self.newton.equations.signs_hold(&solution.roots))
+            && (system == System::Ideal || self.newton.equations.signs_hold(&solution.roots)))
         {
             return Err(SolveError::OtherState);
         }
@@ -238,6 +244,9 @@ impl Solver {
                 .ok_or(SolveError::OtherState)
         };
         let converged = paths.iter().map(attempt).find_map(Result::ok).ok_or(SolveError::NoConvergence)?;
+        if has_triple_root(prepared, &solution.roots) {
+            return Err(SolveError::EqualRoots);
+        }
         self.way = Way::Released;
         solution.rearranged.clear();
         solution.rearranged.extend(self.release.in_first_order(prepared));
@@ -294,7 +303,23 @@ impl Solver {
     ) -> Result<(), SolveError> {
         /// A weaker confinement moves no root that is short of infinity.
         const WEAKEST: f64 = 1e-6;
-        let (regime, roots) = (&prepared.regime, &mut solution.roots);
+        let (regime, largest) = (&prepared.regime, (threshold / prepared.regime.rapidity_unit()).ln());
+        let check_deviations = |roots: &RootSet| {
+            roots
+                .linked_members()
+                .all(|c| roots.links[c].log.re <= largest)
+                .then_some(())
+                .ok_or(SolveError::Deviated)
+        };
+        // A string that has shed a root has an ideal solution too, which is no eigenstate.
+        if let Some(collapse) = Collapse::of(regime, prepared.sites, numbers)
+            && self
+                .solve_collapsed((collapse, System::Ideal), prepared, numbers, Hints::default(), solution)
+                .is_ok()
+        {
+            return check_deviations(&solution.roots);
+        }
+        let roots = &mut solution.roots;
         prepared.place(numbers, start, roots);
         roots.close_links();
         let converged = self.newton.run(prepared, numbers, System::Ideal, roots).or_else(|cause| {
@@ -311,10 +336,7 @@ impl Solver {
         if has_equal_roots(regime, roots) {
             return Err(SolveError::EqualRoots);
         }
-        let largest = (threshold / regime.rapidity_unit()).ln();
-        if !roots.linked_members().all(|c| roots.links[c].log.re <= largest) {
-            return Err(SolveError::Deviated);
-        }
+        check_deviations(roots)?;
         self.way = Way::AsLabelled;
         solution.rearranged.clear();
         solution.complete(prepared, converged);

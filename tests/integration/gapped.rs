@@ -222,8 +222,10 @@ fn samples_meet_their_sum_rules() {
 
 #[test]
 fn ideal_strings_have_the_slots_of_the_gapped_chain() {
-    for (down, channel) in [(20, Channel::Zz), (20, Channel::Mp), (10, Channel::Pm)] {
-        let scan = Scan::new(&ground(40, 4.0, down), channel)
+    for (delta, down, channel) in
+        [(4.0, 20, Channel::Zz), (4.0, 20, Channel::Mp), (4.0, 10, Channel::Pm), (1.000001, 20, Channel::Zz)]
+    {
+        let scan = Scan::new(&ground(40, delta, down), channel)
             .ideal_strings(0.01)
             .target(0.98)
             .max_states(30_000)

@@ -3,7 +3,7 @@
 //!     cargo run --release --features plot --example bethe_strings -- [SITES [STATES]]
 //!
 //! S⁻ turns an up spin down. That spin can stay alone, join one down spin into a two-string, or join two into a three-string,
-//! and each bond that it satisfies no longer costs JΔ. So S⁺⁻(q, ω) has three continua, one above the other.
+//! and each such neighbour adds JΔ to its energy. So S⁺⁻(q, ω) has three continua, one above the other.
 //!
 //! Z. Wang et al., "Experimental observation of Bethe strings", Nature (2018), followed such lines against the field in SrCo₂V₂O₈,
 //! by terahertz spectroscopy. Light carries almost no momentum, so it sees q = 0, and whatever the crystal's cell folds onto that.
@@ -11,11 +11,10 @@
 mod arguments;
 
 use std::error::Error;
-use std::f64::consts::PI;
 
 use spinon::correlation::{Axis, Broadening, MapOptions};
 use spinon::plot::Figure;
-use spinon::{Chain, Channel, GroundState, Magnetization, Scan, Setup, magnetization_curve};
+use spinon::{Chain, Channel, GroundState, Magnetization, Scan, magnetization_curve};
 
 const DELTA: f64 = 2.0;
 /// The number of fields, from zero to a little beyond saturation.
@@ -34,7 +33,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 fn continua(chain: &Chain, options: &MapOptions, states: u64) -> Result<(), Box<dyn Error>> {
     let down = (2 * chain.sites() / 5).max(2);
     let ground = GroundState::new(chain, Magnetization::DownSpins(down))?;
-    println!("{chain}, M = {down}, h = {:.4}", Setup::new(&ground, Channel::Pm).field());
+    println!("{chain}, M = {down}, h = {:.4}", ground.field());
     let kinds = [
         ("all", "All states", None),
         ("real", "Real roots", Some(format!("{}x1+", down + 1))),
@@ -68,15 +67,15 @@ fn against_field(
         (Axis::bins(0.0, 1.1 * saturation, FIELDS)?, [vec![], vec![]], 1.0f64);
     for field in fields.values() {
         let ground = GroundState::new(chain, Magnetization::Field(field))?;
-        let scan = Scan::new(&ground, Channel::Pm).momenta([0, chain.sites() / 2]);
-        let spectrum = scan.target(0.995).max_states(states).run()?;
-        least = least.min(spectrum.completeness());
-        let map = spectrum.map(options)?;
-        for (cut, q) in cuts.iter_mut().zip([0.0, PI]) {
-            cut.extend_from_slice(map.cut_at_momentum(q)?.values());
+        // Each momentum has a scan of its own, since q = 0 has far less weight than π.
+        for (cut, k) in cuts.iter_mut().zip([0, chain.sites() / 2]) {
+            let spectrum =
+                Scan::new(&ground, Channel::Pm).momenta([k]).target(0.999).max_states(states).run()?;
+            least = least.min(spectrum.completeness());
+            cut.extend_from_slice(spectrum.map(options)?.values());
         }
     }
-    println!("Each field has at least {:.1}% of its first moment at these two momenta", 100.0 * least);
+    println!("Each of these spectra has at least {:.1}% of its first moment", 100.0 * least);
     for (values, (q, file)) in cuts.iter().zip([("0", "strings-field-0.png"), ("π", "strings-field-pi.png")])
     {
         let figure =

@@ -113,9 +113,11 @@ impl Collapse {
         rearranged.extend(roots.sea.roots().iter().map(|&x| (x.into(), f64::NEG_INFINITY)).chain(members));
         let real = roots.sea.count - 1;
         let root = rearranged.remove(if self.side > 0 { real } else { 0 });
-        let first = self
-            .rest
-            .map_or(if self.side > 0 { real - 1 } else { 0 }, |rest| real + roots.strings[rest].first);
+        let first = match self.rest {
+            Some(rest) => real + roots.strings[rest].first,
+            None if self.side > 0 => real - 1,
+            None => 0,
+        };
         let mut string: ArrayVec<_, LONGEST> = rearranged.drain(first..first + self.length - 1).collect();
         let middle = self.length / 2;
         string.insert(middle, root);

@@ -146,8 +146,11 @@ impl Exciter {
 
     /// The state that was just solved, by the fast formula.
     fn weigh(&mut self, sector: usize, numbers: &QuantumNumbers) -> Excitation {
-        let (weight, energy) =
-            (self.fast_weight(sector, numbers).ok(), self.solution.energy - self.context.ground.energy);
+        // The sum rule is under N, and no factor of the momentum is under 1/N². A weight beyond that has no digit, whatever
+        // its error is estimated to be, as happens for a string of twenty roots at the end of its range.
+        let most = (self.context.prepared.sites as f64).powi(3);
+        let weight = self.fast_weight(sector, numbers).ok().filter(|weight| weight.value <= most);
+        let energy = self.solution.energy - self.context.ground.energy;
         let is_rough = !weight.is_some_and(Tolerance::trusts);
         let has_a_digit = |weight: &Weight| !is_rough || weight.amplitude_error < weight.value.sqrt();
         Excitation { energy, weight: weight.filter(has_a_digit).map_or(0.0, |weight| weight.value), is_rough }

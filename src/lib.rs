@@ -83,7 +83,10 @@ mod numeric;
 mod storage;
 
 pub use chain::{Chain, Channel, Magnetization};
-pub use eigenstate::{BetheString, Eigenstate, GroundState, Plateau, magnetization_curve};
+pub use correlation::{Component, Spectra};
+pub use eigenstate::{
+    BetheString, Eigenstate, GroundState, Plateau, magnetization_curve, magnetization_curve_while,
+};
 pub use error::{Error, Result};
 pub use form_factor::{Evaluator, FormFactor, Line, Operator, WarmStart};
 pub use scan::{Sample, Scan};

@@ -9,7 +9,11 @@ use std::fmt;
 use std::str::FromStr;
 
 pub use crate::names::Channel;
+use crate::names::Number;
 use crate::{Error, Result};
+
+/// The sizes of J for which the squares of all energies and widths stay far from overflow and underflow.
+const COUPLINGS: std::ops::RangeInclusive<f64> = 1e-90..=1e90;
 
 /// A ring of N spins 1/2 with the Hamiltonian
 ///
@@ -46,12 +50,24 @@ impl Chain {
         Ok(Self { sites, delta, coupling: 1.0 })
     }
 
-    /// The same chain with the exchange coupling J ≠ 0. Energies and fields share its unit.
+    /// The same chain with the exchange coupling J, whose size is from 1e-90 to 1e90. Energies and fields share its unit.
     pub fn with_coupling(self, coupling: f64) -> Result<Self> {
-        if coupling == 0.0 || !coupling.is_finite() {
-            return Err(Error::parameter("coupling", coupling, "finite and not zero"));
+        if !COUPLINGS.contains(&coupling.abs()) {
+            let allowed =
+                format!("of either sign and a size from {:e} to {:e}", COUPLINGS.start(), COUPLINGS.end());
+            return Err(Error::parameter("coupling", coupling, allowed));
         }
         Ok(Self { coupling, ..self })
+    }
+
+    /// The same for the coupling in a file, which can be any number but zero.
+    #[cfg(feature = "files")]
+    pub(crate) fn with_stored_coupling(self, coupling: f64) -> Result<Self> {
+        if coupling != 0.0 && coupling.is_finite() {
+            Ok(Self { coupling, ..self })
+        } else {
+            self.with_coupling(coupling)
+        }
     }
 
     /// The number of sites N.
@@ -135,7 +151,7 @@ impl Chain {
 
 impl fmt::Display for Chain {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "N = {}, Δ = {}, J = {}", self.sites, self.delta, self.coupling)
+        write!(f, "N = {}, Δ = {}, J = {}", self.sites, Number(self.delta), Number(self.coupling))
     }
 }
 

@@ -5,6 +5,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use crate::names::Number;
 use crate::{Error, Result};
 
 /// The widths whose squares and products stay far from overflow and underflow.
@@ -36,6 +37,8 @@ pub(super) enum Shape {
 #[derive(Clone)]
 enum Width {
     Constant(f64),
+    /// Energies in ascending order, each with its width.
+    Through(Arc<[(f64, f64)]>),
     Varying(Arc<dyn Fn(f64) -> f64 + Send + Sync>),
 }
 
@@ -70,10 +73,33 @@ impl Broadening {
         Self { shape: Shape::Lorentzian, width: Width::Varying(Arc::new(fwhm)) }
     }
 
+    /// A Gaussian whose FWHM is known at some energies, as an instrument's is. The `points` are pairs of an energy and its
+    /// FWHM, in any order. The width is linear between them, and constant beyond the first and the last.
+    pub fn gaussian_fwhm_through(points: &[(f64, f64)]) -> Result<Self> {
+        let mut points = points.to_vec();
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        points.iter().try_for_each(|&(_, fwhm)| check_width("fwhm", fwhm).map(drop))?;
+        let energies: Vec<f64> = points.iter().map(|&(omega, _)| omega).collect();
+        if energies.is_empty()
+            || !energies.is_sorted_by(|a, b| a < b)
+            || !energies.iter().all(|x| x.is_finite())
+        {
+            let allowed = "at least one, finite and distinct";
+            return Err(Error::parameter("the energies of the widths", format!("{energies:?}"), allowed));
+        }
+        Ok(Self { shape: Shape::Gaussian, width: Width::Through(points.into()) })
+    }
+
     /// The FWHM of a line at the energy `omega`.
     pub fn fwhm(&self, omega: f64) -> f64 {
         match &self.width {
             Width::Constant(fwhm) => *fwhm,
+            Width::Through(points) => {
+                let next = points.partition_point(|&(energy, _)| energy <= omega);
+                let (left, right) = (points[next.saturating_sub(1)], points[next.min(points.len() - 1)]);
+                let share = if left.0 < right.0 { (omega - left.0) / (right.0 - left.0) } else { 0.0 };
+                left.1 + share * (right.1 - left.1)
+            }
             Width::Varying(fwhm) => fwhm(omega),
         }
     }
@@ -97,8 +123,9 @@ fn width_error(name: &'static str, value: impl fmt::Display) -> Error {
 
 impl fmt::Display for Broadening {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.width {
-            Width::Constant(fwhm) => write!(f, "{:?} of FWHM {fwhm}", self.shape),
+        match &self.width {
+            Width::Constant(fwhm) => write!(f, "{:?} of FWHM {}", self.shape, Number(*fwhm)),
+            Width::Through(points) => write!(f, "{:?} through the (energy, FWHM) {points:?}", self.shape),
             Width::Varying(_) => write!(f, "{:?} whose FWHM depends on energy", self.shape),
         }
     }

@@ -1,7 +1,8 @@
 //! Sums of the spectra of several channels, and the way from any spectrum to its results.
 
-use super::{Component, Correlator, EqualTime, Map, MapAccumulator, MapOptions, Origin, StaticFactor};
-use crate::units::Units;
+use super::{
+    Component, Correlator, EqualTime, Map, MapAccumulator, MapOptions, Origin, StaticFactor, Verdict,
+};
 use crate::{Channel, Error, Line, Result, Setup, Spectrum};
 
 /// A [`Component`] made from spectra of one ground state. It gives the same results as a [`Spectrum`].
@@ -49,7 +50,20 @@ impl<'a> Combination<'a> {
         Ok(Self { origin: origin_of(component, &terms)?, terms })
     }
 
-    pub(super) fn single(spectrum: &'a Spectrum) -> Result<Self> {
+    /// What its results are made from, with their [`Verdict`].
+    pub fn origin(&self) -> &Origin {
+        &self.origin
+    }
+
+    /// The lines of every channel, each with the channel's factor in its weight. It fails if a run kept no lines.
+    pub fn lines(&self) -> Result<impl Iterator<Item = Line> + Clone + Send + use<'a>> {
+        let scaled = |&(spectrum, factor): &(&'a Spectrum, f64)| {
+            Ok(spectrum.lines()?.map(move |line| Line { weight: factor * line.weight, ..line }))
+        };
+        Ok(self.terms.iter().map(scaled).collect::<Result<Vec<_>>>()?.into_iter().flatten())
+    }
+
+    pub(crate) fn single(spectrum: &'a Spectrum) -> Result<Self> {
         Self::new(spectrum.setup().channel().into(), [spectrum])
     }
 
@@ -76,14 +90,6 @@ impl<'a> Combination<'a> {
     /// Each spectrum and its factor.
     pub(super) fn terms(&self) -> impl Iterator<Item = (&Spectrum, f64)> {
         self.terms.iter().copied()
-    }
-
-    /// Visits the lines of every term, with the term's factor in their weights.
-    pub(super) fn for_each_line(&self, mut visit: impl FnMut(Line)) -> Result<()> {
-        for &(spectrum, factor) in &self.terms {
-            spectrum.lines()?.for_each(|line| visit(Line { weight: factor * line.weight, ..line }));
-        }
-        Ok(())
     }
 
     /// Σ w at each k of the zone, for the exact lines and then for each replica.
@@ -119,7 +125,7 @@ fn origin_of(component: Component, terms: &[(&Spectrum, f64)]) -> Result<Origin>
     let setup = *terms[0].0.setup();
     let momenta = terms[0].0.momenta().to_vec();
     let replicas = terms.iter().map(|(spectrum, _)| spectrum.replicas()).max().unwrap_or(0);
-    let (mut weight, mut shortfall) = (0.0, 0.0);
+    let (mut weight, mut shortfall, mut units) = (0.0, 0.0, terms[0].0.units());
     for &(spectrum, factor) in terms {
         if spectrum.momenta() != momenta {
             let list = |momenta: &[usize]| format!("k = {momenta:?}");
@@ -128,6 +134,12 @@ fn origin_of(component: Component, terms: &[(&Spectrum, f64)]) -> Result<Origin>
         if ![0, replicas].contains(&spectrum.replicas()) {
             return Err(Error::mismatch("the number of replicas", replicas, spectrum.replicas()));
         }
+        match (units.energy, spectrum.units().energy) {
+            (Some(left), Some(right)) if left != right => {
+                return Err(Error::mismatch("the unit of energy", left, right));
+            }
+            (known, own) => units.energy = known.or(own),
+        }
         let found = spectrum.weight_by_momentum().iter().sum::<f64>() / setup.chain().sites() as f64;
         weight += factor * found;
         shortfall += factor * (spectrum.setup().sum_rule() - found).abs();
@@ -135,11 +147,25 @@ fn origin_of(component: Component, terms: &[(&Spectrum, f64)]) -> Result<Origin>
     let exact =
         |spectrum: &Spectrum| spectrum.recipe().ideal_strings.is_none() && spectrum.faults().is_empty();
     let shortfall = terms.iter().all(|(spectrum, _)| exact(spectrum)).then_some(shortfall);
-    Ok(Origin { setup, component, momenta, replicas, weight, shortfall, units: Units::new() })
+    Ok(Origin {
+        setup,
+        component,
+        momenta,
+        replicas,
+        weight,
+        shortfall,
+        units,
+        verdict: Verdict::of_terms(terms),
+    })
 }
 
 /// From lines to physics. The [`correlation`](crate::correlation) module has an example.
 impl Spectrum {
+    /// How far its results can be trusted.
+    pub fn verdict(&self) -> Verdict {
+        Verdict::of_terms(&[(self, 1.0)])
+    }
+
     /// S(q, ω) at every covered momentum, on a grid of energies.
     pub fn map(&self, options: &MapOptions) -> Result<Map> {
         Combination::single(self)?.map(options)

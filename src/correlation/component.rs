@@ -6,11 +6,17 @@ use crate::{Channel, Error, GroundState, Result, Setup};
 impl Component {
     /// The fewest channels from which this component follows on a ground state.
     ///
-    /// At h = 0 `pm` equals `mp`, and if also Δ = 1 both are twice `zz`.
+    /// At h = 0 `pm` equals `mp`, and if also Δ = 1 both are twice `zz`. A polarised state has no weight in `zz`
+    /// and in one transverse channel, and those are not needed.
     pub fn channels(self, ground: &GroundState) -> Result<Vec<Channel>> {
         let setup = Setup::new(ground, Channel::Zz);
         let terms = self.expand(&setup, &[])?;
         Ok(terms.into_iter().map(|(channel, _)| channel).collect())
+    }
+
+    /// The setup of each of the [`channels`](Self::channels).
+    pub fn setups(self, ground: &GroundState) -> Result<Vec<Setup>> {
+        Ok(self.channels(ground)?.into_iter().map(|channel| Setup::new(ground, channel)).collect())
     }
 
     /// The factors of `zz`, `mp` and `pm`.
@@ -30,7 +36,7 @@ impl Component {
     }
 
     /// This component as a sum over distinct channels, those in `preferred` wherever symmetry allows.
-    pub(super) fn expand(self, setup: &Setup, preferred: &[Channel]) -> Result<Vec<(Channel, f64)>> {
+    pub(crate) fn expand(self, setup: &Setup, preferred: &[Channel]) -> Result<Vec<(Channel, f64)>> {
         if let Self::Neutron { angle } = self
             && !angle.is_finite()
         {
@@ -46,6 +52,10 @@ impl Component {
                 Some((_, sum)) => *sum += factor * ratio,
                 None => terms.push((channel, factor * ratio)),
             }
+        }
+        let has_weight = |&(channel, _): &(Channel, f64)| Setup { channel, ..*setup }.sum_rule() > 0.0;
+        if terms.iter().any(has_weight) {
+            terms.retain(has_weight);
         }
         Ok(terms)
     }
@@ -63,4 +73,20 @@ fn equivalents(wanted: Channel, setup: &Setup) -> Vec<(Channel, f64)> {
         vec![wanted]
     };
     channels.into_iter().map(|channel| (channel, size(wanted) / size(channel))).collect()
+}
+
+impl std::str::FromStr for Component {
+    type Err = Error;
+
+    /// Reads a channel, `xx`, `yy`, `trace` or `neutron`. The last has its scattering vector at right angles to the z axis.
+    fn from_str(text: &str) -> Result<Self> {
+        match text.trim().to_lowercase().as_str() {
+            "xx" | "yy" | "sxx" | "syy" => Ok(Self::Xx),
+            "trace" => Ok(Self::Trace),
+            "neutron" => Ok(Self::Neutron { angle: std::f64::consts::FRAC_PI_2 }),
+            _ => text.parse().map(Self::Channel).map_err(|_| {
+                Error::parameter("component", text, "zz, mp (-+), pm (+-), xx, trace or neutron")
+            }),
+        }
+    }
 }

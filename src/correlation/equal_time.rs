@@ -20,7 +20,7 @@ impl StaticFactor {
         let origin = source.origin.clone();
         let parts = source.weights_by_part();
         let covered = |part: usize| origin.momenta.iter().map(|&k| parts[part][k]).collect();
-        Self { estimate: Estimate::from_parts(origin.replicas, covered), origin }
+        Self { estimate: origin.estimate(covered), origin }
     }
 
     /// The same result with its momenta in other units.
@@ -75,7 +75,7 @@ impl EqualTime {
         let sites = origin.chain().sites();
         let parts = source.weights_by_part();
         let fft = FftPlanner::new().plan_fft_forward(sites);
-        let estimate = Estimate::from_parts(origin.replicas, |part| {
+        let estimate = origin.estimate(|part| {
             let mut sums: Vec<Complex64> = parts[part].iter().map(Complex64::from).collect();
             fft.process(&mut sums);
             sums.iter().map(|sum| sum.re / sites as f64).collect()

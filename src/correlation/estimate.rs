@@ -42,6 +42,16 @@ impl Estimate {
         Self { values, errors: Some(squares.into_iter().map(error).collect()) }
     }
 
+    /// `count` sums over the same `terms`, each a position and its factor. `index` finds a term of a sum among the values.
+    /// Errors are summed like the values, since those of neighbours are not independent.
+    pub fn sums(&self, count: usize, terms: &[(usize, f64)], index: impl Fn(usize, usize) -> usize) -> Self {
+        let add = |all: &Vec<f64>| {
+            let sum = |n: usize| terms.iter().map(|&(term, factor)| factor * all[index(n, term)]).sum();
+            (0..count).map(sum).collect()
+        };
+        Self { values: add(&self.values), errors: self.errors.as_ref().map(add) }
+    }
+
     /// The values at some indices.
     pub fn select(&self, indices: impl Iterator<Item = usize> + Clone) -> Self {
         let pick = |all: &Vec<f64>| indices.clone().map(|index| all[index]).collect();

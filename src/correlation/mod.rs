@@ -7,7 +7,8 @@
 //! | [`equal_time`](crate::Spectrum::equal_time) | [`EqualTime`] correlator C(j) |
 //! | [`correlator`](crate::Spectrum::correlator) | [`Correlator`] C(j, t) |
 //!
-//! A [`Combination`] gives the same results for Sˣˣ, the trace or the neutron cross-section.
+//! A [`Combination`] gives the same results for Sˣˣ, the trace or the neutron cross-section, and [`Spectra`] holds its
+//! channels. Every result has a [`Verdict`] on how far it can be trusted.
 //! A result of a scan carries the bound that its missing weight gives, and a result of sampling
 //! carries standard errors. [`cft`] has the asymptotics at long distance to compare with.
 //!
@@ -39,7 +40,9 @@ mod estimate;
 mod export;
 mod map;
 mod origin;
+mod spectra;
 mod time;
+mod verdict;
 
 pub use axis::Axis;
 pub use broadening::Broadening;
@@ -47,6 +50,8 @@ pub use combination::Combination;
 pub use equal_time::{EqualTime, StaticFactor};
 pub use map::{Cut, CutAt, Map, MapAccumulator, MapOptions, Normalization};
 pub use origin::Origin;
+pub use spectra::Spectra;
 pub use time::Correlator;
+pub use verdict::Verdict;
 
 pub use crate::names::Component;

@@ -1,6 +1,7 @@
 //! What a result was made from.
 
-use super::Component;
+use super::estimate::Estimate;
+use super::{Component, Verdict};
 use crate::units::Units;
 use crate::{Chain, Channel, Error, Result, Setup};
 
@@ -21,6 +22,7 @@ pub struct Origin {
     /// It is `None` if some weights may be too large.
     pub(super) shortfall: Option<f64>,
     pub(super) units: Units,
+    pub(super) verdict: Verdict,
 }
 
 impl Origin {
@@ -49,6 +51,11 @@ impl Origin {
         self.units
     }
 
+    /// How far the result can be trusted.
+    pub fn verdict(&self) -> &Verdict {
+        &self.verdict
+    }
+
     /// Whether part of the result is an estimate from sampling.
     pub fn is_sampled(&self) -> bool {
         self.replicas > 0
@@ -65,6 +72,12 @@ impl Origin {
     /// approximate weights of ideal strings, and for a spectrum with [faults](crate::Spectrum::faults).
     pub fn missing_weight(&self) -> Option<f64> {
         self.shortfall.filter(|_| !self.is_sampled() && self.covers_zone())
+    }
+
+    /// Adds up a quantity over the exact lines and the replicas. An unfinished sample gets no errors.
+    pub(super) fn estimate(&self, values_of: impl FnMut(usize) -> Vec<f64>) -> Estimate {
+        let Estimate { values, errors } = Estimate::from_parts(self.replicas, values_of);
+        Estimate { values, errors: errors.filter(|_| !self.verdict.is_unfinished()) }
     }
 
     pub(crate) fn momentum_indices(&self) -> &[usize] {
@@ -106,11 +119,11 @@ impl Origin {
     }
 }
 
-/// Refuses a grid of `count` points at every site or momentum that would not fit in memory.
-pub(super) fn check_grid_size(name: &'static str, count: usize, chain: &Chain) -> Result<()> {
+/// Refuses a grid of `count` points at every site or momentum that would not fit in memory, at `bytes` for each value.
+pub(super) fn check_grid_size(name: &'static str, count: usize, chain: &Chain, bytes: usize) -> Result<()> {
     let most = MAX_VALUES / chain.sites();
     if !(1..=most).contains(&count) {
         return Err(Error::parameter(name, count, format!("from 1 to {most} on {} sites", chain.sites())));
     }
-    Ok(())
+    Error::check_memory(name, count, (count * chain.sites()) as f64 * bytes as f64)
 }

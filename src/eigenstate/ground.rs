@@ -1,8 +1,16 @@
 //! The ground state, by its magnetisation or by the field.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rayon::prelude::*;
 
 use crate::{Chain, Eigenstate, Error, Magnetization, Result};
+
+/// The largest |h|. Like the range of J, it keeps the squares of energies finite.
+const MAX_FIELD: f64 = 1e99;
+
+/// The edge of a plateau is a difference of two energies, each rounded by less than this times N |J| max(1, |Δ|).
+const EDGE_ROUNDING: f64 = 1e-13;
 
 /// The ground state of a chain in a field.
 ///
@@ -20,6 +28,7 @@ pub struct GroundState {
     down: usize,
     field: f64,
     bond_zz: f64,
+    tie: Option<usize>,
 }
 
 impl GroundState {
@@ -33,7 +42,7 @@ impl GroundState {
         let sites = chain.sites();
         let energy =
             |down: usize| Eigenstate::lowest(chain, down.min(sites - down)).map(|state| state.energy());
-        let (down, field) = match magnetization {
+        let (down, field, tie) = match magnetization {
             Magnetization::DownSpins(down) => {
                 chain.check_ground_state(down)?;
                 let saturation = chain.saturation_field();
@@ -42,26 +51,34 @@ impl GroundState {
                     _ if down == sites => 0.0 - saturation,
                     _ => (energy(down - 1)? - energy(down + 1)?) / 2.0,
                 };
-                (down, field)
+                (down, field, None)
             }
             Magnetization::Field(field) => {
-                if !field.is_finite() {
-                    return Err(Error::parameter("field", field, "finite"));
+                if field.is_nan() || field.abs() > MAX_FIELD {
+                    return Err(Error::parameter(
+                        "field",
+                        field,
+                        format!("finite and within ±{MAX_FIELD:e}"),
+                    ));
                 }
-                let (mut low, mut high) = (0, most_down(chain));
+                let scale = sites as f64 * chain.coupling().abs() * chain.delta().abs().max(1.0);
+                let (mut low, mut high, mut tied_edge) = (0, most_down(chain), None);
                 while low < high {
                     let middle = (low + high) / 2;
-                    if energy(middle)? - energy(middle + 1)? > field.abs() {
-                        low = middle + 1;
-                    } else {
-                        high = middle;
+                    let edge = energy(middle)? - energy(middle + 1)?;
+                    if (edge - field.abs()).abs() <= EDGE_ROUNDING * scale {
+                        tied_edge = Some(middle);
                     }
+                    (low, high) = if edge > field.abs() { (middle + 1, high) } else { (low, middle) };
                 }
-                (if field < 0.0 { sites - low } else { low }, field)
+                let other = tied_edge.map(|middle| if low == middle { middle + 1 } else { middle });
+                let other = other.or((chain.is_ferromagnet() && field == 0.0).then_some(sites));
+                let with_sign = |down: usize| if field < 0.0 { sites - down } else { down };
+                (with_sign(low), field, other.map(with_sign))
             }
         };
         let (state, slope) = Eigenstate::lowest_with_slope(chain, down.min(sites - down))?;
-        Ok(Self { state, down, field, bond_zz: slope / sites as f64 + 0.25 })
+        Ok(Self { state, down, field, bond_zz: slope / sites as f64 + 0.25, tie })
     }
 
     /// The chain.
@@ -77,6 +94,11 @@ impl GroundState {
     /// The number M of down spins.
     pub fn down_spins(&self) -> usize {
         self.down
+    }
+
+    /// Another M whose lowest state has the same energy, if the field that was asked for lies on the edge of a plateau.
+    pub fn tied_down_spins(&self) -> Option<usize> {
+        self.tie
     }
 
     /// The field h, in the unit of J.
@@ -124,9 +146,29 @@ fn most_down(chain: &Chain) -> usize {
 
 /// The plateaus of the magnetisation, from m = 0 up to saturation. A ferromagnet has only the last, from h = 0 on.
 pub fn magnetization_curve(chain: &Chain) -> Result<Vec<Plateau>> {
-    let half = most_down(chain);
-    let energy = |down| Eigenstate::lowest(chain, down).map(|state| state.energy());
-    let energies = (0..=half).into_par_iter().map(energy).collect::<Result<Vec<f64>>>()?;
+    magnetization_curve_while(chain, |_| true).map(Option::unwrap_or_default)
+}
+
+/// [`magnetization_curve`] for a long chain. Before each plateau it asks `proceed`, with the fraction of the plateaus that are
+/// done, and gives `None` once the answer is no.
+pub fn magnetization_curve_while(
+    chain: &Chain,
+    proceed: impl Fn(f64) -> bool + Sync,
+) -> Result<Option<Vec<Plateau>>> {
+    let (half, done) = (most_down(chain), AtomicUsize::new(0));
+    let energy = |down| {
+        if !proceed(done.load(Ordering::Relaxed) as f64 / (half + 1) as f64) {
+            return Err(None);
+        }
+        let state = Eigenstate::lowest(chain, down)?;
+        done.fetch_add(1, Ordering::Relaxed);
+        Ok(state.energy())
+    };
+    let energies: Vec<f64> = match (0..=half).into_par_iter().map(energy).collect() {
+        Ok(energies) => energies,
+        Err(Some(error)) => return Err(error),
+        Err(None) => return Ok(None),
+    };
     let plateau = |down: usize| Plateau {
         down_spins: down,
         magnetization: 0.5 - down as f64 / chain.sites() as f64,
@@ -134,5 +176,5 @@ pub fn magnetization_curve(chain: &Chain) -> Result<Vec<Plateau>> {
         upper_field: if down == 0 { f64::INFINITY } else { energies[down - 1] - energies[down] },
         energy: energies[down],
     };
-    Ok((0..=half).rev().map(plateau).collect())
+    Ok(Some((0..=half).rev().map(plateau).collect()))
 }

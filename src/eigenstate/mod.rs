@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-pub use ground::{GroundState, Plateau, magnetization_curve};
+pub use ground::{GroundState, Plateau, magnetization_curve, magnetization_curve_while};
 
 use crate::bethe::SolveError;
 use crate::bethe::guess::Start;

@@ -42,4 +42,14 @@ pub enum Defect {
         /// What differs, with the file's value first.
         difference: String,
     },
+    /// It is the checkpoint of a run that is going on.
+    #[error("is the checkpoint of a run that is still going: wait for that to end, or choose another name")]
+    InUse,
+    /// It holds saved work, which an output of another kind would have replaced.
+    #[error("is a {found}, which this output would destroy: choose another name, or remove the file first")]
+    #[non_exhaustive]
+    Kept {
+        /// What it holds.
+        found: String,
+    },
 }

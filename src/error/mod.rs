@@ -16,7 +16,7 @@ pub use defect::Defect;
 pub use merge::MergeError;
 pub use solve::SolveError;
 
-use crate::names::{Channel, Component};
+use crate::names::{Channel, Component, with_short_numbers};
 
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -164,7 +164,7 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn parameter(name: &'static str, value: impl Display, allowed: impl Display) -> Self {
-        Self::Parameter { name, value: value.to_string(), allowed: allowed.to_string() }
+        Self::Parameter { name, value: short(value), allowed: short(allowed) }
     }
 
     #[cfg(feature = "files")]
@@ -173,6 +173,22 @@ impl Error {
     }
 
     pub(crate) fn mismatch(what: &'static str, left: impl Display, right: impl Display) -> Self {
-        Self::Mismatch { what, left: left.to_string(), right: right.to_string() }
+        Self::Mismatch { what, left: short(left), right: short(right) }
     }
+
+    /// Refuses a parameter for which the system has not this many `bytes`, where running out of them would end the process.
+    pub(crate) fn check_memory(name: &'static str, value: impl Display, bytes: f64) -> Result<()> {
+        let mut probe = Vec::<u8>::new();
+        let reserved = probe.try_reserve_exact(bytes as usize);
+        std::hint::black_box(&probe);
+        reserved.map_err(|_| {
+            let allowed =
+                format!("smaller, since it takes {:.1} GB of memory, which the system refuses", bytes / 1e9);
+            Self::parameter(name, value, allowed)
+        })
+    }
+}
+
+fn short(text: impl Display) -> String {
+    with_short_numbers(&text.to_string())
 }

@@ -1,12 +1,13 @@
 //! A whole spectrum in a file.
 
+use std::io;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use crate::error::SolveError;
 use crate::spectrum::{BaseWeight, LeftOut, Recipe, Record, Sums, stored};
-use crate::storage::{Format, Kind, Reader, enums, save};
+use crate::storage::{Format, Kind, Reader, Writer, enums, save};
 use crate::{Result, Setup, Spectrum, StopReason};
 
 /// Everything but the sums and the lines.
@@ -47,6 +48,15 @@ impl Spectrum {
     /// # Ok::<(), spinon::Error>(())
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        save(path.as_ref(), Kind::Spectrum, |file| self.write(file))
+    }
+
+    /// Loads a spectrum that was saved. A file that is cut, damaged or too new is refused.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::read(&mut Reader::open(path.as_ref())?.of_kind(Kind::Spectrum)?)
+    }
+
+    pub(super) fn write(&self, file: &mut Writer<'_>) -> io::Result<()> {
         let Record {
             recipe,
             stop_reason,
@@ -77,22 +87,20 @@ impl Spectrum {
                 .collect(),
             companion,
         };
-        save(path.as_ref(), Kind::Spectrum, |file| {
-            file.value(&head)?;
-            file.value(&self.sums)?;
-            file.list(self.lines.as_deref())?;
-            file.value(&(accuracy, noise))
-        })
+        file.value(&head)?;
+        file.value(&self.sums)?;
+        file.list(self.lines.as_deref())?;
+        file.value(&(accuracy, noise))?;
+        stored::write_units(file, self.units())
     }
 
-    /// Loads a spectrum that was saved. A file that is cut, damaged or too new is refused.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let (mut file, format) = Reader::open(path.as_ref(), Kind::Spectrum)?;
-        let mut spectrum = Self::read_format_1(&mut file)?;
-        match format {
+    pub(super) fn read(file: &mut Reader) -> Result<Self> {
+        let mut spectrum = Self::read_format_1(file)?;
+        match file.format {
             Format::V1 => {}
             Format::V2 => (spectrum.record.recipe.accuracy, spectrum.record.noise) = file.value()?,
         }
+        spectrum.record.recipe.units = stored::read_units(file)?;
         Ok(spectrum)
     }
 

@@ -35,7 +35,7 @@ impl fmt::Display for Component {
             Self::Channel(channel) => channel.fmt(f),
             Self::Xx => f.pad("xx"),
             Self::Trace => f.pad("trace"),
-            Self::Neutron { angle } => write!(f, "neutron at {angle} rad from z"),
+            Self::Neutron { angle } => write!(f, "neutron at {} rad from z", super::Number(*angle)),
         }
     }
 }

@@ -2,8 +2,10 @@
 
 mod channel;
 mod component;
+mod number;
 mod stop_reason;
 
 pub use channel::Channel;
 pub use component::Component;
+pub(crate) use number::{Number, with_short_numbers};
 pub use stop_reason::StopReason;

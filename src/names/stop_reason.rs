@@ -24,6 +24,8 @@ pub enum StopReason {
     Given,
     /// The map became as smooth as the [`accuracy`](crate::Sample::accuracy) asks.
     Accuracy,
+    /// The result is what a checkpoint holds. Its run may still be going.
+    Checkpoint,
 }
 
 impl StopReason {
@@ -39,6 +41,7 @@ impl StopReason {
             Self::Cancelled => "cancelled",
             Self::Given => "given",
             Self::Accuracy => "accuracy",
+            Self::Checkpoint => "checkpoint",
         }
     }
 }
@@ -55,6 +58,7 @@ impl fmt::Display for StopReason {
             Self::Cancelled => "the run was cancelled",
             Self::Given => "the lines were given",
             Self::Accuracy => "the accuracy was reached",
+            Self::Checkpoint => "this is what the run's checkpoint holds",
         })
     }
 }

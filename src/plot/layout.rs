@@ -4,7 +4,7 @@ use super::colors::{Field, Palette};
 use super::scene::{BLACK, Bitmap, PAGE, Point, Rect, Rgb, Shape};
 use super::text::Label;
 use super::ticks::{Marks, Scale};
-use super::{Content, Figure};
+use super::{Content, Curve, Figure};
 
 const LABEL_SIZE: f64 = 14.0;
 const TICK_SIZE: f64 = 12.0;
@@ -16,8 +16,13 @@ const RULE_WIDTH: f64 = 0.8;
 const BAR_WIDTH: f64 = 13.0;
 const BAR_COLORS: usize = 256;
 const CURVE_WIDTH: f64 = 1.4;
-const CURVE_COLOR: Rgb = [24, 78, 150];
-const BAND_COLOR: Rgb = [176, 202, 234];
+/// The colours of curves, which are used in turn.
+const CURVE_COLORS: [Rgb; 6] =
+    [[24, 78, 150], [213, 94, 0], [0, 138, 100], [170, 68, 153], [190, 150, 0], [86, 160, 215]];
+const VERDICT_SIZE: f64 = 9.0;
+const VERDICT_COLOR: Rgb = [90; 3];
+const WARNING_COLOR: Rgb = [200, 0, 0];
+const LEGEND_SIZE: f64 = 9.0;
 const DOT_WIDTH: f64 = 4.5;
 /// A curve of at most this many points shows each as a dot.
 const MAX_DOTS: usize = 64;
@@ -29,12 +34,16 @@ const ROUNDING: f64 = 1e-9;
 pub(super) fn compose(figure: &Figure) -> Vec<Shape> {
     let mut page = Page { shapes: Vec::new() };
     let frame = match &figure.content {
-        Content::Curve(points) => page.curve(figure, points),
+        Content::Curves(curves) => page.curves(figure, curves),
         Content::Colors { y, field } => page.colors(figure, y, field),
     };
     page.bottom_axis(&frame, &figure.x);
     page.rule(frame.outline());
-    page.title(&frame, &figure.title);
+    page.heading(&frame, &figure.title, MARGIN + TITLE_SIZE / 2.0, TITLE_SIZE, BLACK);
+    if let Some((verdict, is_warning)) = &figure.verdict {
+        let color = if *is_warning { WARNING_COLOR } else { VERDICT_COLOR };
+        page.heading(&frame, verdict, frame.top - GAP - VERDICT_SIZE / 2.0, VERDICT_SIZE, color);
+    }
     page.shapes
 }
 
@@ -46,6 +55,7 @@ fn axis_room(scale: &Scale) -> f64 {
 
 fn frame(figure: &Figure, left_room: f64, right_room: f64) -> Rect {
     let title_room = if figure.title.is_empty() { GAP } else { TITLE_SIZE + 2.0 * GAP };
+    let title_room = title_room + if figure.verdict.is_some() { VERDICT_SIZE } else { 0.0 };
     Rect {
         left: PAGE.left + MARGIN + left_room,
         right: PAGE.right - MARGIN - right_room,
@@ -54,9 +64,10 @@ fn frame(figure: &Figure, left_room: f64, right_room: f64) -> Rect {
     }
 }
 
-/// The range of a curve and its errors, from zero unless it goes below.
-fn curve_range(points: &[(f64, f64, f64)]) -> (f64, f64) {
-    let ends = points.iter().flat_map(|&(_, y, error)| [y, y - error, y + error]).filter(|y| y.is_finite());
+/// The range of curves and their errors, from zero unless they go below.
+fn curve_range(curves: &[Curve]) -> (f64, f64) {
+    let points = curves.iter().flat_map(|curve| &curve.points);
+    let ends = points.flat_map(|&(_, y, error)| [y, y - error, y + error]).filter(|y| y.is_finite());
     let (low, high) = ends.fold((0.0, 0.0), |(low, high), y| (y.min(low), y.max(high)));
     let room = HEADROOM * (high - low);
     (if low < -ROUNDING * high { low - room } else { 0.0 }, high + room)
@@ -67,22 +78,31 @@ struct Page {
 }
 
 impl Page {
-    fn curve(&mut self, figure: &Figure, points: &[(f64, f64, f64)]) -> Rect {
-        let scale = Scale::new(&figure.quantity, curve_range(points), Marks::Decimal);
+    fn curves(&mut self, figure: &Figure, curves: &[Curve]) -> Rect {
+        let scale = Scale::new(&figure.quantity, curve_range(curves), Marks::Decimal);
         let frame = frame(figure, axis_room(&scale), TICK_SIZE);
         let place = |x: f64, y: f64| frame.at(figure.x.fraction(x), scale.fraction(y));
-        if points.iter().any(|&(_, _, error)| error > 0.0) {
-            let upper = points.iter().map(|&(x, y, error)| place(x, y + error));
-            let lower = points.iter().rev().map(|&(x, y, error)| place(x, y - error));
-            self.shapes.push(Shape::Fill { contours: vec![upper.chain(lower).collect()], color: BAND_COLOR });
+        let colored = || curves.iter().zip(CURVE_COLORS.into_iter().cycle());
+        for (Curve { points, .. }, color) in colored() {
+            if points.iter().any(|&(_, _, error)| error > 0.0) {
+                let upper = points.iter().map(|&(x, y, error)| place(x, y + error));
+                let lower = points.iter().rev().map(|&(x, y, error)| place(x, y - error));
+                let pale = color.map(|part| u8::MAX - (u8::MAX - part) / 3);
+                self.shapes.push(Shape::Fill { contours: vec![upper.chain(lower).collect()], color: pale });
+            }
         }
-        let line: Vec<Point> = points.iter().map(|&(x, y, _)| place(x, y)).collect();
-        if line.len() <= MAX_DOTS {
-            let dot =
-                |&at: &Point| Shape::Stroke { points: vec![at, at], width: DOT_WIDTH, color: CURVE_COLOR };
-            self.shapes.extend(line.iter().map(dot));
+        for (row, (Curve { name, points }, color)) in colored().enumerate() {
+            let line: Vec<Point> = points.iter().map(|&(x, y, _)| place(x, y)).collect();
+            if line.len() <= MAX_DOTS {
+                let dot = |&at: &Point| Shape::Stroke { points: vec![at, at], width: DOT_WIDTH, color };
+                self.shapes.extend(line.iter().map(dot));
+            }
+            self.shapes.push(Shape::Stroke { points: line, width: CURVE_WIDTH, color });
+            let at = (frame.right - 2.0 * GAP, frame.top + (row + 1) as f64 * (LEGEND_SIZE + GAP));
+            if curves.len() > 1 && at.1 < frame.bottom {
+                self.shapes.push(Label::new(name).colored(color).horizontal(at, LEGEND_SIZE, 1.0));
+            }
         }
-        self.shapes.push(Shape::Stroke { points: line, width: CURVE_WIDTH, color: CURVE_COLOR });
         self.upright_axis(&frame, &scale, -1.0);
         frame
     }
@@ -146,13 +166,12 @@ impl Page {
         self.shapes.push(Label::new(&scale.label).horizontal(at, LABEL_SIZE, 0.5));
     }
 
-    /// A title that is too long for the page is set smaller.
-    fn title(&mut self, frame: &Rect, title: &str) {
-        let label = Label::new(title);
+    /// A line above the frame. One that is too long for the page is set smaller.
+    fn heading(&mut self, frame: &Rect, text: &str, y: f64, size: f64, color: Rgb) {
+        let label = Label::new(text).colored(color);
         let middle = frame.at(0.5, 1.0).0;
         let room = 2.0 * (middle.min(PAGE.right - middle) - MARGIN);
-        let size = TITLE_SIZE.min(room / label.width);
-        self.shapes.push(label.horizontal((middle, MARGIN + TITLE_SIZE / 2.0), size, 0.5));
+        self.shapes.push(label.horizontal((middle, y), size.min(room / label.width), 0.5));
     }
 
     fn rule(&mut self, points: Vec<Point>) {

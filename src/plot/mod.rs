@@ -1,7 +1,7 @@
 //! PNG and SVG figures of the results.
 //!
 //! Maps, cuts, static factors and correlators each have `plot`, which writes a file in one call,
-//! and `figure`, which gives a [`Figure`] to adjust first. Text is drawn from an embedded font, so
+//! and `figure`, which gives a [`Figure`] to adjust first. Under its title, each says how much of the sum rule it holds. Text is drawn from an embedded font, so
 //! neither making nor viewing a figure needs one installed.
 //!
 //! ```
@@ -21,6 +21,7 @@
 //! ```
 
 mod colors;
+mod labels;
 mod layout;
 mod raster;
 mod results;
@@ -33,7 +34,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use crate::correlation::Axis;
-use crate::storage::write_atomically;
+use crate::storage::export;
 use crate::{Error, Result};
 use colors::{ColorOptions, Field, Top};
 use ticks::{Marks, Scale};
@@ -80,6 +81,8 @@ impl Format {
 #[must_use = "a figure is not drawn until it is saved"]
 pub struct Figure {
     title: String,
+    /// The line under the title that says how far the result can be trusted, and whether it is a warning.
+    verdict: Option<(String, bool)>,
     x: Scale,
     /// The label of the values: on the y axis of a curve, or on the colour bar.
     quantity: String,
@@ -90,17 +93,21 @@ pub struct Figure {
 
 #[derive(Clone, Debug)]
 enum Content {
+    Curves(Vec<Curve>),
+    Colors { y: Scale, field: Field },
+}
+
+#[derive(Clone, Debug)]
+struct Curve {
+    /// Its name in the legend, which a figure of several curves has.
+    name: String,
     /// Points (x, y, standard error) in order of x.
-    Curve(Vec<(f64, f64, f64)>),
-    Colors {
-        y: Scale,
-        field: Field,
-    },
+    points: Vec<(f64, f64, f64)>,
 }
 
 impl Figure {
     fn new(title: String, x: Scale, quantity: String, content: Content) -> Self {
-        Self { title, x, quantity, content, colors: ColorOptions::default(), width: 1440 }
+        Self { title, verdict: None, x, quantity, content, colors: ColorOptions::default(), width: 1440 }
     }
 
     /// A figure of any `values` on a grid, such as spectra against the field. Each axis comes with its label. The value at the
@@ -166,6 +173,6 @@ impl Figure {
     /// Writes a PNG or an SVG, as the name's extension says, atomically.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let bytes = self.render(Format::of(&path)?)?;
-        write_atomically(path.as_ref(), |out| out.write_all(&bytes))
+        export(path.as_ref(), |out| out.write_all(&bytes))
     }
 }

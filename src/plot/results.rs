@@ -1,17 +1,32 @@
 //! The figure of each kind of result.
 
-use std::f64::consts::PI;
 use std::path::Path;
 
 use super::colors::Field;
+use super::labels::{cut_label, cut_name, density_label, energy_scale, indices, short, title, with_unit};
 use super::ticks::{Marks, Scale};
-use super::{Content, Figure, Part};
-use crate::correlation::{Axis, Component, Correlator, Cut, CutAt, EqualTime, Map, Origin, StaticFactor};
+use super::{Content, Curve, Figure, Part};
+use crate::correlation::{Correlator, Cut, EqualTime, Map, Origin, StaticFactor};
 use crate::units::MomentumUnit;
-use crate::{Channel, Result};
+use crate::{Complex64, Error, Result};
 
 /// A picture of C(j, t) has at least this many rows, each showing the nearest time.
 const TIME_ROWS: usize = 1200;
+
+impl Figure {
+    /// The figure of a result, with its parameters and a `remark` as the title, and its verdict below that.
+    fn of(origin: &Origin, remark: &str, x: Scale, quantity: String, content: Content) -> Self {
+        let title = if remark.is_empty() { title(origin) } else { format!("{},  {remark}", title(origin)) };
+        let verdict = (origin.verdict().to_string().replace("+/-", "±"), origin.verdict().is_doubtful());
+        Self { verdict: Some(verdict), ..Self::new(title, x, quantity, content) }
+    }
+
+    /// The same with `curves`. The name of a single curve goes into the title.
+    fn of_curves(origin: &Origin, x: Scale, quantity: String, curves: Vec<Curve>) -> Self {
+        let remark = if let [only] = &curves[..] { only.name.clone() } else { String::new() };
+        Self::of(origin, &remark, x, quantity, Content::Curves(curves))
+    }
+}
 
 impl Map {
     /// Draws the map as a PNG or an SVG, as the name's extension says.
@@ -32,8 +47,8 @@ impl Map {
             (Field::from_fn(window.rows.len(), count, value), 0.5)
         };
         let content = Content::Colors { y: energy_scale(origin, self.energies()), field };
-        let remark = if self.weight_omitted() > 0.0 { ",  without the Bragg line" } else { "" };
-        Figure::new(title(origin) + remark, window.scale(origin, overhang), density_label(origin), content)
+        let remark = if self.weight_omitted() > 0.0 { "without the Bragg line" } else { "" };
+        Figure::of(origin, remark, window.scale(origin, overhang), density_label(origin), content)
     }
 }
 
@@ -45,23 +60,30 @@ impl Cut {
 
     /// The figure that [`plot`](Self::plot) draws.
     pub fn figure(&self) -> Figure {
+        let (x, curve) = self.curve();
+        Figure::of_curves(self.origin(), x, cut_label(self.origin(), self.at()), vec![curve])
+    }
+
+    /// One figure of this cut and `others` through the same map. All must be of one kind, so that they share both axes.
+    pub fn figure_with(&self, others: &[Self]) -> Result<Figure> {
+        let kind = |cut: &Self| std::mem::discriminant(&cut.at());
+        if let Some(other) = others.iter().find(|other| kind(other) != kind(self)) {
+            let [own, other] = [self, other].map(|cut| format!("{:?}", cut.at()));
+            return Err(Error::mismatch("the kind of the cuts in one figure", own, other));
+        }
+        let curves = [self].into_iter().chain(others).map(|cut| cut.curve().1).collect();
+        Ok(Figure::of_curves(self.origin(), self.curve().0, cut_label(self.origin(), self.at()), curves))
+    }
+
+    fn curve(&self) -> (Scale, Curve) {
         let (origin, errors) = (self.origin(), self.standard_errors());
-        let (fixed, (x, content)) = match self.at() {
-            CutAt::Momentum(q) => {
-                let curve = curve(self.coordinates().into_iter().enumerate(), self.values(), errors);
-                let q = match origin.units().momentum {
-                    MomentumUnit::Radians if q == 0.0 => "0".to_owned(),
-                    MomentumUnit::Radians if short(q / PI) == "1" => "π".to_owned(),
-                    MomentumUnit::Radians => format!("{}π", short(q / PI)),
-                    unit => format!("{} {unit}", short(q)),
-                };
-                (format!("$q$ = {q}"), (energy_scale(origin, &self.options.energies), curve))
-            }
-            CutAt::Energy(omega) => {
-                (format!("$ω$ = {}", energy(origin, omega)), along_momentum(origin, self.values(), errors))
-            }
+        let (x, curve) = if self.at().is_along_energy() {
+            let points = self.coordinates().into_iter().enumerate();
+            (energy_scale(origin, &self.options.energies), curve(points, self.values(), errors))
+        } else {
+            along_momentum(origin, self.values(), errors)
         };
-        Figure::new(format!("{},  {fixed}", title(origin)), x, density_label(origin), content)
+        (x, Curve { name: cut_name(origin, self.at()), ..curve })
     }
 }
 
@@ -73,8 +95,8 @@ impl StaticFactor {
 
     /// The figure that [`plot`](Self::plot) draws.
     pub fn figure(&self) -> Figure {
-        let (x, content) = along_momentum(self.origin(), self.values(), self.standard_errors());
-        Figure::new(title(self.origin()), x, format!("$S${}($q$)", indices(self.origin())), content)
+        let (x, curve) = along_momentum(self.origin(), self.values(), self.standard_errors());
+        Figure::of_curves(self.origin(), x, format!("$S${}($q$)", indices(self.origin())), vec![curve])
     }
 }
 
@@ -87,9 +109,9 @@ impl EqualTime {
     /// The figure that [`plot`](Self::plot) draws.
     pub fn figure(&self) -> Figure {
         let half = self.values().len() / 2;
-        let content = curve((0..=half).map(|j| (j, j as f64)), self.values(), self.standard_errors());
+        let curve = curve((0..=half).map(|j| (j, j as f64)), self.values(), self.standard_errors());
         let x = Scale::new("$j$", (-0.5, half as f64 + 0.5), Marks::Integer);
-        Figure::new(title(self.origin()), x, format!("$C${}($j$)", indices(self.origin())), content)
+        Figure::of_curves(self.origin(), x, format!("$C${}($j$)", indices(self.origin())), vec![curve])
     }
 }
 
@@ -99,29 +121,70 @@ impl Correlator {
         self.figure(Part::Modulus).save(path)
     }
 
-    /// The figure of one part of C(j, t).
+    /// The figure of one part of C(j, t). For a single time it is a curve along j.
     pub fn figure(&self, part: Part) -> Figure {
         let (origin, sites) = (self.origin(), self.origin().chain().sites());
+        let index = |column: usize, time: usize| time * sites + (column + sites / 2) % sites;
+        let reach = (sites + 1) as f64 / 2.0;
+        let x = Scale::new("$j$", (-reach, reach), Marks::Integer);
+        if let [time] = self.times() {
+            let point =
+                |column: usize| self.point(column as f64 - (sites / 2) as f64, index(column, 0), part);
+            let curve =
+                Curve { name: format!("$t$ = {}", short(*time)), points: (0..=sites).map(point).collect() };
+            return Figure::of_curves(origin, x, self.label(part), vec![curve]);
+        }
         let (span, rows) = nearest_times(self.times());
         let mut field = Field::from_fn(sites + 1, rows.len(), |column, row| {
-            let value = self.values()[rows[row] * sites + (column + sites / 2) % sites];
-            match part {
-                Part::Modulus => value.norm(),
-                Part::Real => value.re,
-                Part::Imaginary => value.im,
-            }
+            part.of(self.values()[index(column, rows[row])])
         });
         field.signed = part != Part::Modulus;
-        let name = format!("$C${}($j$, $t$)", indices(origin));
-        let quantity = match part {
+        Figure::of(origin, "", x, self.label(part), Content::Colors { y: self.time_scale(span), field })
+    }
+
+    /// One part of C(j, t) against time, as a curve for each of the `distances`.
+    pub fn figure_at(&self, distances: &[isize], part: Part) -> Figure {
+        let (times, sites) = (self.times(), self.origin().chain().sites());
+        let curve = |&distance: &isize| {
+            let column = distance.rem_euclid(sites as isize) as usize;
+            let point = |(row, &time): (usize, &f64)| self.point(time, row * sites + column, part);
+            let mut points: Vec<_> = times.iter().enumerate().map(point).collect();
+            points.sort_by(|a, b| a.0.total_cmp(&b.0));
+            Curve { name: format!("$j$ = {}", short(distance as f64)), points }
+        };
+        let x = self.time_scale(nearest_times(times).0);
+        Figure::of_curves(self.origin(), x, self.label(part), distances.iter().map(curve).collect())
+    }
+
+    fn point(&self, x: f64, index: usize, part: Part) -> (f64, f64, f64) {
+        (
+            x,
+            part.of(self.values()[index]),
+            self.standard_errors().map_or(0.0, |errors| part.of(errors[index])),
+        )
+    }
+
+    fn time_scale(&self, span: (f64, f64)) -> Scale {
+        Scale::new(with_unit("$t$", self.origin(), "$Jt$/$ħ$", "$ħ$/"), span, Marks::Decimal)
+    }
+
+    fn label(&self, part: Part) -> String {
+        let name = format!("$C${}($j$, $t$)", indices(self.origin()));
+        match part {
             Part::Modulus => format!("|{name}|"),
             Part::Real => format!("Re {name}"),
             Part::Imaginary => format!("Im {name}"),
-        };
-        let reach = (sites + 1) as f64 / 2.0;
-        let y = Scale::new(with_unit("$t$", origin, "$Jt$/$ħ$", "$ħ$/"), span, Marks::Decimal);
-        let x = Scale::new("$j$", (-reach, reach), Marks::Integer);
-        Figure::new(title(origin), x, quantity, Content::Colors { y, field })
+        }
+    }
+}
+
+impl Part {
+    fn of(self, value: Complex64) -> f64 {
+        match self {
+            Self::Modulus => value.norm(),
+            Self::Real => value.re,
+            Self::Imaginary => value.im,
+        }
     }
 }
 
@@ -177,7 +240,7 @@ impl Window {
     }
 }
 
-fn along_momentum(origin: &Origin, values: &[f64], errors: Option<&[f64]>) -> (Scale, Content) {
+fn along_momentum(origin: &Origin, values: &[f64], errors: Option<&[f64]>) -> (Scale, Curve) {
     let window = Window::new(origin, origin.momentum_indices());
     let rows = window.rows.iter().enumerate();
     let points = rows.filter_map(|(position, &row)| Some((row?, window.momentum(origin, position as f64))));
@@ -185,63 +248,7 @@ fn along_momentum(origin: &Origin, values: &[f64], errors: Option<&[f64]>) -> (S
 }
 
 /// A curve through points that are each given by the index of a value and its x.
-fn curve(points: impl Iterator<Item = (usize, f64)>, values: &[f64], errors: Option<&[f64]>) -> Content {
-    Content::Curve(points.map(|(n, x)| (x, values[n], errors.map_or(0.0, |errors| errors[n]))).collect())
-}
-
-fn energy_scale(origin: &Origin, energies: &Axis) -> Scale {
-    Scale::new(with_unit("$ω$", origin, "$ω$/$J$", ""), energies.window(), Marks::Decimal)
-}
-
-fn density_label(origin: &Origin) -> String {
-    let name = format!("$S${}($q$, $ω$)", indices(origin));
-    with_unit(&name, origin, &format!("$J$ {name}"), "1/")
-}
-
-/// A label with its laboratory unit after `prefix`, or in its `reduced` form if J is the unit.
-fn with_unit(name: &str, origin: &Origin, reduced: &str, prefix: &str) -> String {
-    match origin.units().energy {
-        Some(unit) => format!("{name}  ({prefix}{unit})"),
-        None if origin.chain().coupling() == 1.0 => reduced.to_owned(),
-        None => name.to_owned(),
-    }
-}
-
-fn indices(origin: &Origin) -> &'static str {
-    match origin.component() {
-        Component::Channel(Channel::Zz) => "^{$zz$}",
-        Component::Channel(Channel::Mp) => "^{−+}",
-        Component::Channel(Channel::Pm) => "^{+−}",
-        Component::Xx => "^{$xx$}",
-        Component::Trace => "^{$aa$}",
-        Component::Neutron { .. } => "_{⊥}",
-    }
-}
-
-fn title(origin: &Origin) -> String {
-    let chain = origin.chain();
-    let mut parts = vec![
-        format!("$N$ = {}", chain.sites()),
-        format!("$M$ = {}", origin.down_spins()),
-        format!("Δ = {}", chain.delta()).replace('-', "−"),
-    ];
-    if chain.coupling() != 1.0 || origin.units().energy.is_some() {
-        parts.push(format!("$J$ = {}", energy(origin, chain.coupling())));
-    }
-    if origin.field() != 0.0 {
-        parts.push(format!("$h$ = {}", energy(origin, origin.field())));
-    }
-    if origin.is_sampled() {
-        parts.push("sampled".to_owned());
-    }
-    parts.join(",  ")
-}
-
-fn energy(origin: &Origin, value: f64) -> String {
-    origin.energy_unit().map_or(short(value), |unit| format!("{} {}", short(value), unit.replace('J', "$J$")))
-}
-
-/// A number to four significant digits.
-fn short(value: f64) -> String {
-    format!("{value:.3e}").parse().unwrap_or(value).to_string().replace('-', "−")
+fn curve(points: impl Iterator<Item = (usize, f64)>, values: &[f64], errors: Option<&[f64]>) -> Curve {
+    let points = points.map(|(n, x)| (x, values[n], errors.map_or(0.0, |errors| errors[n]))).collect();
+    Curve { name: String::new(), points }
 }

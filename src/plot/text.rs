@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use ab_glyph::{Font, FontRef, OutlineCurve};
 
-use super::scene::{BLACK, Point, Shape};
+use super::scene::{BLACK, Point, Rgb, Shape};
 
 /// The straight pieces in each curve of a glyph.
 const CURVE_PIECES: u8 = 4;
@@ -25,12 +25,13 @@ static FONTS: LazyLock<[FontRef<'static>; 2]> = LazyLock::new(|| {
 pub(super) struct Label {
     contours: Vec<Vec<Point>>,
     pub width: f64,
+    color: Rgb,
 }
 
 impl Label {
     /// Sets text in which `$x$` is italic, `^{2}` raised and `_{3}` lowered.
     pub fn new(markup: &str) -> Self {
-        let mut label = Self { contours: Vec::new(), width: 0.0 };
+        let mut label = Self { contours: Vec::new(), width: 0.0, color: BLACK };
         let (mut italic, mut shift) = (false, None);
         let mut characters = markup.chars().peekable();
         while let Some(character) = characters.next() {
@@ -45,6 +46,10 @@ impl Label {
         label
     }
 
+    pub fn colored(self, color: Rgb) -> Self {
+        Self { color, ..self }
+    }
+
     /// The text along the page, with the fraction `anchor` of its width to the left of `at`.
     pub fn horizontal(&self, at: Point, size: f64, anchor: f64) -> Shape {
         self.place(|(x, y)| (at.0 + size * (x - anchor * self.width), at.1 - size * (y - MIDLINE)))
@@ -57,7 +62,7 @@ impl Label {
 
     fn place(&self, on_page: impl Fn(Point) -> Point) -> Shape {
         let contours = self.contours.iter().map(|contour| contour.iter().copied().map(&on_page).collect());
-        Shape::Fill { contours: contours.collect(), color: BLACK }
+        Shape::Fill { contours: contours.collect(), color: self.color }
     }
 
     fn push(&mut self, font: &FontRef, character: char, shift: Option<f64>) {

@@ -5,7 +5,8 @@ use std::fmt;
 use super::problem::{DEFAULT_SAMPLE_STATES, DEFAULT_TARGET, Options};
 use super::{Method, Progress, Shard};
 use crate::correlation::MapOptions;
-use crate::{Channel, GroundState, LineSink, Result, Spectrum};
+use crate::units::Units;
+use crate::{Channel, Component, GroundState, LineSink, Result, Spectra, Spectrum};
 
 /// A search that visits the eigenstates of a channel, the heaviest first, and sums their lines.
 ///
@@ -42,6 +43,11 @@ impl<'a> Scan<'a> {
     /// A scan of one channel. Its options are checked when it is run, before any long work.
     pub fn new(ground: &'a GroundState, channel: Channel) -> Self {
         Self { options: Options::new(ground, channel, None) }
+    }
+
+    /// A scan of every channel that a component needs, for [`run_all`](Self::run_all).
+    pub fn of_component(ground: &'a GroundState, component: Component) -> Self {
+        Self { options: Options::of_component(ground, component, None) }
     }
 
     /// Stops when the [`completeness`](Spectrum::completeness) reaches this fraction.
@@ -142,8 +148,13 @@ impl<'a> Sample<'a> {
         Self { options: Options::new(ground, channel, Some(0)) }
     }
 
+    /// A sample of every channel that a component needs, for [`run_all`](Self::run_all).
+    pub fn of_component(ground: &'a GroundState, component: Component) -> Self {
+        Self { options: Options::of_component(ground, component, Some(0)) }
+    }
+
     /// Solves this many states in all its passes. The last few of them, mostly under a tenth, are not in the result,
-    /// since to use them would bias it.
+    /// since to use them would bias it. Unless the run has another end, the budget is at most 10⁹ and must fit in memory.
     pub fn max_states(mut self, states: u64) -> Self {
         self.options.recipe.max_states = Some(states);
         self
@@ -195,6 +206,12 @@ macro_rules! common_methods {
                 self
             }
 
+            /// Names the unit in which J was given, and chooses that of momenta. Results and files keep them.
+            pub fn units(mut self, units: Units) -> Self {
+                self.options.recipe.units = units;
+                self
+            }
+
             /// Chooses how states are labelled and solved. By default the size of the chain decides.
             pub fn method(mut self, method: Method) -> Self {
                 self.options.method = Some(method);
@@ -217,14 +234,15 @@ macro_rules! common_methods {
             /// Saves the run to this file as it goes and when it ends, and resumes from it if it exists.
             ///
             /// A run can be resumed with another target, budget, cutoff or accuracy. A file of any other run, or a
-            /// damaged one, is refused and left as it is. With a sink, the lines are kept too, so that
+            /// damaged one, is refused and left as it is, and so is one that another run is using.
+            /// With a sink, the lines are kept too, so that
             /// the sink of a resumed run gets all of them.
             ///
             /// If another method or version wrote the file, the run redoes its work, and keeps its contents
             /// until it has passed them: see [`OutdatedCheckpoint`](crate::spectrum::OutdatedCheckpoint).
             #[cfg(feature = "files")]
             pub fn checkpoint(mut self, path: impl Into<std::path::PathBuf>) -> Self {
-                self.options.checkpoint = Some(path.into());
+                self.options.checkpoint = Some(super::checkpoint::Place::File(path.into()));
                 self
             }
 
@@ -246,6 +264,20 @@ macro_rules! common_methods {
                 self.options.run(None)
             }
 
+            /// Runs the channels of a [component](Self::of_component), one after another.
+            ///
+            /// They share the budgets of states and time by their parts of the component's sum rule, and what one does not need goes
+            /// to the rest. Each has the same target or accuracy, which their sum then has too. They share one checkpoint.
+            pub fn run_all(self) -> Result<Spectra> {
+                self.options.run_all_here()
+            }
+
+            /// [`run_all`](Self::run_all) on all ranks of a communicator, as [`run_mpi`](Self::run_mpi).
+            #[cfg(feature = "mpi")]
+            pub fn run_all_mpi(self, world: &impl mpi::traits::Communicator) -> Result<Option<Spectra>> {
+                self.options.run_all_mpi(world)
+            }
+
             /// Runs to the end, and gives each line to `sink`: a scan as it is found, and a sample at its end.
             pub fn run_into(self, sink: &mut dyn LineSink) -> Result<Spectrum> {
                 self.options.run(Some(sink))
@@ -261,7 +293,7 @@ macro_rules! common_methods {
             /// the same options, and MPI must allow threads (`Threading::Funneled`).
             ///
             /// Rank 0 gets the result of one process, and alone uses the sink, the hooks and the
-            /// checkpoint. The other ranks get `None`.
+            /// checkpoint. The other ranks get `None`. A panic on any rank aborts the job.
             #[cfg(feature = "mpi")]
             pub fn run_mpi(
                 self,
@@ -276,7 +308,7 @@ macro_rules! common_methods {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.debug_struct(stringify!($run))
                     .field("chain", self.options.ground.chain())
-                    .field("channel", &self.options.channel)
+                    .field("component", &self.options.component)
                     .field("recipe", &self.options.recipe)
                     .finish_non_exhaustive()
             }

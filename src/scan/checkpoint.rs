@@ -1,27 +1,28 @@
 //! Saving a search as it goes, and picking it up again.
 //!
-//! A file holds one search, or an outdated search and then the one that redoes its work. Each starts with a flag that
-//! tells a sample in passes from any other search, which format 1 lacks. A sample is stored as its identity and its walk.
+//! A file holds the units, and then one search, or an outdated search and the one that redoes its work. Each starts with a flag
+//! that tells a sample in passes from any other search. Format 1 lacks the units and the flag. A sample is stored as its identity and its walk.
 //! Any other is its identity, its state and tally, its lines, its waiting nodes stage by stage, and the names of its
 //! bases. The files of spinon 0.1.0 end before the names.
 
 use std::collections::BTreeMap;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::frontier::{Entry, Frontier, Stage};
+use super::joint::Slot;
 use super::problem::{Identity, Problem, same};
 use super::sample::{Pass, Walk};
 use super::search::Search;
 use super::shard::Split;
 use super::snapshot::Snapshot;
-use super::tally::Tally;
+use super::tally::{Ending, Tally};
 use crate::enumeration::version_1;
 use crate::error::Defect;
-use crate::spectrum::stored::read_lines;
-use crate::storage::{Format, Kind, Reader, Writer, check_writable, remove_drafts, save};
-use crate::{Error, Result};
+use crate::spectrum::stored::{read_lines, read_units, write_units};
+use crate::storage::{Format, Kind, Lock, Reader, Writer, check_writable, remove_drafts, save, to_bytes};
+use crate::{Error, Result, Spectrum, StopReason};
 
 /// The shortest time between two saves, and the time until the first.
 const SHORTEST_WAIT: Duration = Duration::from_secs(1);
@@ -64,19 +65,30 @@ impl Saved {
     }
 }
 
+/// Where a run keeps its checkpoint.
+pub(crate) enum Place {
+    File(PathBuf),
+    /// One channel's part of the file of a component.
+    Slot(Slot),
+}
+
 /// The file of one run, and when to write it next.
 pub(crate) struct Checkpoint<'a> {
-    path: PathBuf,
+    place: Place,
+    _lock: Option<Lock>,
     problem: &'a Problem,
     started: Instant,
     due: Instant,
 }
 
 impl<'a> Checkpoint<'a> {
-    pub fn open(path: &Path, problem: &'a Problem) -> Result<Self> {
-        check_writable(path)?;
+    pub fn open(place: Place, problem: &'a Problem) -> Result<Self> {
+        let lock = match &place {
+            Place::File(path) => check_writable(path).and_then(|()| Lock::take(path))?,
+            Place::Slot(_) => None,
+        };
         let started = Instant::now();
-        Ok(Self { path: path.into(), problem, started, due: started + SHORTEST_WAIT })
+        Ok(Self { place, _lock: lock, problem, started, due: started + SHORTEST_WAIT })
     }
 
     pub fn is_due(&self) -> bool {
@@ -111,12 +123,17 @@ impl<'a> Checkpoint<'a> {
         write: impl FnOnce(&mut Writer<'_>) -> io::Result<()>,
     ) -> Result<()> {
         let began = Instant::now();
-        save(&self.path, Kind::Checkpoint, |file| {
+        let content = |file: &mut Writer<'_>| {
+            write_units(file, self.problem.identity.recipe.units)?;
             if let Some(old) = outdated {
                 write_search(file, &old.identity, &old.search, &old.base_names, old.seconds)?;
             }
             write(file)
-        })?;
+        };
+        match &self.place {
+            Place::File(path) => save(path, Kind::Checkpoint, content)?,
+            Place::Slot(slot) => slot.save(to_bytes(Kind::Checkpoint, content))?,
+        }
         let rest = self.started.elapsed().mul_f64(WAIT_PER_RUN).clamp(SHORTEST_WAIT, LONGEST_REST);
         self.due = Instant::now() + rest.max(WAIT_PER_SAVE * began.elapsed());
         Ok(())
@@ -124,12 +141,16 @@ impl<'a> Checkpoint<'a> {
 
     /// The searches in the file, if it exists. The file of another run is refused.
     pub fn load(&mut self, needs_lines: bool) -> Result<Vec<Saved>> {
-        let saved = if self.path.exists() { read(&self.path)? } else { Vec::new() };
+        let (path, file) = match &self.place {
+            Place::File(path) => (path.clone(), path.exists().then(|| Reader::open(path))),
+            Place::Slot(slot) => (slot.path(), slot.reader()),
+        };
+        let saved = file.map_or(Ok(Vec::new()), |file| read(file?))?;
         saved.iter().try_for_each(|saved| self.check(saved, needs_lines)).map_err(|error| Error::File {
-            path: self.path.clone(),
+            path: path.clone(),
             defect: Defect::OtherRun { difference: error.to_string() },
         })?;
-        remove_drafts(&self.path);
+        remove_drafts(&path);
         self.due = Instant::now() + SHORTEST_WAIT;
         Ok(saved)
     }
@@ -167,17 +188,22 @@ fn write_search(
 }
 
 /// The searches of a file, in their order.
-pub(super) fn read(path: &Path) -> Result<Vec<Saved>> {
-    let (mut file, format) = Reader::open(path, Kind::Checkpoint)?;
+pub(super) fn read(file: Reader) -> Result<Vec<Saved>> {
+    let mut file = file.of_kind(Kind::Checkpoint)?;
+    let units = read_units(&mut file)?;
     let read_one = |file: &mut Reader| -> Result<Saved> {
-        let is_sample = match format {
+        let is_sample = match file.format {
             Format::V1 => false,
             Format::V2 => file.value()?,
         };
         Ok(if is_sample {
-            Saved::Sample(read_sample(file)?.into())
+            let mut sample = read_sample(file)?;
+            sample.identity.recipe.units = units;
+            Saved::Sample(sample.into())
         } else {
-            Saved::Search(read_search(file)?.into())
+            let mut search = read_search(file)?;
+            search.identity.recipe.units = units;
+            Saved::Search(search.into())
         })
     };
     let mut searches = vec![read_one(&mut file)?];
@@ -185,6 +211,18 @@ pub(super) fn read(path: &Path) -> Result<Vec<Saved>> {
         searches.push(read_one(&mut file)?);
     }
     Ok(searches)
+}
+
+/// What a checkpoint holds, as a result. Its first search is the one that holds most.
+pub(crate) fn checkpoint_as_spectrum(file: Reader) -> Result<Spectrum> {
+    let of_shard =
+        file.refuse(Defect::OtherKind { found: "checkpoint of one shard", expected: "whole result" });
+    let Snapshot { identity, search, base_names, seconds } = read(file)?.swap_remove(0).into_snapshot()?;
+    if identity.recipe.shards.is_some() {
+        return Err(of_shard);
+    }
+    let ending = Ending { recipe: identity.recipe, stop_reason: StopReason::Checkpoint, seconds };
+    Ok(search.tally.into_spectrum(&identity.sum_rule, ending, &base_names))
 }
 
 fn read_sample(file: &mut Reader) -> Result<SavedSample> {

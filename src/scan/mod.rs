@@ -7,9 +7,13 @@
 mod builders;
 #[cfg(feature = "files")]
 mod checkpoint;
+mod component;
 mod frontier;
 mod goal;
+#[cfg(feature = "files")]
+mod joint;
 mod outdated;
+mod outlook;
 mod pilot;
 mod plan;
 mod problem;
@@ -29,6 +33,10 @@ mod visit;
 mod workers;
 
 pub use builders::{Sample, Scan};
+#[cfg(feature = "files")]
+pub(crate) use checkpoint::checkpoint_as_spectrum;
+#[cfg(feature = "files")]
+pub(crate) use joint::joint_checkpoint_as_spectra;
 pub use progress::{Phase, Progress};
 pub use shard::Shard;
 

@@ -13,7 +13,7 @@ use crate::enumeration::tree::StateTree;
 use crate::enumeration::{self, Method, Selection, log10_state_count};
 use crate::spectrum::Recipe;
 use crate::strings::Base;
-use crate::{Channel, Error, GroundState, Result, Setup};
+use crate::{Channel, Component, Error, GroundState, Result, Setup};
 
 /// The target of a scan that is given no other end.
 pub(crate) const DEFAULT_TARGET: f64 = 0.999;
@@ -24,12 +24,20 @@ pub(crate) const DEFAULT_SAMPLE_STATES: u64 = 1_000_000;
 /// An exhaustive scan of more states than this takes days, so it is refused unless the user insists.
 const MAX_EXHAUSTIVE_STATES: f64 = 1e7;
 
+/// The most states of a sample in one process, and the memory that each takes.
+const MAX_SAMPLE_STATES: f64 = 1e9;
+const BYTES_PER_SAMPLED_STATE: f64 = 150.0;
+
 type TreeBuilder = fn(&GroundState, Channel, &Selection) -> Result<Box<dyn StateTree>>;
 
 /// The options of a scan or a sample, as the user gave them.
 pub(crate) struct Options<'a> {
     pub ground: &'a GroundState,
     pub channel: Channel,
+    /// What is asked for. Unless it is that channel, only [`run_all`](Self::run_all) can run it.
+    pub component: Component,
+    /// Whether the run is one term of a sum of channels.
+    pub is_term: bool,
     /// The run is a sample if it has a seed or an accuracy.
     pub recipe: Recipe,
     /// The map on which the accuracy is judged, if that is not the suggested one.
@@ -42,7 +50,7 @@ pub(crate) struct Options<'a> {
     pub threads: Option<usize>,
     pub keep_lines: Option<bool>,
     #[cfg(feature = "files")]
-    pub checkpoint: Option<std::path::PathBuf>,
+    pub checkpoint: Option<super::checkpoint::Place>,
     pub hooks: Hooks<'a>,
     /// Makes the tree of a channel. Tests replace it by one whose sums are known.
     pub build_tree: TreeBuilder,
@@ -53,6 +61,8 @@ impl<'a> Options<'a> {
         Self {
             ground,
             channel,
+            component: channel.into(),
+            is_term: false,
             recipe: Recipe { seed, ..Recipe::new("") },
             map: None,
             momenta: None,
@@ -68,12 +78,24 @@ impl<'a> Options<'a> {
         }
     }
 
+    /// The same for a component.
+    pub fn of_component(ground: &'a GroundState, component: Component, seed: Option<u64>) -> Self {
+        let channel = if let Component::Channel(channel) = component { channel } else { Channel::Zz };
+        Self { component, ..Self::new(ground, channel, seed) }
+    }
+
     /// Checks the options, fills in defaults, and makes the trees.
     pub fn problem(&self, part: Option<Part>) -> Result<Problem> {
+        if self.component != self.channel.into() {
+            let allowed =
+                "one channel for a sink, a shard or a single spectrum; run_all gives a sum of channels";
+            return Err(Error::parameter("component", self.component, allowed));
+        }
         let setup = Setup::new(self.ground, self.channel);
         let mut recipe = with_defaults(self.recipe.clone());
         check_numbers(&recipe)?;
         check_accuracy(&recipe, part)?;
+        check_sample_size(&recipe, &setup, part)?;
         if self.size_limit {
             check_size(&recipe, &setup)?;
         }
@@ -113,7 +135,7 @@ impl<'a> Options<'a> {
         let identity = Identity { sum_rule, recipe, tree_version: main.version() };
         let noise_goal = identity.recipe.accuracy.map(|accuracy| {
             let map = self.map.clone().map_or_else(|| MapOptions::suggested(&setup), Ok)?;
-            NoiseGoal::new(accuracy, &map, &identity.sum_rule)
+            NoiseGoal::new(accuracy, &map, &identity.sum_rule, self.is_term)
         });
         Ok(Problem {
             noise_goal: noise_goal.transpose()?,
@@ -141,7 +163,7 @@ impl<'a> Options<'a> {
     }
 }
 
-fn with_defaults(mut recipe: Recipe) -> Recipe {
+pub(super) fn with_defaults(mut recipe: Recipe) -> Recipe {
     let bounded = recipe.max_states.is_some() || recipe.max_seconds.is_some() || recipe.cutoff.is_some();
     if recipe.accuracy.is_some() {
         recipe.seed.get_or_insert(0);
@@ -160,7 +182,7 @@ fn is_target(target: f64) -> bool {
     target > 0.0 && target <= 1.0
 }
 
-fn check_numbers(recipe: &Recipe) -> Result<()> {
+pub(super) fn check_numbers(recipe: &Recipe) -> Result<()> {
     if let Some(target) = recipe.target.filter(|&target| !is_target(target)) {
         return Err(Error::parameter("target", target, "a fraction in (0, 1], such as 0.99"));
     }
@@ -188,6 +210,21 @@ fn check_accuracy(recipe: &Recipe, part: Option<Part>) -> Result<()> {
         return Err(Error::parameter("accuracy", accuracy, allowed));
     }
     Ok(())
+}
+
+/// A sample holds all its states in memory, so a budget that is its only end must fit there.
+fn check_sample_size(recipe: &Recipe, setup: &Setup, part: Option<Part>) -> Result<()> {
+    let has_other_end = recipe.max_seconds.is_some() || recipe.accuracy.is_some();
+    let Some(budget) = recipe.max_states.filter(|_| recipe.seed.is_some() && !has_other_end) else {
+        return Ok(());
+    };
+    let states = (budget as f64).min(10f64.powf(log10_state_count(setup)));
+    let states = states / part.map_or(1.0, |part| part.count.into());
+    if states > MAX_SAMPLE_STATES {
+        let allowed = format!("at most {MAX_SAMPLE_STATES:e} for a sample, or for each of its shards");
+        return Err(Error::parameter("max_states", budget, allowed));
+    }
+    Error::check_memory("max_states", budget, states * BYTES_PER_SAMPLED_STATE)
 }
 
 fn check_size(recipe: &Recipe, setup: &Setup) -> Result<()> {

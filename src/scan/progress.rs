@@ -4,9 +4,11 @@ use std::time::Instant;
 
 use super::frontier::Stage;
 use super::goal::SumRule;
+use super::outlook::Outlook;
+use super::problem::Identity;
 use super::search::Search;
-use crate::StopReason;
 use crate::spectrum::OutdatedCheckpoint;
+use crate::{Channel, StopReason};
 
 /// What a run is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +26,14 @@ pub enum Phase {
 pub struct Progress {
     /// What it is doing.
     pub phase: Phase,
+    /// The channel that it is at. In a run of a component, `states`, `seconds` and `fraction` count all channels, and the other
+    /// fields describe this one.
+    pub channel: Channel,
+    /// Roughly how much of the way to its nearest end it has come, from 0 to 1, for a progress bar.
+    pub fraction: f64,
+    /// The time to its nearest end, if its recent gains go on. This is good to an order of magnitude, and infinite for a run that has
+    /// stalled. It is `None` at first, and if the run has no target, budget or accuracy.
+    pub seconds_left: Option<f64>,
     /// The number of states solved, those of a resumed checkpoint included.
     pub states: u64,
     /// The [`completeness`](crate::Spectrum::completeness) so far. For a sample it is that of the states that
@@ -56,15 +66,17 @@ pub(crate) struct Monitor<'a> {
     hooks: Hooks<'a>,
     started: Instant,
     max_seconds: f64,
+    outlook: Outlook,
     pub outdated_checkpoint: Option<OutdatedCheckpoint>,
 }
 
 impl<'a> Monitor<'a> {
-    pub fn new(hooks: Hooks<'a>, max_seconds: Option<f64>) -> Self {
+    pub fn new(hooks: Hooks<'a>, identity: &Identity) -> Self {
         Self {
             hooks,
             started: Instant::now(),
-            max_seconds: max_seconds.unwrap_or(f64::INFINITY),
+            max_seconds: identity.recipe.max_seconds.unwrap_or(f64::INFINITY),
+            outlook: Outlook::new(&identity.recipe),
             outdated_checkpoint: None,
         }
     }
@@ -82,8 +94,11 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn report(&mut self, phase: Phase, search: &Search, sum_rule: &SumRule) {
-        self.call_hook(&Progress {
+        self.call_hook(Progress {
             phase,
+            channel: sum_rule.setup.channel,
+            fraction: 0.0,
+            seconds_left: None,
             states: search.split.as_ref().map_or(search.tally.states, |split| split.solved),
             completeness: if search.split.is_some() { 0.0 } else { sum_rule.completeness(&search.tally) },
             seconds: self.seconds(),
@@ -94,7 +109,12 @@ impl<'a> Monitor<'a> {
         });
     }
 
-    pub fn call_hook(&mut self, progress: &Progress) {
-        self.hooks.progress.iter_mut().for_each(|hook| hook(progress));
+    /// Fills in how far the run has come and has to go, and calls the hook.
+    pub fn call_hook(&mut self, mut progress: Progress) {
+        if progress.phase == Phase::Search {
+            progress.fraction = self.outlook.fraction(&progress);
+            progress.seconds_left = self.outlook.seconds_left(&progress);
+        }
+        self.hooks.progress.iter_mut().for_each(|hook| hook(&progress));
     }
 }

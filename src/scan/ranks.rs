@@ -12,12 +12,49 @@ use super::problem::{Identity, Options, Problem, same};
 use super::tally::Sink;
 use super::visit::{Batch, VisitedBlock};
 use super::workers::{Threads, Workers};
-use crate::{Error, Result, Spectrum};
+use crate::{Error, Result, Spectra, Spectrum};
+
+/// Aborts the job if it is dropped by a panic. The other ranks would otherwise wait for this one for ever.
+struct AbortOnPanic<'a, C: Communicator>(&'a C);
+
+impl<C: Communicator> Drop for AbortOnPanic<'_, C> {
+    fn drop(&mut self) {
+        /// The exit code of a Rust program that panics.
+        const PANICKED: i32 = 101;
+        if std::thread::panicking() {
+            self.0.abort(PANICKED);
+        }
+    }
+}
 
 impl Options<'_> {
+    pub fn run_all_mpi(self, world: &impl Communicator) -> Result<Option<Spectra>> {
+        let _guard = AbortOnPanic(world);
+        let leads = world.rank() == 0;
+        // Only rank 0 has the file, and only it can fail in a channel's run. The others must hear of both.
+        let file = if leads { self.joint_file() } else { Ok(None) };
+        let go_on = |is_sound: bool| {
+            let mut is_sound = u8::from(is_sound);
+            world.process_at_rank(0).broadcast_into(&mut is_sound);
+            if is_sound == 1 || leads { Ok(()) } else { Err(Error::Rank { rank: 0 }) }
+        };
+        let mut has_heard = false;
+        let spectra = file.and_then(|file| {
+            self.run_all(file, |options| {
+                go_on(true).inspect_err(|_| has_heard = true)?;
+                options.run_mpi(world, None)
+            })
+        });
+        if !has_heard {
+            go_on(spectra.is_ok())?;
+        }
+        spectra
+    }
+
     pub fn run_mpi(self, world: &impl Communicator, sink: Sink<'_>) -> Result<Option<Spectrum>> {
         // A communicator of its own keeps these messages apart from the caller's.
         let world = &world.duplicate();
+        let _guard = AbortOnPanic(world);
         let problem = self.problem(None);
         let agreed = agree(world, problem.as_ref().ok());
         let problem = match problem.and_then(|problem| agreed.map(|()| problem)) {
@@ -113,6 +150,8 @@ impl<C: Communicator> Workers for Ranks<'_, C> {
 
 impl<C: Communicator> Drop for Ranks<'_, C> {
     fn drop(&mut self) {
+        // A rank that is sending would not take the message, so a panic must not wait for it.
+        drop(AbortOnPanic(self.world));
         (1..self.world.size()).for_each(|rank| send(self.world, rank, &None::<Batch>));
     }
 }

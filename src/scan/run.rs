@@ -48,8 +48,7 @@ impl Options<'_> {
     pub fn execute(self, problem: &Problem, workers: &mut dyn Workers, sink: Sink<'_>) -> Result<Finished> {
         let identity = &problem.identity;
         #[cfg(feature = "files")]
-        let checkpoint =
-            self.checkpoint.as_deref().map(|path| Checkpoint::open(path, problem)).transpose()?;
+        let checkpoint = self.checkpoint.map(|place| Checkpoint::open(place, problem)).transpose()?;
         // A sink must get every line once, so after a resumption it needs the earlier ones again.
         #[cfg(feature = "files")]
         let needs_lines = checkpoint.is_some() && sink.is_some();
@@ -58,7 +57,7 @@ impl Options<'_> {
         let run = Run {
             problem,
             engine: Engine::new(&problem.forest, &identity.sum_rule, workers),
-            monitor: Monitor::new(self.hooks, identity.recipe.max_seconds),
+            monitor: Monitor::new(self.hooks, identity),
             keep_lines: needs_lines || self.keep_lines.unwrap_or(sink.is_none()),
             earlier_seconds: 0.0,
             noise: None,

@@ -11,7 +11,12 @@ impl Display for Spectrum {
     /// A summary for people: the setup, the evidence of the sum rules, and what was left out.
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let setup = &self.setup;
-        write!(f, "{} of {}, M = {}, h = {:.6}", setup.channel, setup.chain, setup.down, setup.field)?;
+        let unit = self.units().energy.map_or(String::new(), |unit| format!(" {unit}"));
+        write!(f, "{} of {}{unit}, M = {}, h = ", setup.channel, setup.chain, setup.down)?;
+        match setup.field {
+            field if field == 0.0 || (1e-3..1e9).contains(&field.abs()) => write!(f, "{field:.6}{unit}")?,
+            field => write!(f, "{field:.6e}{unit}")?,
+        }
         self.write_sum_rules(f)?;
         if self.stop_reason() != StopReason::Given {
             row(f, "states", format_args!("{} in {:.2} s", self.states(), self.seconds()))?;
@@ -52,6 +57,12 @@ impl Spectrum {
                 f,
                 "  estimated",
                 format_args!("{estimated:.6} from {sampled} states in {replicas} replicas"),
+            )?;
+        } else if self.is_unfinished() {
+            row(
+                f,
+                "saturation",
+                format_args!("{saturation:.6}, unfinished: there is no valid estimate yet"),
             )?;
         } else {
             row(f, "saturation", format_args!("{saturation:.9}"))?;

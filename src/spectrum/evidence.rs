@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::sums::ByPart;
 use super::{Setup, Spectrum};
+use crate::names::Number;
 use crate::{Channel, Error, Result};
 
 /// Weights are good to about 1e-9 at N = 200 and 1e-7 at N = 1000, where far more than that is missing.
@@ -66,10 +67,18 @@ impl fmt::Display for Fault {
                 write!(f, "the weight exceeds the sum rule by a fraction {:.2e}", saturation - 1.0)
             }
             Self::FirstMoment { k, found, expected } => {
-                write!(f, "the first moment at k = {k} is {found:.10}, above the exact {expected:.10}")
+                write!(
+                    f,
+                    "the first moment at k = {k} is {}, above the exact {}",
+                    Number(*found),
+                    Number(*expected)
+                )
             }
             Self::Estimate { saturation, error } => {
-                write!(f, "the sample estimates {saturation:.4} ± {error:.4} of the sum rule, far above 1")
+                write!(
+                    f,
+                    "the sample estimates {saturation:.4e} of the sum rule with an error of {error:.1e}, far above 1"
+                )
             }
         }
     }
@@ -115,10 +124,13 @@ impl Spectrum {
         fraction(self.weight().total(), self.setup.total_weight())
     }
 
-    /// The standard error of the [`saturation`](Self::saturation) of a sample.
+    /// The standard error of the [`saturation`](Self::saturation) of a sample, unless that is [unfinished](Self::is_unfinished).
     pub fn saturation_error(&self) -> Option<f64> {
         let total = self.setup.total_weight();
-        self.weight().error().map(|error| if total > 0.0 { error / total } else { 0.0 })
+        self.weight()
+            .error()
+            .filter(|_| !self.is_unfinished())
+            .map(|error| if total > 0.0 { error / total } else { 0.0 })
     }
 
     /// The part of the [`saturation`](Self::saturation) that was summed exactly: all of it for a scan.
@@ -144,7 +156,8 @@ impl Spectrum {
             let allowed = "zz, or joined by the other transverse channel, for first moments in a field";
             return Err(Error::parameter("channel", self.setup.channel, allowed));
         }
-        Ok(self.momenta.iter().map(|&k| self.first_moment(k, &self.own_moment(&[k]))).collect())
+        let has_errors = !self.is_unfinished();
+        Ok(self.momenta.iter().map(|&k| self.first_moment(k, &self.own_moment(&[k]), has_errors)).collect())
     }
 
     /// The first-moment sum rule of `mp` and `pm` together, from a spectrum of each.
@@ -161,10 +174,11 @@ impl Spectrum {
             return Err(Error::mismatch("the number of replicas", self.replicas(), other.replicas()));
         }
         let moment = |spectrum: &Self, k| spectrum.sums.by_part(&[k], |cell| cell.moment.value());
+        let has_errors = !(self.is_unfinished() || other.is_unfinished());
         Ok(self
             .momenta
             .iter()
-            .map(|&k| self.first_moment(k, &moment(self, k).plus(moment(other, k))))
+            .map(|&k| self.first_moment(k, &moment(self, k).plus(moment(other, k)), has_errors))
             .collect())
     }
 
@@ -200,11 +214,11 @@ impl Spectrum {
         self.sums.by_part(momenta, |cell| multiplicity * cell.moment.value() + cell.companion_moment.value())
     }
 
-    fn first_moment(&self, k: usize, moment: &ByPart) -> FirstMoment {
+    fn first_moment(&self, k: usize, moment: &ByPart, has_errors: bool) -> FirstMoment {
         FirstMoment {
             k,
             found: moment.total(),
-            error: moment.error(),
+            error: moment.error().filter(|_| has_errors),
             expected: self.setup.first_moment(k),
             fraction: fraction(moment.total(), self.setup.first_moment_over(&[k])),
         }

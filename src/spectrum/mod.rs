@@ -9,6 +9,7 @@ mod setup;
 #[cfg(feature = "files")]
 pub(crate) mod stored;
 mod sums;
+mod units;
 mod warnings;
 
 use std::fmt;
@@ -20,7 +21,7 @@ pub(crate) use line::PackedLine;
 pub(crate) use record::Record;
 pub use record::{BaseWeight, LeftOut, OutdatedCheckpoint, Recipe};
 pub use setup::Setup;
-pub(crate) use sums::{Sum, Sums};
+pub(crate) use sums::{ByPart, Sum, Sums};
 pub use warnings::ErrorWarning;
 
 pub use crate::form_factor::Line;
@@ -150,7 +151,7 @@ impl Spectrum {
     /// For a run with an [`accuracy`](crate::Sample::accuracy): the [noise](crate::correlation::Map::noise) that its
     /// map has reached. It is `None` if the run ended before it had drawn enough to tell.
     pub fn noise(&self) -> Option<f64> {
-        self.record.noise
+        self.record.noise.filter(|_| !self.is_unfinished())
     }
 
     /// The wall-clock time of the run, summed over its resumptions and its shards.

@@ -2,6 +2,7 @@
 
 use crate::error::SolveError;
 use crate::names::StopReason;
+use crate::units::Units;
 
 /// The options with which a spectrum was made.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -33,6 +34,8 @@ pub struct Recipe {
     pub accuracy: Option<f64>,
     /// The number of shards, if the run was split.
     pub shards: Option<usize>,
+    /// The unit in which J was given, and that in which results give their momenta.
+    pub units: Units,
 }
 
 impl Recipe {

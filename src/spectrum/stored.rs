@@ -3,11 +3,14 @@
 //! Fields are stored in the order given here. Any change needs a new
 //! [`FORMAT_VERSION`](crate::storage::FORMAT_VERSION).
 
+use std::io;
+
 use serde::{Deserialize, Serialize};
 
 use super::PackedLine;
 use crate::Result;
-use crate::storage::Reader;
+use crate::storage::{Format, Reader, Writer};
+use crate::units::{EnergyUnit, MomentumUnit, Units};
 
 /// Reads the lines of a chain of `sites` sites, if they were kept.
 pub(crate) fn read_lines(
@@ -39,7 +42,47 @@ pub(crate) struct Recipe {
     /// Only a saved spectrum needs it, and has it in a block of its own.
     #[serde(skip)]
     accuracy: Option<f64>,
+    /// Format 1 lacks them, so they too have a block of their own.
+    #[serde(skip)]
+    units: Units,
 }
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+enum UnitOfEnergy {
+    MilliElectronVolt,
+    Kelvin,
+}
+
+pub(crate) fn write_units(file: &mut Writer<'_>, units: Units) -> io::Result<()> {
+    let energy = units.energy.map(|unit| match unit {
+        EnergyUnit::MilliElectronVolt => UnitOfEnergy::MilliElectronVolt,
+        EnergyUnit::Kelvin => UnitOfEnergy::Kelvin,
+    });
+    let is_rlu = match units.momentum {
+        MomentumUnit::Radians => false,
+        MomentumUnit::ReciprocalLattice => true,
+    };
+    file.value(&(energy, is_rlu))
+}
+
+pub(crate) fn read_units(file: &mut Reader) -> Result<Units> {
+    let (energy, is_rlu): (Option<UnitOfEnergy>, bool) = match file.format {
+        Format::V1 => (None, false),
+        Format::V2 => file.value()?,
+    };
+    let energy = energy.map(|unit| match unit {
+        UnitOfEnergy::MilliElectronVolt => EnergyUnit::MilliElectronVolt,
+        UnitOfEnergy::Kelvin => EnergyUnit::Kelvin,
+    });
+    Ok(Units {
+        energy,
+        momentum: if is_rlu { MomentumUnit::ReciprocalLattice } else { MomentumUnit::Radians },
+    })
+}
+
+/// A [`Component`](crate::names::Component) as a block of its own.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Component(#[serde(with = "crate::storage::enums::Component")] pub crate::names::Component);
 
 /// A [`Setup`](crate::Setup), whose chain is validated as it is read.
 pub(crate) mod setup {
@@ -73,7 +116,7 @@ pub(crate) mod setup {
         let Stored { sites, delta, coupling, down, field, channel, exchange_energy, bond_xy, bond_zz } =
             Stored::deserialize(deserializer)?;
         let chain = Chain::new(sites, delta)
-            .and_then(|chain| chain.with_coupling(coupling))
+            .and_then(|chain| chain.with_stored_coupling(coupling))
             .map_err(D::Error::custom)?;
         chain.check_down_spins(down).map_err(D::Error::custom)?;
         Ok(Setup { chain, down, field, channel, exchange_energy, bond_xy, bond_zz })

@@ -16,6 +16,10 @@ impl Sum {
     pub fn value(self) -> f64 {
         self.rounded + self.lost
     }
+
+    pub fn scale(&mut self, factor: f64) {
+        (self.rounded, self.lost) = (factor * self.rounded, factor * self.lost);
+    }
 }
 
 impl AddAssign<f64> for Sum {

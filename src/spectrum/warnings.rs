@@ -13,6 +13,8 @@ const LARGEST_SHARE: f64 = 0.5;
 const DEVIATIONS: f64 = 3.0;
 /// A sum rule that is met to this fraction has nothing left to estimate.
 const COMPLETE: f64 = 1e-8;
+/// A stopped sample that has missed more than this fraction of the sum rule is no estimate of the whole.
+const VALID: f64 = 0.01;
 
 /// A reason to doubt the standard errors of a sample. The errors are then mostly too small, and the estimates too low.
 /// More states are the cure.
@@ -60,7 +62,7 @@ impl fmt::Display for ErrorWarning {
             }
             Self::AtMomenta { momenta } => {
                 let named: Vec<String> = momenta.iter().take(NAMED).map(usize::to_string).collect();
-                let more = if momenta.len() > NAMED { ", …" } else { "" };
+                let more = if momenta.len() > NAMED { ", ..." } else { "" };
                 write!(f, "the errors are rough at {} momenta: k = {}{more}", momenta.len(), named.join(", "))
             }
         }
@@ -68,12 +70,44 @@ impl fmt::Display for ErrorWarning {
 }
 
 impl Spectrum {
+    /// Whether this is a sample that was stopped before it had a valid estimate. Its values are too low, and it gives no errors.
+    ///
+    /// That is so until it has drawn 1000 states at random, and while more than 1% of the sum rule is missing beyond its error.
+    pub fn is_unfinished(&self) -> bool {
+        let was_stopped = matches!(
+            self.stop_reason(),
+            StopReason::Cancelled | StopReason::MaxSeconds | StopReason::Checkpoint
+        );
+        was_stopped
+            && self.replicas() > 0
+            && self.exact_saturation() < 1.0 - COMPLETE
+            && (self.sampled_states() < FEWEST_DRAWS
+                || self.missed_weight().is_some_and(|missed| missed > VALID))
+    }
+
+    /// The part of the sum rule that a sample of all states lacks, if chance and the states that were left out do not explain it.
+    fn missed_weight(&self) -> Option<f64> {
+        let error = self.weight_at(&self.momenta).error()? / self.setup.total_weight();
+        let left_out: f64 = self.left_out().iter().map(|part| part.estimated_fraction).sum();
+        let fraction = 1.0 - self.saturation() - left_out;
+        (self.wants_all() && self.covers_zone() && fraction > DEVIATIONS * error + COMPLETE)
+            .then_some(fraction)
+    }
+
+    fn wants_all(&self) -> bool {
+        let recipe = self.recipe();
+        recipe.bases.is_none() && recipe.max_holes.is_none() && recipe.ideal_strings.is_none()
+    }
+
     /// The reasons to doubt the standard errors of a sample. A scan has none.
     ///
     /// The sum rules serve as a check here. They never change an estimate or an error.
     pub fn error_warnings(&self) -> Vec<ErrorWarning> {
         let is_whole = matches!(self.stop_reason(), StopReason::Exhausted | StopReason::Target);
-        let Some(error) = self.saturation_error().filter(|_| !is_whole) else { return Vec::new() };
+        let is_whole = is_whole || self.exact_saturation() >= 1.0 - COMPLETE;
+        if is_whole || self.saturation_error().is_none() {
+            return Vec::new();
+        }
         let mut warnings = Vec::new();
         if self.sampled_states() < FEWEST_DRAWS {
             warnings.push(ErrorWarning::FewDraws { states: self.sampled_states() });
@@ -82,15 +116,8 @@ impl Spectrum {
         if is_uneven(&self.weight_at(&self.momenta)) {
             warnings.push(ErrorWarning::UnevenDraws);
         }
-        let recipe = self.recipe();
-        let wants_all =
-            recipe.bases.is_none() && recipe.max_holes.is_none() && recipe.ideal_strings.is_none();
-        let left_out: f64 = self.left_out().iter().map(|part| part.estimated_fraction).sum();
-        let fraction = 1.0 - self.saturation() - left_out;
-        if wants_all && self.covers_zone() && fraction > DEVIATIONS * error + COMPLETE {
-            warnings.push(ErrorWarning::MissedWeight { fraction });
-        }
-        let has_rule = wants_all && self.has_first_moments();
+        warnings.extend(self.missed_weight().map(|fraction| ErrorWarning::MissedWeight { fraction }));
+        let has_rule = self.wants_all() && self.has_first_moments();
         let is_rough = |&k: &usize| {
             let (moment, expected) = (self.own_moment(&[k]), self.setup.first_moment_over(&[k]));
             let missing = (1.0 - COMPLETE) * expected - moment.total();

@@ -14,6 +14,8 @@ const DRAFT_LETTERS: usize = 6;
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// Writes a file so that a reader, a kill or a full disk finds either the old file or the whole new one.
+///
+/// On every system, `/dev/stdout` and `/dev/stderr` name the process's own streams.
 pub fn write_atomically(
     path: impl AsRef<Path>,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -32,11 +34,47 @@ pub fn check_writable(path: impl AsRef<Path>) -> Result<()> {
     if is_stream(path) { Ok(()) } else { AtomicFile::create(path).map(drop) }
 }
 
+/// Where bytes go. The standard streams are the process's own handles. Opened again by name, they would have
+/// a position of their own, and overwrite what the process prints.
+#[derive(Debug)]
+pub(crate) enum Outlet {
+    File(File),
+    Stdout,
+    Stderr,
+}
+
+impl Outlet {
+    fn standard(path: &Path) -> Option<Self> {
+        match path.to_str()? {
+            "/dev/stdout" | "/dev/fd/1" | "/proc/self/fd/1" => Some(Self::Stdout),
+            "/dev/stderr" | "/dev/fd/2" | "/proc/self/fd/2" => Some(Self::Stderr),
+            _ => None,
+        }
+    }
+}
+
+impl Write for Outlet {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::File(file) => file.write(bytes),
+            Self::Stdout => io::stdout().write_all(bytes).map(|()| bytes.len()),
+            Self::Stderr => io::stderr().write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        match self {
+            Self::Stdout => io::stdout().flush(),
+            Self::File(_) | Self::Stderr => Ok(()),
+        }
+    }
+}
+
 /// A draft beside its destination, which takes the destination's place when it is committed.
 /// A device or a pipe cannot be replaced, and is written directly.
 #[derive(Debug)]
 pub(crate) struct AtomicFile {
-    pub writer: BufWriter<File>,
+    pub writer: BufWriter<Outlet>,
     pub path: PathBuf,
     draft: Option<TempPath>,
 }
@@ -48,11 +86,11 @@ impl AtomicFile {
     }
 
     pub fn commit(self) -> Result<()> {
-        let Self { writer, path, draft } = self;
+        let Self { mut writer, path, draft } = self;
         let finish = || {
-            let file = writer.into_inner()?;
-            let Some(draft) = draft else { return Ok(()) };
-            file.sync_all()?;
+            writer.flush()?;
+            let (Outlet::File(file), Some(draft)) = (writer.into_inner()?, draft) else { return Ok(()) };
+            file.sync_all().or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })?;
             drop(file);
             let destination = destination(&path);
             draft.persist(&destination)?;
@@ -62,6 +100,16 @@ impl AtomicFile {
         };
         finish().map_err(|source| Error::write(&path, source))
     }
+}
+
+/// Whether the file system lacks an operation. A network share on macOS answers a full flush with ENOTSUP or
+/// ENOTTY, and others answer with EINVAL.
+fn is_unsupported(error: &io::Error) -> bool {
+    const ENOTTY: i32 = 25;
+    const ENOTSUP_OF_MACOS: i32 = 45;
+    matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput)
+        || (cfg!(unix) && error.raw_os_error() == Some(ENOTTY))
+        || (cfg!(target_vendor = "apple") && error.raw_os_error() == Some(ENOTSUP_OF_MACOS))
 }
 
 /// Removes the drafts of `path` that killed processes left behind.
@@ -80,9 +128,12 @@ pub(crate) fn remove_drafts(path: &Path) {
     }
 }
 
-fn open(path: &Path) -> io::Result<(File, Option<TempPath>)> {
+fn open(path: &Path) -> io::Result<(Outlet, Option<TempPath>)> {
+    if let Some(stream) = Outlet::standard(path) {
+        return Ok((stream, None));
+    }
     if is_stream(path) {
-        return Ok((File::options().append(true).open(path)?, None));
+        return Ok((Outlet::File(File::options().append(true).open(path)?), None));
     }
     let ends_in_separator = path.to_string_lossy().ends_with(std::path::is_separator);
     let path = destination(path);
@@ -105,25 +156,36 @@ fn open(path: &Path) -> io::Result<(File, Option<TempPath>)> {
         // Some file systems have no permissions to set.
         let _ = file.set_permissions(permissions);
     }
-    Ok((file, Some(draft)))
+    Ok((Outlet::File(file), Some(draft)))
 }
 
 /// Whether the path is a device, a pipe, or a name of an open stream, which may lead to a plain file.
-fn is_stream(path: &Path) -> bool {
-    ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream))
+pub(super) fn is_stream(path: &Path) -> bool {
+    Outlet::standard(path).is_some()
+        || path.starts_with("/dev/fd")
         || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
-/// The file that a path leads to, so that a symbolic link is followed and not replaced.
-fn destination(path: &Path) -> PathBuf {
-    fs::canonicalize(path).unwrap_or_else(|_| path.into())
+/// The file that a path leads to, whether or not it exists yet: one name for it, however it was spelt.
+///
+/// A write follows a symbolic link, and does not replace it.
+pub fn destination(path: impl AsRef<Path>) -> PathBuf {
+    /// Linux follows this many links. More are taken for a loop, which then fails to open.
+    const MOST_LINKS: usize = 40;
+    let mut path = path.as_ref().to_owned();
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = fs::read_link(&path) else { break };
+        path = directory(&path).join(target);
+    }
+    let in_folder = || Some(fs::canonicalize(directory(&path)).ok()?.join(path.file_name()?));
+    in_folder().unwrap_or(path)
 }
 
-fn directory(path: &Path) -> &Path {
+pub(super) fn directory(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn draft_prefix(name: &OsStr) -> OsString {
+pub(super) fn draft_prefix(name: &OsStr) -> OsString {
     [OsStr::new("."), name, OsStr::new(".")].into_iter().collect()
 }
 
@@ -168,12 +230,22 @@ mod tests {
 
     #[cfg(unix)]
     #[test]
-    fn a_link_is_followed() {
+    fn a_link_is_followed_whether_or_not_its_file_exists() {
         let directory = tempfile::tempdir().unwrap();
-        let (file, link) = (directory.path().join("file"), directory.path().join("link"));
-        fs::write(&file, "old").unwrap();
-        std::os::unix::fs::symlink(&file, &link).unwrap();
-        write_atomically(&link, |out| out.write_all(b"new")).unwrap();
-        assert_eq!(fs::read(&file).unwrap(), b"new");
+        let [file, link, outer] = ["file", "link", "outer"].map(|name| directory.path().join(name));
+        std::os::unix::fs::symlink("file", &link).unwrap();
+        std::os::unix::fs::symlink(&link, &outer).unwrap();
+        for content in [b"old", b"new"] {
+            write_atomically(&outer, |out| out.write_all(content)).unwrap();
+            assert!(fs::read(&file).unwrap() == content && link.is_symlink() && outer.is_symlink());
+        }
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn only_a_flush_that_is_not_supported_is_forgiven() {
+        assert!(is_unsupported(&File::open("/dev/null").unwrap().sync_all().unwrap_err()));
+        assert!(is_unsupported(&ErrorKind::Unsupported.into()));
+        assert!(!is_unsupported(&ErrorKind::StorageFull.into()));
     }
 }

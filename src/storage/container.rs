@@ -9,18 +9,18 @@
 //! Integers are little-endian. The first line is the same in every format version.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Take, Write};
+use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read, Seek, SeekFrom, Take, Write};
 use std::path::{Path, PathBuf};
 
 use crc32fast::Hasher;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::write_atomically;
+use super::{Kind, write_atomically};
 use crate::error::Defect;
 use crate::{Error, Result};
 
-const MAGIC: &[u8; 8] = b"SPINON\r\n";
+pub(super) const MAGIC: &[u8; 8] = b"SPINON\r\n";
 const END: &[u8; 4] = b"END\n";
 const TRAILER_BYTES: u64 = 8;
 
@@ -38,44 +38,35 @@ pub(crate) enum Format {
 /// Long lists are encoded this many items at a time, so that no second copy of a whole list is made.
 const ITEMS_PER_BLOCK: usize = 1 << 14;
 
-/// What a file holds.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
-    Spectrum = 1,
-    Checkpoint = 2,
-    Shard = 3,
-}
-
-impl Kind {
-    fn from_byte(byte: u8) -> Option<Self> {
-        [Self::Spectrum, Self::Checkpoint, Self::Shard].into_iter().find(|&kind| kind as u8 == byte)
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Spectrum => "spectrum",
-            Self::Checkpoint => "checkpoint",
-            Self::Shard => "shard",
-        }
-    }
-}
-
 /// Writes a file atomically, with `content` between its header and its checksum.
 pub(crate) fn save(
     path: &Path,
     kind: Kind,
     content: impl FnOnce(&mut Writer<'_>) -> io::Result<()>,
 ) -> Result<()> {
-    write_atomically(path, |out| {
-        let mut writer = Writer { out, checksum: Hasher::new() };
-        writer.raw(MAGIC)?;
-        writer.raw(&[kind as u8])?;
-        writer.raw(&FORMAT_VERSION.to_le_bytes())?;
-        writer.block(env!("CARGO_PKG_VERSION").as_bytes())?;
-        content(&mut writer)?;
-        writer.out.write_all(&writer.checksum.finalize().to_le_bytes())?;
-        writer.out.write_all(END)
-    })
+    write_atomically(path, |out| write(out, kind, content))
+}
+
+/// The bytes that [`save`] would write.
+pub(crate) fn to_bytes(kind: Kind, content: impl FnOnce(&mut Writer<'_>) -> io::Result<()>) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    write(&mut bytes, kind, content).expect("numbers, strings and lists can always be written to memory");
+    bytes
+}
+
+fn write(
+    out: &mut dyn Write,
+    kind: Kind,
+    content: impl FnOnce(&mut Writer<'_>) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut writer = Writer { out, checksum: Hasher::new() };
+    writer.raw(MAGIC)?;
+    writer.raw(&[kind as u8])?;
+    writer.raw(&FORMAT_VERSION.to_le_bytes())?;
+    writer.block(env!("CARGO_PKG_VERSION").as_bytes())?;
+    content(&mut writer)?;
+    writer.out.write_all(&writer.checksum.finalize().to_le_bytes())?;
+    writer.out.write_all(END)
 }
 
 /// Adds blocks to a file.
@@ -113,30 +104,59 @@ impl Writer<'_> {
     }
 }
 
+/// A file, or its bytes in memory.
+trait Source: BufRead + Seek {}
+
+impl<T: BufRead + Seek> Source for T {}
+
 /// Reads the blocks of a file whose checksum has been verified.
 pub(crate) struct Reader {
-    path: PathBuf,
-    input: Take<BufReader<File>>,
+    pub path: PathBuf,
+    pub kind: Kind,
+    pub format: Format,
+    input: Take<Box<dyn Source>>,
     block: Vec<u8>,
 }
 
 impl Reader {
-    /// Checks the whole file, and returns a reader of its content and the format of that content.
-    pub fn open(path: &Path, expected: Kind) -> Result<(Self, Format)> {
+    /// Checks the whole file, and returns a reader of its content. A pipe can be read only once, so it is held in memory.
+    pub fn open(path: &Path) -> Result<Self> {
         let failed = |source| Error::Read { path: path.into(), source };
-        let file = File::open(path).map_err(failed)?;
-        let length = file.metadata().map_err(failed)?.len();
-        let input = BufReader::with_capacity(1 << 16, file).take(length);
-        let mut reader = Self { path: path.into(), input, block: Vec::new() };
+        let mut file = File::open(path).map_err(failed)?;
+        let found = file.metadata().map_err(failed)?;
+        if found.is_file() {
+            return Self::new(path, Box::new(BufReader::with_capacity(1 << 16, file)), found.len());
+        }
+        let mut bytes = Vec::new();
+        (&mut file).take(MAGIC.len() as u64).read_to_end(&mut bytes).map_err(failed)?;
+        // Any other stream may have no end.
+        if bytes == MAGIC {
+            file.read_to_end(&mut bytes).map_err(failed)?;
+        }
+        Self::of_bytes(path, bytes)
+    }
+
+    /// The same for the `bytes` of a file. Errors name the `path`.
+    pub fn of_bytes(path: &Path, bytes: impl AsRef<[u8]> + 'static) -> Result<Self> {
+        let length = bytes.as_ref().len() as u64;
+        Self::new(path, Box::new(Cursor::new(bytes)), length)
+    }
+
+    fn new(path: &Path, source: Box<dyn Source>, length: u64) -> Result<Self> {
+        let (input, kind, format) = (source.take(length), Kind::Spectrum, Format::V1);
+        let mut reader = Self { path: path.into(), kind, format, input, block: Vec::new() };
         let (kind, format) = reader.header()?;
         reader.verify(length)?;
-        match Kind::from_byte(kind) {
-            Some(found) if found == expected => Ok((reader, format)),
-            Some(found) => {
-                Err(reader.refuse(Defect::OtherKind { found: found.name(), expected: expected.name() }))
-            }
-            None => Err(reader.refuse(Defect::Foreign)),
+        let kind = Kind::from_byte(kind).ok_or_else(|| reader.refuse(Defect::Foreign))?;
+        Ok(Self { kind, format, ..reader })
+    }
+
+    /// Refuses a file of any other kind.
+    pub fn of_kind(self, expected: Kind) -> Result<Self> {
+        if self.kind != expected {
+            return Err(self.refuse(Defect::OtherKind { found: self.kind.name(), expected: expected.name() }));
         }
+        Ok(self)
     }
 
     pub fn value<T: DeserializeOwned>(&mut self) -> Result<T> {
@@ -225,7 +245,7 @@ impl Reader {
         Ok(bytes)
     }
 
-    fn refuse(&self, defect: Defect) -> Error {
+    pub fn refuse(&self, defect: Defect) -> Error {
         Error::File { path: self.path.clone(), defect }
     }
 

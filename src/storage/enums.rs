@@ -30,6 +30,7 @@ pub(crate) enum StopReason {
     Cancelled,
     Given,
     Accuracy,
+    Checkpoint,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -38,4 +39,13 @@ pub(crate) enum Channel {
     Zz,
     Mp,
     Pm,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "crate::names::Component")]
+pub(crate) enum Component {
+    Channel(#[serde(with = "Channel")] crate::names::Channel),
+    Xx,
+    Trace,
+    Neutron { angle: f64 },
 }

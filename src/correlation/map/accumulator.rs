@@ -11,7 +11,7 @@ use super::{Map, MapOptions};
 use crate::correlation::combination::check_same_ground;
 use crate::correlation::estimate::{Estimate, part_of};
 use crate::correlation::origin::check_grid_size;
-use crate::correlation::{Combination, Origin};
+use crate::correlation::{Combination, Origin, Verdict};
 use crate::spectrum::{LineSink, pack};
 use crate::units::Units;
 use crate::{Error, Line, Result, Setup, Spectrum};
@@ -22,6 +22,8 @@ const BATCH: usize = 1 << 21;
 const MAX_PASSES: usize = 16;
 /// The most that rounding can do to (1/N) Σ w, summed over billions of lines.
 const SUM_ROUNDING: f64 = 1e-7;
+/// A line at ω = 0 can be rounded below it by less than this fraction of |J|.
+const ENERGY_ROUNDING: f64 = 1e-9;
 
 /// Builds a [`Map`] from lines as they come, in memory that does not grow with their number.
 ///
@@ -49,6 +51,7 @@ pub struct MapAccumulator {
     weight: f64,
     weight_below: f64,
     weight_above: f64,
+    lines_outside: (f64, f64),
     /// The Bragg line, if that is left out, and the weight that has been.
     omitted: Option<Line>,
     weight_omitted: f64,
@@ -68,13 +71,29 @@ impl Row {
         self.density.resize(options.energies.count(), 0.0);
         paint(options, std::mem::take(&mut self.waiting), &mut self.density);
     }
+
+    fn has_lines(&self) -> bool {
+        !(self.waiting.is_empty() && self.density.is_empty())
+    }
+
+    fn into_values(mut self, options: &MapOptions) -> Vec<f64> {
+        self.draw(options);
+        self.density.iter_mut().for_each(|value| *value *= options.normalization.factor());
+        self.density
+    }
 }
 
 impl MapAccumulator {
     /// An empty map for the lines of one channel.
     pub fn new(setup: &Setup, options: &MapOptions) -> Result<Self> {
         options.check()?;
-        check_grid_size("the number of energies", options.energies.count(), setup.chain())?;
+        // The rows, the values and their errors are held together.
+        check_grid_size(
+            "the number of energies",
+            options.energies.count(),
+            setup.chain(),
+            3 * size_of::<f64>(),
+        )?;
         Ok(Self {
             setup: *setup,
             options: options.clone(),
@@ -83,6 +102,7 @@ impl MapAccumulator {
             weight: 0.0,
             weight_below: 0.0,
             weight_above: 0.0,
+            lines_outside: (0.0, 0.0),
             omitted: options.omitted_line(setup)?,
             weight_omitted: 0.0,
             first_error: None,
@@ -116,6 +136,7 @@ impl MapAccumulator {
                 .filter(|&lack| lack > -SUM_ROUNDING)
                 .map(f64::abs),
             units: Units::new(),
+            verdict: Verdict::of_lines(&self.setup, weight),
         };
         self.into_map(origin)
     }
@@ -145,9 +166,7 @@ impl MapAccumulator {
     pub(in crate::correlation) fn map_of(source: &Combination, options: &MapOptions) -> Result<Map> {
         options.check_zone(&source.origin)?;
         let mut accumulator = Self::new(&source.origin.setup, options)?;
-        let mut count: usize = 0;
-        source.for_each_line(|_| count += 1)?;
-        let passes = (2 * count).div_ceil(BATCH).min(MAX_PASSES);
+        let passes = (2 * source.lines()?.count()).div_ceil(BATCH).min(MAX_PASSES);
         let omitted = source.terms().map(|(spectrum, _)| options.omitted_line(spectrum.setup()));
         let omitted = omitted.collect::<Result<Vec<_>>>()?;
         for pass in 0..passes {
@@ -174,6 +193,12 @@ impl MapAccumulator {
         }
         self.weight_below += peak.weight_beyond(broadening.shape, peak.omega - low);
         self.weight_above += peak.weight_beyond(broadening.shape, high - peak.omega);
+        let rounding = ENERGY_ROUNDING * self.setup.chain().coupling().abs();
+        if peak.omega < low - rounding {
+            self.lines_outside.0 += peak.weight;
+        } else if peak.omega > high + rounding {
+            self.lines_outside.1 += peak.weight;
+        }
         self.rows(part_of(line))[line.k].waiting.push(peak);
         self.lines_in_batch += 1;
         if self.lines_in_batch == BATCH {
@@ -201,29 +226,56 @@ impl MapAccumulator {
             .for_each(|row| row.draw(&self.options));
     }
 
-    /// The finished values of one part, whose rows are then freed.
-    fn take_values(&mut self, part: usize, momenta: &[usize]) -> Vec<f64> {
-        let mut rows = std::mem::take(self.rows(part));
-        let options = &self.options;
-        rows.par_iter_mut().for_each(|row| row.draw(options));
-        let factor = options.normalization.factor();
-        let values: Vec<f64> = momenta.iter().flat_map(|&k| &rows[k].density).map(|x| factor * x).collect();
-        match options.momentum_fwhm {
-            Some(fwhm) => blur(&values, rows.len(), fwhm),
-            None => values,
-        }
+    /// The values of a map in which each momentum is on its own, so that a momentum without lines costs nothing.
+    fn estimate_by_row(&mut self, origin: &Origin) -> Estimate {
+        let (options, count) = (&self.options, self.options.energies.count());
+        let mut values = vec![0.0; count * origin.momenta.len()];
+        let has_errors = origin.estimate(|_| Vec::new()).errors.is_some();
+        let mut errors = vec![0.0; values.len()];
+        let parts = &mut self.parts;
+        let mut take = |part: usize, k: usize| parts.get_mut(part)?.get_mut(k).map(std::mem::take);
+        let by_momentum =
+            origin.momenta.iter().map(|&k| (0..=origin.replicas).map(|part| take(part, k)).collect());
+        let by_momentum: Vec<Vec<Option<Row>>> = by_momentum.collect();
+        let cells = values.par_chunks_mut(count).zip(errors.par_chunks_mut(count));
+        cells.zip(by_momentum).for_each(|((values, errors), mut rows)| {
+            if origin.replicas == 1 || rows.iter().flatten().any(Row::has_lines) {
+                let row = origin.estimate(|part| rows[part].take().unwrap_or_default().into_values(options));
+                values.copy_from_slice(&row.values);
+                row.errors.inspect(|own| errors.copy_from_slice(own));
+            }
+        });
+        Estimate { values, errors: has_errors.then_some(errors) }
     }
 
-    fn into_map(mut self, origin: Origin) -> Result<Map> {
+    /// The values of one part, spread over the whole zone by a resolution of this `fwhm`. Its rows are then freed.
+    fn blurred(&mut self, part: usize, fwhm: f64) -> Vec<f64> {
+        let rows = std::mem::take(self.rows(part));
+        let values: Vec<f64> =
+            rows.into_par_iter().flat_map_iter(|row| row.into_values(&self.options)).collect();
+        blur(&values, self.setup.chain().sites(), fwhm)
+    }
+
+    fn into_map(mut self, mut origin: Origin) -> Result<Map> {
         if let Some(error) = self.first_error {
             return Err(error);
         }
         self.options.check_zone(&origin)?;
-        let estimate = Estimate::from_parts(origin.replicas, |part| self.take_values(part, &origin.momenta));
+        let estimate = match self.options.momentum_fwhm {
+            Some(fwhm) => origin.estimate(|part| self.blurred(part, fwhm)),
+            None => self.estimate_by_row(&origin),
+        };
         let sites = origin.chain().sites() as f64;
-        let (weight_below, weight_above) = (self.weight_below / sites, self.weight_above / sites);
-        let weight_omitted = self.weight_omitted / sites;
-        Ok(Map { origin, options: self.options, estimate, weight_below, weight_above, weight_omitted })
+        origin.verdict.omit(self.weight_omitted / sites);
+        Ok(Map {
+            origin,
+            options: self.options,
+            estimate,
+            weight_below: self.weight_below / sites,
+            weight_above: self.weight_above / sites,
+            lines_outside: (self.lines_outside.0 / sites, self.lines_outside.1 / sites),
+            weight_omitted: self.weight_omitted / sites,
+        })
     }
 }
 

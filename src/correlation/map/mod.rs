@@ -16,7 +16,6 @@ use std::f64::consts::FRAC_2_PI;
 use super::estimate::Estimate;
 use super::{Axis, Origin};
 use crate::units::Units;
-use crate::{Error, Result};
 
 /// The broadened S(q, ω), at the chain's own momenta and on a grid of energies.
 ///
@@ -28,6 +27,7 @@ pub struct Map {
     estimate: Estimate,
     weight_below: f64,
     weight_above: f64,
+    lines_outside: (f64, f64),
     weight_omitted: f64,
 }
 
@@ -105,33 +105,14 @@ impl Map {
         self.weight_below + self.weight_above
     }
 
+    /// The parts of (1/N) Σ w in lines that themselves lie below the window, and above it. They are a real loss. The rest of
+    /// [`weight_outside`](Self::weight_outside) is only the tails of the broadening.
+    pub fn lines_outside(&self) -> (f64, f64) {
+        self.lines_outside
+    }
+
     /// The part of (1/N) Σ w in a Bragg line that was [left out](MapOptions::without_bragg_line).
     pub fn weight_omitted(&self) -> f64 {
         self.weight_omitted
-    }
-
-    /// The cut along ω at the chain's momentum nearest to `q`, which is in the map's unit and in any zone.
-    pub fn cut_at_momentum(&self, q: f64) -> Result<Cut> {
-        let (step, count) = (self.origin.momentum_step(), self.energies().count());
-        let k = (q / step).round().rem_euclid(self.origin.chain().sites() as f64) as usize;
-        let row = self.momentum_indices().iter().position(|&covered| covered == k && q.is_finite());
-        let row = row.ok_or_else(|| Error::parameter("q", q, "a momentum that the scan covered"))?;
-        Ok(self.cut(CutAt::Momentum(k as f64 * step), row * count..(row + 1) * count))
-    }
-
-    /// The cut along q in the bin that holds the energy `omega`.
-    pub fn cut_at_energy(&self, omega: f64) -> Result<Cut> {
-        let energies = self.energies();
-        let bin = energies.bin_of(omega).ok_or_else(|| {
-            let (low, high) = energies.window();
-            Error::parameter("omega", omega, format!("in the map's window, from {low} to {high}"))
-        })?;
-        let indices = (bin..self.values().len()).step_by(energies.count());
-        Ok(self.cut(CutAt::Energy(energies.value(bin)), indices))
-    }
-
-    fn cut(&self, at: CutAt, indices: impl Iterator<Item = usize> + Clone) -> Cut {
-        let estimate = self.estimate.select(indices);
-        Cut { origin: self.origin.clone(), options: self.options.clone(), at, estimate }
     }
 }

@@ -75,29 +75,32 @@ impl MapOptions {
         }
     }
 
-    /// Options for a first look at a chain.
+    /// Options for a first look at a chain, whose energies hold at least 99% of the weight.
     ///
-    /// They have 500 bins from 0 to (2.5 + Δ) J + |h|, which hold the main continua, and a Gaussian
-    /// of FWHM 16 J/N, but at most J/4, which is a little wider than the spacing of the levels.
+    /// They have a Gaussian of FWHM 16 |J|/N, but at most |J|/4, which is a little wider than the spacing of the levels.
+    /// Their 500 bins reach from two widths below 0 to (2.5 + |Δ|) |J| + |h|.
     ///
-    /// For J < 0 these are |J| and [Δ′](crate::Chain), and in a ferromagnet |Δ|. Above Δ = 2 there are 250 Δ bins, up to 8000, so
-    /// that they stay narrower than the Gaussian. Where a line can be at ω = 0, in a gapped chain with M = N/2 and in a
-    /// ferromagnet, they begin two widths below that. From Δ = 10 on, a magnetised chain has nearly all of `zz`, and of the channel
-    /// that removes a minority spin, under 4.5 J, and they end there.
+    /// Above |Δ| = 2 there are 250 |Δ| bins, up to 8000, so that they stay narrower than the Gaussian. In a gapped chain from
+    /// |Δ| = 10 on, a magnetised state has nearly all of `zz`, and of the channel that removes a minority spin, under 4.5 |J|,
+    /// and they end there.
     pub fn suggested(setup: &Setup) -> Result<Self> {
-        let chain = setup.chain();
-        let (delta, coupling) = (chain.bethe_delta(), chain.coupling().abs());
-        // Only an operator that adds a minority spin can put it beside another. The others do so with a weight of the order 1/Δ².
-        let adds_minority =
-            setup.channel() == if setup.magnetization() < 0.0 { Channel::Mp } else { Channel::Pm };
-        let is_low = chain.is_gapped() && delta >= 10.0 && setup.magnetization() != 0.0 && !adds_minority;
-        let (delta, field) = if is_low { (2.0, 0.0) } else { (delta, setup.field().abs()) };
-        let top = (2.5 + delta) * coupling + field;
-        let fwhm = (16.0 / chain.sites() as f64).min(0.25) * coupling;
-        let is_ordered = chain.is_ferromagnet() || chain.is_gapped() && setup.magnetization() == 0.0;
-        let bins = (250.0 * delta).clamp(500.0, 8000.0) as usize;
-        let energies = Axis::bins(if is_ordered { -2.0 * fwhm } else { 0.0 }, top, bins)?;
-        Ok(Self::new(energies, Broadening::gaussian_fwhm(fwhm)?))
+        Self::covering(&[*setup], None)
+    }
+
+    /// The [`suggested`](Self::suggested) options for a sum of channels, and for a `broadening` of your own, whose tails then
+    /// get their room.
+    pub fn covering(setups: &[Setup], broadening: Option<Broadening>) -> Result<Self> {
+        let highest = setups.iter().map(reach).max_by(|a, b| a.0.total_cmp(&b.0));
+        let (top, bins) = highest.ok_or_else(|| Error::parameter("the number of setups", 0, "at least 1"))?;
+        let (sites, coupling) = (setups[0].chain().sites() as f64, setups[0].chain().coupling().abs());
+        let broadening = match broadening {
+            Some(broadening) => broadening,
+            None => Broadening::gaussian_fwhm((16.0 / sites).min(0.25) * coupling)?,
+        };
+        // A Gaussian has 1e-6 of its weight beyond two widths. The top has room for that up to a width of |J|/4.
+        let [below, above] = [0.0, top].map(|omega| broadening.checked_fwhm(omega).map(|fwhm| 2.0 * fwhm));
+        let energies = Axis::bins(-below?, top + (above? - coupling / 2.0).max(0.0), bins)?;
+        Ok(Self::new(energies, broadening))
     }
 
     /// Replaces the grid of energies.
@@ -156,4 +159,16 @@ impl MapOptions {
     pub(super) fn check_zone(&self, origin: &Origin) -> Result<()> {
         self.momentum_fwhm.map_or(Ok(()), |_| origin.require_zone("a resolution in momentum"))
     }
+}
+
+/// The energy below which nearly all weight of a channel lies, and the bins that resolve its lines up to there.
+fn reach(setup: &Setup) -> (f64, usize) {
+    let chain = setup.chain();
+    let (delta, coupling) = (chain.delta().abs(), chain.coupling().abs());
+    // Only an operator that adds a minority spin can put it beside another. The others do so with a weight of the order 1/Δ².
+    let adds_minority =
+        setup.channel() == if setup.magnetization() < 0.0 { Channel::Mp } else { Channel::Pm };
+    let is_low = chain.is_gapped() && delta >= 10.0 && setup.magnetization() != 0.0 && !adds_minority;
+    let (delta, field) = if is_low { (2.0, 0.0) } else { (delta, setup.field().abs()) };
+    ((2.5 + delta) * coupling + field, (250.0 * delta).clamp(500.0, 8000.0) as usize)
 }

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use rustfft::FftPlanner;
 
-use super::estimate::{Estimate, part_of};
+use super::estimate::part_of;
 use super::origin::check_grid_size;
 use super::{Combination, Origin};
 use crate::units::Units;
@@ -30,7 +30,9 @@ impl Correlator {
     pub(super) fn new(source: &Combination, times: &[f64]) -> Result<Self> {
         let origin = source.origin.clone();
         origin.require_zone("a correlator in space and time")?;
-        check_grid_size("the number of times", times.len(), origin.chain())?;
+        // The transform holds each value twice, and a sample has its sum, mean and spread as well.
+        let copies = if origin.is_sampled() { 5 } else { 2 };
+        check_grid_size("the number of times", times.len(), origin.chain(), copies * size_of::<Complex64>())?;
         let sites = origin.chain().sites();
         let rows = lines_by_part_and_momentum(source)?;
         let energies = rows.iter().flatten().map(|&(omega, _)| (omega, omega));
@@ -40,7 +42,7 @@ impl Correlator {
             return Err(Error::parameter("time", time, format!("finite and within ±{latest:.1e}")));
         }
         let transform = TimeTransform::new(times, low, high);
-        let estimate = Estimate::from_parts(origin.replicas, |part| {
+        let estimate = origin.estimate(|part| {
             let by_momentum: Vec<_> =
                 rows[part * sites..][..sites].par_iter().map(|lines| transform.apply(lines)).collect();
             to_distances(&by_momentum, times.len())
@@ -107,9 +109,9 @@ impl Correlator {
 fn lines_by_part_and_momentum(source: &Combination) -> Result<Vec<Vec<(f64, f64)>>> {
     let sites = source.origin.chain().sites();
     let mut counts = vec![0; (source.origin.replicas + 1) * sites];
-    source.for_each_line(|line| counts[part_of(&line) * sites + line.k] += 1)?;
+    source.lines()?.for_each(|line| counts[part_of(&line) * sites + line.k] += 1);
     let mut rows: Vec<Vec<_>> = counts.into_iter().map(Vec::with_capacity).collect();
-    source.for_each_line(|line| rows[part_of(&line) * sites + line.k].push((line.omega, line.weight)))?;
+    source.lines()?.for_each(|line| rows[part_of(&line) * sites + line.k].push((line.omega, line.weight)));
     Ok(rows)
 }
 

@@ -20,14 +20,16 @@ const LEAST_GROWTH: f64 = 1.2;
 pub(crate) struct NoiseGoal {
     pub accuracy: f64,
     options: MapOptions,
+    /// Whether the map may be empty, as that of one term of a sum may.
+    is_term: bool,
 }
 
 impl NoiseGoal {
-    pub fn new(accuracy: f64, options: &MapOptions, sum_rule: &SumRule) -> Result<Self> {
+    pub fn new(accuracy: f64, options: &MapOptions, sum_rule: &SumRule, is_term: bool) -> Result<Self> {
         if !(accuracy > 0.0 && accuracy < 1.0) {
             return Err(Error::parameter("accuracy", accuracy, "a relative noise in (0, 1), such as 0.01"));
         }
-        let goal = Self { accuracy, options: options.coarsened() };
+        let goal = Self { accuracy, options: options.coarsened(), is_term };
         // An empty map finds every mistake in the options.
         MapAccumulator::new(&sum_rule.setup, &goal.options)?.finish_in(sum_rule.momenta(), 0)?;
         Ok(goal)
@@ -44,7 +46,7 @@ impl NoiseGoal {
             return Ok(None);
         }
         let map = map.finish_in(sum_rule.momenta(), tally.sums.replicas())?;
-        if map.integral() == 0.0 && map.weight_outside() > 0.0 {
+        if !self.is_term && map.integral() == 0.0 && map.weight_outside() > 0.0 {
             let (low, high) = map.energies().window();
             let allowed = "a range that holds some of the lines, since the accuracy is judged there";
             return Err(Error::parameter("the energies", format!("{low}:{high}"), allowed));

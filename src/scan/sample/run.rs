@@ -124,6 +124,9 @@ impl Run<'_, '_> {
     fn report(&mut self, walk: &Walk) {
         let progress = Progress {
             phase: Phase::Search,
+            channel: self.engine.sum_rule.setup.channel,
+            fraction: 0.0,
+            seconds_left: None,
             states: walk.solved,
             completeness: if walk.dealt.is_some() { 0.0 } else { self.engine.sum_rule.fraction(walk.found) },
             seconds: self.monitor.seconds(),
@@ -132,7 +135,7 @@ impl Run<'_, '_> {
             noise: self.noise,
             outdated_checkpoint: self.monitor.outdated_checkpoint,
         };
-        self.monitor.call_hook(&progress);
+        self.monitor.call_hook(progress);
     }
 
     fn end_sample(self, walk: Walk, reason: StopReason, sink: &mut Sink<'_>) -> Result<Finished> {

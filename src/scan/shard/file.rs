@@ -6,7 +6,7 @@ use super::{Header, Shard, Split};
 use crate::Result;
 use crate::scan::sample::file::{read_draws, write_draws};
 use crate::scan::tally::Tally;
-use crate::spectrum::stored::read_lines;
+use crate::spectrum::stored::{read_lines, read_units, write_units};
 use crate::storage::{Format, Kind, Reader, save};
 
 impl Shard {
@@ -15,6 +15,7 @@ impl Shard {
         save(path.as_ref(), Kind::Shard, |file| {
             file.value(&(&self.header, &self.split, &self.tally))?;
             file.list(self.tally.lines.as_deref())?;
+            write_units(file, self.header.ending.recipe.units)?;
             file.value(&self.sampled)?;
             write_draws(
                 file,
@@ -25,9 +26,10 @@ impl Shard {
 
     /// Loads a shard that was saved.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let (mut file, format) = Reader::open(path.as_ref(), Kind::Shard)?;
+        let mut file = Reader::open(path.as_ref())?.of_kind(Kind::Shard)?;
         let mut shard = Self::read_format_1(&mut file)?;
-        shard.sampled = match format {
+        shard.header.ending.recipe.units = read_units(&mut file)?;
+        shard.sampled = match file.format {
             Format::V1 => None,
             Format::V2 => file.value()?,
         };

@@ -51,7 +51,10 @@ fn assert_same_contents(left: &Spectrum, right: &Spectrum) {
 
 /// The version of the tree and the number of states, for each search in a file.
 fn searches(path: &Path) -> Vec<(u32, u64)> {
-    let saved = checkpoint::read(path).unwrap().into_iter().map(|saved| saved.into_snapshot().unwrap());
+    let saved = checkpoint::read(crate::storage::Reader::open(path).unwrap())
+        .unwrap()
+        .into_iter()
+        .map(|saved| saved.into_snapshot().unwrap());
     saved.map(|saved| (saved.identity.tree().1, saved.search.tally.states)).collect()
 }
 

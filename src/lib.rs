@@ -66,6 +66,7 @@ pub mod determinants;
 pub mod exact;
 #[cfg(feature = "files")]
 pub mod files;
+pub mod fit;
 #[cfg(feature = "plot")]
 pub mod plot;
 pub mod scan;

@@ -20,7 +20,7 @@ impl Component {
     }
 
     /// The factors of `zz`, `mp` and `pm`.
-    pub(super) fn factors(self) -> [(Channel, f64); 3] {
+    pub(crate) fn factors(self) -> [(Channel, f64); 3] {
         let (zz, xx) = match self {
             Self::Channel(own) => {
                 return [Channel::Zz, Channel::Mp, Channel::Pm].map(|c| (c, f64::from(u8::from(c == own))));

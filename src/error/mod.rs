@@ -57,6 +57,10 @@ pub enum Error {
     #[error(transparent)]
     Sink(io::Error),
 
+    /// A query of a [`Model`](crate::fit::Model) was cancelled while it computed a spectrum.
+    #[error("the computation was cancelled")]
+    Cancelled,
+
     /// The system did not start the threads that were asked for.
     #[error("cannot start {threads} threads: {reason}")]
     #[non_exhaustive]

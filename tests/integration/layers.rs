@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The modules of the crate's root, from the top down.
-const ORDER: [&str; 18] = [
+const ORDER: [&str; 19] = [
     "numeric",
     "names",
     "error",
@@ -23,6 +23,7 @@ const ORDER: [&str; 18] = [
     "scan",
     "exact",
     "files",
+    "fit",
     "plot",
 ];
 

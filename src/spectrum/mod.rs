@@ -99,6 +99,12 @@ impl Spectrum {
         Ok(self.lines.as_ref().ok_or(Error::LinesNotKept)?.iter().flat_map(move |line| line.unpack(sites)))
     }
 
+    /// A copy that has only the sums at each momentum, as if the run had not [kept its lines](crate::Scan::keep_lines).
+    pub fn without_lines(&self) -> Self {
+        let (momenta, sums, record) = (self.momenta.clone(), self.sums.clone(), self.record.clone());
+        Self { momenta, lines: None, sums, record, ..*self }
+    }
+
     /// The momentum indices that are covered, in ascending order: 0 to N − 1 unless a window was set.
     pub fn momenta(&self) -> &[usize] {
         &self.momenta

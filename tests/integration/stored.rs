@@ -124,6 +124,15 @@ fn the_bases_of_a_checkpoint_have_their_names_without_its_tree() {
 }
 
 #[test]
+fn a_checkpoint_opens_as_a_result() {
+    for (name, states) in
+        [("strings.checkpoint", 30), ("continuation.checkpoint", 30), ("sample.checkpoint", 28)]
+    {
+        assert_eq!(spinon::Spectra::load(fixture(name)).unwrap().single().unwrap().states(), states);
+    }
+}
+
+#[test]
 fn shards_merge() {
     let shards = ["strings-0.shard", "strings-1.shard"].map(|name| Shard::load(fixture(name)).unwrap());
     let merged = Shard::merge(shards).unwrap();

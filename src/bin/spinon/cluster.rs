@@ -2,14 +2,14 @@
 
 use crate::failure::Result;
 
-/// The variables in which Open MPI, and MPICH and its kin, tell a process how many ranks were started.
-const SIZE_VARIABLES: [&str; 2] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"];
+/// The variables in which launchers tell a process about the others, each with the least value that means that there are some.
+/// Open MPI, and MPICH and its kin, give the number of ranks. PMIx gives only the rank.
+const VARIABLES: [(&str, u64); 3] = [("OMPI_COMM_WORLD_SIZE", 2), ("PMI_SIZE", 2), ("PMIX_RANK", 1)];
 
 /// Whether an MPI launcher started this process together with others.
 pub fn launched_with_others() -> bool {
-    SIZE_VARIABLES
-        .iter()
-        .any(|name| std::env::var(name).is_ok_and(|size| size.parse().is_ok_and(|size: u64| size > 1)))
+    let value = |name| std::env::var(name).ok()?.parse::<u64>().ok();
+    VARIABLES.into_iter().any(|(name, least)| value(name).is_some_and(|value| value >= least))
 }
 
 /// MPI, if it is in use. It ends when this is dropped.
@@ -45,6 +45,16 @@ impl Cluster {
             world.all_reduce_into(&u8::from(ready), &mut least, mpi::collective::SystemOperation::min());
         }
         least == 1
+    }
+}
+
+/// After a panic, MPI's orderly end would wait for ranks that are waiting for this one.
+#[cfg(feature = "mpi")]
+impl Drop for Cluster {
+    fn drop(&mut self) {
+        if let Some(world) = self.world().filter(|_| std::thread::panicking()) {
+            mpi::traits::Communicator::abort(&world, 101);
+        }
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::io;
 
+use crate::terminal::note;
+
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
 #[derive(Debug, thiserror::Error)]
@@ -30,8 +32,14 @@ impl From<spinon::Error> for Failure {
 }
 
 impl Failure {
+    pub fn report(&self) {
+        if !self.is_closed_pipe() {
+            note(format_args!("error: {self}"));
+        }
+    }
+
     /// Whether the reader of an output has gone, as `head` does when it has seen enough.
-    pub fn is_closed_pipe(&self) -> bool {
+    fn is_closed_pipe(&self) -> bool {
         let (Self::Library(spinon::Error::Write { source, .. }) | Self::Library(spinon::Error::Sink(source))) =
             self
         else {
@@ -43,4 +51,20 @@ impl Failure {
 
 pub fn usage<T>(message: impl Into<String>) -> Result<T> {
     Err(Failure::Usage(message.into()))
+}
+
+/// The outcome of several outputs, of which one that fails must not cost the others.
+#[derive(Debug, Default)]
+pub struct Attempts(Option<Failure>);
+
+impl Attempts {
+    /// Gives the value, or keeps the failure for the end.
+    pub fn attempt<T>(&mut self, outcome: Result<T, impl Into<Failure>>) -> Option<T> {
+        outcome.map_err(|failure| self.0.replace(failure.into()).inspect(Failure::report)).ok()
+    }
+
+    /// The last failure. The earlier ones have been reported.
+    pub fn finish(self) -> Result<()> {
+        self.0.map_or(Ok(()), Err)
+    }
 }

@@ -1,39 +1,72 @@
 //! The `spinon` command.
 
 mod args;
+mod arithmetic;
 mod cluster;
 mod failure;
 mod magnetization;
+mod material;
+mod meter;
 mod outputs;
 mod parse;
+mod paths;
+mod quantity;
+mod remarks;
 mod run;
 mod saved;
+mod style;
 mod summary;
 mod terminal;
 mod views;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 use args::Command;
-use terminal::Signals;
+use failure::{Result, usage};
+use meter::Meter;
 
 fn main() -> ExitCode {
-    let signals = Signals::default();
-    let outcome = match Command::parse() {
-        Command::Scan(args) => run::scan(&args, &signals),
-        Command::Sample(args) => run::sample(&args, &signals),
-        Command::Show(args) => saved::show(&args),
-        Command::Merge(args) => saved::merge(&args),
-        Command::Magnetization(args) => magnetization::curve(&args),
+    let command = Command::read();
+    let (threads, quiet) = match &command {
+        Command::Scan(args) => (args.outputs.threads, args.outputs.hides_progress()),
+        Command::Sample(args) => (args.outputs.threads, args.outputs.hides_progress()),
+        Command::Show(args) => (args.outputs.threads, args.outputs.hides_progress()),
+        Command::Merge(args) => (args.outputs.threads, args.outputs.hides_progress()),
+        Command::Magnetization(args) => (args.threads, args.quiet),
     };
+    let meter = Meter::start(quiet);
+    let outcome = limit_threads(threads).and_then(|()| match &command {
+        Command::Scan(args) => run::scan(args, &meter),
+        Command::Sample(args) => run::sample(args, &meter),
+        Command::Show(args) => saved::show(args, &meter),
+        Command::Merge(args) => saved::merge(args, &meter),
+        Command::Magnetization(args) => magnetization::curve(args, &meter),
+    });
+    meter.finish();
     match outcome {
-        Ok(()) => signals.exit_code(),
-        Err(failure) if failure.is_closed_pipe() => ExitCode::FAILURE,
+        Ok(()) => meter.exit_code(),
         Err(failure) => {
-            terminal::note(format_args!("error: {failure}"));
+            failure.report();
             ExitCode::FAILURE
         }
+    }
+}
+
+/// Ground states, maps and correlators use rayon's global pool, so it is sized before anything starts it.
+fn limit_threads(threads: Option<usize>) -> Result<()> {
+    let Some(threads) = threads else { return Ok(()) };
+    if threads == 0 {
+        return usage("threads = 0 is not allowed: it must be at least 1");
+    }
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(cores));
+    pool.build_global().or_else(|error| usage(format!("cannot start {threads} threads: {error}")))
+}
+
+/// Applies `set` if there is a value.
+fn optional<B, T>(builder: B, value: Option<T>, set: impl FnOnce(B, T) -> B) -> B {
+    match value {
+        Some(value) => set(builder, value),
+        None => builder,
     }
 }

@@ -1,19 +1,32 @@
-//! Values on the command line that are more than a number.
+//! Values on the command line: counts, ranges, grids and lists.
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
-use std::str::FromStr;
 
-use spinon::correlation::Axis;
+use crate::quantity::{self, Dimension, Quantity};
 
 pub const STDOUT: &str = "/dev/stdout";
 
-/// A whole number, also as `3e6` or `3_000_000`.
-pub fn count(text: &str) -> Result<u64, &'static str> {
-    let digits = text.replace('_', "");
+type Parsed<T> = Result<T, String>;
+
+/// A number with or without a unit of this dimension.
+pub fn quantity(dimension: &'static Dimension) -> impl Fn(&str) -> Parsed<Quantity> + Clone {
+    move |text| dimension.read(text)
+}
+
+/// A number whose unit needs no conversion.
+pub fn number(dimension: &'static Dimension) -> impl Fn(&str) -> Parsed<f64> + Clone {
+    move |text| dimension.read(text).map(Quantity::sized)
+}
+
+/// A whole number, also as `3e6`, `3_000_000` or `3M`.
+pub fn count<T: TryFrom<u64>>(text: &str) -> Parsed<T> {
+    let digits = text.replace('_', "").replace(['k', 'K'], "e3").replace('M', "e6");
     let whole = |&number: &f64| number >= 0.0 && number.fract() == 0.0 && number < u64::MAX as f64;
-    let scientific = || digits.parse().ok().filter(whole).map(|number| number as u64);
-    digits.parse().ok().or_else(scientific).ok_or("expected a whole number, such as 300000 or 3e5")
+    let computed =
+        || quantity::PLAIN.read(&digits).ok().map(|read| read.value).filter(whole).map(|x| x as u64);
+    let count = digits.parse().ok().or_else(computed).and_then(|count| T::try_from(count).ok());
+    count.ok_or_else(|| "expected a whole number that is not negative, such as 200 or 3e5".into())
 }
 
 /// `INDEX/COUNT`.
@@ -22,32 +35,111 @@ pub fn shard(text: &str) -> Result<(usize, usize), &'static str> {
     numbers.filter(|(index, count)| index < count).ok_or("expected I/N with I from 0 to N - 1, such as 0/4")
 }
 
-/// `VALUE` or `FIRST:LAST`.
-pub fn range<T: FromStr + PartialOrd>(text: &str) -> Result<RangeInclusive<T>, &'static str> {
+/// An index or `FIRST:LAST`.
+pub fn indices(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
     let (first, last) = text.split_once(':').unwrap_or((text, text));
     let ends = first.parse().ok().zip(last.parse().ok()).filter(|(first, last)| first <= last);
-    ends.map(|(first, last)| first..=last).ok_or("expected a number, or FIRST:LAST in ascending order")
+    ends.map(|(first, last)| first..=last)
+        .ok_or("expected a whole number, or FIRST:LAST in ascending order, such as 50 or 40:60")
 }
 
-/// `LOW:HIGH:BINS`, or `LOW:HIGH` for 500 bins.
-pub fn bins(text: &str) -> Result<Axis, String> {
-    let (low, high, count) = grid(text, 500)?;
-    Axis::bins(low, high, count).map_err(|error| error.to_string())
+/// One value, or a range or a grid between two.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Span {
+    pub first: Quantity,
+    pub last: Option<Quantity>,
+    pub count: Option<usize>,
+    /// A note on how the text was understood, if it may have been meant otherwise.
+    pub remark: Option<String>,
 }
 
-/// `FIRST:LAST:POINTS`, or `FIRST:LAST` for 201 points.
-pub fn points(text: &str) -> Result<Axis, String> {
-    let (first, last, count) = grid(text, 201)?;
-    Axis::points(first, last, count).map_err(|error| error.to_string())
+impl Span {
+    /// `VALUE` or `FIRST:LAST`. A unit after the last is that of both.
+    pub fn range(dimension: &Dimension, text: &str) -> Parsed<Self> {
+        let (first, last) = text.split_once(':').map_or((text, None), |(first, last)| (first, Some(last)));
+        if last.is_some_and(|last| last.contains(':')) {
+            return Err("expected one number or FIRST:LAST, such as 1 or 1:1.5".into());
+        }
+        let (own, end) = (dimension.read(first)?, last.map(|last| dimension.read(last)).transpose()?);
+        let first = match end.filter(|_| own.unit.is_none()) {
+            Some(end) => Quantity { value: own.value, ..end },
+            None => own,
+        };
+        Ok(Self { first, last: end, count: None, remark: None })
+    }
+
+    /// The same, or `FIRST:LAST:COUNT`.
+    pub fn grid(dimension: &Dimension, text: &str) -> Parsed<Self> {
+        let [first, last, third] = text.split(':').collect::<Vec<_>>()[..] else {
+            return Self::range(dimension, text);
+        };
+        let span = Self::range(dimension, &format!("{first}:{last}"))?;
+        let (start, step) = (span.first.value, span.last.map_or(0.0, |last| last.value));
+        // What the text would mean as START:STEP:STOP, in the form that is read here.
+        let stop = dimension
+            .read(third)
+            .ok()
+            .map(|stop| stop.value)
+            .filter(|&stop| step > 0.0 && stop > start + step);
+        let other = stop.map(|stop| format!("{first}:{third}:{:.0}", (stop - start) / step + 1.0));
+        let advice = other.map(|other| format!("; for steps of {last} up to {third}, write {other}"));
+        match count::<usize>(third) {
+            Ok(count) if advice.is_none() || (start < step && count > 1) => {
+                // Few would ask for so few points on so short a range.
+                let is_likely = step <= 1.0 && step * count as f64 <= 50.0;
+                let advice = advice.filter(|_| is_likely);
+                let remark = advice
+                    .map(|advice| format!("{text} is read as {count} points from {first} to {last}{advice}"));
+                Ok(Self { count: Some(count), remark, ..span })
+            }
+            _ => Err(format!("expected FIRST:LAST:COUNT, such as 0:4:400{}", advice.unwrap_or_default())),
+        }
+    }
 }
 
-fn grid(text: &str, default_count: usize) -> Result<(f64, f64, usize), &'static str> {
-    let parse = || match text.split(':').collect::<Vec<_>>()[..] {
-        [low, high] => Some((low.parse().ok()?, high.parse().ok()?, default_count)),
-        [low, high, count] => Some((low.parse().ok()?, high.parse().ok()?, count.parse().ok()?)),
-        _ => None,
-    };
-    parse().ok_or("expected FROM:TO or FROM:TO:COUNT, such as 0:4:400")
+/// Values between commas.
+#[derive(Clone, Debug, PartialEq)]
+pub struct List {
+    pub spans: Vec<Span>,
+    /// A warning, if a comma may have been meant as a decimal point.
+    pub warning: Option<String>,
+}
+
+pub fn list(
+    dimension: &'static Dimension,
+    item: fn(&Dimension, &str) -> Parsed<Span>,
+) -> impl Fn(&str) -> Parsed<List> + Clone {
+    move |text| {
+        let (items, with_points): (Vec<&str>, _) = (text.split(',').collect(), text.replace(',', "."));
+        let other = (items.len() > 1 && item(dimension, &with_points).is_ok()).then_some(with_points);
+        let spans =
+            items.iter().map(|text| item(dimension, text)).collect::<Parsed<_>>().map_err(|error| {
+                other.as_ref().map_or(error, |other| format!("decimals are written with a point: {other}"))
+            })?;
+        let warning = other.map(|other| {
+            format!(
+                "{text} is read as the list of {}; if {other} was meant, write it so",
+                items.join(" and ")
+            )
+        });
+        Ok(List { spans, warning })
+    }
+}
+
+/// `LOW:HIGH` or `LOW:HIGH:BINS`.
+pub fn energies(text: &str) -> Parsed<Span> {
+    let span = Span::grid(&quantity::ENERGY, text)?;
+    span.last
+        .is_some()
+        .then_some(span)
+        .ok_or_else(|| "expected LOW:HIGH or LOW:HIGH:BINS, such as 0:4:400".into())
+}
+
+/// `ENERGY:FWHM`.
+pub fn width_at(text: &str) -> Parsed<(Quantity, Quantity)> {
+    let span = Span::range(&quantity::ENERGY, text)?;
+    let example = || "expected pairs ENERGY:FWHM, such as 0:0.12,3:0.06".into();
+    span.last.map(|width| (span.first, width)).ok_or_else(example)
 }
 
 /// A file to write, where `-` is the standard output.
@@ -58,17 +150,39 @@ pub fn output(path: PathBuf) -> PathBuf {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::quantity::{ENERGY, MOMENTUM, TIME};
 
     #[test]
     fn counts_are_whole() {
-        assert_eq!(["12", "3e6", "1_000", "2.5e1"].map(count), [12, 3_000_000, 1000, 25].map(Ok));
-        assert!(["-1", "0.5", "nan", "inf", "1e30", ""].map(count).iter().all(Result::is_err));
+        let counts = ["12", "3e6", "1_000", "2.5e1", "1.5k"].map(count::<u64>);
+        assert_eq!(counts, [12, 3_000_000, 1000, 25, 1500].map(Ok));
+        assert!(["-1", "0.5", "nan", "inf", "1e30", "", "k"].map(count::<u64>).iter().all(Result::is_err));
     }
 
     #[test]
-    fn ranges_and_shards_are_ordered() {
-        assert_eq!((range("3"), range("-1.5:2"), shard("3/4")), (Ok(3..=3), Ok(-1.5..=2.0), Ok((3, 4))));
-        assert!(range::<usize>("5:3").is_err() && range::<f64>("nan").is_err());
-        assert!(["4/4", "0/0", "1", "-1/2"].map(shard).iter().all(Result::is_err));
+    fn indices_and_shards_are_ordered() {
+        assert_eq!((indices("3"), indices("1:2"), shard("3/4")), (Ok(3..=3), Ok(1..=2), Ok((3, 4))));
+        assert!(indices("5:3").is_err() && ["4/4", "0/0", "1", "-1/2"].map(shard).iter().all(Result::is_err));
+    }
+
+    #[test]
+    fn the_unit_of_a_range_is_that_of_both_ends() {
+        let first = |dimension, text| Span::range(dimension, text).unwrap().first;
+        assert_eq!(first(&ENERGY, "100:200ueV"), ENERGY.read("100ueV").unwrap());
+        assert_eq!(first(&ENERGY, "1:2e1K"), ENERGY.read("1K").unwrap());
+        assert_eq!(first(&MOMENTUM, "1:2pi"), MOMENTUM.read("1rad").unwrap());
+        assert_eq!(first(&TIME, "1:2/J"), TIME.read("1/J").unwrap());
+    }
+
+    #[test]
+    fn other_readings_are_shown_only_where_they_are_likely() {
+        let remark = |text| Span::grid(&TIME, text).unwrap().remark;
+        assert!(remark("0:0.1:10").unwrap().contains("0:10:101"));
+        assert_eq!(["0:4:400", "0:10:11", "0:1:201", "0:5"].map(remark), [None, None, None, None]);
+        assert!(Span::grid(&TIME, "0:0.5:2.5").unwrap_err().contains("0:2.5:6"));
+        assert!(Span::grid(&TIME, "1:0.5:3").unwrap_err().contains("1:3:5"));
+        let warning = |text| list(&MOMENTUM, Span::range)(text).unwrap().warning;
+        assert!(warning("0,5").unwrap().contains("0.5") && warning("0,25:0,5").is_some());
+        assert_eq!(["0.5,1", "1,2,3", "0,pi"].map(warning), [None, None, None]);
     }
 }

@@ -1,17 +1,19 @@
 //! `spinon scan` and `spinon sample`.
 
-use std::ops::RangeInclusive;
-
 use spinon::correlation::MapOptions;
-use spinon::scan::Shard;
-use spinon::units::MomentumUnit;
-use spinon::{Chain, GroundState, LineSink, Magnetization, Sample, Scan, Setup, Spectrum, StopReason};
+use spinon::files::Saved;
+use spinon::scan::{Phase, Progress, Shard};
+use spinon::{Component, GroundState, LineSink, Sample, Scan, Setup, Spectra};
 
-use crate::args::{ChainArgs, GoalArgs, OutputArgs, RunArgs, SampleArgs, ScanArgs, StyleArgs};
+use crate::args::{ChainArgs, GoalArgs, OutputArgs, RunArgs, SampleArgs, ScanArgs};
 use crate::cluster::{Cluster, launched_with_others};
 use crate::failure::{Failure, Result, usage};
-use crate::outputs::Streams;
-use crate::terminal::{Ends, Signals, note, note_outdated_result, progress_bar};
+use crate::meter::Meter;
+use crate::outputs::{Streams, is_streamed};
+use crate::parse::Span;
+use crate::quantity::Scales;
+use crate::terminal::note;
+use crate::{optional, remarks};
 
 /// A scan or a sample.
 enum Job<'a> {
@@ -39,36 +41,28 @@ macro_rules! either {
     };
 }
 
-pub fn scan(args: &ScanArgs, signals: &Signals) -> Result<()> {
+pub fn scan(args: &ScanArgs, meter: &Meter) -> Result<()> {
     let ScanArgs { chain, goal, run, outputs } = args;
     let unbounded = goal.max_states.is_none()
         && run.max_seconds.is_none()
         && goal.cutoff.is_none()
         && run.accuracy.is_none();
+    if goal.exhaustive && goal.target.is_some() {
+        note("note: --target has no effect with --exhaustive");
+    }
     let target = goal.target.or(unbounded.then_some(Scan::DEFAULT_TARGET)).filter(|_| !goal.exhaustive);
-    let ends = Ends { target, accuracy: run.accuracy, states: goal.max_states, seconds: run.max_seconds };
-    let request = Request::new(chain, run, outputs, ends, signals)?;
-    let scan = || with_goal(Scan::new(&request.ground, chain.channel), goal);
+    let request = Request { target, ..Request::new(chain, run, outputs, meter)? };
+    let scan = || with_goal(Scan::of_component(&request.ground, request.component), goal);
     request.execute(|| {
         Job::Scan(if outputs.views.style.without_bragg { scan().without_bragg_line() } else { scan() })
     })
 }
 
-pub fn sample(args: &SampleArgs, signals: &Signals) -> Result<()> {
+pub fn sample(args: &SampleArgs, meter: &Meter) -> Result<()> {
     let SampleArgs { chain, max_states, seed, run, outputs } = args;
-    let states = max_states.or(run.accuracy.is_none().then_some(Sample::DEFAULT_STATES));
-    let ends = Ends { target: None, accuracy: run.accuracy, states, seconds: run.max_seconds };
-    let request = Request::new(chain, run, outputs, ends, signals)?;
-    let sample = || Sample::new(&request.ground, chain.channel).seed(*seed);
-    request.execute(|| Job::Sample(optional(sample(), states, Sample::max_states)))
-}
-
-/// Applies `set` if there is a value.
-pub fn optional<B, T>(builder: B, value: Option<T>, set: impl FnOnce(B, T) -> B) -> B {
-    match value {
-        Some(value) => set(builder, value),
-        None => builder,
-    }
+    let request = Request::new(chain, run, outputs, meter)?;
+    let sample = || Sample::of_component(&request.ground, request.component).seed(*seed);
+    request.execute(|| Job::Sample(optional(sample(), *max_states, Sample::max_states)))
 }
 
 fn with_goal<'a>(scan: Scan<'a>, goal: &GoalArgs) -> Scan<'a> {
@@ -82,24 +76,14 @@ fn with_goal<'a>(scan: Scan<'a>, goal: &GoalArgs) -> Scan<'a> {
     optional(scan, goal.ideal_strings, Scan::ideal_strings)
 }
 
-fn ground_state(args: &ChainArgs, style: &StyleArgs) -> Result<GroundState> {
-    let chain = Chain::new(args.sites, args.delta)?.with_coupling(args.coupling)?;
-    let magnetization = match (args.down, args.field, args.tesla.zip(args.g_factor).zip(style.energy_unit)) {
-        (Some(down), ..) => Magnetization::DownSpins(down),
-        (_, Some(field), _) => Magnetization::Field(field),
-        (.., Some(((tesla, g_factor), unit))) => {
-            Magnetization::Field(unit.field_from_tesla(tesla, g_factor)?)
-        }
-        _ => return usage("give --down, --field, or --tesla with --g-factor and --energy-unit"),
-    };
-    Ok(GroundState::new(&chain, magnetization)?)
-}
-
 /// The indices from the one nearest to a range's start to the one nearest to its end, round the zone.
-fn indices_of(q: &RangeInclusive<f64>, unit: MomentumUnit, sites: usize) -> Result<Vec<usize>> {
-    let [first, last] = [q.start(), q.end()].map(|q| (q / unit.zone() * sites as f64).round());
-    if !(first.is_finite() && last.is_finite()) {
-        return usage(format!("--q {}:{} is not allowed: it must be finite", q.start(), q.end()));
+fn indices_of(span: &Span, scales: Scales, sites: usize) -> Result<Vec<usize>> {
+    let (low, high) = span.ends("--q", scales).map(|(low, high)| (low, high.unwrap_or(low)))?;
+    let [first, last] = [low, high].map(|q| (q / scales.units.momentum.zone() * sites as f64).round());
+    if !(first.is_finite() && last.is_finite() && low <= high) {
+        return usage(format!(
+            "--q {low:?}:{high:?} is not allowed: it must be finite and in ascending order"
+        ));
     }
     let start = first.rem_euclid(sites as f64) as usize;
     Ok((0..=sites.min((last - first) as usize)).map(|step| (start + step) % sites).collect())
@@ -108,33 +92,39 @@ fn indices_of(q: &RangeInclusive<f64>, unit: MomentumUnit, sites: usize) -> Resu
 /// What the two commands have in common.
 struct Request<'a> {
     ground: GroundState,
-    setup: Setup,
+    component: Component,
+    setups: Vec<Setup>,
+    scales: Scales,
     /// The indices that `--q` stands for.
     nearest: Vec<usize>,
     /// The noise that is wanted, and the map to judge it on.
     accuracy: Option<(f64, MapOptions)>,
+    /// The target in force.
+    target: Option<f64>,
     run: &'a RunArgs,
     outputs: &'a OutputArgs,
-    ends: Ends,
-    signals: &'a Signals,
+    meter: &'a Meter,
 }
 
 impl<'a> Request<'a> {
-    fn new(
-        chain: &ChainArgs,
-        run: &'a RunArgs,
-        outputs: &'a OutputArgs,
-        ends: Ends,
-        signals: &'a Signals,
-    ) -> Result<Self> {
-        let style = &outputs.views.style;
-        let ground = ground_state(chain, style)?;
+    fn new(args: &ChainArgs, run: &'a RunArgs, outputs: &'a OutputArgs, meter: &'a Meter) -> Result<Self> {
+        let (style, component) = (&outputs.views.style, args.component()?);
+        let (chain, scales) = args.model.chain(style.energy_unit, style.q_unit)?;
+        let spans = run.q.iter().flat_map(|list| &list.spans);
         let nearest =
-            run.q.iter().map(|q| indices_of(q, style.q_unit, chain.sites)).collect::<Result<Vec<_>>>()?;
-        let setup = Setup::new(&ground, chain.channel);
-        let accuracy =
-            run.accuracy.map(|noise| style.map_options(&setup).map(|map| (noise, map))).transpose()?;
-        Ok(Self { ground, setup, nearest: nearest.concat(), accuracy, run, outputs, ends, signals })
+            spans.map(|span| indices_of(span, scales, chain.sites())).collect::<Result<Vec<_>>>()?.concat();
+        meter.show("solving the ground state", 0.0);
+        let ground = args.ground_state(&chain, scales)?;
+        let setups = component.setups(&ground)?;
+        let accuracy = run
+            .accuracy
+            .map(|noise| style.map_options(&setups, scales).map(|map| (noise, map)))
+            .transpose()?;
+        Ok(Self { ground, component, setups, scales, nearest, accuracy, target: None, run, outputs, meter })
+    }
+
+    fn is_one_channel(&self) -> bool {
+        matches!(self.component, Component::Channel(_))
     }
 
     fn execute<'j>(&'j self, job: impl Fn() -> Job<'j>) -> Result<()> {
@@ -142,7 +132,13 @@ impl<'a> Request<'a> {
         if !self.run.mpi && self.run.shard.is_none() && launched_with_others() {
             note("warning: without --mpi, every rank does the whole run");
         }
-        self.signals.watch().map_err(Failure::Signals)?;
+        if !cluster.leads() {
+            // Rank 0 speaks for all, and decides when they end.
+            self.meter.finish();
+            self.meter.must_finish(true);
+        }
+        self.meter.watch_signals().map_err(Failure::Signals)?;
+        self.meter.show("preparing the search", 0.0);
         let prepared = if cluster.leads() { self.prepare(&job) } else { Ok(Streams::default()) };
         let ready = cluster.all(prepared.is_ok());
         let mut streams = prepared?;
@@ -150,54 +146,53 @@ impl<'a> Request<'a> {
             // Rank 0 reports what is wrong, and its exit code fails the job.
             return Ok(());
         }
-        let job = self.attach(self.configure(job()), cluster.leads());
+        let job = self.attach(self.configure(job()));
         if let Some((index, count)) = self.run.shard {
             let shard: Shard = either!(job, run_shard(index, count))?;
-            note_outdated_result(shard.outdated_checkpoint());
+            remarks::on_outdated_result(shard.outdated_checkpoint());
             return self.outputs.write_shard(&shard);
         }
-        let spectrum = job.run(&cluster, streams.sink())?;
-        note_outdated_result(spectrum.as_ref().and_then(Spectrum::outdated_checkpoint));
-        spectrum.iter().for_each(|spectrum| self.note_hidden_continuum(spectrum));
-        spectrum.map_or(Ok(()), |spectrum| self.outputs.write(&[spectrum], None, streams))
-    }
-
-    /// Says so if the Bragg line has met the target for a continuum that lacks ten times more than the target allows.
-    fn note_hidden_continuum(&self, spectrum: &Spectrum) {
-        let Some(target) = self.ends.target.filter(|_| spectrum.stop_reason() == StopReason::Target) else {
-            return;
-        };
-        if let Some(rest) = spectrum.continuum_saturation().filter(|rest| 1.0 - rest > 10.0 * (1.0 - target))
-        {
-            let percent = 100.0 * rest;
-            note(format_args!(
-                "note: beside the Bragg line, {percent:.1}% of the weight was found. With --without-bragg the target counts only that"
-            ));
+        let Some(spectra) = job.run(&cluster, streams.sink())? else { return Ok(()) };
+        let written = self.outputs.write(&spectra, streams, !self.run.discard_lines, self.meter);
+        for spectrum in spectra.channels() {
+            remarks::on_outdated_result(spectrum.outdated_checkpoint());
+            self.target.inspect(|&target| remarks::on_target(spectrum, target));
         }
+        written
     }
 
     /// Finds every mistake in the outputs before the long work, and opens those that are streamed.
     fn prepare<'j>(&'j self, job: impl Fn() -> Job<'j>) -> Result<Streams> {
-        self.outputs.check_paths(self.run.checkpoint.as_slice())?;
-        if self.run.shard.is_some() {
-            self.outputs.check_for_shard()?;
+        let (run, outputs) = (self.run, self.outputs);
+        let kind = if run.shard.is_some() { Saved::Shard } else { Saved::Result };
+        outputs.check_paths(run.checkpoint.as_slice(), kind)?;
+        remarks::on_flags(outputs, Some(run), &self.setups);
+        remarks::on_ground_state(&self.ground);
+        if run.shard.is_some() {
+            outputs.check_for_shard()?;
+            if !self.is_one_channel() {
+                let channels: Vec<String> =
+                    self.setups.iter().map(|setup| setup.channel().to_string()).collect();
+                return usage(format!(
+                    "a shard is part of one channel: split and merge a run of each --channel ({}), \
+                     and give the results to `spinon show --component`",
+                    channels.join(", ")
+                ));
+            }
             return Ok(Streams::default());
         }
-        if self.outputs.needs_rehearsal() {
-            let empty = either!(with!(self.configure(job()), cancel_when(|| true)), run())?;
-            self.outputs.rehearse(empty)?;
+        if outputs.needs_rehearsal() {
+            outputs.rehearse(&either!(with!(self.configure(job()), cancel_when(|| true)), run_all())?)?;
         }
-        if let Some(threads) = self.run.threads {
-            // Maps and correlators use rayon's global pool. If that has started, it stays as it is.
-            let cores = std::thread::available_parallelism().map_or(1, usize::from);
-            let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.min(cores)).build_global();
+        if !self.is_one_channel() {
+            return Ok(Streams::default());
         }
-        Streams::open(self.outputs, &self.setup)
+        Streams::open(outputs, &self.setups[0], self.scales, run.checkpoint.is_some())
     }
 
     /// Sets the options that decide the result.
     fn configure<'j>(&self, job: Job<'j>) -> Job<'j> {
-        let RunArgs { momenta, method, threads, max_seconds, .. } = self.run;
+        let RunArgs { momenta, method, max_seconds, .. } = self.run;
         let window = momenta.iter().cloned().flatten().chain(self.nearest.iter().copied());
         let job =
             if momenta.is_empty() && self.nearest.is_empty() { job } else { with!(job, momenta(window)) };
@@ -205,32 +200,52 @@ impl<'a> Request<'a> {
             with!(job, accuracy(noise).for_map(map))
         });
         let job = optional(job, *method, |job, method| with!(job, method(method)));
-        let job = optional(job, *threads, |job, threads| with!(job, threads(threads)));
-        optional(job, *max_seconds, |job, seconds| with!(job, max_seconds(seconds)))
+        let job = optional(job, self.outputs.threads, |job, threads| with!(job, threads(threads)));
+        let job = optional(job, *max_seconds, |job, seconds| with!(job, max_seconds(seconds)));
+        with!(job, units(self.scales.units))
     }
 
-    /// Adds the checkpoint, the progress bar and the signals.
-    fn attach<'j>(&'j self, job: Job<'j>, leads: bool) -> Job<'j> {
-        let (run, outputs) = (self.run, self.outputs);
-        let stored = outputs.save.is_some() || run.checkpoint.is_some();
-        let keep = (stored && !run.discard_lines) || !outputs.views.correlator.is_empty();
+    /// Adds the checkpoint, the progress and the signals.
+    fn attach<'j>(&'j self, job: Job<'j>) -> Job<'j> {
+        let (run, outputs, streams) = (self.run, self.outputs, self.is_one_channel());
+        let keep = ((outputs.save.is_some() || run.checkpoint.is_some()) && !run.discard_lines)
+            || !outputs.views.correlator.is_empty()
+            || (outputs.views.needs_map() && !streams)
+            || outputs.lines.as_ref().is_some_and(|path| !(streams && is_streamed(path)));
         let job = optional(job, run.checkpoint.as_ref(), |job, path| with!(job, checkpoint(path)));
-        let bar = progress_bar(self.ends, outputs.quiet || !leads);
-        with!(job, keep_lines(keep).on_progress(bar).cancel_when(|| self.signals.received()))
+        let mut remark = remarks::on_progress(self.target, run.max_seconds.is_some());
+        let hook = move |progress: &Progress| {
+            self.meter.must_finish(true);
+            self.meter.show(describe(progress), progress.fraction);
+            remark(progress);
+        };
+        with!(job, keep_lines(keep).on_progress(hook).cancel_when(|| self.meter.is_signalled()))
+    }
+}
+
+fn describe(&Progress { phase, channel, states, completeness, noise, .. }: &Progress) -> String {
+    match (phase, noise) {
+        (Phase::Pilot, _) => format!("{channel}: pilot, {states} states"),
+        (_, Some(noise)) => format!("{channel}: {:.2}% noise, {states} states", 100.0 * noise),
+        _ if completeness == 0.0 => format!("{channel}: {states} states"),
+        _ => format!("{channel}: {completeness:.6} of the sum rule, {states} states"),
     }
 }
 
 impl Job<'_> {
-    /// The result, on the rank that leads.
+    /// The result, on the rank that leads. Only that rank can have a sink, and only in a run of one channel.
     #[cfg_attr(not(feature = "mpi"), expect(unused_variables))]
-    fn run(self, cluster: &Cluster, sink: Option<&mut dyn LineSink>) -> spinon::Result<Option<Spectrum>> {
+    fn run(self, cluster: &Cluster, sink: Option<&mut dyn LineSink>) -> spinon::Result<Option<Spectra>> {
         #[cfg(feature = "mpi")]
         if let Some(world) = cluster.world() {
-            return either!(self, run_mpi(&world, sink));
+            if cluster.all(sink.is_none()) {
+                return either!(self, run_all_mpi(&world));
+            }
+            return Ok(either!(self, run_mpi(&world, sink))?.map(Spectra::from));
         }
         match sink {
-            Some(sink) => either!(self, run_into(sink)).map(Some),
-            None => either!(self, run()).map(Some),
+            Some(sink) => Ok(Some(either!(self, run_into(sink))?.into())),
+            None => either!(self, run_all()).map(Some),
         }
     }
 }

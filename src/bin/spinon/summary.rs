@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 use spinon::files::write_atomically;
 use spinon::scan::Shard;
 use spinon::spectrum::{BaseWeight, FirstMoment, LeftOut, Recipe};
-use spinon::{Setup, Spectrum};
+use spinon::units::Units;
+use spinon::{Component, Setup, Spectra, Spectrum, StopReason};
 
 use crate::failure::Result;
 
@@ -14,11 +15,51 @@ pub fn write(path: &Path, summary: &Value) -> Result<()> {
     Ok(write_atomically(path, |out| writeln!(out, "{summary:#}"))?)
 }
 
-pub fn of_spectrum(spectrum: &Spectrum) -> Value {
+/// The summary of one channel, or that of a component with those of its channels.
+pub fn of_spectra(spectra: &Spectra) -> Value {
+    if let Some(spectrum) = spectra.single() {
+        return of_spectrum(spectrum);
+    }
+    let (verdict, channels) = (spectra.verdict(), spectra.channels());
+    let (component, angle) = match spectra.component() {
+        Component::Neutron { angle } => ("neutron".to_owned(), Some(angle.to_degrees())),
+        other => (other.to_string(), None),
+    };
+    let mut ground = setup(channels[0].setup());
+    (ground["channel"], ground["sum_rule"]) = (Value::Null, Value::Null);
+    let was_cut_short = |reason: &StopReason| {
+        matches!(reason, StopReason::Cancelled | StopReason::MaxSeconds | StopReason::MaxStates)
+    };
+    let reasons = || channels.iter().rev().map(Spectrum::stop_reason);
+    let noises: Option<Vec<f64>> = channels.iter().map(Spectrum::noise).collect();
+    json!({
+        "component": component,
+        "angle": angle,
+        "setup": ground,
+        "units": units(spectra.units()),
+        "verdict": verdict.to_string(),
+        "unfinished": verdict.is_unfinished(),
+        "saturation": verdict.saturation(),
+        "saturation_error": verdict.saturation_error(),
+        "completeness": verdict.completeness(),
+        "states": channels.iter().map(Spectrum::states).sum::<u64>(),
+        "seconds": channels.iter().map(Spectrum::seconds).sum::<f64>(),
+        "stop_reason": reasons().find(was_cut_short).or(reasons().next()).map(StopReason::name),
+        "faults": verdict.faults(),
+        "error_warnings": verdict.warnings(),
+        "noise": noises.map(|noises| noises.into_iter().fold(0.0, f64::max)),
+        "channels": channels.iter().map(of_spectrum).collect::<Value>(),
+    })
+}
+
+fn of_spectrum(spectrum: &Spectrum) -> Value {
     let moments = spectrum.first_moments().ok();
     json!({
         "setup": setup(spectrum.setup()),
         "recipe": recipe(spectrum.recipe()),
+        "units": units(spectrum.units()),
+        "verdict": spectrum.verdict().to_string(),
+        "unfinished": spectrum.is_unfinished(),
         "saturation": spectrum.saturation(),
         "saturation_error": spectrum.saturation_error(),
         "exact_saturation": spectrum.exact_saturation(),
@@ -63,6 +104,10 @@ fn setup(setup: &Setup) -> Value {
         "exchange_energy": setup.exchange_energy(),
         "sum_rule": setup.sum_rule(),
     })
+}
+
+fn units(units: Units) -> Value {
+    json!({ "energy": units.energy.map(|unit| unit.to_string()), "momentum": units.momentum.to_string() })
 }
 
 fn recipe(recipe: &Recipe) -> Value {

@@ -1,145 +1,145 @@
 //! Tables and figures: maps, cuts, static factors and correlators.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use spinon::Setup;
-use spinon::correlation::{Broadening, Combination, Map, MapOptions};
-use spinon::plot::{Figure, Format, Part};
-use spinon::units::{MomentumUnit, Units};
+use spinon::Spectra;
+use spinon::correlation::{Axis, Cut, Map};
+use spinon::files::Table;
+use spinon::plot::{Figure, Format};
 
-use crate::args::{StyleArgs, ViewArgs};
-use crate::failure::{Result, usage};
-use crate::run::optional;
-use crate::terminal::note;
+use crate::args::ViewArgs;
+use crate::failure::{Attempts, Result, usage};
+use crate::paths::is_figure;
+use crate::quantity::Scales;
+use crate::remarks;
 
-/// A map that loses more than this fraction of its weight beyond its energies gets a warning.
-const NOTABLE_LOSS: f64 = 0.01;
-
-/// The extensions of pictures that cannot be drawn. Any other unknown extension gets CSV.
-const OTHER_PICTURES: [&str; 6] = ["pdf", "eps", "jpg", "jpeg", "gif", "tiff"];
-
-/// Whether to write the files, or only to find out whether they could be made.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Mode {
-    Rehearse,
-    Write,
+/// Makes the tables and figures of one result.
+pub struct Views<'a> {
+    pub args: &'a ViewArgs,
+    pub spectra: &'a Spectra,
+    /// Whether it only finds out that they could be made, and writes nothing.
+    pub is_rehearsal: bool,
+    pub attempts: &'a mut Attempts,
 }
 
-fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
-}
-
-/// Writes a result to each path, in the format that the path's extension names.
-macro_rules! export {
-    ($style:expr, $mode:expr, $paths:expr, $result:expr, $figure:expr) => {
-        for path in $paths {
-            match (Format::of(path), $mode) {
-                (Ok(_), Mode::Rehearse) => drop($style.colored($figure).render(Format::Svg)?),
-                (Ok(_), Mode::Write) => $style.colored($figure).save(path)?,
-                (Err(_), Mode::Rehearse) => {}
-                (Err(_), Mode::Write) if has_extension(path, "npy") => $result.write_npy(path)?,
-                (Err(_), Mode::Write) => $result.write_csv(path)?,
-            }
-        }
-    };
+pub fn scales_of(spectra: &Spectra) -> Scales {
+    Scales { coupling: spectra.setups()[0].chain().coupling(), units: spectra.units() }
 }
 
 impl ViewArgs {
-    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.plot, &self.map, &self.cut, &self.static_factor, &self.equal_time, &self.correlator]
-            .into_iter()
-            .flatten()
-    }
-
     pub fn needs_map(&self) -> bool {
         !(self.plot.is_empty() && self.map.is_empty() && self.cut.is_empty())
     }
 
-    pub fn check_formats(&self) -> Result<()> {
-        self.plot.iter().try_for_each(|path| Format::of(path).map(drop))?;
-        match self.paths().find(|path| OTHER_PICTURES.iter().any(|extension| has_extension(path, extension)))
-        {
-            Some(path) => {
-                usage(format!("{} is not allowed: a figure must end in .png or .svg", path.display()))
-            }
-            None => Ok(()),
-        }
-    }
-
-    /// Makes every table and figure. `streamed` is the map, if the run has filled one.
-    pub fn make(
-        &self,
-        setup: &Setup,
-        source: &Combination<'_>,
-        streamed: Option<Map>,
-        mode: Mode,
-    ) -> Result<()> {
-        let style = &self.style;
-        if !self.static_factor.is_empty() {
-            let factor = source.static_factor()?.with_units(style.units());
-            export!(style, mode, &self.static_factor, factor, factor.figure());
-        }
-        if !self.equal_time.is_empty() {
-            let connected = source.equal_time()?;
-            let correlator = if style.full { connected.full() } else { connected };
-            export!(style, mode, &self.equal_time, correlator, correlator.figure());
-        }
-        if self.needs_map() {
-            let map = streamed.map_or_else(|| source.map(&style.map_options(setup)?), Ok)?;
-            self.make_from_map(&map.with_units(style.units()), mode)?;
-        }
-        if let Some(times) = style.times.as_ref().filter(|_| !self.correlator.is_empty()) {
-            let connected = source.correlator(&times.values())?.with_units(style.units());
-            let correlator = if style.full { connected.full() } else { connected };
-            export!(style, mode, &self.correlator, correlator, correlator.figure(Part::Modulus));
-        }
-        Ok(())
-    }
-
-    fn make_from_map(&self, map: &Map, mode: Mode) -> Result<()> {
-        let style = &self.style;
-        export!(style, mode, self.plot.iter().chain(&self.map), map, map.figure());
-        let cuts = [
-            style.at_q.map(|q| map.cut_at_momentum(q)),
-            style.at_omega.map(|omega| map.cut_at_energy(omega)),
-        ];
-        for cut in cuts.into_iter().flatten() {
-            let cut = cut?;
-            export!(style, mode, &self.cut, cut, cut.figure());
-        }
-        let (loss, (low, high)) =
-            (map.weight_outside() / (map.origin().weight() - map.weight_omitted()), map.energies().window());
-        if loss > NOTABLE_LOSS {
-            let percent = 100.0 * loss;
-            note(format_args!(
-                "note: {percent:.1}% of the weight lies outside the --energies {low:.3}:{high:.3}"
-            ));
+    /// Finds the mistakes in the colour flags, on a figure of one cell.
+    pub fn check_colors(&self) -> Result<()> {
+        if self.paths().any(is_figure) {
+            let cell = ("", Axis::bins(0.0, 1.0, 1)?);
+            self.style
+                .colored(Figure::from_grid(cell, cell, "", &[1.0])?)
+                .width_in_pixels(200)
+                .render(Format::Svg)?;
         }
         Ok(())
     }
 }
 
-impl StyleArgs {
-    pub fn map_options(&self, setup: &Setup) -> spinon::Result<MapOptions> {
-        let gaussian =
-            self.fwhm.map(Broadening::gaussian_fwhm).or(self.epsilon.map(Broadening::gaussian_epsilon));
-        let broadening = gaussian.or(self.lorentzian_fwhm.map(Broadening::lorentzian_fwhm)).transpose()?;
-        let radians = self.q_fwhm.map(|fwhm| self.q_unit.convert(fwhm, MomentumUnit::Radians));
-        let options = MapOptions::suggested(setup)?.normalization(self.normalization);
-        let options = optional(options, self.energies, MapOptions::energies);
-        let options = optional(options, broadening, MapOptions::broadening);
-        let options = optional(options, radians, MapOptions::momentum_fwhm);
-        let options = if self.without_bragg { options.without_bragg_line() } else { options };
-        Ok(if self.point_values { options.point_values() } else { options })
+impl Views<'_> {
+    /// Makes all of them, the quickest first. `streamed` is the map, if the run has filled one.
+    pub fn make(mut self, streamed: Option<spinon::Result<Map>>) {
+        let outcomes = [self.static_factor(), self.equal_time(), self.map(streamed), self.correlator()];
+        outcomes.into_iter().for_each(|outcome| _ = self.attempts.attempt(outcome));
     }
 
-    fn units(&self) -> Units {
-        optional(Units::new().momentum(self.q_unit), self.energy_unit, Units::energy)
+    fn static_factor(&mut self) -> Result<()> {
+        if !self.args.static_factor.is_empty() {
+            let factor = self.spectra.combination().static_factor()?;
+            self.export(&self.args.static_factor, || factor.table(), || Ok(factor.figure()));
+        }
+        Ok(())
     }
 
-    fn colored(&self, figure: Figure) -> Figure {
-        let figure = optional(figure, self.quantile, Figure::quantile);
-        let figure = optional(figure, self.color_limit, Figure::color_limit);
-        optional(figure, self.log, Figure::logarithmic)
+    fn equal_time(&mut self) -> Result<()> {
+        if !self.args.equal_time.is_empty() {
+            let connected = self.spectra.combination().equal_time()?;
+            let correlator = if self.args.style.full { connected.full() } else { connected };
+            self.export(&self.args.equal_time, || correlator.table(), || Ok(correlator.figure()));
+        }
+        Ok(())
+    }
+
+    fn correlator(&mut self) -> Result<()> {
+        let (args, style) = (self.args, &self.args.style);
+        if args.correlator.is_empty() {
+            return Ok(());
+        }
+        let connected = self.spectra.combination().correlator(&style.times(scales_of(self.spectra))?)?;
+        let correlator = if style.full { connected.full() } else { connected };
+        match &style.at_j[..] {
+            [] => {
+                self.export(&args.correlator, || correlator.table(), || Ok(correlator.figure(style.part())))
+            }
+            at => self.export(
+                &args.correlator,
+                || correlator.table_at(at),
+                || Ok(correlator.figure_at(at, style.part())),
+            ),
+        }
+        Ok(())
+    }
+
+    fn map(&mut self, streamed: Option<spinon::Result<Map>>) -> Result<()> {
+        let (args, scales) = (self.args, scales_of(self.spectra));
+        if !args.needs_map() {
+            return Ok(());
+        }
+        let map = match streamed {
+            Some(map) => map?,
+            None => {
+                self.spectra.combination().map(&args.style.map_options(&self.spectra.setups(), scales)?)?
+            }
+        };
+        if !self.is_rehearsal {
+            remarks::on_map(&map, &self.spectra.verdict());
+        }
+        for paths in [&args.plot, &args.map] {
+            self.export(paths, || map.table(), || Ok(map.figure()));
+        }
+        self.cuts(&args.style.cuts(&map, scales)?)
+    }
+
+    /// As many files of one format as there are cuts get one each. Otherwise every file gets all.
+    fn cuts(&mut self, cuts: &[Cut]) -> Result<()> {
+        let paths = &self.args.cut;
+        let Some((first, others)) = cuts.split_first() else { return Ok(()) };
+        if paths.len() == cuts.len() && paths.iter().all(|path| path.extension() == paths[0].extension()) {
+            for (path, cut) in paths.chunks(1).zip(cuts) {
+                self.export(path, || cut.table(), || Ok(cut.figure()));
+            }
+            return Ok(());
+        }
+        if paths.iter().any(is_figure) && first.figure_with(others).is_err() {
+            return usage(
+                "the cuts of one figure must be of one kind: give each cut a --cut file of its own",
+            );
+        }
+        self.export(paths, || first.table_with(others), || first.figure_with(others));
+        Ok(())
+    }
+
+    /// Writes a result to each path, in the format that the path's extension names.
+    fn export<'t>(
+        &mut self,
+        paths: &[PathBuf],
+        table: impl Fn() -> Table<'t>,
+        figure: impl Fn() -> spinon::Result<Figure>,
+    ) {
+        for path in paths.iter().filter(|_| !self.is_rehearsal) {
+            self.attempts.attempt(if is_figure(path) {
+                figure().and_then(|figure| self.args.style.colored(figure).save(path))
+            } else {
+                table().write(path)
+            });
+        }
     }
 }

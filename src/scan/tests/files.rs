@@ -6,7 +6,10 @@ use super::assert_same;
 use super::toy::{FAILING, ground, sample, scan};
 use crate::files::Defect;
 use crate::scan::{Phase, Shard};
-use crate::{Error, Result, Spectrum, StopReason};
+use crate::units::{EnergyUnit, MomentumUnit, Units};
+use crate::{
+    Chain, Component, Error, GroundState, Magnetization, Result, Scan, Spectra, Spectrum, StopReason,
+};
 
 pub(super) fn scratch() -> (tempfile::TempDir, PathBuf) {
     let directory = tempfile::tempdir().unwrap();
@@ -193,6 +196,34 @@ fn files_of_format_2_still_load() {
     assert!(whole.states() == 1 << modes && (whole.saturation() - 1.0).abs() < 1e-14);
 }
 
+/// The run of the stored component, whose channels have 1 and 5 states.
+fn stored_component(ground: &GroundState) -> Scan<'_> {
+    let units = Units::new().energy(EnergyUnit::Kelvin).momentum(MomentumUnit::ReciprocalLattice);
+    Scan::of_component(ground, Component::Neutron { angle: 0.0 }).units(units)
+}
+
+fn one_magnon() -> GroundState {
+    GroundState::new(&Chain::new(6, 0.5).unwrap(), Magnetization::DownSpins(1)).unwrap()
+}
+
+#[test]
+fn a_component_of_format_2_still_loads_with_its_units_and_resumes() {
+    let ((_directory, path), ground) = (scratch(), one_magnon());
+    for name in ["component.spinon", "component.checkpoint"] {
+        let saved = Spectra::load(format_2(name)).unwrap();
+        let (units, states) = (saved.units(), saved.channels().iter().map(Spectrum::states));
+        assert_eq!(
+            (units.energy, units.momentum),
+            (Some(EnergyUnit::Kelvin), MomentumUnit::ReciprocalLattice)
+        );
+        assert!(saved.component() == Component::Neutron { angle: 0.0 } && states.eq([1, 5]));
+        assert_eq!(Spectra::from_bytes(saved.to_bytes()).unwrap(), saved);
+    }
+    fs::copy(format_2("component.checkpoint"), &path).unwrap();
+    let resumed = stored_component(&ground).target(1.0).checkpoint(&path).run_all().unwrap();
+    assert!((resumed.verdict().saturation() - 1.0).abs() < 1e-9);
+}
+
 #[test]
 #[ignore = "writes the fixtures of the current format, which must not change once that is released"]
 fn write_fixtures() {
@@ -208,6 +239,9 @@ fn write_fixtures() {
         .unwrap()
         .save(format_2("sample.spinon"))
         .unwrap();
+    let ground = one_magnon();
+    let component = stored_component(&ground).max_states(6).checkpoint(format_2("component.checkpoint"));
+    component.run_all().unwrap().save(format_2("component.spinon")).unwrap();
     for index in 0..2 {
         sample().run_shard(index, 2).unwrap().save(format_2(&format!("sample-{index}.shard"))).unwrap();
     }

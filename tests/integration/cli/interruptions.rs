@@ -1,4 +1,5 @@
 use std::fs;
+use std::io::{BufRead, BufReader};
 use std::process::Child;
 use std::thread::sleep;
 use std::time::Duration;
@@ -69,7 +70,7 @@ fn a_save_that_fails_keeps_the_last_one() {
     // A limit on the size of files stands in for a full disk.
     let limited =
         format!("trap '' XFSZ; ulimit -f 1; exec \"$0\" {ENDLESS} --checkpoint run --max-states 40");
-    let output = desk.command("sh", "-c").args([&limited, BINARY]).output().unwrap();
+    let output = desk.shell(&limited);
     assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write run"), "{output:?}");
     assert_eq!(desk.bytes("run"), saved);
     assert_eq!(fs::read_dir(desk.path("")).unwrap().count(), 1);
@@ -78,11 +79,8 @@ fn a_save_that_fails_keeps_the_last_one() {
 #[test]
 fn the_checkpoint_of_another_method_is_kept_until_it_is_passed() {
     let desk = Desk::new();
-    let notes = |flags: &str| {
-        let output = desk.output(&format!("scan --sites 16 --down 4 --delta 0.6 --channel zz {flags}"));
-        assert!(output.status.success(), "{output:?}");
-        String::from_utf8(output.stderr).unwrap()
-    };
+    let notes =
+        |flags: &str| desk.notes(&format!("scan --sites 16 --down 4 --delta 0.6 --channel zz {flags}"));
     let resumed = |flags: &str| notes(&format!("--checkpoint run --lines l.csv {flags}"));
     assert_eq!(notes("--method strings --target 0.99 --checkpoint run --lines old.csv"), "");
     assert!(resumed("--target 0.99").contains("already meets the goal"));
@@ -92,4 +90,59 @@ fn the_checkpoint_of_another_method_is_kept_until_it_is_passed() {
     assert_eq!(resumed("--target 0.9999").matches("The work is redone").count(), 1);
     notes("--target 0.9999 --lines new.csv");
     desk.assert_same("l.csv", "new.csv");
+}
+
+#[test]
+fn a_checkpoint_takes_one_run_at_a_time_and_shows_what_it_holds() {
+    let desk = Desk::new();
+    let mut child = start_and_await_save(&desk, "");
+    let second = format!("{ENDLESS} --checkpoint ./run --max-states 1");
+    desk.refuses(&second, "still going");
+    desk.run("show run --summary s.json --lines l.csv");
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(desk.json("s.json")["stop_reason"], "checkpoint");
+    assert_unbroken(&desk, "l.csv", "s.json");
+    desk.run(&second);
+    assert!(!desk.path(".run.lock").exists());
+}
+
+/// Starts a command, and gives it once it has printed a line with each of `words` to the standard error.
+fn start_and_await(desk: &Desk, args: &str, mut words: Vec<&str>) -> Child {
+    let mut child = desk.command(BINARY, args).spawn().unwrap();
+    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
+    while !words.is_empty() {
+        let line = lines.next().expect("the command has ended").unwrap();
+        words.retain(|word| !line.contains(word));
+    }
+    child
+}
+
+#[test]
+fn a_long_wait_is_never_silent_and_a_signal_ends_it() {
+    let desk = Desk::new();
+    let cases = [
+        (
+            "scan --sites 400 --down 100 --delta 0.75 --channel zz --target 0.99999",
+            vec!["out of reach", "progress"],
+        ),
+        ("magnetization --sites 10000 --delta 1", vec!["of the plateaus"]),
+    ];
+    for (args, words) in cases {
+        let mut child = start_and_await(&desk, &format!("{args} --threads 1"), words);
+        assert!(desk.shell(&format!("kill -TERM {}", child.id())).status.success());
+        assert!(!child.wait().unwrap().success());
+    }
+}
+
+/// The process has its own thread, that of the progress, and one that works while the first waits.
+#[cfg(target_os = "linux")]
+#[test]
+fn one_thread_makes_the_map_too() {
+    let desk = Desk::new();
+    let mut child = start_and_await_save(&desk, "--map m.csv");
+    let threads = fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(threads, 3);
 }

@@ -1,10 +1,15 @@
 //! The `spinon` command, as a user runs it.
 
+mod components;
 mod input;
 #[cfg(unix)]
 mod interruptions;
+#[cfg(target_os = "linux")]
+mod losses;
 mod outputs;
 mod parts;
+mod requests;
+mod trust;
 
 use std::fs;
 use std::path::PathBuf;
@@ -50,6 +55,28 @@ impl Desk {
         String::from_utf8(output.stdout).unwrap()
     }
 
+    /// Runs a command that must succeed, and gives its warnings and notes.
+    #[track_caller]
+    fn notes(&self, args: &str) -> String {
+        let output = self.output(&format!("{args} --quiet"));
+        let notes = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success(), "{args}: {notes}");
+        notes
+    }
+
+    /// Runs a command that must succeed with a warning or a note that has `words` in it.
+    #[track_caller]
+    fn remarks(&self, args: &str, words: &str) {
+        let notes = self.notes(args);
+        assert!(notes.contains(words), "{args}: {notes}");
+    }
+
+    /// Runs a script of the shell, in which `$0` is the binary.
+    #[cfg(unix)]
+    fn shell(&self, script: &str) -> Output {
+        self.command("sh", "-c").args([script, BINARY]).output().unwrap()
+    }
+
     /// Runs a command that must fail with a message that has `words` in it.
     #[track_caller]
     fn refuses(&self, args: &str, words: &str) {
@@ -60,6 +87,10 @@ impl Desk {
 
     fn bytes(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
+    }
+
+    fn text(&self, name: &str) -> String {
+        String::from_utf8_lossy(&self.bytes(name)).into_owned()
     }
 
     #[track_caller]
@@ -73,9 +104,15 @@ impl Desk {
 
     /// One column of a CSV file whose first line is its header.
     fn column(&self, name: &str, column: &str) -> Vec<f64> {
-        let text = String::from_utf8(self.bytes(name)).unwrap();
+        let text = self.text(name);
         let index = text.lines().next().unwrap().split(',').position(|own| own == column).unwrap();
         let rows = text.lines().skip(1).filter(|line| !line.starts_with('#'));
         rows.map(|row| row.split(',').nth(index).unwrap().parse().unwrap()).collect()
     }
+}
+
+#[track_caller]
+fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
+    let is_close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance);
+    assert!(is_close && found.len() == expected.len(), "{found:?} against {expected:?}");
 }

@@ -154,3 +154,25 @@ fn bad_options_are_refused_by_name() {
         assert!(Axis::bins(low, high, count).is_err() && Axis::points(low, high, count).is_err());
     }
 }
+
+#[test]
+fn the_suggested_energies_hold_99_percent_of_the_weight_in_every_regime() {
+    use spinon::{Chain, Channel, GroundState, Magnetization, Setup, Spectrum, exact};
+    let deltas = [-100.0, -3.0, -1.0, -0.99, -0.9, -0.5, 0.0, 0.5, 1.0, 1.5, 2.5, 4.0, 9.9, 10.0, 100.0];
+    for (delta, coupling) in deltas.into_iter().flat_map(|delta| [(delta, 1.0), (-delta, -0.3)]) {
+        let chain = Chain::new(8, delta).unwrap().with_coupling(coupling).unwrap();
+        let states =
+            (0..=5).map(Magnetization::DownSpins).chain([0.01, -0.4, 300.0].map(Magnetization::Field));
+        for (state, channel) in
+            states.flat_map(|state| [Channel::Zz, Channel::Mp, Channel::Pm].map(|own| (state, own)))
+        {
+            let Ok(ground) = GroundState::new(&chain, state) else { continue };
+            let setup = Setup::new(&ground, channel);
+            let spectrum =
+                Spectrum::from_lines(setup, exact::lines(&chain, state, channel).unwrap()).unwrap();
+            let map = spectrum.map(&MapOptions::suggested(&setup).unwrap().without_bragg_line()).unwrap();
+            let wanted = setup.sum_rule() - map.weight_omitted();
+            assert!(map.integral() >= 0.99 * wanted - 1e-12, "{} of {wanted} for {setup:?}", map.integral());
+        }
+    }
+}

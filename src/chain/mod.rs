@@ -161,7 +161,7 @@ impl fmt::Display for Chain {
 pub enum Magnetization {
     /// By its number M of down spins, from 0 to N. The field is the middle of that plateau.
     DownSpins(usize),
-    /// By the field h, an energy in the unit of J.
+    /// By the field h itself, not h/J: an energy in the unit in which J was given.
     Field(f64),
 }
 

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 /// The widths whose squares and products stay far from overflow and underflow.
 const WIDTHS: RangeInclusive<f64> = 1e-100..=1e100;
 
-/// A line shape of unit area, with its full width at half maximum (FWHM) in the unit of J.
+/// A line shape of unit area, with its full width at half maximum (FWHM) in the unit in which J was given.
 ///
 /// A width that depends on energy is taken at the energy of each line, so every line keeps its weight.
 ///

@@ -183,7 +183,7 @@ impl Spectrum {
 
     /// The connected correlator C(j, t) at every distance and the given times. It needs the whole zone.
     ///
-    /// Times are in ħ over the unit of J, and may have any sign, spacing and order.
+    /// Times are in ħ over the unit in which J was given, and may have any sign, spacing and order.
     pub fn correlator(&self, times: &[f64]) -> Result<Correlator> {
         Combination::single(self)?.correlator(times)
     }

@@ -36,7 +36,7 @@ impl Origin {
         self.setup.down_spins()
     }
 
-    /// The field h, in the unit of J.
+    /// The field h itself, not h/J.
     pub fn field(&self) -> f64 {
         self.setup.field()
     }

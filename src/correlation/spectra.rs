@@ -100,6 +100,10 @@ impl fmt::Display for Spectra {
         let term =
             |(spectrum, factor): (&Spectrum, f64)| format!("{factor:.4} {}", spectrum.setup().channel());
         let terms: Vec<String> = combination.terms().map(term).collect();
-        write!(f, "{} = {}: {}", self.component, terms.join(" + "), combination.origin().verdict())
+        let name = match self.component {
+            Component::Neutron { angle } => format!("neutron at {:?}° from z", angle.to_degrees() as f32),
+            other => other.to_string(),
+        };
+        write!(f, "{name} = {}: {}", terms.join(" + "), combination.origin().verdict())
     }
 }

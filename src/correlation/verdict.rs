@@ -167,9 +167,12 @@ impl fmt::Display for Verdict {
         if self.has_ideal_strings {
             f.write_str("; ideal strings, with approximate weights")?;
         }
-        if !self.warnings.is_empty() {
+        if !self.warnings.is_empty() && !self.is_unfinished {
             f.write_str("; some errors are rough")?;
         }
-        self.faults.first().map_or(Ok(()), |fault| write!(f, "; FAULT: {fault}"))
+        if !self.faults.is_empty() {
+            f.write_str("; FAULT: a sum rule is exceeded, so some weights are wrong")?;
+        }
+        Ok(())
     }
 }

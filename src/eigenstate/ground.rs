@@ -101,7 +101,7 @@ impl GroundState {
         self.tie
     }
 
-    /// The field h, in the unit of J.
+    /// The field h itself, not h/J.
     pub fn field(&self) -> f64 {
         self.field
     }

@@ -42,7 +42,7 @@ impl Ground {
         self.down
     }
 
-    /// The field h, in the unit of J.
+    /// The field h itself, not h/J.
     pub fn field(&self) -> f64 {
         self.field
     }

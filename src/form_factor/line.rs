@@ -6,7 +6,7 @@
 pub struct Line {
     /// The momentum index: q = 2πk/N, with k from 0 to N − 1.
     pub k: usize,
-    /// The excitation energy ω, with the field included, in the unit of J.
+    /// The excitation energy ω, with the field included, in the unit in which J was given.
     pub omega: f64,
     /// The weight w = |⟨α|S_q|ground⟩|². For a sampled line, its share of the estimate.
     pub weight: f64,

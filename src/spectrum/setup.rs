@@ -47,7 +47,7 @@ impl Setup {
         0.5 - self.down as f64 / self.chain.sites() as f64
     }
 
-    /// The field h, in the unit of J.
+    /// The field h itself, not h/J.
     pub fn field(&self) -> f64 {
         self.field
     }

@@ -105,7 +105,7 @@ impl Spectrum {
     pub fn error_warnings(&self) -> Vec<ErrorWarning> {
         let is_whole = matches!(self.stop_reason(), StopReason::Exhausted | StopReason::Target);
         let is_whole = is_whole || self.exact_saturation() >= 1.0 - COMPLETE;
-        if is_whole || self.saturation_error().is_none() {
+        if is_whole || self.replicas() < 2 {
             return Vec::new();
         }
         let mut warnings = Vec::new();

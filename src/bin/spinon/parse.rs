@@ -111,7 +111,11 @@ pub fn list(
 ) -> impl Fn(&str) -> Parsed<List> + Clone {
     move |text| {
         let (items, with_points): (Vec<&str>, _) = (text.split(',').collect(), text.replace(',', "."));
-        let other = (items.len() > 1 && item(dimension, &with_points).is_ok()).then_some(with_points);
+        let starts_as_number =
+            |text: &&str| text.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit());
+        let other =
+            (items.len() > 1 && items.iter().all(starts_as_number) && item(dimension, &with_points).is_ok())
+                .then_some(with_points);
         let spans =
             items.iter().map(|text| item(dimension, text)).collect::<Parsed<_>>().map_err(|error| {
                 other.as_ref().map_or(error, |other| format!("decimals are written with a point: {other}"))

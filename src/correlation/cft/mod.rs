@@ -98,7 +98,7 @@ impl Asymptotics {
         self.velocity
     }
 
-    /// The terms of C(j, t) at a distance j in sites and a time t in the inverse of the unit of J.
+    /// The terms of C(j, t) at a distance j in sites and a time t in ħ over the unit in which J was given.
     ///
     /// `mp` and `pm` are equal at zero field. It fails unless the chain is gapless and |vt| ≤ 10¹⁵.
     pub fn at(&self, channel: Channel, distance: i64, time: f64) -> Result<Expansion> {

@@ -52,8 +52,11 @@ fn estimates_are_unbiased_and_their_errors_honest() {
 fn a_sample_that_is_cancelled_anywhere_is_a_smaller_one() {
     let ground = ground(60, 0.5);
     let run = |seed| run_until(sample(&ground).seed(seed).threads(1), 2000 + 7 * seed);
-    let runs: Vec<_> = (0..400).map(run).collect();
+    let mut runs: Vec<_> = (0..400).map(run).collect();
     assert!(runs.iter().all(|run| run.stop_reason() == StopReason::Cancelled));
+    // The few that fall short of the sum rule by chance withhold their errors. They are judged here with all others.
+    assert!(runs.iter().filter(|run| run.is_unfinished()).count() < 8);
+    runs.iter_mut().for_each(|run| run.record.stop_reason = StopReason::Sampled);
     assert_unbiased_and_honest(&runs);
 }
 
@@ -99,6 +102,7 @@ fn the_smallest_budget_and_a_sample_that_never_began_give_results_that_warn() {
     let [smallest, cancelled] = [smallest, cancelled].map(|sample| sample.run().unwrap());
     assert!(smallest.states() <= 1);
     assert_eq!((cancelled.states(), cancelled.stop_reason()), (0, StopReason::Cancelled));
+    assert!(cancelled.is_unfinished() && cancelled.saturation_error().is_none());
     for run in [smallest, cancelled] {
         assert!(matches!(run.error_warnings()[..], [ErrorWarning::FewDraws { .. }]));
     }

@@ -36,7 +36,7 @@ impl Outlook {
         fractions.into_iter().flatten().fold(0.0, f64::max).min(1.0)
     }
 
-    /// For a target, the missing weight is taken to fall as the power of the states that it has followed of late.
+    /// For a target, the weight found over the weight missing is taken to grow as the power of the states that it has followed of late.
     pub fn seconds_left(&mut self, now: &Progress) -> Option<f64> {
         if now.seconds >= self.newer.map_or(FIRST_MARK, |mark| 2.0 * mark.seconds) {
             self.older = self.newer.replace(*now);
@@ -46,14 +46,16 @@ impl Outlook {
             let rate = (states - then.states as f64) / (now.seconds - then.seconds);
             if growth > 1.0 { states.max(1.0) * (growth - 1.0) / rate } else { 0.0 }
         };
+        let odds = |completeness: f64| completeness / (1.0 - completeness);
         let growth_for = |target: f64| {
-            let (missing, gain) =
-                (1.0 - now.completeness, (1.0 - then.completeness) / (1.0 - now.completeness));
+            let gain = odds(now.completeness) / odds(then.completeness);
             let power = (states / then.states.max(1) as f64).ln() / gain.ln();
-            match missing / (1.0 - target) {
-                _ if now.completeness >= target && target < 1.0 => 1.0,
-                excess if excess > 1.0 && power > 0.0 => excess.powf(power),
-                _ => f64::INFINITY,
+            if target < 1.0 && now.completeness >= target {
+                1.0
+            } else if target < 1.0 && gain > 1.0 {
+                (odds(target) / odds(now.completeness)).powf(power).min(u64::MAX as f64)
+            } else {
+                f64::INFINITY
             }
         };
         let ends = [
@@ -94,7 +96,7 @@ mod tests {
     #[test]
     fn a_power_law_is_continued_and_a_stall_never_ends() {
         let aim = || Recipe { target: Some(0.999), ..Recipe::default() };
-        assert!((forecast(aim(), |seconds| 0.1 / seconds.sqrt()) - 9992.0).abs() < 1e-3);
+        assert!((forecast(aim(), |seconds| 1.0 / (1.0 + 10.0 * seconds.sqrt())) - 9972.01).abs() < 1e-3);
         assert_eq!(forecast(aim(), |_| 0.01), f64::INFINITY);
         assert!((forecast(Recipe { max_states: Some(20_000), ..aim() }, |_| 0.01) - 12.0).abs() < 1e-9);
     }

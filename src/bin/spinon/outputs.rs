@@ -109,17 +109,20 @@ impl OutputArgs {
             self.summary.iter().try_for_each(|path| summary::write(path, &summary::of_spectra(spectra))),
         );
         attempts.attempt(self.write_moments(spectra));
-        if !self.uses_stdout() {
+        let tell = || {
             self.report(spectra);
+            remarks::on_result(spectra);
+        };
+        if !self.uses_stdout() {
+            tell();
         }
-        remarks::on_result(spectra);
         meter.must_finish(false);
         meter.show("making the tables and figures", 1.0);
         let map = streams.map.map(|map| map.finish_for(&spectra.channels()[0]));
         Views { args: &self.views, spectra, is_rehearsal: false, attempts: &mut attempts }.make(map);
         // Where both streams go to one file, the table's header must be its first line.
         if self.uses_stdout() {
-            self.report(spectra);
+            tell();
         }
         attempts.finish()
     }

@@ -97,7 +97,7 @@ pub fn on_ground_state(ground: &GroundState) {
     if let Some(other) = ground.tied_down_spins() {
         let down = ground.down_spins();
         note(format_args!(
-            "note: in this field M = {down} and M = {other} have the same energy. M = {down} is taken; --down {other} gives the other"
+            "note: in this field M = {down} and M = {other} have the same energy. M = {down} is taken; --down, or a slightly different field, chooses"
         ));
     }
 }
@@ -116,6 +116,7 @@ pub fn on_progress(target: Option<f64>, has_time_limit: bool) -> impl FnMut(&Pro
         let left = progress.seconds_left.filter(|&left| left > HOUR && progress.seconds >= PATIENCE);
         let Some(left) = left.filter(|_| !std::mem::replace(&mut told_far, true)) else { return };
         let pace = match left / HOUR {
+            f64::INFINITY if target == Some(1.0) => "goes on until no state is left".to_owned(),
             f64::INFINITY => "has stalled".to_owned(),
             hours if hours > 48.0 => "would take days or more".to_owned(),
             hours => format!("would take some {hours:.0} h"),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Model;
 use super::mesh::{Cell, Mesh};
-use super::node::Key;
+use super::node::{Binning, Key};
 use super::points::Points;
 use super::resolution::{LARGEST_ENERGY, Resolution, Rung, Width};
 use super::sheet::{MOST_NUMBERS, Recipe, Sheet, TooLarge};
@@ -112,16 +112,17 @@ impl<'a> Evaluation<'a> {
     /// The values from the nodes of a mesh, which must be in the store, with all their replicas or without one group.
     pub fn values(&self, mesh: &Mesh, omitted_group: Option<usize>) -> Result<Vec<f64>> {
         let Request { model, points, coupling, resolution, momentum_fwhm, is_integrated, .. } = self.request;
-        let (cell, has_bragg_line) = (self.request.cell(mesh)?, model.has_bragg_line());
+        let cell = self.request.cell(mesh)?;
+        let (has_bragg_line, spreads_levels) = (model.has_bragg_line(), model.spreads_levels());
         // Ten zones make the result as flat in q as any wider resolution does.
         let momentum_fwhm = TAU * (momentum_fwhm / model.momentum_unit().zone()).min(10.0);
         let mut sums = vec![0.0; points.count()];
         for (component, polarization) in self.request.terms() {
             for rung in &self.rungs {
-                for (level, share) in resolution.levels(rung.fwhm) {
-                    let factors = component.factors();
-                    let recipe =
-                        Recipe { cell, factors, level, has_bragg_line, momentum_fwhm, omitted_group };
+                for (refinement, share) in resolution.refinements(rung.fwhm) {
+                    let (factors, binning) =
+                        (component.factors(), Binning { refinement, spreads_levels, omitted_group });
+                    let recipe = Recipe { cell, factors, binning, has_bragg_line, momentum_fwhm };
                     let too_large = |TooLarge| {
                         let allowed = "wider, since the table of this spectrum would exceed 512 MiB";
                         Error::parameter("fwhm", rung.fwhm * coupling.abs(), allowed)

@@ -41,6 +41,7 @@ mod transport;
 // The spectra that were computed.
 #[cfg(feature = "files")]
 mod folder;
+mod levels;
 mod node;
 mod store;
 

@@ -14,6 +14,9 @@ use crate::correlation::{Component, Normalization};
 use crate::units::MomentumUnit;
 use crate::{Chain, Error, Result, Spectrum};
 
+/// By default a chain shorter than this keeps its levels, since it serves more for checks against exact results than for fits.
+const SHORTEST_SPREAD: usize = 64;
+
 /// S(q, ω) of one component as a smooth function of q, ω, J, the field and Δ. The [module](super) has an example.
 ///
 /// It computes spectra as it needs them, and keeps them. Its values do not depend on what it was asked before, and several threads
@@ -27,6 +30,7 @@ pub struct Model {
     pub(super) tables: Mutex<Vec<Table>>,
     component: Component,
     has_bragg_line: bool,
+    spreads_levels: bool,
     normalization: Normalization,
     momentum_unit: MomentumUnit,
 }
@@ -60,6 +64,7 @@ impl Model {
             tables: Mutex::default(),
             component,
             has_bragg_line: true,
+            spreads_levels: sites >= SHORTEST_SPREAD,
             normalization: Normalization::default(),
             momentum_unit: MomentumUnit::default(),
         })
@@ -110,6 +115,15 @@ impl Model {
     /// Leaves out the [Bragg line](crate::Setup::bragg_line) of a gapped chain.
     pub fn without_bragg_line(self) -> Self {
         Self { has_bragg_line: false, ..self }
+    }
+
+    /// Chooses whether each level of the finite chain is spread over the part of the continuum that it stands for. That is the
+    /// default from 64 sites on.
+    ///
+    /// Spreading removes the ripples that a FWHM under about 20 |J|/N would show, and brings the model nearer to the infinite
+    /// chain. It keeps S(q) and the first moment, and leaves a sharp mode sharp. Without it, the model at a node is that node's map.
+    pub fn with_level_spreading(self, spreads_levels: bool) -> Self {
+        Self { spreads_levels, ..self }
     }
 
     /// Starts a query at the points (`q[i]`, `omega[i]`). A slice of one number stands for all points.
@@ -178,6 +192,11 @@ impl Model {
     /// The unit of momenta.
     pub fn momentum_unit(&self) -> MomentumUnit {
         self.momentum_unit
+    }
+
+    /// Whether levels are [spread](Self::with_level_spreading).
+    pub fn spreads_levels(&self) -> bool {
+        self.spreads_levels
     }
 
     /// Whether the values include the Bragg line, where the chain has one.

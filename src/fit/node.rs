@@ -2,22 +2,23 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::levels::spread;
 use super::transport::Row;
 use crate::form_factor::Operator;
 use crate::{Chain, Channel, Error, Line, Result, Spectrum, StopReason};
 
-/// The width of the coarsest bins, in units of |J|. Each level of refinement halves it.
+/// The width of the coarsest bins, in units of |J|. Each refinement halves it.
 const WIDEST_BIN: f64 = 0.0125;
 
-/// The number of levels. The last serves the narrowest resolution that is allowed.
-pub(super) const LEVELS: usize = 5;
+/// The number of widths of bins. The last serves the narrowest resolution that is allowed.
+pub(super) const REFINEMENTS: usize = 5;
 
 /// The replicas of a sample fall into this many groups for the jackknife, which gives an error to about a quarter of itself.
 pub(super) const GROUPS: usize = 8;
 
-/// The width of a bin at a level of refinement, in units of |J|.
-pub(super) fn bin_width(level: usize) -> f64 {
-    WIDEST_BIN / f64::from(1 << level)
+/// The width of a bin after this many refinements, in units of |J|.
+pub(super) fn bin_width(refinement: usize) -> f64 {
+    WIDEST_BIN / f64::from(1 << refinement)
 }
 
 /// The factor of the field h in the energy of a line: −1 for `mp`, 1 for `pm` and 0 for `zz`.
@@ -59,10 +60,26 @@ impl Key {
 /// It has a row for each k from 0 to N/2, and then one for the Bragg line, which must not be matched with the continuum.
 pub(super) type Rows = Vec<Row>;
 
+/// How lines become [`Rows`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Binning {
+    pub refinement: usize,
+    pub spreads_levels: bool,
+    /// The one of the [`GROUPS`] of replicas that the jackknife leaves out.
+    pub omitted_group: Option<usize>,
+}
+
+impl Binning {
+    pub fn width(self) -> f64 {
+        bin_width(self.refinement)
+    }
+}
+
 pub(super) struct Node {
     pub spectrum: Arc<Spectrum>,
     bragg_line: Option<Line>,
-    rows: [OnceLock<Arc<Rows>>; LEVELS],
+    /// By refinement, without and with the spreading of levels.
+    rows: [[OnceLock<Arc<Rows>>; 2]; REFINEMENTS],
 }
 
 impl Node {
@@ -92,12 +109,13 @@ impl Node {
         Ok(Self { bragg_line: spectrum.setup().bragg_line()?, spectrum, rows: Default::default() })
     }
 
-    /// The rows at a level of refinement, with all replicas or without one of their [`GROUPS`].
-    pub fn rows(&self, level: usize, omitted_group: Option<usize>) -> Arc<Rows> {
-        match omitted_group {
-            Some(_) if self.is_sampled() => Arc::new(self.binned(level, omitted_group)),
-            _ => self.rows[level].get_or_init(|| Arc::new(self.binned(level, None))).clone(),
+    /// Its lines in bins. The rows are kept, unless they are those of a jackknife.
+    pub fn rows(&self, binning: Binning) -> Arc<Rows> {
+        if binning.omitted_group.is_some() && self.is_sampled() {
+            return Arc::new(self.binned(binning));
         }
+        let kept = &self.rows[binning.refinement][usize::from(binning.spreads_levels)];
+        kept.get_or_init(|| Arc::new(self.binned(binning))).clone()
     }
 
     pub fn is_sampled(&self) -> bool {
@@ -112,12 +130,12 @@ impl Node {
         left_out.max(1.0 - spectrum.saturation() - 2.0 * spectrum.saturation_error().unwrap_or(0.0))
     }
 
-    fn binned(&self, level: usize, omitted_group: Option<usize>) -> Rows {
+    fn binned(&self, binning: Binning) -> Rows {
         let setup = self.spectrum.setup();
         let (sites, shift) = (setup.chain().sites(), zeeman_sign(setup.channel()) * setup.field());
         let mut rows = vec![Vec::new(); sites / 2 + 2];
         for line in self.spectrum.lines().into_iter().flatten() {
-            let jackknife = match (line.replica, omitted_group) {
+            let jackknife = match (line.replica, binning.omitted_group) {
                 (Some(replica), Some(group)) if usize::from(replica) % GROUPS == group => continue,
                 (Some(_), Some(_)) => GROUPS as f64 / (GROUPS - 1) as f64,
                 _ => 1.0,
@@ -126,9 +144,11 @@ impl Node {
             let k = line.k.min(sites - line.k);
             let mirror = if k == 0 || 2 * k == sites { 1.0 } else { 0.5 };
             let is_bragg = self.bragg_line.is_some_and(|bragg| setup.is_same_line(&bragg, &line));
-            let position = (line.omega - shift) / bin_width(level);
+            let position = (line.omega - shift) / binning.width();
             rows[if is_bragg { sites / 2 + 1 } else { k }].push((position, jackknife * mirror * line.weight));
         }
-        rows.iter().map(|lines| Row::of_lines(lines)).collect()
+        let prepared =
+            |lines| if binning.spreads_levels { spread(lines, sites, binning.width()) } else { lines };
+        rows.into_iter().map(|lines| Row::of_lines(&prepared(lines))).collect()
     }
 }

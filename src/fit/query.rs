@@ -75,8 +75,7 @@ impl<'a> Query<'a> {
 
     /// Sets the full width at half maximum of the resolution in energy, which is Gaussian by default.
     ///
-    /// It must be at least |J|/200, or |J|/100 for a Lorentzian. The default is 16 |J|/N, but at most |J|/4. Under about
-    /// 10 |J|/N the single levels of the chain begin to show.
+    /// It must be at least |J|/200, or |J|/100 for a Lorentzian. The default is 16 |J|/N, but at most |J|/4.
     pub fn fwhm(self, fwhm: f64) -> Self {
         self.width(Width::Constant(fwhm))
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::node::{LEVELS, bin_width};
+use super::node::{REFINEMENTS, bin_width};
 use super::points::Column;
 use super::shape::Shape;
 use crate::{Error, Result};
@@ -13,7 +13,7 @@ const FINEST_STEP: f64 = 1e-3;
 /// The largest width and the largest field, in units of |J|. Rounding then leaves energies good to 10⁻¹⁰ |J|.
 pub(super) const LARGEST_ENERGY: f64 = 1e6;
 
-/// As a width falls from this many times the least that a level of bins can serve, the next finer level takes over gradually.
+/// As a width falls from this many times the least that some bins can serve, the next finer ones take over gradually.
 const HANDOVER: f64 = 1.1;
 
 /// The ratio of neighbouring widths in the ladder. Interpolation between them is good to 0.2% of the height of a line.
@@ -84,11 +84,16 @@ impl Resolution<'_> {
         Ok(vec![Rung { fwhm, points: indices.iter().map(|&index| (index, 1.0)).collect() }])
     }
 
-    /// The one or two levels of bins that serve a width in units of |J|, with their shares.
-    pub fn levels(&self, fwhm: f64) -> impl Iterator<Item = (usize, f64)> + use<> {
-        let spare = |level| fwhm / (self.shape.steps_per_fwhm() * bin_width(level));
-        let level = (0..LEVELS - 1).find(|&level| spare(level) > 1.0).unwrap_or(LEVELS - 1);
-        let share = if level + 1 < LEVELS { ((spare(level) - 1.0) / (HANDOVER - 1.0)).min(1.0) } else { 1.0 };
-        [(level, share), (level + 1, 1.0 - share)].into_iter().filter(|&(_, share)| share > 0.0)
+    /// The one or two refinements of the bins that serve a width in units of |J|, with their shares.
+    pub fn refinements(&self, fwhm: f64) -> impl Iterator<Item = (usize, f64)> + use<> {
+        let spare = |refinement| fwhm / (self.shape.steps_per_fwhm() * bin_width(refinement));
+        let refinement =
+            (0..REFINEMENTS - 1).find(|&refinement| spare(refinement) > 1.0).unwrap_or(REFINEMENTS - 1);
+        let share = if refinement + 1 < REFINEMENTS {
+            ((spare(refinement) - 1.0) / (HANDOVER - 1.0)).min(1.0)
+        } else {
+            1.0
+        };
+        [(refinement, share), (refinement + 1, 1.0 - share)].into_iter().filter(|&(_, share)| share > 0.0)
     }
 }

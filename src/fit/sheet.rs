@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use rustfft::FftPlanner;
 
 use super::mesh::Cell;
-use super::node::{Rows, bin_width, zeeman_sign};
+use super::node::{Binning, Rows, zeeman_sign};
 use super::shape::SIGMA_PER_FWHM;
 use super::store::Store;
 use super::transport::{DEPOSIT_VARIANCE, Row, Transport};
@@ -37,12 +37,10 @@ pub(super) struct Recipe {
     pub cell: Cell,
     /// The channels with their factors.
     pub factors: [(Channel, f64); 3],
-    pub level: usize,
+    pub binning: Binning,
     pub has_bragg_line: bool,
     /// The FWHM of the resolution in q, in radians.
     pub momentum_fwhm: f64,
-    /// The group of replicas that the jackknife leaves out.
-    pub omitted_group: Option<usize>,
 }
 
 /// The weights of one channel.
@@ -64,7 +62,7 @@ impl Sheet {
     /// Interpolates the nodes in the field, then in Δ, and then in q. They must be in the `store`.
     pub fn new(recipe: Recipe, store: &Store) -> Result<Self, TooLarge> {
         let half = recipe.cell.sites() / 2;
-        let per_momentum = (PI / half as f64 / (ROW_SPACING * bin_width(recipe.level))).ceil() as usize;
+        let per_momentum = (PI / half as f64 / (ROW_SPACING * recipe.binning.width())).ceil() as usize;
         let mut sheet = Self { recipe, intervals: half * per_momentum, layers: Vec::new() };
         for (channel, factor) in recipe.factors.into_iter().filter(|&(_, factor)| factor != 0.0) {
             if let Some(mut layer) = sheet.layer(&sheet.rows_of(channel, store), channel, factor)? {
@@ -88,21 +86,21 @@ impl Sheet {
 
     /// The variance in ω that every line has gained: one deposit into bins, and one in each of the three interpolations.
     pub fn variance(&self) -> f64 {
-        4.0 * DEPOSIT_VARIANCE * bin_width(self.recipe.level).powi(2)
+        4.0 * DEPOSIT_VARIANCE * self.recipe.binning.width().powi(2)
     }
 
     /// How far weight may move between neighbours whose Δ differs by `step`, in bins.
     fn reach(&self, step: f64) -> i32 {
         let energy = REACH * TAU / self.recipe.cell.sites() as f64 + REACH_PER_DELTA * step.abs();
-        (energy / bin_width(self.recipe.level)) as i32 + REACH_IN_BINS
+        (energy / self.recipe.binning.width()) as i32 + REACH_IN_BINS
     }
 
     /// The rows of a channel at the chain's own momenta.
     fn rows_of(&self, channel: Channel, store: &Store) -> Rows {
-        let Recipe { cell, level, omitted_group, .. } = self.recipe;
+        let Recipe { cell, binning, .. } = self.recipe;
         let corner = |chain, down| {
             let rows = cell.corner(chain, down, channel).and_then(|(key, factor)| {
-                let rows = store.get(&key)?.rows(level, omitted_group);
+                let rows = store.get(&key)?.rows(binning);
                 Some(if factor == 1.0 {
                     rows
                 } else {
@@ -126,7 +124,7 @@ impl Sheet {
 
     /// Interpolates `rows` in q, and puts the Zeeman shift back. It gives `None` if they have no weight.
     fn layer(&self, rows: &Rows, channel: Channel, factor: f64) -> Result<Option<Layer>, TooLarge> {
-        let Recipe { cell, level, has_bragg_line, .. } = self.recipe;
+        let Recipe { cell, binning, has_bragg_line, .. } = self.recipe;
         let (half, reach) = (cell.sites() / 2, self.reach(0.0));
         // Each transport fills the rows from one momentum k to the next. The Bragg line rises from nothing in the last of them.
         let mut transports: Vec<_> =
@@ -153,7 +151,7 @@ impl Sheet {
             columns.push(energies.len() as i32);
             covered = covered.max(end);
             if bin <= covered {
-                energies.push(f64::from(bin) * bin_width(level) + shift);
+                energies.push(f64::from(bin) * binning.width() + shift);
             }
         }
         let (width, per_momentum) = (energies.len(), self.intervals / half);

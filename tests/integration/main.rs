@@ -12,6 +12,7 @@ mod eigenstates;
 mod exact;
 mod extremes;
 mod ferromagnetic;
+mod fit;
 mod gapped;
 mod layers;
 mod lines;

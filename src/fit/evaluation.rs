@@ -120,9 +120,11 @@ impl<'a> Evaluation<'a> {
         for (component, polarization) in self.request.terms() {
             for rung in &self.rungs {
                 for (refinement, share) in resolution.refinements(rung.fwhm) {
-                    let (factors, binning) =
-                        (component.factors(), Binning { refinement, spreads_levels, omitted_group });
-                    let recipe = Recipe { cell, factors, binning, has_bragg_line, momentum_fwhm };
+                    let (factors, binning) = (
+                        component.factors(),
+                        Binning { refinement, spreads_levels, has_bragg_line, omitted_group },
+                    );
+                    let recipe = Recipe { cell, factors, binning, momentum_fwhm };
                     let too_large = |TooLarge| {
                         let allowed = "wider, since the table of this spectrum would exceed 512 MiB";
                         Error::parameter("fwhm", rung.fwhm * coupling.abs(), allowed)

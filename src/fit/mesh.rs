@@ -84,11 +84,15 @@ impl Mesh {
     /// The knots of the field are interpolated in Δ first. So both chains take part with the same magnetisation, and hence the
     /// same soft momenta, and the saturation field is exact at every Δ.
     pub fn cell(&self, sign: f64, delta: f64, field: f64) -> Result<Cell> {
-        let Between { ends: [low, high], t } = self.anisotropies(sign * self.anchor, sign * delta);
+        let is_polarized = field.abs() >= 1.0 + sign * delta;
+        let Between { ends: [low, high], t } = match self.anisotropies(sign * self.anchor, sign * delta) {
+            Between { ends: [low, high], .. } if low <= -1.0 && !is_polarized => Between::at(high),
+            between => between,
+        };
         // Adding zero turns −0 into 0.
         let chain = |delta: f64| Chain::new(self.sites, sign * delta + 0.0)?.with_coupling(sign);
         let chains = Between { ends: [chain(low)?, chain(high)?], t };
-        let down = if sign * delta <= -1.0 { Between::at(0) } else { self.plateaus(chains, field.abs())? };
+        let down = if is_polarized { Between::at(0) } else { self.plateaus(chains, field.abs())? };
         Ok(Cell { chains, down, field })
     }
 
@@ -104,14 +108,14 @@ impl Mesh {
         let nearest = ((delta - anchor) / step).round();
         let index = if node(nearest) <= delta { nearest } else { nearest - 1.0 };
         let (mut low, mut high) = (node(index), node(index + 1.0));
-        // A ferromagnet has no plateaus to interpolate with, so further nodes halve the distance to it.
-        if low <= -1.0 && delta > -1.0 {
+        // A ferromagnet has no plateaus to interpolate with. So it ends at a node, and further nodes halve the distance to that.
+        if delta <= -1.0 {
+            high = high.min(-1.0);
+        } else if low <= -1.0 {
             low = high;
             while low > delta {
-                if low + 1.0 < NEAREST_TO_FERROMAGNET {
-                    return Between::at(low);
-                }
-                (low, high) = ((low - 1.0) / 2.0, low);
+                (low, high) =
+                    (if low + 1.0 < NEAREST_TO_FERROMAGNET { -1.0 } else { (low - 1.0) / 2.0 }, low);
             }
         }
         match delta {

@@ -1,8 +1,9 @@
 //! A node: the spectrum of one channel at one Δ and magnetisation, and its lines in bins.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex};
 
 use super::levels::spread;
+use super::store::lock;
 use super::transport::Row;
 use crate::form_factor::Operator;
 use crate::{Chain, Channel, Error, Line, Result, Spectrum, StopReason};
@@ -10,11 +11,12 @@ use crate::{Chain, Channel, Error, Line, Result, Spectrum, StopReason};
 /// The width of the coarsest bins, in units of |J|. Each refinement halves it.
 const WIDEST_BIN: f64 = 0.0125;
 
-/// The number of widths of bins. The last serves the narrowest resolution that is allowed.
-pub(super) const REFINEMENTS: usize = 5;
-
 /// The replicas of a sample fall into this many groups for the jackknife, which gives an error to about a quarter of itself.
 pub(super) const GROUPS: usize = 8;
+
+/// Just above Δ = 1 the Bragg line is only the lowest level of the continuum, a little over this many times |J|/N high. It counts
+/// as elastic to the extent that it has come down from there, so that the model does not change abruptly at Δ = 1.
+const GAPLESS_SPLITTING: f64 = 4.0;
 
 /// The width of a bin after this many refinements, in units of |J|.
 pub(super) fn bin_width(refinement: usize) -> f64 {
@@ -57,7 +59,7 @@ impl Key {
 
 /// The lines of a node in bins, without their Zeeman shift.
 ///
-/// It has a row for each k from 0 to N/2, and then one for the Bragg line, which must not be matched with the continuum.
+/// It has a row for each k from 0 to N/2, and then one for the elastic Bragg line, which must not be matched with the continuum.
 pub(super) type Rows = Vec<Row>;
 
 /// How lines become [`Rows`].
@@ -65,6 +67,7 @@ pub(super) type Rows = Vec<Row>;
 pub(super) struct Binning {
     pub refinement: usize,
     pub spreads_levels: bool,
+    pub has_bragg_line: bool,
     /// The one of the [`GROUPS`] of replicas that the jackknife leaves out.
     pub omitted_group: Option<usize>,
 }
@@ -78,8 +81,7 @@ impl Binning {
 pub(super) struct Node {
     pub spectrum: Arc<Spectrum>,
     bragg_line: Option<Line>,
-    /// By refinement, without and with the spreading of levels.
-    rows: [[OnceLock<Arc<Rows>>; 2]; REFINEMENTS],
+    rows: Mutex<Vec<(Binning, Arc<Rows>)>>,
 }
 
 impl Node {
@@ -114,8 +116,13 @@ impl Node {
         if binning.omitted_group.is_some() && self.is_sampled() {
             return Arc::new(self.binned(binning));
         }
-        let kept = &self.rows[binning.refinement][usize::from(binning.spreads_levels)];
-        kept.get_or_init(|| Arc::new(self.binned(binning))).clone()
+        let (binning, mut kept) = (Binning { omitted_group: None, ..binning }, lock(&self.rows));
+        if let Some((_, rows)) = kept.iter().find(|(known, _)| *known == binning) {
+            return rows.clone();
+        }
+        let rows = Arc::new(self.binned(binning));
+        kept.push((binning, rows.clone()));
+        rows
     }
 
     pub fn is_sampled(&self) -> bool {
@@ -143,9 +150,16 @@ impl Node {
             // The momenta k and N − k have the same lines, and share a row.
             let k = line.k.min(sites - line.k);
             let mirror = if k == 0 || 2 * k == sites { 1.0 } else { 0.5 };
-            let is_bragg = self.bragg_line.is_some_and(|bragg| setup.is_same_line(&bragg, &line));
+
             let position = (line.omega - shift) / binning.width();
-            rows[if is_bragg { sites / 2 + 1 } else { k }].push((position, jackknife * mirror * line.weight));
+            let weight = jackknife * mirror * line.weight;
+            if !self.bragg_line.is_some_and(|bragg| setup.is_same_line(&bragg, &line)) {
+                rows[k].push((position, weight));
+            } else if binning.has_bragg_line {
+                let inelastic = (line.omega * sites as f64 / GAPLESS_SPLITTING).clamp(0.0, 1.0);
+                rows[k].push((position, inelastic * weight));
+                rows[k + 1].push((position, (1.0 - inelastic) * weight));
+            }
         }
         let prepared =
             |lines| if binning.spreads_levels { spread(lines, sites, binning.width()) } else { lines };

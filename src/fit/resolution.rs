@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use super::node::{REFINEMENTS, bin_width};
+use super::node::bin_width;
 use super::points::Column;
 use super::shape::Shape;
 use crate::{Error, Result};
 
 /// The narrowest resolution spans [`Shape::steps_per_fwhm`] steps of this many |J|: it is |J|/200 for a Gaussian.
 const FINEST_STEP: f64 = 1e-3;
+
+/// The number of widths of bins. The last serves the narrowest resolution.
+const REFINEMENTS: usize = 5;
 
 /// The largest width and the largest field, in units of |J|. Rounding then leaves energies good to 10⁻¹⁰ |J|.
 pub(super) const LARGEST_ENERGY: f64 = 1e6;

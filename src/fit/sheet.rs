@@ -38,7 +38,7 @@ pub(super) struct Recipe {
     /// The channels with their factors.
     pub factors: [(Channel, f64); 3],
     pub binning: Binning,
-    pub has_bragg_line: bool,
+
     /// The FWHM of the resolution in q, in radians.
     pub momentum_fwhm: f64,
 }
@@ -124,14 +124,12 @@ impl Sheet {
 
     /// Interpolates `rows` in q, and puts the Zeeman shift back. It gives `None` if they have no weight.
     fn layer(&self, rows: &Rows, channel: Channel, factor: f64) -> Result<Option<Layer>, TooLarge> {
-        let Recipe { cell, binning, has_bragg_line, .. } = self.recipe;
+        let Recipe { cell, binning, .. } = self.recipe;
         let (half, reach) = (cell.sites() / 2, self.reach(0.0));
         // Each transport fills the rows from one momentum k to the next. The Bragg line rises from nothing in the last of them.
         let mut transports: Vec<_> =
             (0..half).map(|k| (k, Transport::new(&rows[k], &rows[k + 1], reach))).collect();
-        if has_bragg_line {
-            transports.push((half - 1, Transport::new(&Row::default(), &rows[half + 1], reach)));
-        }
+        transports.push((half - 1, Transport::new(&Row::default(), &rows[half + 1], reach)));
         let Some((first, last)) = transports
             .iter()
             .flat_map(|(_, transport)| transport.spans())

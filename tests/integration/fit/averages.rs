@@ -19,7 +19,7 @@ fn in_field<'a>(model: &'a Model, q: &'a [f64], omega: &'a [f64]) -> Query<'a> {
 
 #[test]
 fn a_cut_is_the_mean_of_the_points_in_its_range() {
-    let model = Model::new(12, 0.8, Component::Xx).unwrap();
+    let model = Model::new(8, 0.8, Component::Xx).unwrap();
     // Within a zone, across its edges, over several zones, and along one axis only.
     for (q, q_width, omega, omega_width) in
         [(2.0, 0.5, 1.5, 0.4), (-0.1, 1.0, 0.8, 0.0), (3.0, 20.0, 1.0, 0.1), (3.3, 0.0, 1.0, 30.0)]

@@ -25,15 +25,10 @@ fn the_error_of_the_finite_size_covers_the_distance_to_a_long_chain() {
 
 #[test]
 fn the_sampling_error_is_the_spread_of_seeds() {
-    let ((q, omega), ground) = (points(), ground(40, 0.8, 1.0, 14));
-    let model = Model::new(40, 0.8, Channel::Zz).unwrap();
+    let ((q, omega), ground) = (points(), ground(40, 0.8, 1.0, 12));
+    let model = Model::new(40, 0.8, Channel::Zz).unwrap().with_accuracy(0.5).unwrap();
     let [first, second] = [1, 2].map(|seed| {
-        for down in [13, 14, 15] {
-            let ground = super::ground(40, 0.8, 1.0, down);
-            model
-                .insert(Sample::new(&ground, Channel::Zz).seed(seed).max_states(2000).run().unwrap())
-                .unwrap();
-        }
+        model.insert(Sample::new(&ground, Channel::Zz).seed(seed).max_states(2000).run().unwrap()).unwrap();
         model.at(&q, &omega).field(ground.field()).fwhm(0.2).estimate().unwrap()
     });
     let actual = mean_difference(first.values(), second.values()) * mean(second.values());

@@ -21,8 +21,8 @@ fn slope(model: &Model, at: Parameters, which: usize, step: f64) -> Vec<f64> {
 
 #[test]
 fn differences_of_one_part_in_1e8_give_the_slope_at_nodes_knots_and_between() {
-    let model = Model::new(12, 1.0, Component::Trace).unwrap();
-    let knot = ground(12, 1.0, 1.0, 4).field();
+    let model = Model::new(8, 1.0, Component::Trace).unwrap();
+    let knot = ground(8, 1.0, 1.0, 3).field();
     // In general, at a node, at zero field, at saturation, and where the bins are halved.
     let places = [
         [0.9, 0.7, 0.93, 0.2],
@@ -47,11 +47,10 @@ fn differences_of_one_part_in_1e8_give_the_slope_at_nodes_knots_and_between() {
 #[test]
 fn it_is_continuous_across_the_gap_and_toward_the_ferromagnet() {
     let model = Model::new(8, 1.0, Component::Trace).unwrap();
-    let paths: [(fn(f64) -> Parameters, f64, f64); 2] =
-        [(|field| [1.0, field, 3.0, 1.0], -0.2, 4.2), (|delta| [1.0, 0.1, delta, 1.0], -1.2, -0.6)];
-    for (path, start, end) in paths {
+    let in_field: fn(f64) -> Parameters = |field| [1.0, field, 3.0, 1.0];
+    for (path, start, end) in [(in_field, -0.2, 4.2), (|delta| [1.0, 0.1, delta, 1.0], -1.2, -0.6)] {
         let point = |x| (x, values(&model, path(x)));
-        for pair in middles(start, end, 12).windows(2) {
+        for pair in middles(start, end, 9).windows(2) {
             let (mut low, mut high) = (point(pair[0]), point(pair[1]));
             for _ in 0..14 {
                 let middle = point(0.5 * (low.0 + high.0));

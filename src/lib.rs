@@ -100,8 +100,9 @@ pub use num_complex::Complex64;
 #[cfg(feature = "mpi")]
 pub use mpi;
 
-/// The programs of the README and the tutorial are doctests.
+/// The programs of the README and the manual are doctests.
 #[cfg(all(doctest, feature = "plot"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/tutorial.md")]
+#[doc = include_str!("../docs/fitting.md")]
 struct Manual;

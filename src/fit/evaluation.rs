@@ -120,11 +120,8 @@ impl<'a> Evaluation<'a> {
         for (component, polarization) in self.request.terms() {
             for rung in &self.rungs {
                 for (refinement, share) in resolution.refinements(rung.fwhm) {
-                    let (factors, binning) = (
-                        component.factors(),
-                        Binning { refinement, spreads_levels, has_bragg_line, omitted_group },
-                    );
-                    let recipe = Recipe { cell, factors, binning, momentum_fwhm };
+                    let binning = Binning { refinement, spreads_levels, has_bragg_line, omitted_group };
+                    let recipe = Recipe { cell, factors: component.factors(), binning, momentum_fwhm };
                     let too_large = |TooLarge| {
                         let allowed = "wider, since the table of this spectrum would exceed 512 MiB";
                         Error::parameter("fwhm", rung.fwhm * coupling.abs(), allowed)
@@ -139,7 +136,7 @@ impl<'a> Evaluation<'a> {
         let factor = model.normalization().factor() / coupling.abs();
         let mut values = vec![f64::NAN; points.count()];
         for &index in &self.unmasked {
-            let value = factor * sums[index].max(0.0);
+            let value = if sums[index] < 0.0 { 0.0 } else { factor * sums[index] };
             values[index] = if *is_integrated && value > 0.0 { value * points.extent(index) } else { value };
         }
         Ok(values)

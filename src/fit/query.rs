@@ -123,8 +123,8 @@ impl<'a> Query<'a> {
         self
     }
 
-    /// Integrates over the [momentum](Self::momentum_widths) and [energy widths](Self::energy_widths) that were given, in place
-    /// of averaging over them.
+    /// Integrates over the [momentum](Self::momentum_widths) and [energy widths](Self::energy_widths) that were given,
+    /// in place of averaging over them.
     pub fn integrated(mut self) -> Self {
         self.request.is_integrated = true;
         self

@@ -86,7 +86,7 @@ impl Spectrum {
     }
 
     /// The part of the sum rule that a sample of all states lacks, if chance and the states that were left out do not explain it.
-    fn missed_weight(&self) -> Option<f64> {
+    pub(crate) fn missed_weight(&self) -> Option<f64> {
         let error = self.weight_at(&self.momenta).error()? / self.setup.total_weight();
         let left_out: f64 = self.left_out().iter().map(|part| part.estimated_fraction).sum();
         let fraction = 1.0 - self.saturation() - left_out;

@@ -108,3 +108,10 @@ fn a_window_of_momenta_meets_its_first_moments() {
         );
     }
 }
+
+#[test]
+fn an_accuracy_is_not_claimed_while_the_draws_have_missed_more_weight() {
+    // The first passes of this run miss 3% of the sum rule, in a map whose noise is already under 2%.
+    let spectrum = Sample::new(&ground(100, -0.3, 45), Channel::Pm).accuracy(0.02).run().unwrap();
+    assert!(spectrum.stop_reason() == StopReason::Accuracy && spectrum.saturation() > 0.98, "{spectrum}");
+}

@@ -89,12 +89,12 @@ impl Run<'_, '_> {
         if walk.is_paused() {
             let (mut wanted, mut reason) = (self.own_budget(walk), StopReason::Sampled);
             if let Some(goal) = &self.problem.noise_goal {
-                self.noise = goal.noise_of(walk, self.engine.sum_rule)?;
-                if self.noise.is_some_and(|noise| noise <= goal.accuracy) {
+                let look = goal.look(walk, &self.problem.identity)?;
+                self.noise = look.map(|look| look.noise);
+                if look.is_some_and(|look| look.error <= goal.accuracy) {
                     return Ok(Some(StopReason::Accuracy));
                 }
-                (wanted, reason) =
-                    (wanted.min(noise::states_for(walk, self.noise, goal)), StopReason::MaxStates);
+                (wanted, reason) = (wanted.min(noise::states_for(walk, look, goal)), StopReason::MaxStates);
             }
             if walk.solved > wanted {
                 return Ok(Some(reason));
@@ -145,7 +145,7 @@ impl Run<'_, '_> {
             |search| Snapshot { identity: problem.identity.clone(), search, base_names, seconds: 0.0 };
         let noise = match (&problem.noise_goal, reason) {
             (Some(_), StopReason::Accuracy | StopReason::MaxStates) => self.noise,
-            (Some(goal), _) => goal.noise_of(&walk, sum_rule)?,
+            (Some(goal), _) => goal.look(&walk, &problem.identity)?.map(|look| look.noise),
             (None, _) => None,
         };
         let (search, sampled) = match problem.part {

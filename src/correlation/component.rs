@@ -14,9 +14,10 @@ impl Component {
         Ok(terms.into_iter().map(|(channel, _)| channel).collect())
     }
 
-    /// The setup of each of the [`channels`](Self::channels).
+    /// The setups that a run of this component has: that of a single channel itself, or those of the [`channels`](Self::channels) of a sum.
     pub fn setups(self, ground: &GroundState) -> Result<Vec<Setup>> {
-        Ok(self.channels(ground)?.into_iter().map(|channel| Setup::new(ground, channel)).collect())
+        let channels = if let Self::Channel(own) = self { vec![own] } else { self.channels(ground)? };
+        Ok(channels.into_iter().map(|channel| Setup::new(ground, channel)).collect())
     }
 
     /// The factors of `zz`, `mp` and `pm`.

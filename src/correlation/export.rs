@@ -123,9 +123,14 @@ impl Correlator {
             distances.iter().map(|j| j.rem_euclid(sites as isize) as usize).collect();
         let at = move |index: usize| index / count * sites + columns[index % count];
         let (distances, [re, im, re_error, im_error]) = (distances.to_vec(), [(); 4].map(|()| at.clone()));
+        let mut notes = bound_note(self.error_bound());
+        notes.push(match self.origin().units().energy {
+            Some(unit) => format!("time unit: hbar/{unit} = {:.7} ps", unit.time_in_picoseconds()),
+            None => "time unit: hbar over the energy unit".to_owned(),
+        });
         let table = self
             .origin()
-            .table(quantity, &[self.times().len(), count], bound_note(self.error_bound()))
+            .table(quantity, &[self.times().len(), count], notes)
             .real("t", move |index| self.times()[index / count])
             .integer("j", move |index| distances[index % count] as i64)
             .real("re", move |index| self.values()[re(index)].re)

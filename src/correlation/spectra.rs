@@ -30,6 +30,20 @@ impl Spectra {
         Ok(Self { component, channels })
     }
 
+    /// The same with only those of the spectra that the component uses. An empty channel of a polarised state need not be among them.
+    pub fn select(component: Component, mut channels: Vec<Spectrum>) -> Result<Self> {
+        if let (Component::Channel(channel), Some(other)) = (component, channels.first()) {
+            let setup = Setup { channel, ..*other.setup() };
+            if setup.sum_rule() == 0.0 && channels.iter().all(|own| own.setup().channel() != channel) {
+                channels.push(Spectrum::from_lines(setup, [])?.in_units(other.units())?);
+            }
+        }
+        let used: Vec<Setup> =
+            Combination::new(component, &channels)?.terms().map(|(own, _)| *own.setup()).collect();
+        channels.retain(|own| used.contains(own.setup()));
+        Self::new(component, channels)
+    }
+
     /// The channel, or the sum of channels.
     pub fn component(&self) -> Component {
         self.component

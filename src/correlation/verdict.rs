@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::spectrum::fraction;
-use crate::{Setup, Spectrum};
+use crate::spectrum::{ErrorWarning, fraction};
+use crate::{Setup, Spectrum, StopReason};
 
 /// What the completeness is a fraction of.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,6 +28,12 @@ pub struct Verdict {
     completeness: f64,
     is_unfinished: bool,
     has_ideal_strings: bool,
+    /// Whether the error of the total is in doubt, and not only those at some momenta.
+    is_rough: bool,
+    /// The noise of the map, if the result is one.
+    noise: Option<f64>,
+    /// An accuracy that was asked for and not reached.
+    missed_accuracy: Option<f64>,
     faults: Vec<String>,
     warnings: Vec<String>,
 }
@@ -62,7 +68,16 @@ impl Verdict {
         };
         for spectrum in spectra() {
             verdict.faults.extend(spectrum.faults().iter().map(|fault| named(spectrum, fault)));
-            verdict.warnings.extend(spectrum.error_warnings().iter().map(|warning| named(spectrum, warning)));
+            let warnings = spectrum.error_warnings();
+            verdict.is_rough |=
+                warnings.iter().any(|warning| !matches!(warning, ErrorWarning::AtMomenta { .. }));
+            let is_short = matches!(
+                spectrum.stop_reason(),
+                StopReason::MaxStates | StopReason::MaxSeconds | StopReason::Cancelled
+            );
+            let missed = |&goal: &f64| is_short && spectrum.noise().is_none_or(|noise| noise > goal);
+            verdict.missed_accuracy = verdict.missed_accuracy.or(spectrum.recipe().accuracy.filter(missed));
+            verdict.warnings.extend(warnings.iter().map(|warning| named(spectrum, warning)));
         }
         if !first.covers_zone() && verdict.whole == Whole::SumRule {
             verdict.whole = Whole::FirstMoment;
@@ -85,6 +100,9 @@ impl Verdict {
             completeness: fraction(weight, sum_rule),
             is_unfinished: false,
             has_ideal_strings: false,
+            is_rough: false,
+            noise: None,
+            missed_accuracy: None,
             faults: Vec::new(),
             warnings: Vec::new(),
         }
@@ -96,6 +114,11 @@ impl Verdict {
             self.whole = Whole::Continuum;
             self.completeness = fraction(self.weight - weight, self.sum_rule - weight);
         }
+    }
+
+    /// Adds the `noise` of a map, if it has any.
+    pub(super) fn add_noise(&mut self, noise: Option<f64>) {
+        self.noise = noise.filter(|&noise| noise > 0.0 && noise.is_finite());
     }
 
     /// (1/N) Σ w as a fraction of the sum rule, with each channel counted by its factor.
@@ -134,10 +157,13 @@ impl Verdict {
         &self.warnings
     }
 
-    /// Whether the result would mislead without a warning: it is unfinished, has a fault, or holds less than
+    /// Whether the result would mislead without a warning: it is unfinished, has a fault, has not reached its accuracy, or holds less than
     /// [`ENOUGH`](Self::ENOUGH).
     pub fn is_doubtful(&self) -> bool {
-        self.is_unfinished || !self.faults.is_empty() || self.completeness < Self::ENOUGH
+        self.is_unfinished
+            || !self.faults.is_empty()
+            || self.missed_accuracy.is_some()
+            || self.completeness < Self::ENOUGH
     }
 }
 
@@ -167,8 +193,14 @@ impl fmt::Display for Verdict {
         if self.has_ideal_strings {
             f.write_str("; ideal strings, with approximate weights")?;
         }
-        if !self.warnings.is_empty() && !self.is_unfinished {
-            f.write_str("; some errors are rough")?;
+        if let Some(noise) = self.noise {
+            write!(f, "; {:.2}% of noise", 100.0 * noise)?;
+        }
+        if let Some(goal) = self.missed_accuracy.filter(|_| !self.is_unfinished) {
+            write!(f, "; the accuracy {goal:?} was not reached")?;
+        }
+        if self.is_rough && !self.is_unfinished {
+            f.write_str("; the errors are rough")?;
         }
         if !self.faults.is_empty() {
             f.write_str("; FAULT: a sum rule is exceeded, so some weights are wrong")?;

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::ticks::{Marks, Scale};
 use crate::Channel;
-use crate::correlation::{Axis, Component, CutAt, Origin};
+use crate::correlation::{Axis, Component, CutAt, MapOptions, Origin};
 use crate::names::Number;
 use crate::units::MomentumUnit;
 
@@ -26,6 +26,15 @@ pub(super) fn cut_label(origin: &Origin, at: CutAt) -> String {
         CutAt::Momentum(_) | CutAt::Energy(_) => density_label(origin),
         CutAt::Momenta(..) => format!("∫ d$q$ {}", density_label(origin)),
         CutAt::Energies(..) => format!("∫ d$ω$ $S${}($q$, $ω$)", indices(origin)),
+    }
+}
+
+/// The width of the lines of a map, from its lowest energy to its highest.
+pub(super) fn resolution(origin: &Origin, options: &MapOptions) -> String {
+    let (low, high) = options.energies.window();
+    match [low, high].map(|omega| options.broadening.fwhm(omega)) {
+        [first, last] if first == last => format!("FWHM {}", energy(origin, last)),
+        [first, last] => format!("FWHM {} to {}", short(first), energy(origin, last)),
     }
 }
 

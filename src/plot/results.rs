@@ -3,10 +3,12 @@
 use std::path::Path;
 
 use super::colors::Field;
-use super::labels::{cut_label, cut_name, density_label, energy_scale, indices, short, title, with_unit};
+use super::labels::{
+    cut_label, cut_name, density_label, energy_scale, indices, resolution, short, title, with_unit,
+};
 use super::ticks::{Marks, Scale};
 use super::{Content, Curve, Figure, Part};
-use crate::correlation::{Correlator, Cut, EqualTime, Map, Origin, StaticFactor};
+use crate::correlation::{Correlator, Cut, EqualTime, Map, MapOptions, Origin, StaticFactor};
 use crate::units::MomentumUnit;
 use crate::{Complex64, Error, Result};
 
@@ -21,7 +23,15 @@ impl Figure {
         Self { verdict: Some(verdict), ..Self::new(title, x, quantity, content) }
     }
 
-    /// The same with `curves`. The name of a single curve goes into the title.
+    /// Adds the resolution of a map to the line of the verdict.
+    fn resolved_by(mut self, origin: &Origin, options: &MapOptions) -> Self {
+        self.verdict
+            .iter_mut()
+            .for_each(|(text, _)| *text = format!("{};  {text}", resolution(origin, options)));
+        self
+    }
+
+    /// A figure of `curves`. The name of a single curve goes into the title.
     fn of_curves(origin: &Origin, x: Scale, quantity: String, curves: Vec<Curve>) -> Self {
         let remark = if let [only] = &curves[..] { only.name.clone() } else { String::new() };
         Self::of(origin, &remark, x, quantity, Content::Curves(curves))
@@ -49,6 +59,7 @@ impl Map {
         let content = Content::Colors { y: energy_scale(origin, self.energies()), field };
         let remark = if self.weight_omitted() > 0.0 { "without the Bragg line" } else { "" };
         Figure::of(origin, remark, window.scale(origin, overhang), density_label(origin), content)
+            .resolved_by(origin, &self.options)
     }
 }
 
@@ -62,6 +73,7 @@ impl Cut {
     pub fn figure(&self) -> Figure {
         let (x, curve) = self.curve();
         Figure::of_curves(self.origin(), x, cut_label(self.origin(), self.at()), vec![curve])
+            .resolved_by(self.origin(), &self.options)
     }
 
     /// One figure of this cut and `others` through the same map. All must be of one kind, so that they share both axes.
@@ -72,7 +84,8 @@ impl Cut {
             return Err(Error::mismatch("the kind of the cuts in one figure", own, other));
         }
         let curves = [self].into_iter().chain(others).map(|cut| cut.curve().1).collect();
-        Ok(Figure::of_curves(self.origin(), self.curve().0, cut_label(self.origin(), self.at()), curves))
+        Ok(Figure::of_curves(self.origin(), self.curve().0, cut_label(self.origin(), self.at()), curves)
+            .resolved_by(self.origin(), &self.options))
     }
 
     fn curve(&self) -> (Scale, Curve) {

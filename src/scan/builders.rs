@@ -42,12 +42,12 @@ impl<'a> Scan<'a> {
 
     /// A scan of one channel. Its options are checked when it is run, before any long work.
     pub fn new(ground: &'a GroundState, channel: Channel) -> Self {
-        Self { options: Options::new(ground, channel, None) }
+        Self::of_component(ground, channel.into())
     }
 
     /// A scan of every channel that a component needs, for [`run_all`](Self::run_all).
     pub fn of_component(ground: &'a GroundState, component: Component) -> Self {
-        Self { options: Options::of_component(ground, component, None) }
+        Self { options: Options::new(ground, component, None) }
     }
 
     /// Stops when the [`completeness`](Spectrum::completeness) reaches this fraction.
@@ -145,12 +145,12 @@ impl<'a> Sample<'a> {
 
     /// A sample of one channel, with the seed 0. Its options are checked when it is run.
     pub fn new(ground: &'a GroundState, channel: Channel) -> Self {
-        Self { options: Options::new(ground, channel, Some(0)) }
+        Self::of_component(ground, channel.into())
     }
 
     /// A sample of every channel that a component needs, for [`run_all`](Self::run_all).
     pub fn of_component(ground: &'a GroundState, component: Component) -> Self {
-        Self { options: Options::of_component(ground, component, Some(0)) }
+        Self { options: Options::new(ground, component, Some(0)) }
     }
 
     /// Solves this many states in all its passes. The last few of them, mostly under a tenth, are not in the result,
@@ -264,10 +264,11 @@ macro_rules! common_methods {
                 self.options.run(None)
             }
 
-            /// Runs the channels of a [component](Self::of_component), one after another.
+            /// Runs the channels of a [component](Self::of_component).
             ///
-            /// They share the budgets of states and time by their parts of the component's sum rule, and what one does not need goes
-            /// to the rest. Each has the same target or accuracy, which their sum then has too. They share one checkpoint.
+            /// They share the budgets of states and time by their parts of the component's sum rule, and have one checkpoint. Each
+            /// has the same target or accuracy, which their sum then has too. With the feature `files` they take turns, so a run
+            /// that is cancelled has some of each. The turns change no result.
             pub fn run_all(self) -> Result<Spectra> {
                 self.options.run_all_here()
             }

@@ -7,7 +7,7 @@
 
 use std::collections::BTreeMap;
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::frontier::{Entry, Frontier, Stage};
@@ -22,6 +22,7 @@ use crate::enumeration::version_1;
 use crate::error::Defect;
 use crate::spectrum::stored::{read_lines, read_units, write_units};
 use crate::storage::{Format, Kind, Lock, Reader, Writer, check_writable, remove_drafts, save, to_bytes};
+use crate::units::Units;
 use crate::{Error, Result, Spectrum, StopReason};
 
 /// The shortest time between two saves, and the time until the first.
@@ -50,6 +51,13 @@ pub(crate) struct SavedSample {
 }
 
 impl Saved {
+    fn identity(&self) -> &Identity {
+        match self {
+            Self::Search(saved) => &saved.identity,
+            Self::Sample(saved) => &saved.identity,
+        }
+    }
+
     /// What it holds, in the form that needs no tree. A sample becomes a finished one of the size that it has reached.
     pub fn into_snapshot(self) -> Result<Snapshot> {
         match self {
@@ -72,10 +80,21 @@ pub(crate) enum Place {
     Slot(Slot),
 }
 
+impl Place {
+    fn path(&self) -> Option<&Path> {
+        match self {
+            Self::File(path) => Some(path),
+            Self::Slot(slot) => slot.path(),
+        }
+    }
+}
+
 /// The file of one run, and when to write it next.
 pub(crate) struct Checkpoint<'a> {
     place: Place,
     _lock: Option<Lock>,
+    /// Those of the run, with the file's unit of energy if the run names none.
+    units: Units,
     problem: &'a Problem,
     started: Instant,
     due: Instant,
@@ -88,11 +107,18 @@ impl<'a> Checkpoint<'a> {
             Place::Slot(_) => None,
         };
         let started = Instant::now();
-        Ok(Self { place, _lock: lock, problem, started, due: started + SHORTEST_WAIT })
+        Ok(Self {
+            place,
+            _lock: lock,
+            units: problem.identity.recipe.units,
+            problem,
+            started,
+            due: started + SHORTEST_WAIT,
+        })
     }
 
     pub fn is_due(&self) -> bool {
-        Instant::now() >= self.due
+        self.place.path().is_some() && Instant::now() >= self.due
     }
 
     /// Replaces the file with the search as it is after `seconds` in all, and the `outdated` one that it redoes.
@@ -124,7 +150,7 @@ impl<'a> Checkpoint<'a> {
     ) -> Result<()> {
         let began = Instant::now();
         let content = |file: &mut Writer<'_>| {
-            write_units(file, self.problem.identity.recipe.units)?;
+            write_units(file, self.units)?;
             if let Some(old) = outdated {
                 write_search(file, &old.identity, &old.search, &old.base_names, old.seconds)?;
             }
@@ -141,29 +167,31 @@ impl<'a> Checkpoint<'a> {
 
     /// The searches in the file, if it exists. The file of another run is refused.
     pub fn load(&mut self, needs_lines: bool) -> Result<Vec<Saved>> {
-        let (path, file) = match &self.place {
-            Place::File(path) => (path.clone(), path.exists().then(|| Reader::open(path))),
-            Place::Slot(slot) => (slot.path(), slot.reader()),
+        let file = match &self.place {
+            Place::File(path) => path.exists().then(|| Reader::open(path)),
+            Place::Slot(slot) => slot.reader(),
         };
         let saved = file.map_or(Ok(Vec::new()), |file| read(file?))?;
         saved.iter().try_for_each(|saved| self.check(saved, needs_lines)).map_err(|error| Error::File {
-            path: path.clone(),
+            path: self.place.path().map(Path::to_owned).unwrap_or_default(),
             defect: Defect::OtherRun { difference: error.to_string() },
         })?;
-        remove_drafts(&path);
+        self.units.energy =
+            self.units.energy.or(saved.first().and_then(|saved| saved.identity().recipe.units.energy));
+        self.place.path().into_iter().for_each(remove_drafts);
         self.due = Instant::now() + SHORTEST_WAIT;
         Ok(saved)
     }
 
     fn check(&self, saved: &Saved, needs_lines: bool) -> Result<()> {
-        let (identity, shard, has_lines) = match saved {
-            Saved::Sample(saved) => (&saved.identity, saved.shard, true),
+        let (shard, has_lines) = match saved {
+            Saved::Sample(saved) => (saved.shard, true),
             Saved::Search(saved) => {
                 let Search { split, tally, .. } = &saved.search;
-                (&saved.identity, split.as_ref().map(|split| split.part.index), tally.lines.is_some())
+                (split.as_ref().map(|split| split.part.index), tally.lines.is_some())
             }
         };
-        identity.check_same_options(&self.problem.identity)?;
+        saved.identity().check_same_options(&self.problem.identity)?;
         same("the shard", shard, self.problem.part.map(|part| part.index))?;
         if needs_lines && !has_lines {
             return Err(Error::mismatch("whether lines are kept", false, true));

@@ -7,15 +7,15 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::checkpoint::checkpoint_as_spectrum;
-use super::problem::same;
 use crate::error::Defect;
 use crate::spectrum::stored;
 use crate::storage::{Kind, Lock, Reader, check_writable, save};
 use crate::{Component, Error, Result, Spectra};
 
-/// The file, and what it holds of each channel, in the order in which the channels run.
+/// The file, and what it holds of each channel, in the order `zz`, `mp`, `pm`.
 pub(crate) struct JointFile {
-    path: PathBuf,
+    /// `None` for a run without a checkpoint, whose channels only rest here between their turns.
+    path: Option<PathBuf>,
     _lock: Option<Lock>,
     component: Component,
     parts: RefCell<Vec<Option<Bytes>>>,
@@ -31,25 +31,31 @@ impl AsRef<[u8]> for Bytes {
 }
 
 impl JointFile {
-    /// Locks the file of a run of this many `channels`, and reads it if it exists.
+    pub fn in_memory(component: Component, channels: usize) -> Rc<Self> {
+        Rc::new(Self { path: None, _lock: None, component, parts: vec![None; channels].into() })
+    }
+
+    /// Locks the file of a run of this many `channels`, and reads it if it exists. Any component of the same channels can go on
+    /// from it.
     pub fn open(path: &Path, component: Component, channels: usize) -> Result<Rc<Self>> {
         check_writable(path)?;
         let (lock, mut parts) = (Lock::take(path)?, Vec::new());
         if path.exists() {
             let (saved, saved_parts) = read(&mut Reader::open(path)?.of_kind(Kind::JointCheckpoint)?)?;
-            let same = same("the component", Some(saved), Some(component))
-                .and_then(|()| same("the number of channels", Some(saved_parts.len()), Some(channels)));
-            same.map_err(|error| Error::File {
-                path: path.into(),
-                defect: Defect::OtherRun { difference: error.to_string() },
-            })?;
+            if saved_parts.len() != channels {
+                let difference = format!(
+                    "it has the {} channels of {saved}, and {component} has {channels}",
+                    saved_parts.len()
+                );
+                return Err(Error::File { path: path.into(), defect: Defect::OtherRun { difference } });
+            }
             parts = saved_parts.into_iter().map(Some).collect();
         }
         parts.resize(channels, None);
-        Ok(Rc::new(Self { path: path.into(), _lock: lock, component, parts: parts.into() }))
+        Ok(Rc::new(Self { path: Some(path.into()), _lock: lock, component, parts: parts.into() }))
     }
 
-    /// The part of the channel that runs at this position.
+    /// The part of the channel at this position.
     pub fn slot(self: &Rc<Self>, position: usize) -> Slot {
         Slot { file: Rc::clone(self), position }
     }
@@ -62,8 +68,8 @@ pub(crate) struct Slot {
 }
 
 impl Slot {
-    pub fn path(&self) -> PathBuf {
-        self.file.path.clone()
+    pub fn path(&self) -> Option<&Path> {
+        self.file.path.as_deref()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -72,17 +78,15 @@ impl Slot {
 
     pub fn reader(&self) -> Option<Result<Reader>> {
         let bytes = self.file.parts.borrow()[self.position].clone();
-        bytes.map(|bytes| Reader::of_bytes(&self.file.path, bytes))
+        bytes.map(|bytes| Reader::of_bytes(self.path().unwrap_or(Path::new("the memory")), bytes))
     }
 
     /// Replaces the part. The file is written only once every channel has one, so that it always opens as a whole result.
     pub fn save(&self, bytes: Vec<u8>) -> Result<()> {
         let mut parts = self.file.parts.borrow_mut();
         parts[self.position] = Some(Bytes(bytes.into()));
-        if parts.iter().any(Option::is_none) {
-            return Ok(());
-        }
-        save(&self.file.path, Kind::JointCheckpoint, |file| {
+        let Some(path) = self.path().filter(|_| parts.iter().all(Option::is_some)) else { return Ok(()) };
+        save(path, Kind::JointCheckpoint, |file| {
             file.value(&stored::Component(self.file.component))?;
             file.blocks(parts.iter().flatten().map(Bytes::as_ref))
         })

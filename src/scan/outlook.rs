@@ -4,7 +4,7 @@ use super::Progress;
 use crate::spectrum::Recipe;
 
 /// A run is compared with itself at between a half and a quarter of its age, and no earlier than at this many seconds.
-const FIRST_MARK: f64 = 0.25;
+const FIRST_MARK: f64 = 1.0;
 
 /// The ends of a run, and two earlier moments of it.
 pub(super) struct Outlook {

@@ -33,8 +33,7 @@ type TreeBuilder = fn(&GroundState, Channel, &Selection) -> Result<Box<dyn State
 /// The options of a scan or a sample, as the user gave them.
 pub(crate) struct Options<'a> {
     pub ground: &'a GroundState,
-    pub channel: Channel,
-    /// What is asked for. Unless it is that channel, only [`run_all`](Self::run_all) can run it.
+    /// What is asked for. Unless it is one channel, only [`run_all`](Self::run_all) can run it.
     pub component: Component,
     /// Whether the run is one term of a sum of channels.
     pub is_term: bool,
@@ -57,11 +56,10 @@ pub(crate) struct Options<'a> {
 }
 
 impl<'a> Options<'a> {
-    pub fn new(ground: &'a GroundState, channel: Channel, seed: Option<u64>) -> Self {
+    pub fn new(ground: &'a GroundState, component: Component, seed: Option<u64>) -> Self {
         Self {
             ground,
-            channel,
-            component: channel.into(),
+            component,
             is_term: false,
             recipe: Recipe { seed, ..Recipe::new("") },
             map: None,
@@ -78,20 +76,14 @@ impl<'a> Options<'a> {
         }
     }
 
-    /// The same for a component.
-    pub fn of_component(ground: &'a GroundState, component: Component, seed: Option<u64>) -> Self {
-        let channel = if let Component::Channel(channel) = component { channel } else { Channel::Zz };
-        Self { component, ..Self::new(ground, channel, seed) }
-    }
-
     /// Checks the options, fills in defaults, and makes the trees.
     pub fn problem(&self, part: Option<Part>) -> Result<Problem> {
-        if self.component != self.channel.into() {
+        let Component::Channel(channel) = self.component else {
             let allowed =
                 "one channel for a sink, a shard or a single spectrum; run_all gives a sum of channels";
             return Err(Error::parameter("component", self.component, allowed));
-        }
-        let setup = Setup::new(self.ground, self.channel);
+        };
+        let setup = Setup::new(self.ground, channel);
         let mut recipe = with_defaults(self.recipe.clone());
         check_numbers(&recipe)?;
         check_accuracy(&recipe, part)?;
@@ -109,14 +101,13 @@ impl<'a> Options<'a> {
             max_holes: recipe.max_holes,
             ideal_strings: recipe.ideal_strings,
         };
-        let main = (self.build_tree)(self.ground, self.channel, &selection)?;
+        let main = (self.build_tree)(self.ground, channel, &selection)?;
         // In a field the first-moment rule needs both transverse channels. Chosen bases have the number of
         // roots of one channel and say nothing about the other, so then only the one is searched.
         let companion =
             selection.momenta.is_some() && setup.moment_multiplicity().is_none() && selection.bases.is_none();
-        let other = companion
-            .then(|| (self.build_tree)(self.ground, self.channel.flipped(), &selection))
-            .transpose()?;
+        let other =
+            companion.then(|| (self.build_tree)(self.ground, channel.flipped(), &selection)).transpose()?;
         recipe.method = main.method().into();
         recipe.shards = part.map(|part| part.count.into());
         let sum_rule = SumRule::new(setup, selection.momenta, companion);
@@ -182,7 +173,7 @@ fn is_target(target: f64) -> bool {
     target > 0.0 && target <= 1.0
 }
 
-pub(super) fn check_numbers(recipe: &Recipe) -> Result<()> {
+fn check_numbers(recipe: &Recipe) -> Result<()> {
     if let Some(target) = recipe.target.filter(|&target| !is_target(target)) {
         return Err(Error::parameter("target", target, "a fraction in (0, 1], such as 0.99"));
     }
@@ -297,6 +288,11 @@ impl Identity {
         same("the choice of bases", left.bases.as_ref(), right.bases.as_ref())?;
         same("max_holes", left.max_holes, right.max_holes)?;
         same("ideal_strings", left.ideal_strings, right.ideal_strings)?;
+        if let Some((own, others)) =
+            left.units.energy.zip(right.units.energy).filter(|(own, others)| own != others)
+        {
+            return Err(Error::mismatch("the unit of energy", own, others));
+        }
         same("the seed", left.seed, right.seed)?;
         same("the number of shards", left.shards, right.shards)?;
         let journaled = |identity: &Self| identity.recipe.shards.map(|_| identity.needs_journal());

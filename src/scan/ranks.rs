@@ -12,7 +12,7 @@ use super::problem::{Identity, Options, Problem, same};
 use super::tally::Sink;
 use super::visit::{Batch, VisitedBlock};
 use super::workers::{Threads, Workers};
-use crate::{Error, Result, Spectra, Spectrum};
+use crate::{Channel, Error, Result, Spectra, Spectrum};
 
 /// Aborts the job if it is dropped by a panic. The other ranks would otherwise wait for this one for ever.
 struct AbortOnPanic<'a, C: Communicator>(&'a C);
@@ -28,27 +28,39 @@ impl<C: Communicator> Drop for AbortOnPanic<'_, C> {
 }
 
 impl Options<'_> {
+    /// Rank 0 decides the turns of the channels. It tells the others each channel, and at the end whether all went well.
     pub fn run_all_mpi(self, world: &impl Communicator) -> Result<Option<Spectra>> {
+        const CHANNELS: [Channel; 3] = [Channel::Zz, Channel::Mp, Channel::Pm];
+        const SUCCEEDED: u8 = 3;
+        const FAILED: u8 = 4;
         let _guard = AbortOnPanic(world);
-        let leads = world.rank() == 0;
-        // Only rank 0 has the file, and only it can fail in a channel's run. The others must hear of both.
-        let file = if leads { self.joint_file() } else { Ok(None) };
-        let go_on = |is_sound: bool| {
-            let mut is_sound = u8::from(is_sound);
-            world.process_at_rank(0).broadcast_into(&mut is_sound);
-            if is_sound == 1 || leads { Ok(()) } else { Err(Error::Rank { rank: 0 }) }
+        let announce = |mut word: u8| {
+            world.process_at_rank(0).broadcast_into(&mut word);
+            word
         };
-        let mut has_heard = false;
-        let spectra = file.and_then(|file| {
-            self.run_all(file, |options| {
-                go_on(true).inspect_err(|_| has_heard = true)?;
-                options.run_mpi(world, None)
-            })
-        });
-        if !has_heard {
-            go_on(spectra.is_ok())?;
+        if world.rank() == 0 {
+            let spectra = self.run_all(|options| {
+                let position = CHANNELS.iter().position(|&channel| options.component == channel.into());
+                announce(position.unwrap_or_default() as u8);
+                options.run_mpi(world, None)?.ok_or(Error::Rank { rank: 0 })
+            });
+            announce(if spectra.is_ok() { SUCCEEDED } else { FAILED });
+            return spectra.map(Some);
         }
-        spectra
+        let mut failure = Error::Rank { rank: 0 };
+        loop {
+            match announce(FAILED) {
+                SUCCEEDED => return Ok(None),
+                FAILED => return Err(failure),
+                word => {
+                    failure = self
+                        .of_channel(CHANNELS[usize::from(word)])
+                        .run_mpi(world, None)
+                        .err()
+                        .unwrap_or(failure);
+                }
+            }
+        }
     }
 
     pub fn run_mpi(self, world: &impl Communicator, sink: Sink<'_>) -> Result<Option<Spectrum>> {

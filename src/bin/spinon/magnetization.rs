@@ -4,7 +4,7 @@ use spinon::files::{Table, check_replaceable, check_writable};
 use spinon::{Plateau, magnetization_curve_while};
 
 use crate::args::MagnetizationArgs;
-use crate::failure::Result;
+use crate::failure::{Result, usage};
 use crate::meter::Meter;
 use crate::paths::warn_of_extension;
 
@@ -16,7 +16,12 @@ pub fn curve(args: &MagnetizationArgs, meter: &Meter) -> Result<()> {
     };
     let only_at = args.tesla.flatten().zip(args.g_factor).zip(scales.units.energy);
     let only_at =
-        only_at.map(|((tesla, g_factor), unit)| unit.field_from_tesla(tesla.abs(), g_factor)).transpose()?;
+        only_at.map(|((tesla, g_factor), unit)| unit.field_from_tesla(tesla, g_factor)).transpose()?;
+    if only_at.is_some_and(|field| field < 0.0) {
+        return usage(
+            "--tesla must not be negative here: the table is for h >= 0, and -B has the opposite magnetisation",
+        );
+    }
     check_replaceable(&args.output).and_then(|()| check_writable(&args.output))?;
     warn_of_extension(&args.output, &["csv", "npy"], "CSV");
     let proceed = |done: f64| {

@@ -19,6 +19,12 @@ impl ModelArgs {
         momentum: Option<MomentumUnit>,
     ) -> Result<(Chain, Scales)> {
         let (coupling, energy) = self.coupling.coupling(energy);
+        if let Some(unit) = energy.filter(|_| coupling != self.coupling.value) {
+            note(format_args!(
+                "note: J = {:?} {unit}, and every energy without a unit is read in {unit}",
+                coupling as f32
+            ));
+        }
         let units = optional(Units::new().momentum(momentum.unwrap_or_default()), energy, Units::energy);
         Ok((Chain::new(self.sites, self.delta)?.with_coupling(coupling)?, Scales { coupling, units }))
     }

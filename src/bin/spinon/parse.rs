@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use crate::quantity::{self, Dimension, Quantity};
 
@@ -35,12 +36,12 @@ pub fn shard(text: &str) -> Result<(usize, usize), &'static str> {
     numbers.filter(|(index, count)| index < count).ok_or("expected I/N with I from 0 to N - 1, such as 0/4")
 }
 
-/// An index or `FIRST:LAST`.
-pub fn indices(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
+/// A whole number, or `FIRST:LAST`.
+pub fn indices<T: FromStr + PartialOrd>(text: &str) -> Result<RangeInclusive<T>, &'static str> {
     let (first, last) = text.split_once(':').unwrap_or((text, text));
     let ends = first.parse().ok().zip(last.parse().ok()).filter(|(first, last)| first <= last);
     ends.map(|(first, last)| first..=last)
-        .ok_or("expected a whole number, or FIRST:LAST in ascending order, such as 50 or 40:60")
+        .ok_or("expected whole numbers or ascending ranges, such as 5 or 0:3,10")
 }
 
 /// One value, or a range or a grid between two.
@@ -59,6 +60,12 @@ impl Span {
         let (first, last) = text.split_once(':').map_or((text, None), |(first, last)| (first, Some(last)));
         if last.is_some_and(|last| last.contains(':')) {
             return Err("expected one number or FIRST:LAST, such as 1 or 1:1.5".into());
+        }
+        let reads = |text: &str| dimension.read(text).is_ok();
+        let mut halves =
+            text.match_indices(['-', '–', '−']).map(|(at, dash)| (&text[..at], &text[at + dash.len()..]));
+        if let Some((low, high)) = halves.find(|&(low, high)| reads(low) && reads(high)) {
+            return Err(format!("a range is written {low}:{high}, and a difference in brackets"));
         }
         let (own, end) = (dimension.read(first)?, last.map(|last| dimension.read(last)).transpose()?);
         let first = match end.filter(|_| own.unit.is_none()) {
@@ -84,9 +91,11 @@ impl Span {
         let other = stop.map(|stop| format!("{first}:{third}:{:.0}", (stop - start) / step + 1.0));
         let advice = other.map(|other| format!("; for steps of {last} up to {third}, write {other}"));
         match count::<usize>(third) {
-            Ok(count) if advice.is_none() || (start < step && count > 1) => {
-                // Few would ask for so few points on so short a range.
-                let is_likely = step <= 1.0 && step * count as f64 <= 50.0;
+            Ok(count) if advice.is_none() || start < step => {
+                // Steps are seldom above 1, runs seldom longer than 200 unless their steps are fine, and 101 or 201 is a count.
+                let is_likely = step <= 1.0
+                    && (count <= 200 || step * count as f64 <= 50.0)
+                    && (count % 100 != 1 || count == 1);
                 let advice = advice.filter(|_| is_likely);
                 let remark = advice
                     .map(|advice| format!("{text} is read as {count} points from {first} to {last}{advice}"));
@@ -110,16 +119,23 @@ pub fn list(
     item: fn(&Dimension, &str) -> Parsed<Span>,
 ) -> impl Fn(&str) -> Parsed<List> + Clone {
     move |text| {
-        let (items, with_points): (Vec<&str>, _) = (text.split(',').collect(), text.replace(',', "."));
-        let starts_as_number =
-            |text: &&str| text.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit());
+        let items: Vec<&str> = text.split(',').collect();
         let other =
-            (items.len() > 1 && items.iter().all(starts_as_number) && item(dimension, &with_points).is_ok())
-                .then_some(with_points);
-        let spans =
+            with_points(&items).filter(|other| other.split(',').all(|text| item(dimension, text).is_ok()));
+        let mut spans: Vec<Span> =
             items.iter().map(|text| item(dimension, text)).collect::<Parsed<_>>().map_err(|error| {
                 other.as_ref().map_or(error, |other| format!("decimals are written with a point: {other}"))
             })?;
+        // A unit after the last value is that of all. A π is not, since 0.25,pi is as likely to mean 0.25 r.l.u.
+        if let Some(last) =
+            spans.last().map(|span| span.first).filter(|_| !text.contains("pi") && !text.contains('π'))
+        {
+            let values =
+                spans.iter_mut().flat_map(|span| [Some(&mut span.first), span.last.as_mut()]).flatten();
+            values
+                .filter(|own| own.unit.is_none())
+                .for_each(|own| *own = Quantity { value: own.value, ..last });
+        }
         let warning = other.map(|other| {
             format!(
                 "{text} is read as the list of {}; if {other} was meant, write it so",
@@ -127,6 +143,20 @@ pub fn list(
             )
         });
         Ok(List { spans, warning })
+    }
+}
+
+/// The `items` of a list with its commas read as decimal points: all of them, or every other one if whole numbers come in no order.
+fn with_points(items: &[&str]) -> Option<String> {
+    let starts_as_number =
+        |text: &&str| text.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit());
+    let whole: Option<Vec<u64>> = items.iter().map(|text| text.parse().ok()).collect();
+    match whole {
+        _ if items.len() < 2 || !items.iter().all(starts_as_number) => None,
+        Some(whole) if whole.len().is_multiple_of(2) && !whole.is_sorted() => {
+            Some(items.chunks(2).map(|pair| pair.join(".")).collect::<Vec<_>>().join(","))
+        }
+        _ => Some(items.join(".")),
     }
 }
 
@@ -141,9 +171,8 @@ pub fn energies(text: &str) -> Parsed<Span> {
 
 /// `ENERGY:FWHM`.
 pub fn width_at(text: &str) -> Parsed<(Quantity, Quantity)> {
-    let span = Span::range(&quantity::ENERGY, text)?;
-    let example = || "expected pairs ENERGY:FWHM, such as 0:0.12,3:0.06".into();
-    span.last.map(|width| (span.first, width)).ok_or_else(example)
+    let (omega, fwhm) = text.split_once(':').ok_or("expected pairs ENERGY:FWHM, such as 0:0.12,3:0.06")?;
+    Ok((quantity::ENERGY.read(omega)?, quantity::ENERGY.read(fwhm)?))
 }
 
 /// A file to write, where `-` is the standard output.
@@ -166,7 +195,10 @@ mod tests {
     #[test]
     fn indices_and_shards_are_ordered() {
         assert_eq!((indices("3"), indices("1:2"), shard("3/4")), (Ok(3..=3), Ok(1..=2), Ok((3, 4))));
-        assert!(indices("5:3").is_err() && ["4/4", "0/0", "1", "-1/2"].map(shard).iter().all(Result::is_err));
+        assert!(
+            indices::<usize>("5:3").is_err()
+                && ["4/4", "0/0", "1", "-1/2"].map(shard).iter().all(Result::is_err)
+        );
     }
 
     #[test]
@@ -176,6 +208,8 @@ mod tests {
         assert_eq!(first(&ENERGY, "1:2e1K"), ENERGY.read("1K").unwrap());
         assert_eq!(first(&MOMENTUM, "1:2pi"), MOMENTUM.read("1rad").unwrap());
         assert_eq!(first(&TIME, "1:2/J"), TIME.read("1/J").unwrap());
+        assert_eq!(list(&TIME, Span::grid)("1,2ps").unwrap().spans[0].first, TIME.read("1ps").unwrap());
+        assert_eq!(width_at("1:60ueV").unwrap().0, ENERGY.read("1").unwrap());
     }
 
     #[test]
@@ -186,6 +220,9 @@ mod tests {
         assert!(Span::grid(&TIME, "0:0.5:2.5").unwrap_err().contains("0:2.5:6"));
         assert!(Span::grid(&TIME, "1:0.5:3").unwrap_err().contains("1:3:5"));
         let warning = |text| list(&MOMENTUM, Span::range)(text).unwrap().warning;
+        assert!(warning("0,25,0,5").unwrap().contains("0.25,0.5") && warning("1,2,4,8").is_none());
+        assert!(Span::grid(&TIME, "0-10").unwrap_err().contains("0:10") && remark("0.2:0.6:1").is_none());
+        assert!(["(pi-1)", "pi-1:pi+1", "-1e-3"].iter().all(|text| Span::range(&MOMENTUM, text).is_ok()));
         assert!(warning("0,5").unwrap().contains("0.5") && warning("0,25:0,5").is_some());
         assert_eq!(["0.5,1", "1,2,3", "0,pi"].map(warning), [None, None, None]);
     }

@@ -186,7 +186,7 @@ pub fn on_result(spectra: &Spectra) {
         let recipe = spectra.channels()[0].recipe();
         let advice = match recipe.seed {
             _ if recipe.bases.is_some() || recipe.max_holes.is_some() => "",
-            Some(_) => ". A larger budget finds more",
+            Some(_) => ". More states or more time help",
             None => ". A longer scan finds more, and --accuracy 0.02 estimates the rest",
         };
         note(format_args!("warning: the result holds {verdict}{advice}"));

@@ -3,7 +3,7 @@
 use spinon::files::{Saved, check_replaceable};
 use spinon::scan::Shard;
 use spinon::units::{MomentumUnit, Units};
-use spinon::{Component, Spectra, Spectrum, StopReason};
+use spinon::{Component, Spectra, StopReason};
 
 use crate::args::{Fixed, MergeArgs, OutputArgs, ShowArgs, StyleArgs};
 use crate::failure::{Result, usage};
@@ -24,15 +24,10 @@ pub fn show(args: &ShowArgs, meter: &Meter) -> Result<()> {
         (None, [only]) => at_angle(only.component(), *angle)?,
         (None, _) => return list(results, args),
     };
-    let mut channels: Vec<Spectrum> = results.into_iter().flat_map(Spectra::into_channels).collect();
-    let is_wanted = |spectrum: &Spectrum| component == spectrum.setup().channel().into();
-    if channels.iter().any(is_wanted) {
-        channels.retain(is_wanted);
-    }
-    let spectra = Spectra::new(component, channels)?;
+    let spectra = Spectra::select(component, results.into_iter().flat_map(Spectra::into_channels).collect())?;
     // A pattern such as *.spinon after --save puts the first of its files in the place of the output.
     if let Some(path) = outputs.save.as_ref().filter(|path| Saved::at(path).is_some())
-        && Spectra::load(path).is_ok_and(|old| old.setups() != spectra.setups())
+        && !Spectra::load(path).and_then(|old| old.in_units(spectra.units())).is_ok_and(|old| old == spectra)
     {
         check_replaceable(path)?;
     }

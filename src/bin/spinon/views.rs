@@ -75,7 +75,7 @@ impl Views<'_> {
         }
         let connected = self.spectra.combination().correlator(&style.times(scales_of(self.spectra))?)?;
         let correlator = if style.full { connected.full() } else { connected };
-        match &style.at_j[..] {
+        match &style.at_j.iter().cloned().flatten().map(isize::from).collect::<Vec<_>>()[..] {
             [] => {
                 self.export(&args.correlator, || correlator.table(), || Ok(correlator.figure(style.part())))
             }
@@ -108,22 +108,29 @@ impl Views<'_> {
         self.cuts(&args.style.cuts(&map, scales)?)
     }
 
-    /// As many files of one format as there are cuts get one each. Otherwise every file gets all.
+    /// As many files of one format as there are cuts get one each, and so do as many figures if the cuts cannot share one.
+    /// Any other file gets all.
     fn cuts(&mut self, cuts: &[Cut]) -> Result<()> {
-        let paths = &self.args.cut;
         let Some((first, others)) = cuts.split_first() else { return Ok(()) };
-        if paths.len() == cuts.len() && paths.iter().all(|path| path.extension() == paths[0].extension()) {
-            for (path, cut) in paths.chunks(1).zip(cuts) {
-                self.export(path, || cut.table(), || Ok(cut.figure()));
+        let (paths, share_a_figure) = (&self.args.cut, first.figure_with(others).is_ok());
+        let figures: Vec<&PathBuf> = paths.iter().filter(|path| is_figure(path)).collect();
+        for path in paths {
+            let alike: Vec<&PathBuf> =
+                paths.iter().filter(|other| other.extension() == path.extension()).collect();
+            let must_be_alone = is_figure(path) && !share_a_figure;
+            let set = if must_be_alone && alike.len() != cuts.len() { &figures } else { &alike };
+            let own = set.iter().position(|&other| other == path).filter(|_| set.len() == cuts.len());
+            let path = std::slice::from_ref(path);
+            match own.map(|position| &cuts[position]) {
+                Some(cut) => self.export(path, || cut.table(), || Ok(cut.figure())),
+                None if must_be_alone => {
+                    return usage(
+                        "the cuts of one figure must be of one kind: give each cut a figure of its own",
+                    );
+                }
+                None => self.export(path, || first.table_with(others), || first.figure_with(others)),
             }
-            return Ok(());
         }
-        if paths.iter().any(is_figure) && first.figure_with(others).is_err() {
-            return usage(
-                "the cuts of one figure must be of one kind: give each cut a --cut file of its own",
-            );
-        }
-        self.export(paths, || first.table_with(others), || first.figure_with(others));
         Ok(())
     }
 

@@ -267,7 +267,7 @@ impl MapAccumulator {
         };
         let sites = origin.chain().sites() as f64;
         origin.verdict.omit(self.weight_omitted / sites);
-        Ok(Map {
+        let mut map = Map {
             origin,
             options: self.options,
             estimate,
@@ -275,7 +275,9 @@ impl MapAccumulator {
             weight_above: self.weight_above / sites,
             lines_outside: (self.lines_outside.0 / sites, self.lines_outside.1 / sites),
             weight_omitted: self.weight_omitted / sites,
-        })
+        };
+        map.origin.verdict.add_noise(map.noise());
+        Ok(map)
     }
 }
 

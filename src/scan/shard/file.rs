@@ -28,7 +28,8 @@ impl Shard {
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let mut file = Reader::open(path.as_ref())?.of_kind(Kind::Shard)?;
         let mut shard = Self::read_format_1(&mut file)?;
-        shard.header.ending.recipe.units = read_units(&mut file)?;
+        let units = read_units(&mut file)?;
+        (shard.header.identity.recipe.units, shard.header.ending.recipe.units) = (units, units);
         shard.sampled = match file.format {
             Format::V1 => None,
             Format::V2 => file.value()?,

@@ -42,11 +42,11 @@ fn channels_share_a_budget_by_their_weight_and_symmetry_saves_runs() {
         assert_eq!(summary["states"], 275);
         summary["channels"].as_array().unwrap().iter().map(|own| own["states"].as_u64().unwrap()).collect()
     };
-    // At m = 1/4 the trace has 1/8 from mp, 3/16 from zz and 3/8 from pm.
-    assert_eq!(states("--down 10"), [50, 75, 150]);
+    // At m = 1/4 the trace has 3/16 from zz, 1/8 from mp and 3/8 from pm.
+    assert_eq!(states("--down 10"), [75, 50, 150]);
     assert_eq!(states("--down 20"), [275]);
     // With one down spin, mp has one state, and what it does not need goes to the others.
-    assert_eq!(states("--down 1")[0], 1);
+    assert_eq!(states("--down 1")[1], 1);
 }
 
 #[test]
@@ -61,10 +61,40 @@ fn the_checkpoint_of_a_component_resumes_to_the_result_of_an_unbroken_run() {
         desk.run(&format!("{verb} {chain} {goal} --lines unbroken.csv"));
         desk.assert_same("resumed.csv", "unbroken.csv");
     }
+    desk.run(
+        "scan --sites 30 --down 8 --delta 0.7 --component neutron --angle 0 --target 0.99 --checkpoint scan",
+    );
     let before = desk.bytes("scan");
     for other in ["--down 8 --component trace", "--down 9 --component xx", "--down 15 --component xx"] {
         desk.refuses(&format!("scan --sites 30 --delta 0.7 {other} --checkpoint scan"), "another run");
     }
     desk.refuses("scan --sites 30 --delta 0.7 --down 8 --channel mp --checkpoint scan", "of a component");
     assert_eq!(desk.bytes("scan"), before);
+}
+
+#[test]
+fn channels_take_turns_so_that_a_cancelled_run_has_some_of_each() {
+    use spinon::{Component, GroundState, Scan, StopReason};
+    let ground = GroundState::new(&Chain::new(100, 0.75).unwrap(), Magnetization::DownSpins(25)).unwrap();
+    let (turns, last) = (std::cell::Cell::new(0), std::cell::Cell::new(None));
+    let scan = Scan::of_component(&ground, Component::Trace).target(1.0).cancel_when(|| turns.get() > 4);
+    let count = |channel| turns.set(turns.get() + u32::from(last.replace(Some(channel)) != Some(channel)));
+    for spectrum in scan.on_progress(|progress| count(progress.channel)).run_all().unwrap().channels() {
+        let unbroken =
+            Scan::new(&ground, spectrum.setup().channel()).max_states(spectrum.states()).run().unwrap();
+        assert!(spectrum.stop_reason() == StopReason::Cancelled);
+        assert!(spectrum.lines().unwrap().eq(unbroken.lines().unwrap()));
+    }
+}
+
+#[test]
+fn a_channel_that_equals_another_by_symmetry_has_its_own_map() {
+    let desk = Desk::new();
+    for channel in ["zz", "mp", "pm"] {
+        desk.run(&format!(
+            "scan --sites 8 --field 0 --delta 1 --exhaustive --channel {channel} --map {channel}.csv"
+        ));
+    }
+    let twice: Vec<f64> = desk.column("zz.csv", "value").iter().map(|value| 2.0 * value).collect();
+    ["mp.csv", "pm.csv"].iter().for_each(|name| assert_close(&desk.column(name, "value"), &twice, 1e-7));
 }

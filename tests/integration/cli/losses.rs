@@ -22,6 +22,8 @@ fn no_output_replaces_a_result_a_checkpoint_or_a_shard() {
     }
     desk.refuses(&format!("scan {SMALL} --save run"), "would destroy");
     desk.refuses(&format!("scan {SMALL} --shard 0/1 --save a.spinon"), "would destroy");
+    desk.run(&format!("scan {SMALL} --target 0.96 --save rough.spinon"));
+    desk.refuses("show --save a.spinon rough.spinon", "would destroy");
     desk.run(&format!("scan {SMALL} --target 0.96 --save a.spinon"));
 
     let spectrum = spinon::Spectrum::load(desk.path("a.spinon")).unwrap();

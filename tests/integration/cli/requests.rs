@@ -22,6 +22,7 @@ fn expressions_units_and_negative_numbers_mean_what_plain_numbers_do() {
     let refusals = [
         ("--fwhm wide", "such as 0.5"),
         ("--fwhm 0,1", "0.1"),
+        ("--fwhm --plot p.png", "a value is required"),
         ("--fwhm 0.1meV --map m.csv", "--coupling 0.9meV"),
         ("--fwhm 1e300 --map m.csv", "fwhm = 1e300 "),
         ("--coupling 1e308", "1e-90 to 1e90"),
@@ -53,6 +54,8 @@ fn a_range_integrates_and_cuts_repeat() {
     let apart = ["first.csv", "second.csv"].map(|name| desk.column(name, "value"));
     assert_eq!(desk.column("both.csv", "value"), apart.concat());
     desk.refuses(&format!("{show} --at-q 1 --at-omega 1 --cut c.png"), "of one kind");
+    desk.run(&format!("{show} --at-q 1 --at-omega 1 --cut q.png --cut w.svg --cut q.csv --cut w.csv"));
+    assert_eq!(["q.csv", "w.csv"].map(|name| desk.column(name, "value").len()), [80, 10]);
     desk.refuses(&format!("{show} --at-omega 2:1 --cut c.csv"), "increasing");
 }
 

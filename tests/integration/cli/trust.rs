@@ -38,6 +38,14 @@ fn a_sample_that_is_stopped_early_is_unfinished_and_has_no_errors() {
 }
 
 #[test]
+fn an_accuracy_that_was_not_reached_is_a_warning_and_a_map_states_its_noise() {
+    let desk = Desk::new();
+    let sample = "sample --sites 60 --down 15 --delta 0.75 --channel zz --accuracy 0.01% --max-states 5000";
+    desk.remarks(&format!("{sample} --map m.csv"), "the accuracy 0.0001 was not reached");
+    assert!(desk.text("m.csv").contains("% of noise"));
+}
+
+#[test]
 fn only_lines_outside_a_map_get_a_note() {
     let desk = Desk::new();
     let run = "scan --sites 8 --delta 0.5 --field 0 --channel mp --map m.csv";
@@ -80,6 +88,11 @@ fn a_result_keeps_its_units_and_another_unit_converts() {
         desk.run(&format!("show {name} --map m.csv"));
         desk.assert_same("own.csv", "m.csv");
     }
+    desk.run("scan --sites 8 --delta 1 --channel zz --down 2 --coupling 1meV --checkpoint other");
+    desk.refuses(
+        "scan --sites 8 --delta 1 --channel zz --down 2 --coupling 1K --checkpoint other",
+        "meV against K",
+    );
     desk.remarks("show merged --cut c.csv --at-q 0.5", "r.l.u.");
     desk.run("show merged --energy-unit K --map converted.csv --moments moments.csv");
     desk.run(&format!("{scan} --energy-unit K --map direct.csv"));
@@ -125,5 +138,6 @@ fn ties_polarised_states_and_the_shift_of_the_energy_are_named() {
     desk.run(&format!("{polarised} --channel pm --save pm"));
     desk.run("show pm --component trace --static s.csv");
     assert_close(&desk.column("s.csv", "value"), &[0.5; 8], 1e-12);
+    desk.remarks("show pm --component zz --static s.csv", "zz is empty");
     assert!(desk.run("magnetization --sites 8 --delta 1").contains("shift -N J delta/4 = -2.0"));
 }

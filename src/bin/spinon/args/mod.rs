@@ -4,10 +4,11 @@ mod cuts;
 mod outputs;
 
 use std::any::TypeId;
+use std::ffi::{OsStr, OsString};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use clap::{Arg, ArgGroup, Args, CommandFactory, FromArgMatches, Parser};
+use clap::{ArgGroup, Args, CommandFactory, Parser};
 use spinon::units::EnergyUnit;
 use spinon::{Channel, Component};
 
@@ -43,15 +44,24 @@ const EXAMPLE: &str = "Examples:
 impl Command {
     /// Reads the command line. Any value but a file's name may begin with a minus sign, as `-1e-3` and `-pi/2` do.
     pub fn read() -> Self {
-        let signed = |arg: Arg| {
-            let is_file = arg.get_value_parser().type_id() == TypeId::of::<PathBuf>();
-            let needs_value =
-                arg.get_action().takes_values() && arg.get_num_args().is_none_or(|n| n.min_values() > 0);
-            if needs_value && !is_file { arg.allow_hyphen_values(true) } else { arg }
+        let (command, mut words) = (Self::command(), Vec::<OsString>::new());
+        let takes_number = |word: &OsString| {
+            let name = word.to_str().and_then(|word| word.strip_prefix("--"));
+            let mut flags = command.get_subcommands().flat_map(|own| own.get_arguments());
+            flags.any(|flag| {
+                let is_file = flag.get_value_parser().type_id() == TypeId::of::<PathBuf>();
+                name.is_some() && flag.get_long() == name && flag.get_action().takes_values() && !is_file
+            })
         };
-        let mut command = Self::command().mut_subcommands(|command| command.mut_args(signed));
-        Self::from_arg_matches(&command.get_matches_mut())
-            .unwrap_or_else(|error| error.format(&mut command).exit())
+        for word in std::env::args_os() {
+            let is_signed =
+                word.to_str().is_some_and(|word| word.starts_with('-') && !word.starts_with("--"));
+            match words.last_mut() {
+                Some(flag) if is_signed && takes_number(flag) => flag.extend([OsStr::new("="), &word]),
+                _ => words.push(word),
+            }
+        }
+        Self::parse_from(words)
     }
 }
 
@@ -158,7 +168,7 @@ pub struct ChainArgs {
     /// The number of down spins in the ground state; N/2 is zero field
     #[arg(long, value_name = "M", group = "magnetization", value_parser = count::<usize>)]
     pub down: Option<usize>,
-    /// In place of --down: the field h itself, measured like --coupling; 0.5J is h/J = 0.5
+    /// In place of --down: the field h itself, in the unit of the energies, not in units of J; 0.5J is h/J = 0.5
     #[arg(long, value_name = "H", group = "magnetization", value_parser = quantity(&ENERGY))]
     pub field: Option<Quantity>,
     /// In place of --down: the field in tesla
@@ -225,7 +235,7 @@ pub struct RunArgs {
     #[arg(long, value_name = "T", value_parser = number(&SECONDS))]
     pub max_seconds: Option<f64>,
     /// Only these momentum indices and their mirror images, such as 50 or 40:60,100
-    #[arg(long, value_name = "K", value_delimiter = ',', value_parser = parse::indices)]
+    #[arg(long, value_name = "K", value_delimiter = ',', value_parser = parse::indices::<usize>)]
     pub momenta: Vec<RangeInclusive<usize>>,
     /// The same by momentum, in the unit of --q-unit, such as pi/2 or 3:3.2
     #[arg(long, value_parser = list(&MOMENTUM, Span::range))]

@@ -1,5 +1,6 @@
 //! The flags that choose and shape the outputs. The doc comments are the help text.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
@@ -100,9 +101,9 @@ pub struct StyleArgs {
     /// The times of C(j, t), in hbar over the unit of the coupling: 5, a list 1,2,4 or a grid 0:10:101
     #[arg(long, value_name = "FIRST:LAST[:POINTS]", value_parser = list(&TIME, Span::grid))]
     pub times: Option<List>,
-    /// Only these distances of C(j, t), such as 0,1,2; a figure then has a curve for each
-    #[arg(long, value_name = "J", value_delimiter = ',')]
-    pub at_j: Vec<isize>,
+    /// Only these distances of C(j, t), such as 0,1,5 or 0:3; a figure then has a curve for each
+    #[arg(long, value_name = "J", value_delimiter = ',', value_parser = parse::indices::<i16>)]
+    pub at_j: Vec<RangeInclusive<i16>>,
     /// What a figure shows of C(j, t) [default: abs]
     #[arg(long, ignore_case = true)]
     pub part: Option<PartName>,

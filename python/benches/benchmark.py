@@ -38,9 +38,7 @@ def compare(jobs: dict[str, Callable[[], object]], repeats: int) -> None:
     reference = next(iter(least.values()))
     for name, times in least.items():
         (processor, wall), ratios = 1e3 * times, times / reference
-        print(
-            f"{name:34} processor {processor:9.2f} ms ({ratios[0]:5.2f})  wall {wall:9.2f} ms ({ratios[1]:5.2f})"
-        )
+        print(f"{name:28} CPU {processor:.2f} ms (×{ratios[0]:.2f}), wall {wall:.2f} ms (×{ratios[1]:.2f})")
 
 
 def scan(options: argparse.Namespace) -> None:

@@ -17,6 +17,7 @@ G_FACTOR = 2.1
 SPACING = 5.0  # Between the spins, in Å.
 FWHM = 0.2  # The resolution, in meV.
 Q_FWHM = 0.03  # The resolution along the chain, in reciprocal lattice units.
+BACKGROUND = 5.0  # The counts in each bin that were subtracted, and whose noise remains.
 
 Array = NDArray[np.float64]
 
@@ -41,11 +42,13 @@ def synthetic_data(coupling: float, scale: float) -> tuple[Data, float]:
     spectrum = spinon.sample(ground, "neutron", accuracy=0.03, q_unit="rlu")
     grid = spectrum.map(np.linspace(0.3, 3.2, 59), fwhm=FWHM, q_fwhm=Q_FWHM, normalization="neutron")
     q, omega = np.meshgrid(grid.q, grid.omega, indexing="ij")
-    counts = np.random.default_rng(1).poisson(scale * squared_form_factor(q) * grid.values).astype(float)
+    signal = scale * squared_form_factor(q) * grid.values
+    errors = np.sqrt(signal + BACKGROUND)
+    counts = np.random.default_rng(1).normal(signal, errors)
     # A gap between two detectors.
     counts[np.abs(q - 0.8 + 0.03 * omega) < 0.012] = np.nan
     tesla = ground.field / spinon.field_from_tesla(1, g_factor=G_FACTOR, energy_unit="meV")
-    return Data(q, omega, counts, np.sqrt(counts + 1)), float(tesla)
+    return Data(q, omega, counts, errors), float(tesla)
 
 
 def fit(data: Data) -> tuple[lmfit.model.ModelResult, Array]:

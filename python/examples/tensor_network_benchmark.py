@@ -1,8 +1,8 @@
-"""Makes a table of C(j, t) = ⟨Sᶻⱼ(t) Sᶻ₀(0)⟩ with a strict error bound, to test a tensor-network code against.
+"""Makes a table of C(j, t) = ⟨Sᶻⱼ(t) Sᶻ₀(0)⟩ with a strict error bound, for testing a tensor-network code.
 
 The bound is that for the ring, and holds at all times. A code for an open or an infinite chain should agree
-until the front, whose velocity is below |J| (1 + |Δ|), has gone half way round the ring, apart from the
-finite size of the ground state. A second, shorter ring shows how large both effects are.
+until the front has gone round the ring, apart from the finite size of the ground state. A second, shorter
+ring shows how large both effects are.
 
 It needs matplotlib, and writes `correlator.csv` and `correlator.png`.
 """

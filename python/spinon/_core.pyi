@@ -223,6 +223,7 @@ class _ModelSettings(TypedDict):
     q_unit: str
     normalization: str
     without_bragg: bool
+    spread_levels: bool | None
     cache: str | None
     threads: int | None
 

@@ -43,7 +43,7 @@ class Model:
     milliseconds. Its values do not depend on what it was asked before. A pickle keeps its nodes.
 
     Args:
-        sites: The even length N of the ring. Its single levels show at a resolution under about 10 |J|/N.
+        sites: The even length N of the ring. 100 serves most fits.
         delta: The Δ of a call that names none. It needs no interpolation, so give the value you expect.
         component: "zz", "mp", "pm", "xx", "trace", or "neutron" for sin²θ Sᶻᶻ + (1 + cos²θ) Sˣˣ.
         angle: For "neutron", the angle θ in degrees between the scattering vector and the spins' z axis.
@@ -53,6 +53,9 @@ class Model:
         q_unit: The unit of all momenta: "rad", or "rlu" for a zone from 0 to 1.
         normalization: "two-pi" for 2π Σ w δ(ω − ω_α), or "neutron" for the same without 2π.
         without_bragg: Whether to leave out the elastic line of a gapped chain at q = π.
+        spread_levels: Whether to spread each level of the ring over the part of the continuum that it stands
+            for, which removes ripples. That is the default from 64 sites on. Without it, the model at a
+            node is that node's map.
         cache: A folder that keeps the nodes between sessions. Any models and processes can share it.
         threads: The number of threads that compute nodes. The default is all cores.
         progress: Whether to show a bar once a call has taken a second.
@@ -74,6 +77,7 @@ class Model:
         q_unit: str = "rad",
         normalization: str = "two-pi",
         without_bragg: bool = False,
+        spread_levels: bool | None = None,
         cache: Path | None = None,
         threads: int | None = None,
         progress: bool = True,
@@ -88,6 +92,7 @@ class Model:
             "q_unit": text("q_unit", q_unit),
             "normalization": text("normalization", normalization),
             "without_bragg": bool(without_bragg),
+            "spread_levels": None if spread_levels is None else bool(spread_levels),
             "cache": None if cache is None else os.path.abspath(os.path.expanduser(cache)),
             "threads": optional(count, "threads", threads),
         }

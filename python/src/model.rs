@@ -30,6 +30,7 @@ struct Settings {
     q_unit: String,
     normalization: String,
     without_bragg: bool,
+    spread_levels: Option<bool>,
     cache: Option<PathBuf>,
     threads: Option<usize>,
 }
@@ -131,6 +132,7 @@ impl Model {
                 .with_normalization(settings.normalization.parse()?)
                 .with_momentum_unit(units.momentum);
             let model = optional(model, settings.cache, fit::Model::with_cache_folder);
+            let model = optional(model, settings.spread_levels, fit::Model::with_level_spreading);
             let model = if settings.without_bragg { model.without_bragg_line() } else { model };
             optional(Ok(model), settings.threads, |model, threads| model?.with_threads(threads))
         };

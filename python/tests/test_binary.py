@@ -96,7 +96,7 @@ def test_tables_are_the_same_files(chain, ending):
     writers = {
         "lines": spectrum.write_lines,
         "map": spectrum.map(fwhm=0.2, q_fwhm=0.02, normalization="neutron").write,
-        "static-factor": spectrum.static_factor().write,
+        "static": spectrum.static_factor().write,
         "equal-time": spectrum.equal_time().write,
     }
     outputs = " ".join(f"--{name} {name}.{ending}" for name in writers)

@@ -94,7 +94,7 @@ def test_bad_calls_of_a_model_compute_nothing(options, message):
         (lambda spectrum: spectrum.correlator([np.nan]), "time"),
         (lambda spectrum: spectrum.correlator([[1, 2]]), "one axis"),
         (lambda spectrum: spinon.combine("trace", spectrum), "needs a spectrum of the channel"),
-        (lambda _: spinon.Eigenstate(8, 1, [0, 0, 1]), "distinct"),
+        (lambda _: spinon.Eigenstate(8, 1, [0, 0, 1]), "given once"),
         (lambda _: spinon.form_factor("x", *[spinon.Eigenstate.lowest(8, 1, 2)] * 2), "operator = x"),
         (lambda _: spinon.form_factor("+", *[spinon.Eigenstate.lowest(8, 1, 2)] * 2), "down spins"),
         (lambda _: spinon.magnetic_form_factor("Cu9+", 1), r"it has .*Cu2\+"),

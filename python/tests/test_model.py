@@ -27,10 +27,19 @@ def test_on_a_plateau_it_is_the_map_of_that_chain(component, angle):
     assert np.abs(values - grid.values).sum() < 0.02 * grid.values.sum()
 
 
+def test_spreading_the_levels_removes_ripples_and_keeps_the_weight():
+    omega = np.linspace(-0.5, 4, 901)
+    plain, spread = (
+        spinon.Model(32, 1, "zz", spread_levels=own)(2, omega, field=1, fwhm=0.1) for own in (False, True)
+    )
+    assert spread.sum() == pytest.approx(plain.sum(), rel=1e-3)
+    assert np.abs(np.diff(spread)).sum() < 0.7 * np.abs(np.diff(plain)).sum()
+
+
 def test_curve_fit_recovers_the_parameters_of_a_longer_chain():
     ground = spinon.GroundState(sites=120, delta=0.75, down=30, coupling=0.9)
     grid = spinon.scan(ground, "zz").map(np.linspace(0.1, 2.5, 25), fwhm=0.2, point_values=True)
-    model = spinon.Model(sites=60, delta=0.75, component="zz")
+    model = spinon.Model(sites=64, delta=0.75, component="zz")
 
     def values(_, coupling, field):
         return model(grid.q[:, None], grid.omega, coupling=coupling, field=field, fwhm=0.2).ravel()

@@ -60,7 +60,7 @@ def model(options: argparse.Namespace) -> None:
     random = np.random.default_rng(0)
     q, omega = random.uniform(0, 2 * np.pi, 100_000), random.uniform(0, 3, 100_000)
     knots = np.linspace(0, 3, 1000)
-    heights = np.sin(knots)
+    heights, ascending = np.sin(knots), np.sort(omega)
     zz = spinon.Model(sites=100, delta=1, component="zz", cache=options.cache, progress=False)
 
     def call(coupling: float = 0.9, field: float = 1.4) -> Array:
@@ -69,6 +69,7 @@ def model(options: argparse.Namespace) -> None:
     call()
     jobs: dict[str, Callable[[], object]] = {
         "numpy.interp, 1000 knots": lambda: np.interp(omega, knots, heights),
+        "numpy.interp, sorted points": lambda: np.interp(ascending, knots, heights),
         "model, the same parameters": call,
         "model, a new J": lambda: call(coupling=0.9 + 1e-5 * random.random()),
         "model, a new field": lambda: call(field=1.4 + 1e-5 * random.random()),

@@ -42,8 +42,8 @@ def test_fit_of_the_manual_recovers_its_chain():
     coupling, tesla, delta, scale = names["best"]
     field = spinon.field_from_tesla(tesla, g_factor=2.1, energy_unit="meV")
     assert coupling == pytest.approx(names["ground"].coupling, rel=0.005)
-    assert field == pytest.approx(names["ground"].field, rel=0.03)
-    assert delta == pytest.approx(names["ground"].delta, abs=0.04)
+    assert field == pytest.approx(names["ground"].field, rel=0.02)
+    assert delta == pytest.approx(names["ground"].delta, abs=0.025)
     assert scale == pytest.approx(40, rel=0.03)
 
 

@@ -23,6 +23,16 @@ fn one_string(chain: &Chain, roots: usize, length: usize, number: f64) -> Quantu
 }
 
 #[test]
+fn the_first_state_of_an_evaluator_may_have_no_real_root() {
+    let ground = ground(32, 1.0, 11);
+    let base = Base::new(ground.chain(), [(StringType::PAIR, 5)]).unwrap();
+    let pairs = base.eigenstates(ground.chain()).unwrap().next().unwrap();
+    let [mut fresh, mut used] = [(); 2].map(|()| Evaluator::new(&ground, Channel::Mp).unwrap());
+    used.line(&QuantumNumbers::real((0..10).map(|j| f64::from(j) - 4.5)).unwrap()).unwrap();
+    assert_eq!(fresh.line(&pairs).unwrap(), used.line(&pairs).unwrap());
+}
+
+#[test]
 fn a_string_beyond_the_left_end_of_the_sea_keeps_its_weight() {
     let ground = ground(400, -0.9, 180);
     let (numbers, mut evaluator) =

@@ -147,7 +147,8 @@ impl Matrix {
         self.scratch.iter_mut().zip(&*self.inner).for_each(|(source, inner)| *source *= inner);
         if let Some(low_rank) = &prepared.low_rank {
             let terms = low_rank.interval.terms(FULL_DIGITS);
-            if self.tabulated == sea.x {
+            // A table that was never filled has no roots either, and no terms.
+            if self.tabulated == sea.x && !sea.x.is_empty() {
                 self.table.weigh(&self.scratch);
             } else {
                 self.table.fill(&low_rank.interval, terms, &sea.x, &self.scratch);

@@ -221,7 +221,7 @@ mod tests {
         assert!(Span::grid(&TIME, "1:0.5:3").unwrap_err().contains("1:3:5"));
         let warning = |text| list(&MOMENTUM, Span::range)(text).unwrap().warning;
         assert!(warning("0,25,0,5").unwrap().contains("0.25,0.5") && warning("1,2,4,8").is_none());
-        assert!(Span::grid(&TIME, "0-10").unwrap_err().contains("0:10") && remark("0.2:0.6:1").is_none());
+        assert!(Span::grid(&TIME, "0-10").unwrap_err().contains("0:10") && energies("0.2:0.6:1").is_ok());
         assert!(["(pi-1)", "pi-1:pi+1", "-1e-3"].iter().all(|text| Span::range(&MOMENTUM, text).is_ok()));
         assert!(warning("0,5").unwrap().contains("0.5") && warning("0,25:0,5").is_some());
         assert_eq!(["0.5,1", "1,2,3", "0,pi"].map(warning), [None, None, None]);

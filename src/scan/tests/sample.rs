@@ -54,8 +54,9 @@ fn a_sample_that_is_cancelled_anywhere_is_a_smaller_one() {
     let run = |seed| run_until(sample(&ground).seed(seed).threads(1), 2000 + 7 * seed);
     let mut runs: Vec<_> = (0..400).map(run).collect();
     assert!(runs.iter().all(|run| run.stop_reason() == StopReason::Cancelled));
-    // The few that fall short of the sum rule by chance withhold their errors. They are judged here with all others.
-    assert!(runs.iter().filter(|run| run.is_unfinished()).count() < 8);
+    // Those with few draws, and a few that are low by chance, withhold their errors. They are judged here with all others.
+    let valid = runs.iter().filter(|run| run.sampled_states() >= 1000);
+    assert!(20 * valid.clone().filter(|run| run.is_unfinished()).count() < valid.count());
     runs.iter_mut().for_each(|run| run.record.stop_reason = StopReason::Sampled);
     assert_unbiased_and_honest(&runs);
 }

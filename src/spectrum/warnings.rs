@@ -85,13 +85,16 @@ impl Spectrum {
                 || self.missed_weight().is_some_and(|missed| missed > VALID))
     }
 
-    /// The part of the sum rule that a sample of all states lacks, if chance and the states that were left out do not explain it.
-    pub(crate) fn missed_weight(&self) -> Option<f64> {
-        let error = self.weight_at(&self.momenta).error()? / self.setup.total_weight();
+    /// The part of the sum rule that a run of all states lacks, beyond the states that were left out.
+    pub(crate) fn shortfall(&self) -> Option<f64> {
         let left_out: f64 = self.left_out().iter().map(|part| part.estimated_fraction).sum();
-        let fraction = 1.0 - self.saturation() - left_out;
-        (self.wants_all() && self.covers_zone() && fraction > DEVIATIONS * error + COMPLETE)
-            .then_some(fraction)
+        (self.wants_all() && self.covers_zone()).then(|| 1.0 - self.saturation() - left_out)
+    }
+
+    /// The shortfall of a sample, if chance does not explain it.
+    fn missed_weight(&self) -> Option<f64> {
+        let error = self.weight_at(&self.momenta).error()? / self.setup.total_weight();
+        self.shortfall().filter(|&fraction| fraction > DEVIATIONS * error + COMPLETE)
     }
 
     fn wants_all(&self) -> bool {

@@ -30,7 +30,7 @@ const LEAST_GROWTH: f64 = 1.2;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Look {
     pub noise: f64,
-    /// What must come down to the goal: the noise, or the weight that the draws have missed if that is more.
+    /// What must come down to the goal: the noise, or the distance from the sum rule if that is more.
     pub error: f64,
 }
 
@@ -84,7 +84,8 @@ impl NoiseGoal {
             let allowed = "a range that holds some of the lines, since the accuracy is judged there";
             return Err(Error::parameter("the energies", format!("{low}:{high}"), allowed));
         }
-        let missed = spectrum.missed_weight().unwrap_or(0.0) * whole / (whole - map.weight_omitted());
+        let missed = spectrum.shortfall().unwrap_or(0.0).max(spectrum.saturation() - 1.0) * whole
+            / (whole - map.weight_omitted());
         Ok(map.noise().map(|noise| Look { noise, error: noise.max(missed.min(MOST_OVERSHOOT * noise)) }))
     }
 }

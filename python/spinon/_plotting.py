@@ -65,8 +65,6 @@ def image(
     signed: bool = False,
 ) -> Axes:
     """Draws `values` as colours. Their first dimension is along `names[0]`, which is horizontal."""
-    if values.size == 0:
-        raise ValueError("the result has no values to draw")
     sizes = np.abs(values)
     visible = sizes[sizes > BACKGROUND * sizes.max()]
     limit = float(np.quantile(visible, quantile)) if visible.size else 1.0

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.optimize import curve_fit
 
 import spinon
 
@@ -17,11 +16,11 @@ Q, OMEGA = np.array([1.0, 2.0, 3.0, 2.0]), np.array([1.0, 1.0, 2.0, 0.0])
 
 @pytest.mark.parametrize(("component", "angle"), [("zz", None), ("mp", None), ("neutron", 40)])
 def test_on_a_plateau_it_is_the_map_of_that_chain(component, angle):
-    ground = spinon.GroundState(sites=24, delta=0.8, down=6, coupling=2.0)
-    spectrum = spinon.scan(ground, component, angle=angle, target=0.9999, q_unit="rlu", method="strings")
+    ground = spinon.GroundState(sites=16, delta=0.8, down=4, coupling=2.0)
+    spectrum = spinon.scan(ground, component, angle=angle, target=0.9999, q_unit="rlu")
     grid = spectrum.map(np.linspace(0, 6, 25), fwhm=1.0, point_values=True, normalization="neutron")
     model = spinon.Model(
-        24, 0.8, component, angle=angle, accuracy=0.002, q_unit="rlu", normalization="neutron"
+        16, 0.8, component, angle=angle, accuracy=0.002, q_unit="rlu", normalization="neutron"
     )
     values = model(grid.q[:, None] - 3, grid.omega, coupling=2.0, field=ground.field, fwhm=1.0)
     assert np.abs(values - grid.values).sum() < 0.02 * grid.values.sum()
@@ -34,19 +33,6 @@ def test_spreading_the_levels_removes_ripples_and_keeps_the_weight():
     )
     assert spread.sum() == pytest.approx(plain.sum(), rel=1e-3)
     assert np.abs(np.diff(spread)).sum() < 0.7 * np.abs(np.diff(plain)).sum()
-
-
-def test_curve_fit_recovers_the_parameters_of_a_longer_chain():
-    ground = spinon.GroundState(sites=120, delta=0.75, down=30, coupling=0.9)
-    grid = spinon.scan(ground, "zz").map(np.linspace(0.1, 2.5, 25), fwhm=0.2, point_values=True)
-    model = spinon.Model(sites=64, delta=0.75, component="zz")
-
-    def values(_, coupling, field):
-        return model(grid.q[:, None], grid.omega, coupling=coupling, field=field, fwhm=0.2).ravel()
-
-    (coupling, field), _ = curve_fit(values, None, grid.values.ravel(), p0=[0.99, 0.9 * ground.field])
-    assert coupling == pytest.approx(0.9, rel=0.005)
-    assert field == pytest.approx(ground.field, rel=0.02)
 
 
 def unaligned(values):

@@ -69,8 +69,13 @@ impl Pattern {
             release.reverse(prepared, weak, rapidities, &mut roots, is_counted).ok()
         })?;
         let numbers = numbers_of(prepared, confinement, &mut roots);
-        let holes =
-            if regime.is_gapped() { periodic::holes(prepared.sites, &numbers)? } else { numbers.holes() };
+        let holes = match regime.is_gapped() {
+            // Numbers that are no label have no first one, and the slides toward it would never end.
+            true => {
+                periodic::holes(prepared.sites, Some(&numbers).filter(|numbers| numbers.is_well_formed())?)?
+            }
+            false => numbers.holes(),
+        };
         Some(Self { kinds: numbers.iter().map(|(kind, _)| kind).collect(), holes })
     }
 }

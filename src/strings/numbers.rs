@@ -179,6 +179,11 @@ impl QuantumNumbers {
             && self.real.iter().zip(self.real.iter().rev()).all(|(left, right)| *left == -right)
     }
 
+    /// Whether numbers that were rounded from phases are such as [`new`](Self::new) accepts.
+    pub(crate) fn is_well_formed(&self) -> bool {
+        self.iter().collect::<Vec<_>>().chunk_by(|a, b| a.0 == b.0).all(|same| check(same).is_ok())
+    }
+
     /// Refuses numbers that `chain` cannot have.
     pub(crate) fn check(&self, chain: &Chain) -> Result<()> {
         check_roots(chain, self.down_spins())?;

@@ -267,3 +267,11 @@ fn conformal_field_theory_is_refused() {
             && Asymptotics::infinite(1.0, -1.0).is_err()
     );
 }
+
+/// One light state of this chain has phases that round to no label.
+#[test]
+fn continuation_ends_just_above_the_isotropic_point() {
+    let ground = GroundState::new(&Chain::new(16, 1.000001).unwrap(), Magnetization::Field(0.0)).unwrap();
+    let spectrum = spinon::Sample::new(&ground, Channel::Zz).accuracy(0.02).max_states(1500).run().unwrap();
+    assert!(spectrum.exact_saturation() > 0.9999 && !spectrum.verdict().is_doubtful());
+}

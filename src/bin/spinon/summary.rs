@@ -28,7 +28,10 @@ pub fn of_spectra(spectra: &Spectra) -> Value {
     let mut ground = setup(channels[0].setup());
     (ground["channel"], ground["sum_rule"]) = (Value::Null, Value::Null);
     let was_cut_short = |reason: &StopReason| {
-        matches!(reason, StopReason::Cancelled | StopReason::MaxSeconds | StopReason::MaxStates)
+        matches!(
+            reason,
+            StopReason::Cancelled | StopReason::MaxSeconds | StopReason::MaxStates | StopReason::Sampled
+        )
     };
     let reasons = || channels.iter().rev().map(Spectrum::stop_reason);
     let noises: Option<Vec<f64>> = channels.iter().map(Spectrum::noise).collect();
@@ -44,7 +47,7 @@ pub fn of_spectra(spectra: &Spectra) -> Value {
         "completeness": verdict.completeness(),
         "states": channels.iter().map(Spectrum::states).sum::<u64>(),
         "seconds": channels.iter().map(Spectrum::seconds).sum::<f64>(),
-        "stop_reason": reasons().find(was_cut_short).or(reasons().next()).map(StopReason::name),
+        "stop_reason": reasons().find(was_cut_short).or(reasons().min_by_key(|&reason| reason == StopReason::Exhausted)).map(StopReason::name),
         "faults": verdict.faults(),
         "error_warnings": verdict.warnings(),
         "noise": noises.map(|noises| noises.into_iter().fold(0.0, f64::max)),

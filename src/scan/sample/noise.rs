@@ -66,9 +66,6 @@ impl NoiseGoal {
         let mut map = MapAccumulator::new(&sum_rule.setup, &self.options)?;
         let tally = walk.tally(sum_rule, false, &mut Some(&mut map))?;
         let has_few_draws = tally.sampled_states < FEWEST_STATES;
-        if has_few_draws && walk.work < LITTLE_WORK {
-            return Ok(None);
-        }
         let map = map.finish_in(sum_rule.momenta(), tally.sums.replicas())?;
         let ending = Ending { recipe: recipe.clone(), stop_reason: StopReason::Sampled, seconds: 0.0 };
         let spectrum = tally.into_spectrum(sum_rule, ending, &BTreeMap::new());
@@ -77,7 +74,8 @@ impl NoiseGoal {
             // The map is off by no more than the weight that the exact lines lack, and that of the drawn lines.
             let exact = spectrum.exact_saturation();
             let bound = ((1.0 - exact).abs() + spectrum.saturation() - exact) * whole / map.integral();
-            return Ok((bound <= self.accuracy).then_some(Look { noise: bound, error: bound }));
+            let error = if walk.work < LITTLE_WORK { f64::INFINITY } else { bound };
+            return Ok((bound <= self.accuracy).then_some(Look { noise: bound, error }));
         }
         if !self.is_term && map.integral() == 0.0 && map.weight_outside() > 0.0 {
             let (low, high) = map.energies().window();

@@ -96,7 +96,8 @@ class Model:
             "cache": None if cache is None else os.path.abspath(os.path.expanduser(cache)),
             "threads": optional(count, "threads", threads),
         }
-        self.__setstate__((settings, bool(progress), []))
+        self._settings, self._progress = settings, bool(progress)
+        self._core = _core.Model(settings)
 
     def __call__(
         self,
@@ -110,7 +111,7 @@ class Model:
         delta: ArrayLike | None = None,
         fwhm: ArrayLike | Callable[[float], float] | None = None,
         lorentzian: bool = False,
-        q_fwhm: float = 0.0,
+        q_fwhm: float | None = None,
         q_width: ArrayLike | None = None,
         omega_width: ArrayLike | None = None,
         integrate: bool = False,
@@ -123,23 +124,23 @@ class Model:
 
         Args:
             q: The momentum along the chain, in any zone.
-            omega: The energy transfer, in the unit of J.
+            omega: The energy transfer, measured like J.
             coupling: The exchange J, of either sign.
-            field: The field h = g μ_B B along z, in the unit of J. The default is 0.
+            field: The field h = g μ_B B along z: an energy like J, not h/J. The default is 0.
             tesla: The field B in tesla instead. It needs `g_factor`, and the model's `energy_unit`.
             g_factor: The g of that field.
             delta: The anisotropy Δ. The default is the model's.
             fwhm: The full width at half maximum of the resolution in energy. An array gives each point its
-                own. A function takes the energy of a line, and must be positive from 0 to
-                (2.5 + |Δ|) |J| + |h|. The default is 16 |J|/N, but at most |J|/4.
+                own. A function takes the energy of a line, and is called only from 0 to
+                (2.5 + |Δ|) |J| + |h|, where it must be positive. The default is 16 |J|/N, but at most |J|/4.
             lorentzian: Whether that resolution is a Lorentzian, and not a Gaussian.
             q_fwhm: The FWHM of a Gaussian resolution in momentum.
             q_width: Averages over a bin of this width around each q.
             omega_width: Averages over a bin of this width around each ω.
             integrate: Whether to integrate over those bins, and not to average.
             powder: Whether to average over all directions of the chain. Each q is then |Q| a, with a the
-                distance between spins. With True the spins' z axis lies along the chain. With "fixed-angle"
-                every grain has the model's `angle`, which is right for Δ = 1 in a field.
+                distance between spins. With True the spins' z axis lies along the chain, and `angle` plays
+                no part. With "fixed-angle" every grain has that angle, which is right for Δ = 1 in a field.
         """
         query = Query(
             q=q,
@@ -157,7 +158,7 @@ class Model:
             integrate=integrate,
             powder=powder,
         )
-        values: Reals = self._evaluate(query, outputs=1)[0]
+        values: Reals = self._evaluate(query, with_errors=False)[0]
         return values
 
     def estimate(self, q: ArrayLike, omega: ArrayLike, **options: Any) -> Estimate:
@@ -165,10 +166,11 @@ class Model:
 
         It needs the nodes of a chain of half the length too, and is some tens of times slower than a call.
         """
-        return Estimate(*self._evaluate(Query(q, omega, **options), outputs=len(Estimate._fields)))
+        return Estimate(*self._evaluate(Query(q, omega, **options), with_errors=True))
 
-    def _evaluate(self, query: Query, outputs: int) -> list[Any]:
-        options = {**query.options(), "with_errors": outputs > 1}
+    def _evaluate(self, query: Query, with_errors: bool) -> list[Any]:
+        options = {**query.options(), "with_errors": with_errors}
+        outputs = len(Estimate._fields) if with_errors else 1
         arrays = query.arrays(self.delta, self.energy_unit)
         with Bar("model", self._progress) as report:
             return broadcast(lambda own: self._core.evaluate({**options, **own}, report), arrays, outputs)

@@ -68,6 +68,7 @@ def image(
     sizes = np.abs(values)
     visible = sizes[sizes > BACKGROUND * sizes.max()]
     limit = float(np.quantile(visible, quantile)) if visible.size else 1.0
+    style = {name: value for name, value in style.items() if value is not None}
     scale = {} if "norm" in style else {"vmin": -style.get("vmax", limit) if signed else 0.0, "vmax": limit}
     style = {"cmap": "RdBu_r" if signed else "viridis", "rasterized": True, **scale, **style}
 

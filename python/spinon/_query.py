@@ -23,7 +23,7 @@ class Query:
     delta: ArrayLike | None = None
     fwhm: ArrayLike | Callable[[float], float] | None = None
     lorentzian: bool = False
-    q_fwhm: float = 0.0
+    q_fwhm: float | None = None
     q_width: ArrayLike | None = None
     omega_width: ArrayLike | None = None
     integrate: bool = False
@@ -39,7 +39,7 @@ class Query:
             "coupling": self.coupling,
             "field": 0.0 if field is None else field,
             "delta": default_delta if self.delta is None else self.delta,
-            **{name: own for name, own in widths.items() if own is not None and own is not self._function()},
+            **{name: own for name, own in widths.items() if own is not None and not callable(own)},
         }
 
     def options(self) -> dict[str, Any]:
@@ -52,13 +52,10 @@ class Query:
             raise ValueError("integrate needs a range: give q_width, omega_width or both")
         return {
             **dict.fromkeys(("fwhm", "q_width", "omega_width")),
-            "fwhm_of_energy": self._function(),
+            "fwhm_of_energy": self.fwhm if callable(self.fwhm) else None,
             "lorentzian": bool(self.lorentzian),
-            "q_fwhm": real("q_fwhm", self.q_fwhm),
+            "q_fwhm": 0.0 if self.q_fwhm is None else real("q_fwhm", self.q_fwhm),
             "integrate": bool(self.integrate),
             "powder": bool(self.powder),
             "fixed_angle": self.powder == "fixed-angle",
         }
-
-    def _function(self) -> Callable[[float], float] | None:
-        return self.fwhm if callable(self.fwhm) else None

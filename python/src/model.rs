@@ -14,6 +14,8 @@ use crate::{names, optional};
 
 /// More points than this take long enough to need a watch for Ctrl-C, beside which new threads cost nothing.
 const MANY_POINTS: usize = 200_000;
+/// The same for a powder or an average over bins, whose points can take a millisecond each.
+const MANY_AVERAGES: usize = 100;
 
 #[pyclass(frozen, module = "spinon._core")]
 pub struct Model(Arc<fit::Model>);
@@ -146,7 +148,12 @@ impl Model {
         report: Option<Py<PyAny>>,
     ) -> PyResult<Vec<Bound<'py, PyArray1<f64>>>> {
         let raised = Arc::new(OnceLock::new());
-        let is_small = !request.with_errors && request.q.0.len().max(request.omega.0.len()) <= MANY_POINTS;
+        let is_averaged = request.powder || request.q_width.is_some() || request.omega_width.is_some();
+        let most = if is_averaged { MANY_AVERAGES } else { MANY_POINTS };
+        let columns =
+            [Some(&request.q), Some(&request.omega), request.q_width.as_ref(), request.omega_width.as_ref()];
+        let is_small =
+            !request.with_errors && columns.into_iter().flatten().all(|column| column.0.len() <= most);
         let at_once = short(py, || {
             let query = request.query(&self.0, &raised);
             (is_small && query.missing_nodes()? == 0).then(|| request.columns(query)).transpose()

@@ -158,3 +158,12 @@ def test_a_folder_keeps_the_nodes(tmp_path):
     assert len(written) == first.nodes > 0
     assert_array_equal(spinon.Model(32, 1, "zz", cache=tmp_path / "nodes")(Q, OMEGA, **AT), values)
     assert files() == written
+
+
+def test_a_function_for_the_width_need_not_exist_beyond_the_spectrum(model):
+    def width(energy):
+        assert 0 <= energy <= 3.5 * 0.9 + 1.4 + 1e-9
+        return 0.3
+
+    at = {**AT, "delta": 1.0, "q_fwhm": None}
+    assert_allclose(model(Q, OMEGA, **{**at, "fwhm": width}), model(Q, OMEGA, **at), atol=0.01)

@@ -1,5 +1,6 @@
 //! From a query to its values.
 
+use std::cell::{self, RefCell};
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -91,6 +92,10 @@ pub(super) struct Evaluation<'a> {
     request: &'a Request<'a>,
     unmasked: Vec<usize>,
     rungs: Vec<Rung>,
+    /// The energy up to which a width that depends on energy is asked for.
+    top: f64,
+    cancel: RefCell<Option<Box<dyn FnMut() -> bool + 'a>>>,
+    is_cancelled: cell::Cell<bool>,
 }
 
 impl<'a> Evaluation<'a> {
@@ -106,7 +111,12 @@ impl<'a> Evaluation<'a> {
         let (unmasked, scale) = (request.points.unmasked()?, request.coupling.abs());
         let top = (2.5 + request.delta.abs()) * scale + request.field.abs();
         let rungs = request.resolution.rungs(&unmasked, scale, request.model.sites(), top)?;
-        Ok(Self { request, unmasked, rungs })
+        Ok(Self { request, unmasked, rungs, top, cancel: RefCell::new(None), is_cancelled: false.into() })
+    }
+
+    /// Cuts and powders can take seconds, so they ask `cancel` at each of their momenta.
+    pub fn cancel_when(self, cancel: Option<Box<dyn FnMut() -> bool + 'a>>) -> Self {
+        Self { cancel: RefCell::new(cancel), ..self }
     }
 
     /// The values from the nodes of a mesh, which must be in the store, with all their replicas or without one group.
@@ -129,6 +139,9 @@ impl<'a> Evaluation<'a> {
                     let mut table = self.table(recipe, rung.fwhm).map_err(too_large)?;
                     self.add(&mut sums, &mut table, rung, polarization, share).map_err(too_large)?;
                     self.keep(table);
+                    if self.is_cancelled.get() {
+                        return Err(Error::Cancelled);
+                    }
                 }
             }
         }
@@ -159,7 +172,8 @@ impl<'a> Evaluation<'a> {
         let sheet = sheet.map_or_else(|| Sheet::new(recipe, &model.store).map(Arc::new), Ok)?;
         let Width::OfEnergy(fwhm_at) = width else { return Ok(Table::new(sheet, *shape, fwhm, None)) };
         let scale = coupling.abs();
-        let in_own_units = |omega: f64| (fwhm_at(omega * scale) / scale).clamp(fwhm, LARGEST_ENERGY);
+        let in_own_units =
+            |omega: f64| (fwhm_at((omega * scale).clamp(0.0, self.top)) / scale).clamp(fwhm, LARGEST_ENERGY);
         Ok(Table::new(sheet, *shape, fwhm, Some(&in_own_units)))
     }
 
@@ -204,6 +218,10 @@ impl<'a> Evaluation<'a> {
         sorted.sort_unstable_by_key(|&((q, width), ..)| (q.to_bits(), width.to_bits()));
         let mut stencil = Stencil::new(table.sheet.intervals);
         for group in sorted.chunk_by(|left, right| left.0 == right.0) {
+            if self.cancel.borrow_mut().as_mut().is_some_and(|cancel| cancel()) {
+                self.is_cancelled.set(true);
+                break;
+            }
             let (q, width) = group[0].0;
             match geometry {
                 Geometry::Crystal => stencil.set_range(q * per_zone, width * per_zone),

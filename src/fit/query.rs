@@ -82,8 +82,8 @@ impl<'a> Query<'a> {
 
     /// Sets a FWHM that is a function of energy. As in a map, it is taken at the energy of each line, which keeps its weight.
     ///
-    /// It must be an allowed [`fwhm`](Self::fwhm) from ω = 0 to (2.5 + |Δ|) |J| + |h|. The few lines beyond get at least the least
-    /// width of that range, whatever the function says there.
+    /// It must be an allowed [`fwhm`](Self::fwhm) from ω = 0 to (2.5 + |Δ|) |J| + |h|. It is not called beyond that
+    /// range, where the few lines get the width of its end.
     pub fn fwhm_with(self, fwhm: impl Fn(f64) -> f64 + 'a) -> Self {
         self.width(Width::OfEnergy(Box::new(fwhm)))
     }
@@ -152,7 +152,7 @@ impl<'a> Query<'a> {
         self
     }
 
-    /// Asks `cancelled` many times a second while a node is computed. Once it says yes, the query fails with
+    /// Asks `cancelled` many times a second while a node, a cut or a powder is computed. Once it says yes, the query fails with
     /// [`Error::Cancelled`](crate::Error::Cancelled). The model keeps the nodes that were finished, and no other.
     pub fn cancel_when(mut self, cancelled: impl FnMut() -> bool + 'a) -> Self {
         self.hooks.cancel = Some(Box::new(cancelled));
@@ -175,7 +175,7 @@ impl<'a> Query<'a> {
     pub fn values(mut self) -> Result<Vec<f64>> {
         let (evaluation, model) = (Evaluation::new(&self.request)?, self.request.model);
         model.store.provide(self.request.keys(&model.mesh)?, &mut self.hooks)?;
-        evaluation.values(&model.mesh, None)
+        evaluation.cancel_when(self.hooks.cancel).values(&model.mesh, None)
     }
 
     /// The values with their errors. It needs the nodes of a chain of half the length too, and then takes some tens of times as
@@ -183,7 +183,7 @@ impl<'a> Query<'a> {
     pub fn estimate(mut self) -> Result<Estimate> {
         let evaluation = Evaluation::new(&self.request)?;
         self.request.model.store.provide(self.request.keys_for_estimate()?, &mut self.hooks)?;
-        Estimate::new(&self.request, &evaluation)
+        Estimate::new(&self.request, &evaluation.cancel_when(self.hooks.cancel))
     }
 }
 

@@ -4,8 +4,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::node::{Key, Node};
 use crate::correlation::MapOptions;
-use crate::scan::Progress;
+use crate::scan::{Method, Progress};
 use crate::{Error, GroundState, Magnetization, Result, Sample, Setup, StopReason};
+
+/// Up to here a node is exact in under a second. On a longer chain continuation is ten times slower than strings, for a
+/// completeness that a node does not need.
+const LONGEST_BY_CONTINUATION: usize = 14;
 
 /// How far a [`Query`](super::Query) has come with the nodes that it lacks.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,6 +117,9 @@ impl Store {
         let mut sample = Sample::new(&ground, key.channel)
             .accuracy(self.accuracy)
             .for_map(MapOptions::suggested(&setup)?.without_bragg_line());
+        if key.chain.sites() > LONGEST_BY_CONTINUATION {
+            sample = sample.method(Method::Strings);
+        }
         if let Some(threads) = self.threads {
             sample = sample.threads(threads);
         }

@@ -110,3 +110,11 @@ fn a_folder_serves_other_models_and_a_damaged_file_is_computed_again() {
     let result = query(&blocked).on_progress(|_| panic!("it computed what it cannot save")).values();
     assert!(matches!(result, Err(Error::Write { .. })));
 }
+
+#[test]
+fn a_powder_can_be_cancelled_after_its_nodes_are_there() {
+    let model = model();
+    let expected = query(&model).powder().values().unwrap();
+    assert!(matches!(query(&model).powder().cancel_when(|| true).values(), Err(Error::Cancelled)));
+    assert_eq!(query(&model).powder().values().unwrap(), expected);
+}

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::spectrum::{ErrorWarning, fraction};
-use crate::{Setup, Spectrum, StopReason};
+use crate::{Spectrum, StopReason};
 
 /// What the completeness is a fraction of.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -87,11 +87,7 @@ impl Verdict {
     }
 
     /// The verdict on lines of which only the `weight` (1/N) Σ w is known.
-    pub(super) fn of_lines(setup: &Setup, weight: f64) -> Self {
-        Self::of_weight(weight, setup.sum_rule())
-    }
-
-    fn of_weight(weight: f64, sum_rule: f64) -> Self {
+    pub(super) fn of_weight(weight: f64, sum_rule: f64) -> Self {
         Self {
             weight,
             error: None,

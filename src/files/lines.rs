@@ -71,7 +71,7 @@ impl Spectra {
     pub fn write_lines(&self, path: impl AsRef<Path>) -> Result<()> {
         let (path, combination) = (path.as_ref(), self.combination());
         let verdict = combination.origin().verdict();
-        if !path.extension().is_some_and(|end| end.eq_ignore_ascii_case("npy")) {
+        if !Table::is_npy(path) {
             return CsvSink::write_all(path, combination.lines()?, verdict);
         }
         let lines: Vec<Line> = combination.lines()?.collect();

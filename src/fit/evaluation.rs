@@ -14,7 +14,7 @@ use super::sheet::{MOST_NUMBERS, Recipe, Sheet, TooLarge};
 use super::stencil::{Polarization, Stencil};
 use super::store::lock;
 use super::table::Table;
-use crate::correlation::Component;
+use crate::correlation::{Component, MapOptions};
 use crate::{Chain, Channel, Error, Result};
 
 /// The |J| whose products with all other scales stay far from overflow and underflow.
@@ -109,7 +109,7 @@ impl<'a> Evaluation<'a> {
             ));
         }
         let (unmasked, scale) = (request.points.unmasked()?, request.coupling.abs());
-        let top = (2.5 + request.delta.abs()) * scale + request.field.abs();
+        let top = MapOptions::top_of_continua(request.delta, request.coupling, request.field);
         let rungs = request.resolution.rungs(&unmasked, scale, request.model.sites(), top)?;
         Ok(Self { request, unmasked, rungs, top, cancel: RefCell::new(None), is_cancelled: false.into() })
     }

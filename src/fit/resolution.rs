@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::node::bin_width;
 use super::points::Column;
 use super::shape::Shape;
+use crate::correlation::MapOptions;
 use crate::{Error, Result};
 
 /// The narrowest resolution spans [`Shape::steps_per_fwhm`] steps of this many |J|: it is |J|/200 for a Gaussian.
@@ -27,7 +28,7 @@ const PROBES: u32 = 128;
 
 /// The width as the user gave it.
 pub(super) enum Width<'a> {
-    /// That of [`MapOptions::suggested`](crate::correlation::MapOptions::suggested).
+    /// That of [`MapOptions::suggested`].
     Suggested,
     Constant(f64),
     OfEnergy(Box<dyn Fn(f64) -> f64 + 'a>),
@@ -65,7 +66,7 @@ impl Resolution<'_> {
             ))
         };
         let fwhm = match &self.width {
-            Width::Suggested => (16.0 / sites as f64).clamp(least, 0.25),
+            Width::Suggested => MapOptions::suggested_fwhm(sites).max(least),
             Width::Constant(fwhm) => checked(*fwhm, None)?,
             Width::OfEnergy(fwhm_at) => (0..=PROBES).try_fold(most, |narrowest: f64, probe| {
                 let omega = top * f64::from(probe) / f64::from(PROBES);

@@ -188,7 +188,7 @@ macro_rules! common_methods {
             }
 
             /// Stops after this much wall-clock time, counted from this start or resumption.
-            /// A sample that is stopped early is a valid smaller one.
+            /// A sample that is stopped early is a valid smaller one, unless it is still [unfinished](Spectrum::is_unfinished).
             pub fn max_seconds(mut self, seconds: f64) -> Self {
                 self.options.recipe.max_seconds = Some(seconds);
                 self

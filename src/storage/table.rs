@@ -77,8 +77,11 @@ impl<'a> Table<'a> {
 
     /// Writes `.npy` if the name ends so, and else CSV.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        let is_npy = path.as_ref().extension().is_some_and(|end| end.eq_ignore_ascii_case("npy"));
-        if is_npy { self.write_npy(path) } else { self.write_csv(path) }
+        if Self::is_npy(path.as_ref()) { self.write_npy(path) } else { self.write_csv(path) }
+    }
+
+    pub(crate) fn is_npy(path: &Path) -> bool {
+        path.extension().is_some_and(|end| end.eq_ignore_ascii_case("npy"))
     }
 
     /// Writes a CSV file, atomically: the names, the notes as comments, and the rows.

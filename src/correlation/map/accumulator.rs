@@ -136,7 +136,7 @@ impl MapAccumulator {
                 .filter(|&lack| lack > -SUM_ROUNDING)
                 .map(f64::abs),
             units: Units::new(),
-            verdict: Verdict::of_lines(&self.setup, weight),
+            verdict: Verdict::of_weight(weight, self.setup.sum_rule()),
         };
         self.into_map(origin)
     }

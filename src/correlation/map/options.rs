@@ -92,15 +92,25 @@ impl MapOptions {
     pub fn covering(setups: &[Setup], broadening: Option<Broadening>) -> Result<Self> {
         let highest = setups.iter().map(reach).max_by(|a, b| a.0.total_cmp(&b.0));
         let (top, bins) = highest.ok_or_else(|| Error::parameter("the number of setups", 0, "at least 1"))?;
-        let (sites, coupling) = (setups[0].chain().sites() as f64, setups[0].chain().coupling().abs());
+        let (sites, coupling) = (setups[0].chain().sites(), setups[0].chain().coupling().abs());
         let broadening = match broadening {
             Some(broadening) => broadening,
-            None => Broadening::gaussian_fwhm((16.0 / sites).min(0.25) * coupling)?,
+            None => Broadening::gaussian_fwhm(Self::suggested_fwhm(sites) * coupling)?,
         };
         // A Gaussian has 1e-6 of its weight beyond two widths. The top has room for that up to a width of |J|/4.
         let [below, above] = [0.0, top].map(|omega| broadening.checked_fwhm(omega).map(|fwhm| 2.0 * fwhm));
         let energies = Axis::bins(-below?, top + (above? - coupling / 2.0).max(0.0), bins)?;
         Ok(Self::new(energies, broadening))
+    }
+
+    /// The suggested width, in units of |J|.
+    pub(crate) fn suggested_fwhm(sites: usize) -> f64 {
+        (16.0 / sites as f64).min(0.25)
+    }
+
+    /// The energy below which the main continua lie.
+    pub(crate) fn top_of_continua(delta: f64, coupling: f64, field: f64) -> f64 {
+        (2.5 + delta.abs()) * coupling.abs() + field.abs()
     }
 
     /// Replaces the grid of energies.
@@ -170,5 +180,5 @@ fn reach(setup: &Setup) -> (f64, usize) {
         setup.channel() == if setup.magnetization() < 0.0 { Channel::Mp } else { Channel::Pm };
     let is_low = chain.is_gapped() && delta >= 10.0 && setup.magnetization() != 0.0 && !adds_minority;
     let (delta, field) = if is_low { (2.0, 0.0) } else { (delta, setup.field().abs()) };
-    ((2.5 + delta) * coupling + field, (250.0 * delta).clamp(500.0, 8000.0) as usize)
+    (MapOptions::top_of_continua(delta, coupling, field), (250.0 * delta).clamp(500.0, 8000.0) as usize)
 }

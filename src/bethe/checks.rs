@@ -4,18 +4,14 @@
 //! strings are tight already, confining it changes nothing in their pattern, and the labelled equations hold all
 //! the way. A solution of those equations with loose strings can be the state of other quantum numbers.
 
-use std::f64::consts::TAU;
-
 use num_complex::Complex64;
 
 use super::collapse::APART;
-use super::point::Point;
 use super::prepared::PreparedChain;
 use super::roots::{ComplexString, RootSet};
 use crate::chain::regime::Regime;
-use crate::numeric::elementary::principal;
+use crate::strings::QuantumNumbers;
 use crate::strings::periodic::{Excess, has_string_beyond};
-use crate::strings::{QuantumNumbers, Symmetry};
 
 /// Two roots this close are equal. Newton's method brings equal roots far closer.
 pub(super) const EQUAL: f64 = 1e-6;
@@ -28,7 +24,7 @@ const BEYOND_DOUBT: f64 = 0.2;
 const PAIR_DEVIATION: f64 = 0.1;
 /// No two real roots of an eigenstate are closer than about 1/N widths of the kernel, unless they are about to meet. Roots at
 /// this share of that can be on their way to a triple root, which Newton's method nears too slowly to tell.
-const CROWDED: f64 = 1e-2;
+pub(super) const CROWDED: f64 = 1e-2;
 /// Strings shed roots only above this [sharpness](Regime::sharpness), that is, below Δ = 1.5.
 const SHEDDING: f64 = 0.146;
 /// A pair is wide if its δ is above this. At δ = i its roots are where the ends of a three-string would be.
@@ -134,31 +130,14 @@ pub(super) fn is_ambiguous(prepared: &PreparedChain, numbers: &QuantumNumbers, r
         || of_length(2).any(holds_root) && has_string_beyond(prepared.sites, numbers)
 }
 
-/// Whether three roots of a gapped chain are about to meet at half the period, where no determinant can be trusted.
-pub(super) fn has_triple_root(prepared: &PreparedChain, roots: &RootSet) -> bool {
-    let regime = &prepared.regime;
-    let least = CROWDED * regime.kernel_width() / prepared.sites as f64;
-    let is_there = |&a: &usize| {
-        regime.reduced(roots.point(a).value(regime) - regime.real_period() / 2.0).l1_norm() < least
-    };
-    regime.is_gapped() && (0..roots.count()).filter(is_there).count() > 2
+/// The least distance between two roots.
+pub(super) fn closest(regime: &Regime, roots: &RootSet) -> f64 {
+    let real = roots.sea.roots().windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    let to_member = |c: usize| clearance(regime, roots, roots.members[c].value(regime), [c; 2]);
+    real.chain(roots.distinct_members().map(to_member)).fold(f64::INFINITY, f64::min)
 }
 
-/// Whether `roots` have the momentum of `numbers`, Σ θ₁ = (2π/N) Σ I modulo π. A root that has slipped by a slot during a release
-/// changes it. That of a singular state is not defined by its roots.
-pub(super) fn has_momentum_of(prepared: &PreparedChain, numbers: &QuantumNumbers, roots: &RootSet) -> bool {
-    let (regime, slot) = (&prepared.regime, TAU / prepared.sites as f64);
-    let origin = Point::on_axis(regime, 0.0);
-    let phases: f64 =
-        (0..roots.count()).map(|a| roots.point(a).minus(&origin, regime).phase(1).principal).sum();
-    let miss = phases - slot * numbers.iter().map(|(_, number)| number).sum::<f64>();
-    principal(2.0 * miss).abs() < slot || Symmetry::of_singular(regime, prepared.sites, numbers).is_some()
-}
-
-/// Whether a member of a string is equal to another root, so that the wave function vanishes.
+/// Whether two roots are equal, so that the wave function vanishes.
 pub(super) fn has_equal_roots(regime: &Regime, roots: &RootSet) -> bool {
-    let is_doubled = |c: usize| {
-        clearance(regime, roots, roots.members[c].value(regime), [c; 2]) < EQUAL * regime.kernel_width()
-    };
-    roots.distinct_members().any(is_doubled)
+    closest(regime, roots) < EQUAL * regime.kernel_width()
 }

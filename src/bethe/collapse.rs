@@ -8,7 +8,7 @@
 use arrayvec::ArrayVec;
 use num_complex::Complex64;
 
-use super::guess::StringHint;
+use super::guess::{Hints, StringHint};
 use super::roots::RootSet;
 use super::solution::Solution;
 use crate::chain::regime::Regime;
@@ -59,6 +59,16 @@ impl Collapse {
             rest: (length > 2).then_some(rest),
             side,
         })
+    }
+
+    /// Whether the string has shed its root in the state that the `hints` come from, or else whether it is likely to.
+    pub fn is_expected(self, regime: &Regime, hints: Hints<'_>) -> bool {
+        /// Most such strings of a long chain have collapsed above this sharpness, that is, below Δ = 1.25.
+        const COLLAPSED: f64 = 0.25;
+        match hints.strings.get(self.index) {
+            Some(hint) if hint.is_collapsed() || hint.center.is_finite() => hint.is_collapsed(),
+            _ => regime.sharpness() > COLLAPSED,
+        }
     }
 
     /// What shedding adds to twice the numbers of the other strings of this `length`, whose phases gain that many steps of π.

@@ -1,5 +1,6 @@
-//! When Newton's method has converged, when it should give up, and how accurate each of its steps needs to be.
+//! When the roots of a label are as precise as they get, and how accurate each step toward them needs to be.
 
+use super::corrector::Progress;
 use crate::numeric::chebyshev::FULL_DIGITS;
 
 /// The error of the low-rank kernel in a determinant.
@@ -14,22 +15,10 @@ pub(super) const LAST_STEP: f64 = 1e-10;
 const SOFT: f64 = 0.2;
 /// After this many steps at the level of rounding, more of them gain nothing.
 const POLISHING_STEPS: usize = 3;
-/// A start that is any good halves the error within this many steps, even while a deviation doubles in each.
-const PATIENCE: usize = 7;
-/// The other roots settle around a held string in three or four steps, if they do at all.
-const MOST_WAITING: usize = 8;
 /// The digits of the first step, which only has to improve on a guess.
 const FIRST_DIGITS: f64 = 4.0;
 /// The Jacobian is never rougher than this, so that every step gains at least two digits.
 const ROUGHEST_JACOBIAN: f64 = 0.01;
-
-/// What to do after a linear step has been found.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Verdict {
-    Continue,
-    Converged,
-    Stalled,
-}
 
 /// The course of one run of Newton's method.
 #[derive(Clone, Copy, Debug)]
@@ -41,10 +30,6 @@ pub(super) struct Convergence {
     /// The smallest slope of a string's equation in the step before, and at most 1.
     slope: f64,
     polishing_steps: usize,
-    /// The steps in a row that have held a soft string.
-    waited: usize,
-    /// The error when it was last halved, and the steps since.
-    best: (f64, usize),
 }
 
 impl Convergence {
@@ -56,8 +41,6 @@ impl Convergence {
             digits: FIRST_DIGITS,
             slope: 1.0,
             polishing_steps: 0,
-            waited: 0,
-            best: (f64::INFINITY, 0),
         }
     }
 
@@ -76,16 +59,10 @@ impl Convergence {
         }
     }
 
-    /// Judges a step that holds a soft string while the other roots settle. Those steps need all digits.
-    pub fn wait(&mut self) -> Verdict {
-        (self.digits, self.waited) = (FULL_DIGITS, self.waited + 1);
-        if self.waited < MOST_WAITING { Verdict::Continue } else { Verdict::Stalled }
-    }
-
     /// Judges a step that would move the roots by `distance` in all. `slope` is the smallest pivot of the strings.
-    pub fn judge(&mut self, error: f64, distance: f64, slope: f64) -> Verdict {
+    pub fn judge(&mut self, error: f64, distance: f64, slope: f64) -> Progress {
         let (is_last, was_soft) = (self.is_last(error), self.slope < SOFT);
-        (self.slope, self.waited) = (slope.min(1.0), 0);
+        self.slope = slope.min(1.0);
         self.polishing_steps += usize::from(is_last);
         let is_polished = self.polishing_steps > POLISHING_STEPS;
         let is_sharp = if self.slope < SOFT {
@@ -94,12 +71,11 @@ impl Convergence {
             distance < LAST_STEP || error < NOISE || is_polished
         };
         if is_last && is_sharp {
-            return Verdict::Converged;
+            return Progress::Arrived;
         }
         // The next error is the square of this one, and the step from there should square it again.
         self.digits = (2.0 - 4.0 * error.log10()).max(self.digits);
-        self.best = if error < self.best.0 / 2.0 { (error, 0) } else { (self.best.0, self.best.1 + 1) };
-        if error.is_finite() && self.best.1 < PATIENCE { Verdict::Continue } else { Verdict::Stalled }
+        Progress::Moved(error)
     }
 }
 
@@ -107,34 +83,27 @@ impl Convergence {
 mod tests {
     use super::*;
 
-    /// The step at which a run with these errors ends, and how.
-    fn ending(errors: impl IntoIterator<Item = f64>, slope: f64) -> Option<(usize, Verdict)> {
+    /// The step at which a run with these errors arrives.
+    fn ending(errors: impl IntoIterator<Item = f64>, slope: f64) -> Option<usize> {
         let mut course = Convergence::new(50);
-        let verdicts = errors.into_iter().map(|error| course.judge(error, 10.0 * error, slope));
-        verdicts.enumerate().find(|&(_, verdict)| verdict != Verdict::Continue)
+        errors.into_iter().position(|error| course.judge(error, 10.0 * error, slope) == Progress::Arrived)
     }
 
     #[test]
     fn quadratic_convergence_ends_at_the_first_error_near_rounding() {
-        assert_eq!(ending([1e-3, 1e-6, 1e-12, 1e-15], 1.0), Some((2, Verdict::Converged)));
+        assert_eq!(ending([1e-3, 1e-6, 1e-12, 1e-15], 1.0), Some(2));
     }
 
     #[test]
     fn a_start_that_is_already_exact_is_evaluated_with_all_digits_first() {
-        assert_eq!(ending([0.0; 3], 1.0), Some((1, Verdict::Converged)));
+        assert_eq!(ending([0.0; 3], 1.0), Some(1));
     }
 
     #[test]
     fn a_soft_string_is_solved_down_to_rounding() {
-        assert_eq!(ending([1e-3, 1e-6, 1e-12, 1e-15], 0.01), Some((3, Verdict::Converged)));
+        assert_eq!(ending([1e-3, 1e-6, 1e-12, 1e-15], 0.01), Some(3));
         let mut course = Convergence::new(50);
         course.judge(1e-6, 1e-5, 0.01);
         assert_eq!(course.tolerance(1e-12), f64::EPSILON);
-    }
-
-    #[test]
-    fn a_cycle_or_a_nan_stalls() {
-        assert_eq!(ending([0.1, 0.07].into_iter().cycle().take(99), 1.0), Some((PATIENCE, Verdict::Stalled)));
-        assert_eq!(ending([0.1, f64::NAN], 1.0), Some((1, Verdict::Stalled)));
     }
 }

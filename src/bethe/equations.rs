@@ -22,6 +22,8 @@ use crate::numeric::padded::Padded;
 /// The equations at one set of roots.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Equations {
+    /// The twist φ of the boundary condition, which is taken off Z.
+    pub twist: f64,
     /// Z(uⱼ) − 2π Iⱼ and Z′(uⱼ) at the real roots.
     pub sea: SeaEquations,
     /// −Z″/Z′ at each real root, roughly.
@@ -52,10 +54,11 @@ impl Equations {
         }
         let (residuals, padding) = self.sea.residual.split_at_mut(count);
         match numbers {
-            Some(numbers) => {
-                residuals.iter_mut().zip(numbers).for_each(|(own, &twice)| *own = -PI * f64::from(twice))
-            }
-            None => residuals.fill(-parity(roots)),
+            Some(numbers) => residuals
+                .iter_mut()
+                .zip(numbers)
+                .for_each(|(own, &twice)| *own = -PI * f64::from(twice) - self.twist),
+            None => residuals.fill(-parity(roots) - self.twist),
         }
         padding.fill(0.0);
         self.reduced.resize(length);
@@ -103,6 +106,7 @@ impl Equations {
                 continue;
             }
             let mut counting = point.minus(&prepared.origin, regime).phase(1).times_sites(prepared.sites);
+            counting.principal -= self.twist;
             if partner == c {
                 columns.push(Column::single(matrix.extras(), Complex64::ONE));
                 let column = matrix.add_columns(1);
@@ -179,6 +183,25 @@ vectorized! {
             reduced[b] = x.block();
             inners[b] = x.magnitude().if_below(half_width, isa.load(live), isa.wide(0.0)).block();
         }
+    }
+}
+
+/// Σ θ₁(uⱼ) modulo π.
+pub(super) fn momentum(prepared: &PreparedChain, roots: &RootSet) -> f64 {
+    let (regime, origin) = (&prepared.regime, &prepared.origin);
+    let members: f64 = roots.members.iter().map(|point| point.minus(origin, regime).phase(1).principal).sum();
+    members - sea_momentum(regime, origin, &roots.sea)
+}
+
+vectorized! {
+    /// Σ θ₁(−uⱼ) over the sea, modulo 2π.
+    fn sea_momentum(isa: Q, regime: &Regime, origin: &Point, sea: &Sea) -> f64 {
+        let mut sum = isa.wide(0.0);
+        for ((exp, y), live) in blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(&sea.live)) {
+            let (re, im) = Differences::new(isa, regime, origin, exp, y).raw_sh(regime.ideal(1, 0).turn);
+            sum = atan_ratio(re, im).fma(isa.load(live), sum);
+        }
+        2.0 * sum.total()
     }
 }
 

@@ -16,9 +16,13 @@ pub(crate) enum Start<'a> {
     Roots(&'a [Complex64]),
 }
 
-impl Start<'_> {
+impl<'a> Start<'a> {
     /// From the counting function alone.
     pub const GUESS: Self = Self::Hinted(Hints { edges: None, strings: &[], has_shed: false });
+
+    pub(super) fn hints(self) -> Hints<'a> {
+        if let Self::Hinted(hints) = self { hints } else { Hints::default() }
+    }
 }
 
 /// What a similar state tells about the roots.

@@ -28,6 +28,7 @@
 //! The quantum numbers of a deformed state are those that it has under a *confinement*, a term in the equations that
 //! makes all strings ideal. The full solver tries Newton's method first. Unless that finds tight strings, it solves the
 //! confined state and follows it while the confinement is released. Numbers that give no state are a [`SolveError`].
+//! [`Method`] lists the order of escalation, and [`Evaluator::trace`](crate::Evaluator::trace) shows it for one state.
 //! The page `docs/theory.md` has the equations.
 //!
 //! These functions return plain numbers, for one state at a time. An [`Eigenstate`](crate::Eigenstate) also has its
@@ -38,7 +39,9 @@ mod checks;
 mod collapse;
 mod confinement;
 pub(crate) mod convergence;
+mod corrector;
 mod equations;
+mod gate;
 mod gaudin;
 pub(crate) mod guess;
 mod guide;
@@ -58,6 +61,7 @@ mod slope;
 pub(crate) mod solution;
 pub(crate) mod solver;
 mod steps;
+pub(crate) mod trace;
 pub(crate) mod twisted;
 
 pub use phases::{bare_phase, counting_function, scattering_phase};
@@ -65,5 +69,6 @@ pub(crate) use public::places_of;
 pub use public::{
     ideal_rapidities, residuals, solve_full, solve_logarithmic, solve_takahashi, takahashi_residuals,
 };
+pub use trace::{Attempt, Method};
 
 pub use crate::error::SolveError;

@@ -7,7 +7,8 @@ use num_complex::Complex64;
 
 use super::SolveError;
 use super::confinement::Confinement;
-use super::convergence::{Convergence, DETERMINANT_TOLERANCE, LAST_STEP, Verdict};
+use super::convergence::{Convergence, DETERMINANT_TOLERANCE, LAST_STEP};
+use super::corrector::{Corrector, Progress};
 use super::equations::Equations;
 use super::links::{self, LinkEquation};
 use super::narrow::{NarrowStep, fragility};
@@ -15,6 +16,7 @@ use super::prepared::PreparedChain;
 use super::roots::RootSet;
 use super::steps::{StringStep, Trust, move_sea};
 use crate::chain::regime::Regime;
+use crate::numeric::chebyshev::FULL_DIGITS;
 use crate::numeric::lanes::{largest, total_magnitude};
 use crate::numeric::padded::Padded;
 use crate::numeric::scaled::Scaled;
@@ -23,6 +25,8 @@ use crate::strings::QuantumNumbers;
 /// A root this many decay lengths out is at infinity to rounding. At Δ = 1 no root of any chain is as far as `FARTHEST`.
 const AT_INFINITY: f64 = 20.0;
 const FARTHEST: f64 = 1e10;
+/// A start that is any good halves the error within seven steps, even while a deviation doubles in each.
+const CORRECTOR: Corrector = Corrector::halving(7);
 
 /// Which equations are solved.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -81,10 +85,11 @@ impl Newton {
         };
         // The largest phase by which the last step changed an equation.
         let mut before = f64::INFINITY;
-        for iteration in 0.. {
+        let (mut gaudin, mut tolerance) = (Scaled::ONE, 0.0);
+        CORRECTOR.run(|iteration| {
             let error = self.evaluate(prepared, numbers, system, roots, course.digits);
-            let tolerance = course.tolerance(error);
-            let gaudin = self.factorize(prepared, roots, tolerance);
+            tolerance = course.tolerance(error);
+            gaudin = self.factorize(prepared, roots, tolerance);
             let residual = error * prepared.sites as f64;
             // What the other roots have yet to settle by is at most the residual, or the square of their last step.
             let fragility = fragility(regime, roots, density, |sigma, width| sigma * sigma * width);
@@ -93,8 +98,11 @@ impl Newton {
                 self.equations.gaudin.strings.hold_soft(roots, residual.min(before * before) * fragility);
             let distance = self.find_step(regime, system, roots, iteration, is_held);
             before = if is_held { self.largest_phase_step(roots) } else { f64::INFINITY };
-            let verdict = match system {
-                _ if is_held => course.wait(),
+            let progress = match system {
+                _ if is_held => {
+                    course.digits = FULL_DIGITS;
+                    Progress::Held(error)
+                }
                 System::Confined(_)
                     if fragility == 0.0
                         && Confinement::is_settled(
@@ -102,31 +110,25 @@ impl Newton {
                             self.largest_phase_step(roots).max(distance),
                         ) =>
                 {
-                    Verdict::Converged
+                    Progress::Arrived
                 }
                 _ => course.judge(error, distance / regime.kernel_width(), softest),
             };
-            if verdict == Verdict::Stalled {
-                break;
-            }
             // A longer last step is the rounding of a root with no sharp place, such as one near infinity. That must stay
             // where the determinant was taken.
-            if verdict == Verdict::Continue || distance < LAST_STEP {
+            if progress != Progress::Arrived || distance < LAST_STEP {
                 self.take_step(regime, system, roots, iteration);
             }
-            if verdict == Verdict::Converged {
-                links::record_closed(roots, &self.links);
-                roots.sea.place(regime);
-                roots.place_members(regime);
-                let magnification = self.equations.gaudin.magnification();
-                return Ok(Converged { gaudin, tolerance, magnification });
+            if progress == Progress::Arrived {
+                return Ok(progress);
             }
             self.steps += 1;
-            if has_run_away(regime, roots) {
-                return Err(SolveError::Runaway);
-            }
-        }
-        Err(SolveError::NoConvergence)
+            if has_run_away(regime, roots) { Err(SolveError::Runaway) } else { Ok(progress) }
+        })?;
+        links::record_closed(roots, &self.links);
+        roots.sea.place(regime);
+        roots.place_members(regime);
+        Ok(Converged { gaudin, tolerance, magnification: self.equations.gaudin.magnification() })
     }
 
     /// Evaluates all equations, and returns the error: the largest residual over N, or NaN if there is one.

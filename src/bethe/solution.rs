@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::checks::closest;
 use super::convergence::DETERMINANT_TOLERANCE;
 use super::equations::energy;
 use super::newton::Converged;
@@ -61,13 +62,12 @@ impl Solution {
         })
     }
 
-    /// Whether the equations fix the roots sharply. Where ζ/π is a fraction, those of a complete string or of several
-    /// roots at infinity do not.
-    pub fn is_isolated(&self) -> bool {
-        /// Away from such a state the magnification is below the number of roots. At the distance d in ζ from one it
-        /// is above 1/d.
-        const DEGENERATE: f64 = 1e4;
-        self.magnification < DEGENERATE
+    /// Whether two roots are so close that the determinants lose more digits than their running estimate sees.
+    pub fn is_crowded(&self, regime: &Regime, sites: usize) -> bool {
+        /// The distance in widths of the kernel over N, in which real roots are about 1 apart. Where a string is involved,
+        /// rounding grows as its inverse fourth power.
+        const CLOSE: f64 = 0.1;
+        closest(regime, &self.roots) * (sites as f64) < CLOSE * regime.kernel_width()
     }
 
     /// Whether Newton's method alone did not find it.

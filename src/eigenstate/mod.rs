@@ -1,12 +1,14 @@
 //! Solved eigenstates, and the ground state among them.
 
 mod ground;
+mod moment;
 
 use std::sync::Arc;
 
 use num_complex::Complex64;
 
 pub use ground::{GroundState, Plateau, magnetization_curve, magnetization_curve_while};
+pub(crate) use moment::first_moment;
 
 use crate::bethe::SolveError;
 use crate::bethe::guess::Start;
@@ -142,10 +144,7 @@ impl Eigenstate {
             solver.solve(prepared, numbers, start, &mut solution)?;
             return Ok(Self::from_parts(chain, numbers, solution));
         };
-        if !has_complete_string(approach, regime, numbers)
-            && solver.solve_with(Effort::Newton, prepared, numbers, start, &mut solution).is_ok()
-            && solution.is_isolated()
-        {
+        if solver.solve_isolated(approach, prepared, numbers, start, &mut solution) {
             return Ok(Self::from_parts(chain, numbers, solution));
         }
         let neighbours = solve_at_neighbours(chain, approach, numbers)?;
@@ -292,11 +291,6 @@ impl Eigenstate {
             Err(Error::mismatch("the chain", self.chain, other.chain))
         }
     }
-}
-
-/// Whether `numbers` have a string that is complete at the fraction which `approach` leads away from.
-pub(crate) fn has_complete_string(approach: Approach, regime: &Regime, numbers: &QuantumNumbers) -> bool {
-    numbers.others.iter().any(|(kind, _)| approach.is_complete(regime, kind.length()))
 }
 
 fn solve_at_neighbours(

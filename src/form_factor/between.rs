@@ -4,10 +4,15 @@
 //! fast Laplacian and the sign from a low-rank determinant, and the careful way is left for where these fail.
 
 use super::careful::{self, CarefulState, Element, Tolerance};
-use super::{Operator, Transition};
+use super::gate::{Candidate, Gate, ROUNDING_TWIST};
+use super::{Excitation, Operator, Transition};
 use crate::Eigenstate;
 use crate::bethe::SolveError;
+use crate::bethe::guess::Start;
 use crate::bethe::prepared::PreparedChain;
+use crate::bethe::solution::Solution;
+use crate::bethe::solver::Solver;
+use crate::bethe::trace::Trace;
 use crate::bethe::twisted::roots::{Roots, TwistedChain};
 use crate::chain::rational::Approach;
 use crate::chain::regime::Regime;
@@ -51,10 +56,13 @@ fn limit(
     to: &Eigenstate,
 ) -> Result<(f64, f64), SolveError> {
     let (from, to) = (from.at_neighbours(approach)?, to.at_neighbours(approach)?);
-    let [near, middle, far] = [0, 1, 2].map(|i| at_one_anisotropy(transition, &from[i], &to[i]));
-    let all = [near?, middle?, far?];
-    let size = approach.limit(all.map(|found| found.0.sqrt())).ok_or(SolveError::Imprecise)?;
-    Ok((size * size, size * all[0].1.signum()))
+    let mut sign = None;
+    let Excitation { weight, .. } = Excitation::limit(approach, |index| {
+        let (weight, amplitude) = at_one_anisotropy(transition, &from[index], &to[index])?;
+        sign.get_or_insert(amplitude.signum());
+        Ok(Excitation { weight, ..Excitation::default() })
+    })?;
+    Ok((weight, weight.sqrt() * sign.unwrap_or(f64::NAN)))
 }
 
 fn at_one_anisotropy(
@@ -62,21 +70,28 @@ fn at_one_anisotropy(
     from: &Eigenstate,
     to: &Eigenstate,
 ) -> Result<(f64, f64), SolveError> {
-    let with_weight = |amplitude: f64| (amplitude * amplitude, amplitude);
     let momentum = transition.momentum(to.numbers());
     let (regime, sites) = (&Regime::of(from.chain()), from.chain().sites());
     let symmetries = [from, to].map(|state| Symmetry::of(regime, sites, state.numbers()));
     let singular = [from, to].map(|state| Symmetry::of_singular(regime, sites, state.numbers()).is_some());
     if from.numbers().is_same_state(to.numbers(), regime, sites) {
-        return Ok(with_weight(careful::total_spin(from.chain().sites(), from.down_spins())));
+        // At q = 0 the operator is the total spin over √N.
+        let amplitude = (sites as f64 / 2.0 - from.down_spins() as f64) / (sites as f64).sqrt();
+        return Ok((amplitude * amplitude, amplitude));
     }
     if transition.operator == Operator::Sz && momentum == 0
         || singular[0] != singular[1] && is_forbidden(symmetries)
     {
         return Ok((0.0, 0.0));
     }
-    let states = States::new(from, to);
-    let careful = |tolerance| states.careful(tolerance).map(|element| with_weight(element.amplitude));
+    let (states, gate) = (States::new(from, to), Gate::new(transition));
+    let factor = transition.momentum_factor(to.down_spins(), momentum);
+    let is_crowded = [from, to].iter().any(|state| state.solution.is_crowded(regime, sites));
+    let line = Candidate { k: momentum, omega: 0.0, factor, forecast: f64::INFINITY, is_crowded };
+    let careful = |tolerance| {
+        let Element { amplitude, .. } = states.careful(tolerance)?;
+        gate.admit(line, amplitude * amplitude / factor).map(|_| (amplitude * amplitude, amplitude))
+    };
     if singular.contains(&true) {
         return careful(Tolerance::FULL)
             .or_else(|_| careful(Tolerance::LINE))
@@ -86,8 +101,8 @@ fn at_one_anisotropy(
     if is_short && let Ok(found) = careful(Tolerance::FULL) {
         return Ok(found);
     }
-    let weight = match states.reduced_weight() {
-        Ok(reduced) => reduced * transition.momentum_factor(to.down_spins(), momentum),
+    let weight = match states.reduced_weight(&gate, line) {
+        Ok(reduced) => reduced * factor,
         Err(cause) => return careful(Tolerance::LINE).map_err(|_| cause),
     };
     let sign = states.sign().or((weight < NEGLIGIBLE).then_some(1.0));
@@ -107,16 +122,13 @@ fn is_forbidden(symmetries: [Option<Symmetry>; 2]) -> bool {
 struct States<'a> {
     a: &'a Eigenstate,
     b: &'a Eigenstate,
-    /// The roots z of the two.
-    roots: [Roots<f64>; 2],
 }
 
 impl<'a> States<'a> {
     fn new(from: &'a Eigenstate, to: &'a Eigenstate) -> Self {
         let size = |state: &Eigenstate| (state.down_spins(), state.solution.roots.members.len());
         let (a, b) = if size(to) < size(from) { (to, from) } else { (from, to) };
-        let (regime, sites) = (Regime::of(a.chain()), a.chain().sites());
-        Self { a, b, roots: [a, b].map(|state| Roots::from_root_set(&regime, sites, &state.solution.roots)) }
+        Self { a, b }
     }
 
     /// Whether a string was kept ideal although rounding would resolve its deviation.
@@ -129,10 +141,9 @@ impl<'a> States<'a> {
     }
 
     fn careful(&self, tolerance: Tolerance) -> Result<Element, SolveError> {
-        let operator =
-            if self.a.down_spins() == self.b.down_spins() { Operator::Sz } else { Operator::Minus };
-        let [a, b] = self.roots.clone().map(|roots| CarefulState::new(self.a.chain(), roots));
-        careful::element(operator, &a, &b, tolerance)
+        let [a, b] =
+            [self.a, self.b].map(|own| CarefulState::new(own.chain(), own.numbers(), Some(&own.solution)));
+        careful::element(&a, &b, tolerance, &mut Trace::default())
     }
 
     fn careful_sign(&self) -> Option<f64> {
@@ -141,14 +152,22 @@ impl<'a> States<'a> {
     }
 
     /// The weight over [`Transition::momentum_factor`], from the fast Laplacian.
-    fn reduced_weight(&self) -> Result<f64, SolveError> {
-        let prepared = PreparedChain::cold(self.a.chain(), self.a.numbers());
-        let weight = Laplacian::default().weight(&prepared, &self.a.solution, &self.b.solution)?;
-        if self.are_ideal() || Tolerance::trusts(weight) {
-            Ok(weight.value)
-        } else {
-            Err(SolveError::Imprecise)
+    fn reduced_weight(&self, gate: &Gate, line: Candidate) -> Result<f64, SolveError> {
+        let (prepared, mut laplacian) =
+            (PreparedChain::cold(self.a.chain(), self.a.numbers()), Laplacian::default());
+        let first = laplacian.weight(&prepared, &self.a.solution, &self.b.solution)?;
+        if self.are_ideal() {
+            // Its error is that of the strings, which the caller has accepted.
+            return gate.admit(line, first.value);
         }
+        gate.admit_fast(line, first, || {
+            let [a, b] = [self.a, self.b].map(|state| {
+                let (mut solver, mut solution) = (Solver::default(), Solution::default());
+                solver.set_twist(ROUNDING_TWIST * prepared.sites as f64);
+                solver.solve(&prepared, state.numbers(), Start::GUESS, &mut solution).map(|()| solution)
+            });
+            laplacian.weight(&prepared, &a?, &b?)
+        })
     }
 
     /// The sign of the amplitude, if the roots as they are leave no doubt of it.
@@ -157,7 +176,8 @@ impl<'a> States<'a> {
         if careful::is_free(chain) {
             return self.careful_sign();
         }
-        let [a, b] = &self.roots;
+        let [a, b] =
+            &[self.a, self.b].map(|own| Roots::from_root_set(&Regime::of(own.chain()), &own.solution.roots));
         let (sin, cos) = phase(chain, a, self.a.solution.roots.sea.count, b).sin_cos();
         (sin.abs() < if self.are_ideal() { OFF_AXIS_IF_IDEAL } else { OFF_AXIS }).then_some(cos.signum())
     }

@@ -1,40 +1,45 @@
 //! The careful way to a matrix element: polished roots, dense determinants, and an estimate of the error.
 //!
-//! It tries `f64`, then double-double, and then the limit of a small real twist, which parts the roots that two
-//! states share and makes singular ones finite. Each step is taken only if the one before is not precise enough.
-//! The cost grows as the cube of the number of roots.
+//! It tries `f64`, then double-double, and then the limit of a small real twist. A twist parts the roots that meet in one state
+//! or that two states share, and it makes singular ones finite. The normalised states are analytic in it, however close those
+//! roots are without it. Each step is taken only if the one before is not precise enough, at a cost that grows as the cube of
+//! the number of roots.
 
 use std::sync::OnceLock;
 
 use num_complex::Complex64;
 use qd::Quad;
 
-use super::Operator;
 use crate::Chain;
-use crate::bethe::SolveError;
+use crate::bethe::guess::Start;
+use crate::bethe::prepared::PreparedChain;
+use crate::bethe::solution::Solution;
+use crate::bethe::solver::Solver;
+use crate::bethe::trace::Trace;
 use crate::bethe::twisted::ladder::{DEGENERATE, distance_to_degeneracy, richardson};
 use crate::bethe::twisted::polish::polish;
 use crate::bethe::twisted::roots::{Roots, TwistedChain};
+use crate::bethe::{Method, SolveError};
+use crate::chain::regime::Regime;
 use crate::determinants::amplitude::{BetheVector, amplitude, deformation, free_fermions};
 use crate::determinants::laplacian::Weight;
 use crate::numeric::precision::Real;
+use crate::strings::{QuantumNumbers, Symmetry};
 
-/// The first twist of a limit. Newton's method reaches it in one go, and double-double can lose its fourth power.
-const FIRST_TWIST: f64 = 1e-5;
+/// The first twist of the fine ladder, whose limit needs only three rungs. Double-double can lose its fourth power.
+const FINE_TWIST: f64 = 1e-5;
+/// That of the coarse ladder. It parts roots that meet by more than double-double needs, on any chain.
+const COARSE_TWIST: f64 = 0.02;
 /// Near a root of unity, a twist mixes the states that are degenerate there unless it is far below the distance in Δ.
 const TWIST_PER_DISTANCE: f64 = 1e-2;
 /// Below this twist even double-double keeps too few digits.
 const LEAST_TWIST: f64 = 1e-11;
 /// Longer complete strings are so many that they would make every twist tiny, and they carry no weight.
 const LONGEST_COMPLETE_STRING: usize = 16;
-/// The number of twists, each half of the one before. Three or four are the rule.
-const RUNGS: usize = 6;
-/// Two roundings can be closer to each other than to the truth, so their difference counts this many times.
-const CAUTION: f64 = 5.0;
+/// The number of twists on a ladder, each half of the one before.
+const RUNGS: usize = 8;
 /// The accepted error of an energy at J = 1, for each root.
 const ENERGY_ERROR: f64 = 1e-11;
-/// The roots of two different states, and their products e^{iP}, differ by far more than this.
-const SAME: f64 = 1e-5;
 
 /// The error that a caller accepts in an amplitude: `absolute` plus `relative` times its size.
 #[derive(Clone, Copy, Debug)]
@@ -48,6 +53,8 @@ impl Tolerance {
     pub const FULL: Self = Self { absolute: 1e-12, relative: 1e-10 };
     /// What a scan asks of a line that it computes this way.
     pub const LINE: Self = Self { absolute: 3e-11, relative: 1e-9 };
+    /// Two roundings can be closer to each other than to the truth, so their difference counts this many times.
+    pub const CAUTION: f64 = 5.0;
 
     fn admits(self, amplitude: f64, error: f64) -> bool {
         error < self.absolute + self.relative * amplitude.abs()
@@ -80,76 +87,86 @@ pub(crate) struct Element {
 /// One solution with two independent sets of rounding errors, made when it is first needed.
 type Polished<T> = OnceLock<Result<[BetheVector<T>; 2], SolveError>>;
 
-/// The roots of a state, and all the work that depends on them alone. Keep it to use a reference state again;
-/// threads can share it.
+/// A state, and all the work that depends on it alone. Keep it to use a reference state again; threads can share it.
 #[derive(Clone, Debug)]
 pub(crate) struct CarefulState {
-    chain: TwistedChain,
-    start: Roots<f64>,
+    chain: Chain,
+    numbers: QuantumNumbers,
+    /// Its roots without twist, unless they are not known or not regular.
+    start: Option<Roots<f64>>,
+    /// Whether roots meet in it, or may.
+    is_crowded: bool,
     plain: Polished<f64>,
     precise: Polished<Quad>,
-    twisted: [Polished<Quad>; RUNGS],
+    prepared: OnceLock<PreparedChain>,
+    /// The rungs of the fine ladder, and those of the coarse one.
+    twisted: Box<[[Polished<Quad>; RUNGS]; 2]>,
 }
 
 impl CarefulState {
-    /// A state whose roots nearly solve the Bethe equations. Strings can be ideal.
-    pub fn new(chain: &Chain, mut start: Roots<f64>) -> Self {
-        let chain = TwistedChain::new(chain.sites(), chain.bethe_delta(), 0.0);
-        if !is_free(chain) {
-            start.relink(&chain);
-            start.align(&chain);
+    /// The state of `numbers`, with the `solution` that was found for them, if any. Its strings can be ideal.
+    pub fn new(chain: &Chain, numbers: &QuantumNumbers, solution: Option<&Solution>) -> Self {
+        let (regime, untwisted) = (Regime::of(chain), twisted(chain, 0.0));
+        let is_singular = Symmetry::of_singular(&regime, chain.sites(), numbers).is_some();
+        let regular = solution.filter(|solution| !is_singular && solution.magnification.is_finite());
+        Self {
+            chain: *chain,
+            numbers: numbers.clone(),
+            start: regular.map(|solution| linked(&regime, untwisted, solution)),
+            is_crowded: solution.is_none_or(|solution| solution.is_crowded(&regime, chain.sites())),
+            plain: OnceLock::new(),
+            precise: OnceLock::new(),
+            prepared: OnceLock::new(),
+            twisted: Box::default(),
         }
-        Self { chain, start, plain: OnceLock::new(), precise: OnceLock::new(), twisted: Default::default() }
     }
 
-    fn plain(&self) -> Result<&[BetheVector<f64>; 2], SolveError> {
-        polished(&self.plain, self.chain, || self.start.clone())
+    fn start(&self) -> Result<&Roots<f64>, SolveError> {
+        self.start.as_ref().ok_or(SolveError::Singular)
     }
 
-    fn precise(&self) -> Result<&[BetheVector<Quad>; 2], SolveError> {
-        polished(&self.precise, self.chain, || self.start.convert())
+    fn untwisted<'a, T: Real>(&self, cell: &'a Polished<T>) -> Result<&'a [BetheVector<T>; 2], SolveError> {
+        polished(cell, twisted(&self.chain, 0.0), || Ok(self.start()?.convert()))
     }
 
-    /// The state on a rung of the ladder of twists, followed from the rung before.
-    fn twisted(&self, rung: usize) -> Result<&[BetheVector<Quad>; 2], SolveError> {
-        let before = rung.checked_sub(1).map(|before| self.twisted(before)).transpose()?;
-        polished(&self.twisted[rung], self.chain_on(rung), || {
-            before.map_or_else(|| self.start.convert(), |vectors| vectors[0].roots.clone())
+    /// The state on a `rung` of a ladder, where the `chain` is twisted. Its label is solved there afresh.
+    fn twisted(
+        &self,
+        is_coarse: bool,
+        rung: usize,
+        twist: f64,
+    ) -> Result<&[BetheVector<Quad>; 2], SolveError> {
+        let chain = twisted(&self.chain, twist);
+        polished(&self.twisted[usize::from(is_coarse)][rung], chain, || {
+            let prepared = self.prepared.get_or_init(|| PreparedChain::cold(&self.chain, &self.numbers));
+            let (mut solver, mut solution) = (Solver::default(), Solution::default());
+            solver.set_twist(twist);
+            solver.solve(prepared, &self.numbers, Start::GUESS, &mut solution)?;
+            Ok(linked(&prepared.regime, chain, &solution).convert())
         })
     }
+}
 
-    /// The twists depend on the chain alone, so that a singular state has the same sign beside every other.
-    fn chain_on(&self, rung: usize) -> TwistedChain {
-        let TwistedChain { sites, delta, .. } = self.chain;
-        let distance = distance_to_degeneracy(delta, LONGEST_COMPLETE_STRING.min(sites / 2));
-        let first = if distance < DEGENERATE {
-            FIRST_TWIST
-        } else {
-            (TWIST_PER_DISTANCE * distance).clamp(LEAST_TWIST, FIRST_TWIST)
-        };
-        TwistedChain::new(sites, delta, first / f64::from(1 << rung))
-    }
+fn twisted(chain: &Chain, twist: f64) -> TwistedChain {
+    TwistedChain::new(chain.sites(), chain.bethe_delta(), twist)
+}
 
-    fn count(&self) -> usize {
-        self.start.z.len()
+/// The roots z of a `solution`, with the links that suit them.
+fn linked(regime: &Regime, chain: TwistedChain, solution: &Solution) -> Roots<f64> {
+    let mut roots = Roots::from_root_set(regime, &solution.roots);
+    if !is_free(chain) {
+        roots.relink(&chain);
+        roots.align(&chain);
     }
-
-    fn has_roots_of(&self, other: &Self) -> bool {
-        other.start.z.iter().all(|x| self.start.z.iter().any(|y| (x - y).norm() < SAME * x.norm()))
-    }
-
-    /// The energy of the roots as they were given.
-    fn energy(&self) -> f64 {
-        self.start.convert::<Quad>().energy(&self.chain).re
-    }
+    roots
 }
 
 fn polished<T: Real>(
     cell: &Polished<T>,
     chain: TwistedChain,
-    start: impl FnOnce() -> Roots<T>,
+    start: impl FnOnce() -> Result<Roots<T>, SolveError>,
 ) -> Result<&[BetheVector<T>; 2], SolveError> {
-    let make = || Ok(polish(chain, &start())?.map(|roots| BetheVector::new(chain, roots)));
+    let make = || Ok(polish(chain, &start()?)?.map(|roots| BetheVector::new(chain, roots)));
     cell.get_or_init(make).as_ref().map_err(|&cause| cause)
 }
 
@@ -158,57 +175,56 @@ pub(super) fn is_free(chain: TwistedChain) -> bool {
     chain.delta.abs() < DEGENERATE
 }
 
-/// The matrix element of `operator` between two states of one chain, to the given tolerance.
-///
-/// It is zero if the operator does not connect their numbers of roots.
+/// The matrix element between two states of one chain, to the given tolerance. It is that of Sᶻ if they have equally many
+/// roots, and their momenta must then differ. Otherwise it is that of S⁺ or S⁻.
 pub(crate) fn element(
-    operator: Operator,
     from: &CarefulState,
     to: &CarefulState,
     tolerance: Tolerance,
+    trace: &mut Trace,
 ) -> Result<Element, SolveError> {
-    let exactly = |amplitude| Ok(Element { energy: to.energy() - from.energy(), amplitude, error: 0.0 });
-    if from.count().checked_add_signed(operator.added_down_spins()) != Some(to.count()) {
-        return exactly(0.0);
-    }
-    let sites = from.chain.sites;
-    if operator == Operator::Sz && (from.start.product() - to.start.product()).norm() < SAME {
-        return exactly(if from.has_roots_of(to) { total_spin(sites, from.count()) } else { 0.0 });
-    }
-    // The formula is built on the state with fewer roots or fewer links. A real amplitude is the same both ways.
-    let size = |state: &CarefulState| (state.count(), state.start.links.len());
+    // The formula is built on the state with fewer roots or fewer complex ones. A real amplitude is the same both ways.
+    let size = |state: &CarefulState| (state.numbers.down_spins(), usize::MAX - state.numbers.real.len());
     let (a, b, sign) = if size(to) < size(from) { (to, from, -1.0) } else { (from, to, 1.0) };
-    if is_free(a.chain) {
-        return exactly(free_fermions::amplitude(sites, &a.start.z, &b.start.z).re);
-    }
-    let regular = if a.start.is_singular() || b.start.is_singular() {
-        Err(SolveError::Singular)
-    } else {
-        regular(a, b, tolerance)
-    };
-    let element = regular.or_else(|_| limit(a, b, tolerance))?;
+    let (delta, is_crowded) = (a.chain.bethe_delta(), a.is_crowded || b.is_crowded);
+    let element = trace.note(Method::Polishing, delta, regular(a, b, tolerance)).or_else(|_| {
+        let mut ladder = |is_coarse| trace.note(Method::TwistLimit, delta, limit(a, b, is_coarse, tolerance));
+        ladder(is_crowded).or_else(|_| ladder(!is_crowded))
+    })?;
     Ok(Element { energy: sign * element.energy, ..element })
-}
-
-/// The amplitude of Sᶻ between a state and itself: at q = 0 the operator is the total spin over √N.
-pub(super) fn total_spin(sites: usize, down: usize) -> f64 {
-    (sites as f64 / 2.0 - down as f64) / (sites as f64).sqrt()
 }
 
 /// The element without twist.
 fn regular(a: &CarefulState, b: &CarefulState, tolerance: Tolerance) -> Result<Element, SolveError> {
-    let plain = || Values::new(a.chain, a.plain()?, b.plain()?).accept(a.count(), tolerance);
-    plain().or_else(|_| Values::new(a.chain, a.precise()?, b.precise()?).accept(a.count(), tolerance))
+    let (chain, starts) = (twisted(&a.chain, 0.0), [a.start()?, b.start()?]);
+    if is_free(chain) {
+        let [from, to] = starts.map(|roots| roots.convert::<Quad>().energy(&chain).re);
+        let amplitude = free_fermions::amplitude(chain.sites, &starts[0].z, &starts[1].z).re;
+        return Ok(Element { energy: to - from, amplitude, error: 0.0 });
+    }
+    let accept = |values: Values| values.accept(starts[0].z.len(), tolerance);
+    let plain = || accept(Values::new(chain, a.untwisted(&a.plain)?, b.untwisted(&b.plain)?));
+    plain().or_else(|_| accept(Values::new(chain, a.untwisted(&a.precise)?, b.untwisted(&b.precise)?)))
 }
 
-/// The element as the limit of a vanishing twist, in which the normalised states are smooth.
-fn limit(a: &CarefulState, b: &CarefulState, tolerance: Tolerance) -> Result<Element, SolveError> {
+/// The element as the limit of a vanishing twist. The twists are positive, which gives a singular state one sign beside every other.
+fn limit(
+    a: &CarefulState,
+    b: &CarefulState,
+    is_coarse: bool,
+    tolerance: Tolerance,
+) -> Result<Element, SolveError> {
+    let distance =
+        distance_to_degeneracy(a.chain.bethe_delta(), LONGEST_COMPLETE_STRING.min(a.chain.sites() / 2));
+    let fine = if distance < DEGENERATE { FINE_TWIST } else { TWIST_PER_DISTANCE * distance };
+    let first = if is_coarse { COARSE_TWIST } else { fine.clamp(LEAST_TWIST, FINE_TWIST) };
     let mut ladder = Vec::new();
     for rung in 0..RUNGS {
-        ladder.push(Values::new(a.chain_on(rung), a.twisted(rung)?, b.twisted(rung)?));
-        if let Some(Ok(element)) =
-            Values::extrapolate(&ladder).map(|values| values.accept(a.count(), tolerance))
-        {
+        let twist = first / f64::from(1 << rung);
+        let (from, to) = (a.twisted(is_coarse, rung, twist)?, b.twisted(is_coarse, rung, twist)?);
+        ladder.push(Values::new(twisted(&a.chain, twist), from, to));
+        let accept = |values: Values| values.accept(a.numbers.down_spins(), tolerance).ok();
+        if let Some(element) = Values::extrapolate(&ladder).and_then(accept) {
             return Ok(element);
         }
     }
@@ -226,7 +242,7 @@ impl Twice {
     /// Its real value and the error of that.
     fn estimate(self) -> (f64, f64) {
         let [first, second] = self.values;
-        (first.re, CAUTION * (first - second).norm() + first.im.abs() + self.truncation)
+        (first.re, Tolerance::CAUTION * (first - second).norm() + first.im.abs() + self.truncation)
     }
 
     fn extrapolate(ladder: impl Iterator<Item = Self> + Clone) -> Option<Self> {

@@ -3,13 +3,12 @@
 use arrayvec::ArrayVec;
 
 use super::Transition;
-use super::collision::Bridge;
-use super::excitation::{Excitation, Exciter, Means};
-use crate::bethe::SolveError;
+use super::excitation::{Excitation, Exciter, Means, Request};
 use crate::bethe::guess::{Hints, Start, StringHint};
-use crate::bethe::solver::{Effort, Solver, check_threshold};
+use crate::bethe::solver::{Solver, check_threshold};
+use crate::bethe::trace::Trace;
+use crate::bethe::{Attempt, Method, SolveError};
 use crate::chain::rational::{Approach, EXTRAPOLATION_GAIN};
-use crate::eigenstate::has_complete_string;
 use crate::strings::{QuantumNumbers, StringType, labelling_types, string_types};
 use crate::{Channel, Eigenstate, Error, GroundState, Line, Result};
 
@@ -41,6 +40,9 @@ impl WarmStart {
     }
 
     fn learn(&mut self, exciter: &Exciter, numbers: &QuantumNumbers) {
+        if !exciter.is_solved {
+            return *self = Self::default();
+        }
         let (prepared, solution) = (&exciter.context.prepared, &exciter.solution);
         (self.edges, self.real_roots) =
             (exciter.solver.edge_numbers(prepared, numbers, solution), numbers.real.len());
@@ -77,9 +79,6 @@ pub struct Evaluator {
     pub(crate) own: Exciter,
     /// Where ζ/π is a fraction or nearly one: how limits are taken, and the chains that they are taken from.
     limit: Option<(Approach, Box<[Exciter; 3]>)>,
-    bridge: Bridge,
-    /// The largest deviation, if strings are taken as ideal.
-    ideal_below: Option<f64>,
     last: WarmStart,
 }
 
@@ -90,27 +89,25 @@ impl Evaluator {
         let regime = &own.context.prepared.regime;
         let neighbours = |approach: Approach| -> Result<_> {
             let [near, middle, far] = approach.neighbours(chain).map(|chain| own.at(&chain));
-            Ok((
-                approach,
-                Box::new([near?, middle?, far?].map(|exciter| exciter.with_gain(EXTRAPOLATION_GAIN))),
-            ))
+            let mut all = Box::new([near?, middle?, far?]);
+            all.iter_mut().for_each(|exciter| exciter.gain = EXTRAPOLATION_GAIN);
+            Ok((approach, all))
         };
         Ok(Self {
             types: labelling_types(regime, ground.state().down_spins() + 1),
             limit: Approach::new(regime, chain.sites()).map(neighbours).transpose()?,
             own,
-            bridge: Bridge::default(),
-            ideal_below: None,
             last: WarmStart::default(),
         })
     }
 
     /// Takes strings as ideal, and refuses those that would deviate by more than `threshold`.
     /// See [`Eigenstate::solve_ideal`].
-    pub fn ideal_strings(self, threshold: f64) -> Result<Self> {
+    pub fn ideal_strings(mut self, threshold: f64) -> Result<Self> {
         check_threshold(threshold)?;
         let types = string_types(&self.transition().chain, self.transition().reference_roots + 1);
-        Ok(Self { types, limit: None, ideal_below: Some(threshold), ..self })
+        self.own.ideal_below = Some(threshold);
+        Ok(Self { types, limit: None, ..self })
     }
 
     pub(crate) fn transition(&self) -> &Transition {
@@ -160,18 +157,51 @@ impl Evaluator {
 
     fn line_with(&mut self, numbers: &QuantumNumbers, start: Start<'_>) -> Result<Line> {
         let (sector, k) = (self.check(numbers)?, self.transition().momentum(numbers));
-        let Excitation { energy, weight: reduced, .. } = self.evaluate(Means::ALL, sector, numbers, start)?;
+        let request = Request { means: Means::ALL, sector, numbers, start, forecast: f64::INFINITY };
+        let Excitation { energy, weight: reduced, .. } = self.evaluate(request)?;
         let weight =
             self.transition().lowered_ground(numbers).unwrap_or(reduced * self.momentum_factor(sector, k));
         Ok(Line::new(k, self.transition().omega(energy), weight))
     }
 
+    /// Every [method](Method) that is tried for the [line](Self::line) of `numbers`, in order, and what became of it.
+    ///
+    /// ```
+    /// use spinon::bethe::Method;
+    /// use spinon::strings::{QuantumNumbers, StringType};
+    /// use spinon::{Chain, Channel, Evaluator, GroundState, Magnetization};
+    ///
+    /// // A real root and the middle root of a three-string nearly meet in this state.
+    /// let ground = GroundState::new(&Chain::new(40, 0.4)?, Magnetization::DownSpins(3))?;
+    /// let numbers = QuantumNumbers::new([(StringType::REAL, vec![0.0]), ("3+".parse()?, vec![0.0])])?;
+    /// let trace = Evaluator::new(&ground, Channel::Pm)?.trace(&numbers)?;
+    /// trace.iter().for_each(|attempt| println!("{attempt}"));
+    /// let last = trace[trace.len() - 1];
+    /// assert_eq!((last.method, last.outcome), (Method::TwistLimit, Ok(())));
+    /// # Ok::<(), spinon::Error>(())
+    /// ```
+    pub fn trace(&self, numbers: &QuantumNumbers) -> Result<Vec<Attempt>> {
+        self.check(numbers)?;
+        let mut copy = self.clone();
+        copy.traces().for_each(|trace| trace.0 = Some(Vec::new()));
+        // The trace holds the cause of a failure.
+        let _ = copy.line(numbers);
+        let mut all: Vec<_> = copy.traces().filter_map(|trace| trace.0.take()).flatten().collect();
+        all.sort_by_key(|attempt| attempt.method == Method::AnisotropyLimit);
+        Ok(all)
+    }
+
+    fn traces(&mut self) -> impl Iterator<Item = &mut Trace> {
+        let neighbours = self.limit.iter_mut().flat_map(|(_, neighbours)| neighbours.iter_mut());
+        [&mut self.own].into_iter().chain(neighbours).map(|exciter| &mut exciter.solver.trace)
+    }
+
     /// Solves a state of this channel and returns it whole.
     pub fn state(&mut self, numbers: &QuantumNumbers) -> Result<Eigenstate> {
         self.check(numbers)?;
-        let Exciter { context, solver, solution, .. } = &mut self.own;
+        let Exciter { context, solver, solution, ideal_below, .. } = &mut self.own;
         let (chain, prepared) = (&context.transition.chain, &context.prepared);
-        let Some(threshold) = self.ideal_below else {
+        let Some(threshold) = *ideal_below else {
             return Eigenstate::solve_on(chain, prepared, solver, numbers, Start::GUESS);
         };
         solver.solve_ideal(prepared, numbers, Start::GUESS, threshold, solution)?;
@@ -189,47 +219,21 @@ impl Evaluator {
         })
     }
 
-    /// Solves checked `numbers`. The weight is over [`Self::momentum_factor`].
-    pub(crate) fn evaluate(
-        &mut self,
-        means: Means,
-        sector: usize,
-        numbers: &QuantumNumbers,
-        start: Start<'_>,
-    ) -> Result<Excitation, SolveError> {
-        let own = &mut self.own;
-        let excitation = match (&mut self.limit, self.ideal_below) {
-            (_, Some(threshold)) => own.excite_ideal(sector, numbers, start, threshold)?,
-            (None, _) => match own.excite(means, sector, numbers, start) {
-                Err(cause) if means.effort == Effort::AllPaths && own.can_collide(numbers) => {
-                    return self.bridge.excite(own, sector, numbers).map_err(|_| cause);
-                }
-                found => found?,
-            },
-            (Some((approach, neighbours)), _) => {
-                let is_regular = !has_complete_string(*approach, &own.context.prepared.regime, numbers);
-                match is_regular.then(|| own.excite(Means::default(), sector, numbers, start)) {
-                    Some(Ok(excitation)) if !excitation.is_rough && own.solution.is_isolated() => excitation,
-                    _ => {
-                        let mut all = [neighbours[0].excite(means, sector, numbers, start)?; 3];
-                        self.last.learn(&neighbours[0], numbers);
-                        for next in 1..3 {
-                            if !all[next - 1].is_rough {
-                                all[next] = neighbours[next].excite(
-                                    means,
-                                    sector,
-                                    numbers,
-                                    self.last.start(numbers),
-                                )?;
-                            }
-                        }
-                        return Excitation::limit(*approach, all);
-                    }
-                }
-            }
+    /// Solves a state whose numbers have been checked.
+    pub(crate) fn evaluate(&mut self, request: Request<'_>) -> Result<Excitation, SolveError> {
+        let (own, last, numbers) = (&mut self.own, &mut self.last, request.numbers);
+        let Some((approach, neighbours)) = &mut self.limit else {
+            return own.excite(request).inspect(|_| last.learn(own, numbers));
         };
-        self.last.learn(own, numbers);
-        Ok(excitation)
+        if let Some(excitation) = own.excite_isolated(*approach, request) {
+            last.learn(own, numbers);
+            return Ok(excitation);
+        }
+        let limit = Excitation::limit(*approach, |index| match &mut neighbours[index] {
+            near if index == 0 => near.excite(request).inspect(|_| last.learn(near, numbers)),
+            other => other.excite(Request { start: last.start(numbers), ..request }),
+        });
+        own.solver.trace.note(Method::AnisotropyLimit, own.context.prepared.regime.delta, limit)
     }
 
     /// The evaluations of the equations so far.

@@ -1,16 +1,15 @@
 //! One excited state's energy and weight, with the weight's error under control.
 
-use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::careful::{CarefulState, Element, Tolerance, element};
-use super::transition::{Operator, Sector, Transition};
-use crate::bethe::SolveError;
+use super::careful::{CarefulState, Tolerance, element};
+use super::gate::{Candidate, Gate, ROUNDING_TWIST};
+use super::transition::{Sector, Transition};
 use crate::bethe::guess::Start;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::solution::Solution;
 use crate::bethe::solver::{Effort, Solver};
-use crate::bethe::twisted::roots::Roots;
+use crate::bethe::{Method, SolveError};
 use crate::chain::rational::{Approach, extrapolate};
 use crate::determinants::laplacian::{Laplacian, Weight};
 use crate::strings::{QuantumNumbers, Symmetry};
@@ -39,6 +38,17 @@ impl Means {
     pub const ALL: Self = Self { effort: Effort::AllPaths, careful: true };
 }
 
+/// A state that is asked for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Request<'a> {
+    pub means: Means,
+    pub sector: usize,
+    pub numbers: &'a QuantumNumbers,
+    pub start: Start<'a>,
+    /// The [weight](Excitation::weight) that its neighbours lead one to expect, or infinity.
+    pub forecast: f64,
+}
+
 /// What the exciters of one channel share.
 #[derive(Debug)]
 pub(crate) struct Context {
@@ -46,13 +56,38 @@ pub(crate) struct Context {
     pub prepared: PreparedChain,
     pub ground: Solution,
     careful_ground: CarefulState,
+    gate: Gate,
     down: usize,
     channel: Channel,
 }
 
 impl Context {
-    fn careful_state(chain: &Chain, prepared: &PreparedChain, solution: &Solution) -> CarefulState {
-        CarefulState::new(chain, Roots::from_root_set(&prepared.regime, chain.sites(), &solution.roots))
+    /// The fast formula, with its error magnified by `gain`.
+    fn fast_weight(
+        &self,
+        sector: usize,
+        state: &Solution,
+        laplacian: &mut Laplacian,
+        gain: f64,
+    ) -> Result<Weight, SolveError> {
+        let Sector { roots, factor } = self.transition.sectors[sector];
+        let (a, b) =
+            if roots < self.ground.roots.count() { (state, &self.ground) } else { (&self.ground, state) };
+        let Weight { value, amplitude_error } = laplacian.weight(&self.prepared, a, b)?;
+        Ok(Weight { value: factor * value, amplitude_error: gain * factor.sqrt() * amplitude_error })
+    }
+
+    /// A state as the gate sees it, if it has this `energy` above the ground state's.
+    fn candidate(&self, request: Request<'_>, energy: f64) -> Candidate {
+        let (transition, k) = (&self.transition, self.transition.momentum(request.numbers));
+        let factor = transition.momentum_factor(transition.sectors[request.sector].roots, k);
+        Candidate {
+            k,
+            omega: transition.omega(energy),
+            factor,
+            forecast: request.forecast,
+            is_crowded: false,
+        }
     }
 }
 
@@ -61,11 +96,16 @@ impl Context {
 pub(crate) struct Exciter {
     pub context: Arc<Context>,
     pub solver: Solver,
-    /// The state that was solved last.
+    /// The state that was tried last, if it `is_solved`.
     pub solution: Solution,
+    pub is_solved: bool,
+    /// The largest deviation, if strings are taken as ideal.
+    pub ideal_below: Option<f64>,
     /// By how much the errors of its weights will be magnified.
-    gain: f64,
+    pub gain: f64,
     laplacian: Laplacian,
+    /// The memory of second values.
+    second: Box<(Solver, Solution)>,
 }
 
 impl Exciter {
@@ -77,16 +117,28 @@ impl Exciter {
         let (mut solver, mut solution) = (Solver::default(), Solution::default());
         let places: Vec<_> = sea.iter().map(Into::into).collect();
         solver.solve(&prepared, state.numbers(), Start::Roots(&places), &mut solution)?;
-        let careful_ground = Context::careful_state(chain, &prepared, &solution);
-        let context = Context {
-            transition: Transition::of_channel(ground, channel),
+        let transition = Transition::of_channel(ground, channel);
+        let context = Arc::new(Context {
+            gate: Gate::of_channel(&transition, ground, channel),
+            transition,
             prepared,
             ground: solution.clone(),
-            careful_ground,
+            careful_ground: CarefulState::new(chain, state.numbers(), Some(&solution)),
             down: ground.down_spins(),
             channel,
-        };
-        Ok(Self { context: Arc::new(context), solver, solution, gain: 1.0, laplacian: Laplacian::default() })
+        });
+        let (laplacian, mut second) = (Laplacian::default(), Box::<(Solver, Solution)>::default());
+        second.0.set_twist(ROUNDING_TWIST * chain.sites() as f64);
+        Ok(Self {
+            context,
+            solver,
+            solution,
+            is_solved: false,
+            ideal_below: None,
+            gain: 1.0,
+            laplacian,
+            second,
+        })
     }
 
     /// The same channel on the state with as many down spins in another `chain`.
@@ -95,25 +147,31 @@ impl Exciter {
         Self::new(&GroundState::new(chain, Magnetization::DownSpins(down))?, channel)
     }
 
-    pub fn with_gain(self, gain: f64) -> Self {
-        Self { gain, ..self }
+    /// The escalation at one anisotropy: the roots and the fast formula, and then the careful way. That needs no roots, since it can
+    /// find them at a twist.
+    pub fn excite(&mut self, request: Request<'_>) -> Result<Excitation, SolveError> {
+        let (prepared, is_ideal) = (&self.context.prepared, self.ideal_below.is_some());
+        let solved = solve(prepared, self.ideal_below, request, &mut self.solver, &mut self.solution);
+        let is_hopeless = solved.is_err() && !request.numbers.exist(&prepared.regime, prepared.sites);
+        self.is_solved = solved.is_ok();
+        match solved.map(|()| self.weigh(request)) {
+            Ok(fast) if !fast.is_rough => Ok(fast),
+            Ok(_) if is_ideal => Err(self.why_rough(request.numbers)),
+            fast if !request.means.careful || is_ideal || is_hopeless => fast,
+            fast => self
+                .weigh_carefully(request)
+                .map_err(|_| fast.err().unwrap_or(self.why_rough(request.numbers))),
+        }
     }
 
-    /// The state of `numbers`.
-    pub fn excite(
-        &mut self,
-        means: Means,
-        sector: usize,
-        numbers: &QuantumNumbers,
-        start: Start<'_>,
-    ) -> Result<Excitation, SolveError> {
-        self.solver.solve_with(means.effort, &self.context.prepared, numbers, start, &mut self.solution)?;
-        let fast = self.weigh(sector, numbers);
-        if fast.is_rough && means.careful {
-            self.weigh_carefully(sector, numbers).map_err(|_| self.why_rough(numbers))
-        } else {
-            Ok(fast)
-        }
+    /// The state at the fraction ζ/π that `approach` leads away from, unless it must be taken as a limit.
+    pub fn excite_isolated(&mut self, approach: Approach, request: Request<'_>) -> Option<Excitation> {
+        let Request { numbers, start, .. } = request;
+        self.is_solved =
+            self.solver.solve_isolated(approach, &self.context.prepared, numbers, start, &mut self.solution);
+        self.is_solved
+            .then(|| self.weigh(Request { means: Means::default(), ..request }))
+            .filter(|fast| !fast.is_rough)
     }
 
     fn singular(&self, numbers: &QuantumNumbers) -> Option<Symmetry> {
@@ -121,87 +179,76 @@ impl Exciter {
         Symmetry::of_singular(&prepared.regime, prepared.sites, numbers)
     }
 
-    /// Whether three roots of the state can [meet](super::collision).
-    pub fn can_collide(&self, numbers: &QuantumNumbers) -> bool {
-        let PreparedChain { regime, sites, .. } = &self.context.prepared;
-        regime.is_gapped()
-            && Symmetry::of(regime, *sites, numbers).is_some_and(|own| own.is_odd() != Some(true))
-    }
-
     fn why_rough(&self, numbers: &QuantumNumbers) -> SolveError {
         if self.singular(numbers).is_some() { SolveError::Singular } else { SolveError::Imprecise }
     }
 
-    /// The state of ideal strings.
-    pub fn excite_ideal(
-        &mut self,
-        sector: usize,
-        numbers: &QuantumNumbers,
-        start: Start<'_>,
-        threshold: f64,
-    ) -> Result<Excitation, SolveError> {
-        self.solver.solve_ideal(&self.context.prepared, numbers, start, threshold, &mut self.solution)?;
-        Some(self.weigh(sector, numbers)).filter(|fast| !fast.is_rough).ok_or(self.why_rough(numbers))
-    }
-
     /// The state that was just solved, by the fast formula.
-    fn weigh(&mut self, sector: usize, numbers: &QuantumNumbers) -> Excitation {
-        // The sum rule is under N, and no factor of the momentum is under 1/N². A weight beyond that has no digit, whatever
-        // its error is estimated to be, as happens for a string of twenty roots at the end of its range.
-        let most = (self.context.prepared.sites as f64).powi(3);
-        let weight = self.fast_weight(sector, numbers).ok().filter(|weight| weight.value <= most);
-        let energy = self.solution.energy - self.context.ground.energy;
-        let is_rough = !weight.is_some_and(Tolerance::trusts);
-        let has_a_digit = |weight: &Weight| !is_rough || weight.amplitude_error < weight.value.sqrt();
-        Excitation { energy, weight: weight.filter(has_a_digit).map_or(0.0, |weight| weight.value), is_rough }
+    fn weigh(&mut self, request: Request<'_>) -> Excitation {
+        let (singular, context) = (self.singular(request.numbers), &*self.context);
+        let (prepared, energy) = (&context.prepared, self.solution.energy - context.ground.energy);
+        let is_crowded = self.solution.is_crowded(&prepared.regime, prepared.sites);
+        let line = Candidate { is_crowded, ..context.candidate(request, energy) };
+        // The total spin is conserved, and reflection forbids an odd state.
+        if line.factor == 0.0 || singular.and_then(Symmetry::is_odd) == Some(true) {
+            return Excitation { energy, weight: 0.0, is_rough: false };
+        }
+        let mut weigh =
+            |state: &Solution| context.fast_weight(request.sector, state, &mut self.laplacian, self.gain);
+        let first = if singular.is_some() { Err(SolveError::Singular) } else { weigh(&self.solution) };
+        let (mut method, (solver, other)) = (Method::FastFormula, &mut *self.second);
+        let admitted = first.and_then(|first| {
+            context.gate.admit_fast(line, first, || {
+                method = Method::SecondValue;
+                solve(prepared, self.ideal_below, request, solver, other).and_then(|()| weigh(other))
+            })
+        });
+        let admitted = self.solver.trace.note(method, prepared.regime.delta, admitted);
+        let has_a_digit =
+            |first: &Weight| method == Method::FastFormula && first.amplitude_error < first.value.sqrt();
+        let hint =
+            || first.ok().filter(has_a_digit).and_then(|first| context.gate.admit(line, first.value).ok());
+        Excitation { energy, weight: admitted.ok().or_else(hint).unwrap_or(0.0), is_rough: admitted.is_err() }
     }
 
-    fn fast_weight(&mut self, sector: usize, numbers: &QuantumNumbers) -> Result<Weight, SolveError> {
-        let Context { transition, prepared, ground, .. } = &*self.context;
-        let sector = &transition.sectors[sector];
-        let is_conserved =
-            sector.roots == ground.roots.count() && transition.unturned(transition.momentum(numbers)) == 0;
-        let singular = self.singular(numbers);
-        if is_conserved || singular.and_then(Symmetry::is_odd) == Some(true) {
-            return Ok(Weight::default());
-        }
-        if singular.is_some() {
-            return Err(SolveError::Singular);
-        }
-        let (a, b) = if sector.roots < ground.roots.count() {
-            (&self.solution, ground)
-        } else {
-            (ground, &self.solution)
-        };
-        let Weight { value, amplitude_error } = self.laplacian.weight(prepared, a, b)?;
-        Ok(Weight {
-            value: sector.factor * value,
-            amplitude_error: self.gain * sector.factor.sqrt() * amplitude_error,
-        })
+    /// The state that was just tried, by the [careful way](super::careful).
+    fn weigh_carefully(&mut self, request: Request<'_>) -> Result<Excitation, SolveError> {
+        let Context { transition, careful_ground, gate, .. } = &*self.context;
+        let state =
+            CarefulState::new(&transition.chain, request.numbers, self.is_solved.then_some(&self.solution));
+        let found = element(careful_ground, &state, Tolerance::LINE, &mut self.solver.trace)?;
+        let line = self.context.candidate(request, found.energy);
+        let whole = transition.sectors[request.sector].factor * found.amplitude.powi(2);
+        let weight = if line.factor == 0.0 { 0.0 } else { gate.admit(line, whole / line.factor)? };
+        Ok(Excitation { energy: found.energy, weight, is_rough: false })
     }
+}
 
-    /// The state that was just solved, by the [careful way](super::careful).
-    fn weigh_carefully(&self, sector: usize, numbers: &QuantumNumbers) -> Result<Excitation, SolveError> {
-        let Context { transition, prepared, careful_ground, .. } = &*self.context;
-        let Sector { roots, factor } = transition.sectors[sector];
-        let operator = match roots.cmp(&transition.reference_roots) {
-            Ordering::Less => Operator::Plus,
-            Ordering::Equal => Operator::Sz,
-            Ordering::Greater => Operator::Minus,
-        };
-        let state = Context::careful_state(&transition.chain, prepared, &self.solution);
-        let Element { energy, amplitude, .. } = element(operator, careful_ground, &state, Tolerance::LINE)?;
-        let weight =
-            factor * amplitude * amplitude / transition.momentum_factor(roots, transition.momentum(numbers));
-        Ok(Excitation { energy, weight, is_rough: false })
+fn solve(
+    prepared: &PreparedChain,
+    ideal_below: Option<f64>,
+    Request { means, numbers, start, .. }: Request<'_>,
+    solver: &mut Solver,
+    solution: &mut Solution,
+) -> Result<(), SolveError> {
+    match ideal_below {
+        Some(threshold) => solver.solve_ideal(prepared, numbers, start, threshold, solution),
+        None => solver.solve_with(means.effort, prepared, numbers, start, solution),
     }
 }
 
 impl Excitation {
-    /// The limit of a state from `all` three neighbours of a fraction ζ/π.
-    pub fn limit(approach: Approach, all: [Self; 3]) -> Result<Self, SolveError> {
-        if let Some(&rough) = all.iter().find(|excitation| excitation.is_rough) {
-            return Ok(rough);
+    /// The limit at a fraction ζ/π of what is found `at` its three neighbours. It stops at the first that is rough.
+    pub fn limit(
+        approach: Approach,
+        mut at: impl FnMut(usize) -> Result<Self, SolveError>,
+    ) -> Result<Self, SolveError> {
+        let mut all = [Self::default(); 3];
+        for (index, own) in all.iter_mut().enumerate() {
+            *own = at(index)?;
+            if own.is_rough {
+                return Ok(*own);
+            }
         }
         let amplitudes = all.map(|excitation| excitation.weight.sqrt());
         let weight = approach.limit(amplitudes).ok_or(SolveError::Imprecise)?.powi(2);

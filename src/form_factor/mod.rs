@@ -2,15 +2,15 @@
 
 mod between;
 pub(crate) mod careful;
-mod collision;
 pub(crate) mod continuation;
 mod evaluator;
 mod excitation;
+mod gate;
 mod line;
 mod transition;
 
 pub use evaluator::{Evaluator, WarmStart};
-pub(crate) use excitation::{Excitation, Means};
+pub(crate) use excitation::{Excitation, Means, Request};
 pub use line::Line;
 pub use transition::Operator;
 pub(crate) use transition::{Transition, has_bragg_line};

@@ -114,6 +114,16 @@ impl Transition {
         Self { zeeman: added as f64 * ground.field(), unresolved, ..Self::new(ground.state(), operator) }
     }
 
+    /// Σ w over all momenta and all final states. For Sᶻ it leaves out the reference state itself.
+    pub fn sum_rule(&self) -> f64 {
+        let (sites, down) = (self.chain.sites() as f64, self.reference_roots as f64);
+        match self.operator {
+            Operator::Sz => down * (sites - down) / sites,
+            Operator::Minus => sites - down,
+            Operator::Plus => down,
+        }
+    }
+
     /// The number of roots of the final states, those at infinity included. `None` if there are no such states.
     pub fn final_roots(&self) -> Option<usize> {
         let roots = self.reference_roots.checked_add_signed(self.operator.added_down_spins())?;

@@ -94,15 +94,7 @@ impl Setup {
     /// - `zz`: −J (1 − cos q) e_xy
     /// - `mp` + `pm`: −2J (1 − Δ cos q) e_xy − 4J (Δ − cos q) e_zz + 2hm
     pub fn first_moment(&self, k: usize) -> f64 {
-        let (coupling, delta) = (self.chain.coupling(), self.chain.delta());
-        let cos = self.chain.momentum(k).cos();
-        match self.channel {
-            Channel::Zz => -coupling * (1.0 - cos) * self.bond_xy,
-            Channel::Mp | Channel::Pm => {
-                -2.0 * coupling * (1.0 - delta * cos) * self.bond_xy
-                    - 4.0 * coupling * (delta - cos) * self.bond_zz
-                    + 2.0 * self.field * self.magnetization()
-            }
-        }
+        let zeeman = self.field * self.magnetization();
+        crate::eigenstate::first_moment(&self.chain, self.channel, k, [self.bond_xy, self.bond_zz], zeeman)
     }
 }

@@ -65,6 +65,10 @@ pub(super) struct Release {
 }
 
 impl Release {
+    pub fn set_twist(&mut self, twist: f64) {
+        self.linearizer.equations.twist = twist;
+    }
+
     /// Follows the `confined` roots, which solve the equations under `confinement` roughly, until there is no
     /// confinement, and writes them into `roots`.
     pub fn run(

@@ -7,6 +7,7 @@ use super::motion::{VERY_SOFT, Waypoint};
 use super::{Care, Release};
 use crate::bethe::SolveError;
 use crate::bethe::confinement::Confinement;
+use crate::bethe::corrector::{Corrector, Progress};
 use crate::bethe::newton::Converged;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::roots::RootSet;
@@ -19,8 +20,6 @@ const LAST_SHARE: f64 = 0.85;
 /// A refused step is tried again at this share of its length. It is not a half, so that it does not land on the
 /// same singular point from the next waypoint.
 const RETREAT: f64 = 0.4;
-/// Three corrections of a soft string, with three held ones before each, are more than a good prediction needs.
-const MOST_CORRECTIONS: usize = 12;
 /// A step this short means that rounding, not curvature, is in the way.
 const SHORTEST_STEP: f64 = 1e-9;
 /// A weaker confinement is below the rounding of every phase that has not escaped.
@@ -69,7 +68,7 @@ impl<'a> Path<'a> {
         let steps_left = care.steps_per_root * (memory.trial.roots.all.len() + OWN_STEPS);
         (memory.here.softest, memory.here.stiffness) = (1.0, f64::NAN);
         let mut path = Self { memory, prepared, roots, care, confinement, step: FIRST_STEP, steps_left };
-        path.settle(confinement, care.on_path).ok_or(SolveError::NoConvergence)?;
+        path.settle(confinement, care.on_path)?;
         swap(&mut path.memory.here, &mut path.memory.trial);
         Ok(path)
     }
@@ -121,7 +120,7 @@ impl<'a> Path<'a> {
 
     /// Makes the predicted roots the next waypoint if they are on the path, and says whether they are.
     fn arrive(&mut self, ahead: Confinement) -> Result<bool, SolveError> {
-        let Some(miss) = self.settle(ahead, self.care.on_path) else {
+        let Ok(miss) = self.settle(ahead, self.care.on_path) else {
             return self.retreat().map(|()| false);
         };
         if self.prepared.regime.decay_lengths(self.roots.reach()) > ESCAPED {
@@ -142,7 +141,7 @@ impl<'a> Path<'a> {
             (Care::AFTER_REFUSAL * self.care.on_path, &mut *self.memory);
         if here.error > wanted {
             here.predict(&self.prepared.regime, 0.0, &mut trial.roots);
-            self.settle(self.confinement, wanted).ok_or(SolveError::NoConvergence)?;
+            self.settle(self.confinement, wanted)?;
             swap(&mut self.memory.here, &mut self.memory.trial);
         }
         Ok(())
@@ -150,12 +149,17 @@ impl<'a> Path<'a> {
 
     /// Linearises the equations at the trial roots, and compares their `stiffness` with an earlier one. It returns
     /// |det Φ| · Π |δ| and their present error.
-    fn evaluate(&mut self, confinement: Confinement, accuracy: (f64, f64), stiffness: f64) -> (Scaled, f64) {
+    fn evaluate(
+        &mut self,
+        confinement: Confinement,
+        accuracy: (f64, f64),
+        stiffness: f64,
+    ) -> (Scaled, Progress) {
         let Release { linearizer, trial, steps, .. } = &mut *self.memory;
         *steps += 1;
         let determinant =
             linearizer.linearize(self.prepared, confinement, accuracy, stiffness, trial, self.roots);
-        (determinant, trial.error)
+        (determinant, if trial.is_held { Progress::Held(trial.error) } else { Progress::Moved(trial.error) })
     }
 
     fn correct(&mut self) {
@@ -164,74 +168,50 @@ impl<'a> Path<'a> {
         swap(&mut trial.roots, corrected);
     }
 
-    /// Corrects the trial roots until their error is under `wanted`, and returns their largest error. It gives up if
-    /// that is too large, or a correction fails to halve it.
-    fn settle(&mut self, confinement: Confinement, wanted: f64) -> Option<f64> {
-        let (mut softest, mut stiffness, mut miss) =
-            (self.memory.here.softest.min(1.0), self.memory.here.stiffness, 0.0f64);
-        if softest < VERY_SOFT {
-            stiffness = f64::NAN;
-        }
-        // The errors of the steps that hold soft strings must fall, and so must those of the steps between them.
-        let mut allowed = [self.care.largest_miss; 2];
-        for _ in 0..MOST_CORRECTIONS {
+    /// Corrects the trial roots until their error is under `wanted`, and returns their largest error.
+    fn settle(&mut self, confinement: Confinement, wanted: f64) -> Result<f64, SolveError> {
+        let mut softest = self.memory.here.softest.min(1.0);
+        let mut stiffness = if softest < VERY_SOFT { f64::NAN } else { self.memory.here.stiffness };
+        Corrector { wanted, largest: self.care.largest_miss, ..Corrector::halving(1) }.run(|step| {
+            if step > 0 {
+                (softest, stiffness) = (softest.min(self.memory.trial.softest), self.memory.trial.stiffness);
+                self.correct();
+            }
             let accuracy = (ROUGH_DIGITS - 2.0 * softest.log10(), ROUGH_TOLERANCE * softest);
-            let error = self.evaluate(confinement, accuracy, stiffness).1;
-            let is_held = self.memory.trial.is_held;
-            if error.is_nan() || error >= allowed[usize::from(is_held)] {
-                return None;
-            }
-            miss = miss.max(error);
-            if error < wanted && !is_held {
-                return Some(miss);
-            }
-            allowed = if is_held {
-                [allowed[0], wanted.max(error / 2.0)]
-            } else {
-                [error / 2.0, self.care.largest_miss]
-            };
-            (softest, stiffness) = (softest.min(self.memory.trial.softest), self.memory.trial.stiffness);
-            self.correct();
-        }
-        None
+            Ok(self.evaluate(confinement, accuracy, stiffness).1)
+        })
     }
 
     /// The same at the end of the path, where there is `no_confinement`, and down to rounding.
     fn polish(&mut self, no_confinement: Confinement) -> Option<Converged> {
-        self.settle(no_confinement, NEARLY_POLISHED)?;
-        loop {
-            let before = self.memory.trial.error;
-            let was_held = self.memory.trial.is_held;
+        self.settle(no_confinement, NEARLY_POLISHED).ok()?;
+        let (regime, mut gaudin) = (&self.prepared.regime, None);
+        // The last error decides, whether the steps have arrived or have stalled at rounding.
+        let _ = Corrector { largest: NEARLY_POLISHED, ..Corrector::halving(1) }.run(|_| {
             self.correct();
-            if self.memory.trial.roots.has_unresolved_pair(&self.prepared.regime) {
-                return Some(self.finish(Scaled::ONE, f64::INFINITY));
-            }
-            let (gaudin, error) =
-                self.evaluate(no_confinement, Linearizer::EXACT, self.memory.trial.stiffness);
-            let is_falling =
-                error < before / 2.0 || error < NEARLY_POLISHED && was_held != self.memory.trial.is_held;
-            self.steps_left = self.steps_left.checked_sub(1)?;
-            if is_falling
-                && (error > POLISHED * self.memory.trial.softest.min(1.0).powi(2)
-                    || self.memory.trial.is_held)
-            {
-                continue;
-            }
-            let Waypoint { is_held, roots, .. } = &self.memory.trial;
-            if error.is_nan() || error > QUADRATIC || *is_held || roots.has_equal_roots(&self.prepared.regime)
-            {
-                return None;
-            }
-            if error < POLISHED {
-                // A longer step would be rounding, and would take the roots away from their determinant.
-                self.correct();
-            }
-            // Rounding moves a soft string by a few roundings over its pivot. Its image is about as near to the real roots as
-            // that pivot is small, so the determinants change by that once more.
-            let by_place = (8.0 / self.memory.trial.softest).powi(2);
-            let magnification = self.memory.linearizer.equations.gaudin.magnification();
-            return Some(self.finish(gaudin, magnification + by_place));
+            let is_resolved = !self.memory.trial.roots.has_unresolved_pair(regime);
+            let found = is_resolved
+                .then(|| self.evaluate(no_confinement, Linearizer::EXACT, self.memory.trial.stiffness));
+            gaudin = found.map(|found| found.0);
+            let wanted = POLISHED * self.memory.trial.softest.min(1.0).powi(2);
+            let goes_on =
+                |progress: &Progress| !matches!(*progress, Progress::Moved(error) if error <= wanted);
+            Ok(found.map(|found| found.1).filter(goes_on).unwrap_or(Progress::Arrived))
+        });
+        let Some(gaudin) = gaudin else { return Some(self.finish(Scaled::ONE, f64::INFINITY)) };
+        let Waypoint { is_held, roots, error, softest, .. } = &self.memory.trial;
+        if error.is_nan() || *error > QUADRATIC || *is_held || roots.has_equal_roots(regime) {
+            return None;
         }
+        // Rounding moves a soft string by a few roundings over its pivot. Its image is about as near to the real roots as
+        // that pivot is small, so the determinants change by that once more.
+        let by_place = (8.0 / softest).powi(2);
+        if *error < POLISHED {
+            // A longer step would be rounding, and would take the roots away from their determinant.
+            self.correct();
+        }
+        let magnification = self.memory.linearizer.equations.gaudin.magnification();
+        Some(self.finish(gaudin, magnification + by_place))
     }
 
     /// Makes the trial roots the result.

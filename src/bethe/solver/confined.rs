@@ -1,16 +1,16 @@
 //! A state from ideal strings under a confinement: released to the full equations, or kept ideal.
 
-use super::{Solver, Way};
-use crate::bethe::SolveError;
-use crate::bethe::checks::{has_equal_roots, has_momentum_of, has_triple_root, loosest};
+use super::Solver;
+use crate::bethe::checks::loosest;
 use crate::bethe::collapse::Collapse;
 use crate::bethe::confinement::Confinement;
-use crate::bethe::guess::{Hints, Start, StringHint};
-use crate::bethe::newton::System;
+use crate::bethe::guess::{Start, StringHint};
+use crate::bethe::newton::{Converged, System};
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::release::Care;
 use crate::bethe::roots::{ComplexString, RootSet};
 use crate::bethe::solution::Solution;
+use crate::bethe::{Method, SolveError};
 use crate::strings::QuantumNumbers;
 use crate::strings::periodic::has_string_beyond;
 
@@ -21,15 +21,15 @@ const STRENGTHENING: f64 = 3.0;
 const STRONGEST: f64 = 1e11;
 
 impl Solver {
-    /// Confines the state until its strings are ideal, and releases it along the first of `paths` that is not lost.
-    pub(super) fn solve_by_release(
+    /// Confines the state until its strings are ideal, and releases it along one path.
+    pub(super) fn release(
         &mut self,
-        paths: &[(f64, Care)],
+        (aside, care): (f64, Care),
         prepared: &PreparedChain,
         numbers: &QuantumNumbers,
         start: Start<'_>,
         solution: &mut Solution,
-    ) -> Result<(), SolveError> {
+    ) -> Result<Converged, SolveError> {
         if !numbers.exist(&prepared.regime, prepared.sites) {
             return Err(SolveError::Runaway);
         }
@@ -39,32 +39,25 @@ impl Solver {
             let is_far = |string: &ComplexString| string.center.abs() > prepared.regime.real_period() / 4.0;
             has_string_beyond(prepared.sites, numbers) || self.confined.strings.iter().any(is_far)
         };
-        let attempt = |&(aside, care): &(f64, Care)| {
-            let is_tight = |roots: &RootSet| {
-                loosest(&prepared.regime, roots).is_none_or(|ratio| ratio < care.nearly_ideal)
-            };
-            let cut = needs_cut.then(|| numbers.cut_between_strings(prepared.sites, 0.5 + aside / 2.0));
-            let Some((moved, moves)) = cut.flatten() else {
-                let confinement = self.confine(prepared, numbers, start, aside, is_tight)?;
-                return self.release.run(prepared, confinement, &self.confined, care, &mut solution.roots);
-            };
+        let is_tight =
+            |roots: &RootSet| loosest(&prepared.regime, roots).is_none_or(|ratio| ratio < care.nearly_ideal);
+        let cut = needs_cut.then(|| numbers.cut_between_strings(prepared.sites, 0.5 + aside / 2.0));
+        let converged = if let Some((moved, moves)) = cut.flatten() {
             let confinement = self.confine(prepared, &moved, Start::GUESS, aside, is_tight)?;
-            let confined = (&self.confined, &moves[..]);
-            let converged =
-                self.release.run_moved(prepared, confinement, confined, care, &mut solution.roots)?;
-            has_momentum_of(prepared, numbers, &solution.roots)
-                .then_some(converged)
-                .ok_or(SolveError::OtherState)
+            self.release.run_moved(
+                prepared,
+                confinement,
+                (&self.confined, &moves),
+                care,
+                &mut solution.roots,
+            )?
+        } else {
+            let confinement = self.confine(prepared, numbers, start, aside, is_tight)?;
+            self.release.run(prepared, confinement, &self.confined, care, &mut solution.roots)?
         };
-        let converged = paths.iter().map(attempt).find_map(Result::ok).ok_or(SolveError::NoConvergence)?;
-        if has_triple_root(prepared, &solution.roots) {
-            return Err(SolveError::EqualRoots);
-        }
-        self.way = Way::Released;
         solution.rearranged.clear();
         solution.rearranged.extend(self.release.in_first_order(prepared));
-        solution.complete(prepared, converged);
-        Ok(())
+        Ok(converged)
     }
 
     /// Solves for ideal strings under ever stronger confinements, until there is a solution that `is_enough`.
@@ -117,42 +110,29 @@ impl Solver {
         /// A weaker confinement moves no root that is short of infinity.
         const WEAKEST: f64 = 1e-6;
         let (regime, largest) = (&prepared.regime, (threshold / prepared.regime.rapidity_unit()).ln());
-        let check_deviations = |roots: &RootSet| {
-            roots
-                .linked_members()
-                .all(|c| roots.links[c].log.re <= largest)
-                .then_some(())
-                .ok_or(SolveError::Deviated)
-        };
         // A string that has shed a root has an ideal solution too, which is no eigenstate.
-        if let Some(collapse) = Collapse::of(regime, prepared.sites, numbers)
-            && self
-                .solve_collapsed((collapse, System::Ideal), prepared, numbers, Hints::default(), solution)
-                .is_ok()
-        {
-            return check_deviations(&solution.roots);
+        let has_shed = Collapse::of(regime, prepared.sites, numbers).is_some_and(|collapse| {
+            let found =
+                self.newton_from(System::Ideal, Some(collapse), prepared, numbers, Start::GUESS, solution);
+            self.conclude((Method::Shedding, true), found, prepared, numbers, solution).is_ok()
+        });
+        if !has_shed {
+            let found =
+                self.newton_from(System::Ideal, None, prepared, numbers, start, solution).or_else(|cause| {
+                    let mut confinement =
+                        self.confine(prepared, numbers, start, 0.0, |_| true).map_err(|_| cause)?;
+                    solution.roots.clone_from(&self.confined);
+                    solution.rearranged.clear();
+                    while confinement.strength > WEAKEST {
+                        confinement.strength /= 2.0;
+                        let system = System::Confined(confinement);
+                        self.newton.run(prepared, numbers, system, &mut solution.roots).map_err(|_| cause)?;
+                    }
+                    self.newton.run(prepared, numbers, System::Ideal, &mut solution.roots)
+                });
+            self.conclude((Method::Newton, true), found, prepared, numbers, solution)?;
         }
-        let roots = &mut solution.roots;
-        prepared.place(numbers, start, roots);
-        roots.close_links();
-        let converged = self.newton.run(prepared, numbers, System::Ideal, roots).or_else(|cause| {
-            let mut confinement = self.confine(prepared, numbers, start, 0.0, |_| true).map_err(|_| cause)?;
-            roots.clone_from(&self.confined);
-            while confinement.strength > WEAKEST {
-                confinement.strength /= 2.0;
-                self.newton
-                    .run(prepared, numbers, System::Confined(confinement), roots)
-                    .map_err(|_| cause)?;
-            }
-            self.newton.run(prepared, numbers, System::Ideal, roots)
-        })?;
-        if has_equal_roots(regime, roots) {
-            return Err(SolveError::EqualRoots);
-        }
-        check_deviations(roots)?;
-        self.way = Way::AsLabelled;
-        solution.rearranged.clear();
-        solution.complete(prepared, converged);
-        Ok(())
+        let is_tight = solution.roots.linked_members().all(|c| solution.roots.links[c].log.re <= largest);
+        if is_tight { Ok(()) } else { Err(SolveError::Deviated) }
     }
 }

@@ -1,16 +1,18 @@
 //! From quantum numbers to the roots of their eigenstate.
 
 mod confined;
-mod direct;
 
-use super::SolveError;
-use super::collapse::hint_of_shed;
-use super::guess::{Start, StringHint};
-use super::newton::Newton;
+use super::collapse::{Collapse, hint_of_shed};
+use super::gate::admit;
+use super::guess::{Hints, Start, StringHint};
+use super::newton::{Converged, Newton, System};
 use super::prepared::PreparedChain;
 use super::release::{Care, Release};
 use super::roots::RootSet;
 use super::solution::Solution;
+use super::trace::Trace;
+use super::{Method, SolveError};
+use crate::chain::rational::Approach;
 use crate::strings::{QuantumNumbers, Symmetry};
 
 /// The paths that are tried, each with the distance of the confinement's centre from the longest string, over the
@@ -56,22 +58,20 @@ pub(crate) struct Solver {
     confined: RootSet,
     /// The numbers that the last state was solved with, if a string had [shed a root](super::collapse).
     collapsed: QuantumNumbers,
-    way: Way,
-}
-
-/// How the last state was solved.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-enum Way {
-    #[default]
-    AsLabelled,
-    /// With this much added to twice the numbers of its real roots.
-    Collapsed {
-        shift: i32,
-    },
-    Released,
+    /// What was added to twice the numbers of its real roots then.
+    shift: i32,
+    /// How the last state was found.
+    method: Option<Method>,
+    pub trace: Trace,
 }
 
 impl Solver {
+    /// Twists the boundary condition of all later states by this angle.
+    pub fn set_twist(&mut self, twist: f64) {
+        self.newton.equations.twist = twist;
+        self.release.set_twist(twist);
+    }
+
     /// Solves the full Bethe equations of `numbers` into `solution`.
     ///
     /// Newton's method runs first, and nearly always finds strings so tight that they can only be this state's.
@@ -95,16 +95,110 @@ impl Solver {
         start: Start<'_>,
         solution: &mut Solution,
     ) -> Result<(), SolveError> {
-        // Strings that share their centre by symmetry never become ideal unless the confinement breaks it.
-        let paths =
-            || &PATHS[usize::from(Symmetry::of(&prepared.regime, prepared.sites, numbers).is_some())..];
-        match effort {
-            Effort::Newton => self.solve_directly(prepared, numbers, start, solution),
-            Effort::FirstPath => self.solve_by_release(&paths()[..1], prepared, numbers, start, solution),
-            Effort::AllPaths => self
-                .solve_directly(prepared, numbers, start, solution)
-                .or_else(|_| self.solve_by_release(paths(), prepared, numbers, start, solution)),
+        let (regime, sites, mut cause) = (&prepared.regime, prepared.sites, SolveError::NoConvergence);
+        if effort != Effort::FirstPath {
+            // A string that can shed a root is tried both ways, first as the start has it.
+            let collapse = Collapse::of(regime, sites, numbers);
+            let first = collapse.filter(|collapse| collapse.is_expected(regime, start.hints()));
+            for shed in [first, collapse.xor(first)].into_iter().take(1 + usize::from(collapse.is_some())) {
+                let found = self.newton_from(System::Full, shed, prepared, numbers, start, solution);
+                let method = if shed.is_some() { Method::Shedding } else { Method::Newton };
+                match self.conclude((method, false), found, prepared, numbers, solution) {
+                    Ok(()) => return Ok(()),
+                    Err(own) => cause = own,
+                }
+            }
         }
+        if effort == Effort::Newton {
+            return Err(cause);
+        }
+        // Strings that share their centre by symmetry never become ideal unless the confinement breaks it.
+        let first = usize::from(Symmetry::of(regime, sites, numbers).is_some());
+        cause = SolveError::NoConvergence;
+        for path in first..if effort == Effort::FirstPath { first + 1 } else { PATHS.len() } {
+            let found = self.release(PATHS[path], prepared, numbers, start, solution);
+            match self.conclude((Method::Release(path), false), found, prepared, numbers, solution) {
+                Ok(()) => return Ok(()),
+                // Every path would end at the same roots.
+                Err(own @ SolveError::EqualRoots) => return Err(own),
+                Err(SolveError::NoConvergence) => {}
+                Err(own) => cause = own,
+            }
+        }
+        Err(cause)
+    }
+
+    /// Solves a state at the fraction ζ/π that `approach` leads away from, and says so, unless it must be taken as a limit.
+    /// There the equations do not fix the roots of a complete string, or those of several roots at infinity.
+    pub fn solve_isolated(
+        &mut self,
+        approach: Approach,
+        prepared: &PreparedChain,
+        numbers: &QuantumNumbers,
+        start: Start<'_>,
+        solution: &mut Solution,
+    ) -> bool {
+        /// Away from such a state the magnification is below the number of roots. At the distance d in ζ from one it
+        /// is above 1/d.
+        const DEGENERATE: f64 = 1e4;
+        !numbers.others.iter().any(|(kind, _)| approach.is_complete(&prepared.regime, kind.length()))
+            && self.solve_with(Effort::Newton, prepared, numbers, start, solution).is_ok()
+            && solution.magnification < DEGENERATE
+    }
+
+    /// Newton's method on the equations of `numbers`, or on those in which a string has `shed` a root.
+    fn newton_from(
+        &mut self,
+        system: System,
+        shed: Option<Collapse>,
+        prepared: &PreparedChain,
+        numbers: &QuantumNumbers,
+        start: Start<'_>,
+        solution: &mut Solution,
+    ) -> Result<Converged, SolveError> {
+        let (regime, roots) = (&prepared.regime, &mut solution.roots);
+        if let Some(collapse) = shed {
+            if !numbers.exist(regime, prepared.sites) {
+                return Err(SolveError::Runaway);
+            }
+            self.shift = collapse.shift(1);
+            let strings = collapse.hints(start.hints().strings);
+            let edges = start.hints().edges.map(|edges| edges.map(|edge| edge + f64::from(self.shift) / 2.0));
+            collapse.write(prepared.sites, numbers, &mut self.collapsed);
+            let hints = Hints { edges, strings: &strings, has_shed: true };
+            prepared.place(&self.collapsed, Start::Hinted(hints), roots);
+        } else {
+            prepared.place(numbers, start, roots);
+        }
+        if system == System::Ideal {
+            roots.close_links();
+        }
+        let converged =
+            self.newton.run(prepared, shed.map_or(numbers, |_| &self.collapsed), system, roots)?;
+        match shed {
+            None => solution.rearranged.clear(),
+            Some(collapse) if collapse.is_apart(regime, roots) => collapse.relabel(regime, numbers, solution),
+            Some(_) => return Err(SolveError::OtherState),
+        }
+        Ok(converged)
+    }
+
+    /// The one end of every `method`: what it has `found` passes the [gate](super::gate), and completes the `solution`.
+    fn conclude(
+        &mut self,
+        (method, are_ideal): (Method, bool),
+        found: Result<Converged, SolveError>,
+        prepared: &PreparedChain,
+        numbers: &QuantumNumbers,
+        solution: &mut Solution,
+    ) -> Result<(), SolveError> {
+        self.method = Some(method);
+        let outcome = found.and_then(|converged| {
+            admit(prepared, numbers, &solution.roots, (method, &self.newton.equations, are_ideal))?;
+            solution.complete(prepared, converged);
+            Ok(())
+        });
+        self.trace.note(method, prepared.regime.delta, outcome)
     }
 
     /// The evaluations of the equations so far.
@@ -121,9 +215,9 @@ impl Solver {
     ) -> Option<[f64; 2]> {
         let sea = solution.roots.sea.roots();
         let (numbers, shift) =
-            if let Way::Collapsed { shift } = self.way { (&self.collapsed, shift) } else { (numbers, 0) };
+            if self.method == Some(Method::Shedding) { (&self.collapsed, self.shift) } else { (numbers, 0) };
         let root = |j: usize| {
-            let (index, slope) = if self.way == Way::Released {
+            let (index, slope) = if let Some(Method::Release(_)) = self.method {
                 self.release.sea_root(j)
             } else {
                 (j, self.newton.equations.sea.slope[j])

@@ -3,10 +3,11 @@
 use super::equations::Equations;
 use super::roots::{Motion, Roots, TwistedChain};
 use crate::bethe::SolveError;
+use crate::bethe::corrector::{Corrector, Progress};
 use crate::numeric::precision::{Real, round};
 
-/// Convergence is quadratic, so a start that needs more steps than this is not near a simple solution.
-const MOST_STEPS: usize = 16;
+/// Convergence is quadratic, so a start that does not halve its correction in five steps is not near a simple solution.
+const PATIENCE: usize = 5;
 /// A root whose momentum has moved by this much times 1/N may belong to another state. Neighbours are 2π/N apart.
 const LARGEST_SHIFT: f64 = 0.75;
 
@@ -16,18 +17,29 @@ pub(super) fn last_correction<T: Real>() -> f64 {
 }
 
 impl<T: Real> Equations<T> {
-    /// Moves `roots` by one step of Newton's method, which is left in `correction`.
-    pub fn newton_step(&mut self, chain: TwistedChain, roots: &mut Roots<T>, correction: &mut Motion) {
+    /// Newton's method. The error of a step is the length of its `correction`, and the longest is returned.
+    pub(super) fn correct(
+        &mut self,
+        corrector: Corrector,
+        chain: TwistedChain,
+        roots: &mut Roots<T>,
+        correction: &mut Motion,
+    ) -> Result<f64, SolveError> {
+        corrector.run(|_| Ok(Progress::Moved(self.step(chain, roots, correction))))
+    }
+
+    fn step(&mut self, chain: TwistedChain, roots: &mut Roots<T>, correction: &mut Motion) -> f64 {
         self.linearize(chain, roots);
         self.correction(correction);
         roots.displace(&chain, [correction], |[change]| change);
+        correction.length
     }
 
     /// The same solution as `roots`, with other rounding errors.
     pub fn rounded_differently(&mut self, chain: TwistedChain, roots: &Roots<T>) -> Roots<T> {
         let mut other = roots.clone();
         other.jiggle(1.0);
-        self.newton_step(chain, &mut other, &mut Motion::default());
+        self.step(chain, &mut other, &mut Motion::default());
         other.jiggle(2.0);
         other
     }
@@ -35,22 +47,14 @@ impl<T: Real> Equations<T> {
 
 /// The solution next to `start`, twice, with independent rounding errors.
 pub(crate) fn polish<T: Real>(chain: TwistedChain, start: &Roots<T>) -> Result<[Roots<T>; 2], SolveError> {
-    let (mut roots, mut equations, mut correction) =
-        (start.clone(), Equations::empty(chain), Motion::default());
-    for _ in 0..MOST_STEPS {
-        equations.newton_step(chain, &mut roots, &mut correction);
-        if !correction.length.is_finite() {
-            break;
-        }
-        if correction.length < last_correction::<T>() {
-            if has_strayed(chain, start, &roots) {
-                return Err(SolveError::OtherState);
-            }
-            let other = equations.rounded_differently(chain, &roots);
-            return Ok([roots, other]);
-        }
+    let (mut roots, mut equations) = (start.clone(), Equations::empty(chain));
+    let corrector = Corrector { wanted: last_correction::<T>(), ..Corrector::halving(PATIENCE) };
+    equations.correct(corrector, chain, &mut roots, &mut Motion::default())?;
+    if has_strayed(chain, start, &roots) {
+        return Err(SolveError::OtherState);
     }
-    Err(SolveError::NoConvergence)
+    let other = equations.rounded_differently(chain, &roots);
+    Ok([roots, other])
 }
 
 /// Distances are taken on the Riemann sphere, where the large root of a singular pair is a point like any other.

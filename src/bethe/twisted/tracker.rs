@@ -9,6 +9,7 @@ use super::equations::Equations;
 use super::polish::last_correction;
 use super::roots::{Motion, Roots, TwistedChain};
 use crate::bethe::SolveError;
+use crate::bethe::corrector::Corrector;
 use crate::numeric::precision::{Real, size};
 
 /// A prediction that misses by more than this could have landed near another solution.
@@ -171,53 +172,23 @@ impl<T: Real> Tracker<T> {
         }
     }
 
-    /// One Newton step on the trial roots. Returns its length.
-    fn iterate(&mut self, chain: TwistedChain) -> f64 {
-        self.equations.newton_step(chain, &mut self.trial, &mut self.correction);
-        self.correction.length
-    }
-
     /// Brings the trial roots back to the path and returns by how much they missed it, unless
     /// there is any doubt that it is the same path.
     fn correct(&mut self, chain: TwistedChain) -> Option<f64> {
-        if self.trial.links.iter().any(|link| link.closing) {
-            return self.converge(chain, ON_SOFT_PATH);
-        }
-        let miss = self.iterate(chain);
-        let (mut length, mut allowed) = (miss, LARGEST_MISS);
-        while length < allowed {
-            if length < ON_PATH {
-                return Some(miss);
-            }
-            allowed = CONTRACTION * length;
-            length = self.iterate(chain);
-        }
-        None
+        let is_soft = self.trial.links.iter().any(|link| link.closing);
+        if is_soft { self.converge(chain, ON_SOFT_PATH, 2) } else { self.converge(chain, ON_PATH, 1) }
     }
 
-    /// Iterates until a correction is below `tolerance`, and returns the longest one.
-    ///
-    /// The centre of a complete string is a soft mode, which one correction can throw off and the next
-    /// bring back. So corrections need only contract over two iterations.
-    fn converge(&mut self, chain: TwistedChain, tolerance: f64) -> Option<f64> {
-        let (mut longest, mut recent) = (0.0, [f64::INFINITY; 2]);
-        loop {
-            let length = self.iterate(chain);
-            let allowed = LARGEST_MISS.min(CONTRACTION * CONTRACTION * recent[0].max(recent[1]));
-            longest = length.max(longest);
-            if length < tolerance {
-                return Some(longest);
-            }
-            if length.is_nan() || length >= allowed {
-                return None;
-            }
-            recent = [recent[1], length];
-        }
+    /// Iterates until a correction is below `wanted`, and returns the longest one. The centre of a complete string is a
+    /// soft mode, which one correction can throw off and the next bring back, so it needs a `patience` of two.
+    fn converge(&mut self, chain: TwistedChain, wanted: f64, patience: usize) -> Option<f64> {
+        let corrector = Corrector { wanted, largest: LARGEST_MISS, contraction: CONTRACTION, patience };
+        self.equations.correct(corrector, chain, &mut self.trial, &mut self.correction).ok()
     }
 
     /// Iterates on the trial roots until the next correction would be below rounding.
     fn polish(&mut self, chain: TwistedChain) -> Option<Roots<T>> {
-        self.converge(chain, last_correction::<T>()).map(|_| self.trial.clone())
+        self.converge(chain, last_correction::<T>(), 2).map(|_| self.trial.clone())
     }
 
     /// The roots at the present time, to full precision.

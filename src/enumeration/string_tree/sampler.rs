@@ -135,7 +135,7 @@ impl<'a> SampleWalker<'a> {
                 self.push_again(node, next, children);
                 return None;
             }
-            Found::Rough => {
+            Found::Rough | Found::Unsolved => {
                 self.push_again(node, Means::ALL, children);
                 Outcome::Passed
             }

@@ -13,7 +13,7 @@ use crate::bethe::SolveError;
 use crate::bethe::guess::{Hints, Start};
 use crate::bethe::solver::Effort;
 use crate::enumeration::tree::{Outcome, State};
-use crate::form_factor::{Excitation, Means};
+use crate::form_factor::{Excitation, Means, Request};
 use crate::strings::periodic::has_string_beyond;
 use crate::strings::{QuantumNumbers, Symmetry};
 
@@ -28,6 +28,8 @@ pub(super) enum Found {
     Skipped,
     /// It was not solved, and should be [tried again](delay) with these means before its descendants are queued.
     Retry(Means),
+    /// It was not solved. Its descendants are queued, and it comes back alone for the careful way, which can solve it at a twist.
+    Unsolved,
     /// It was not solved with any means.
     Failed(Outcome),
     /// Its weight needs the careful way.
@@ -124,8 +126,11 @@ impl<'a> StateSolver<'a> {
                 label.forecast.age = 0;
                 // A state that reflection forbids has no weight to miss.
                 let symmetry = Symmetry::of(&tree.rules.regime, tree.rules.sites, &self.numbers);
-                if only_guides || symmetry.and_then(Symmetry::is_odd) == Some(true) {
+                if only_guides || unwanted || symmetry.and_then(Symmetry::is_odd) == Some(true) {
                     return Found::Failed(Outcome::Passed);
+                }
+                if !means.careful && !tree.is_ideal {
+                    return Found::Unsolved;
                 }
                 let copies = if role == Mirror::Both { 2.0 } else { 1.0 };
                 let estimate = label.forecast.weight * self.factor(label, k) * copies;
@@ -179,7 +184,8 @@ impl<'a> StateSolver<'a> {
             strings: &strings,
             has_shed: false,
         };
-        let reduced = self.evaluator.evaluate(means, sector, &self.numbers, Start::Hinted(hints))?;
+        let (numbers, start, forecast) = (&self.numbers, Start::Hinted(hints), label.forecast.weight);
+        let reduced = self.evaluator.evaluate(Request { means, sector, numbers, start, forecast })?;
         let found = self.evaluator.warm_start();
         self.order.iter().zip(&found.strings).for_each(|(&i, &hint)| label.strings[i].hint = hint);
         // How many slots each end of the packed block is outside the ground state's last root.

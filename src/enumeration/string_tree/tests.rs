@@ -8,11 +8,10 @@ use super::layout::Layouts;
 use super::state::StateSolver;
 use super::walker::StringWalker;
 use super::*;
-use crate::bethe::twisted::roots::Roots;
 use crate::determinants::{longitudinal_weight, transverse_weight};
 use crate::enumeration::tree::{Outcome, State};
 use crate::form_factor::careful::{CarefulState, Tolerance, element};
-use crate::{Chain, Eigenstate, Magnetization, Operator};
+use crate::{Chain, Eigenstate, Magnetization};
 
 /// Visits the best `count` nodes, and calls `inspect` for each.
 fn walk(
@@ -134,7 +133,7 @@ fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride
             .filter(Result::is_ok)
             .map(difference_from)
             .filter(|&difference| difference < 1e-9)
-            .unwrap_or_else(|| difference_from(polished_weight(&polished_ground, channel, &state)));
+            .unwrap_or_else(|| difference_from(polished_weight(&polished_ground, &state)));
         assert!(difference.is_finite(), "{}", solver.numbers);
         if difference > worst {
             let deviation = state.strings().map(|string| string.deviation()).fold(0.0, f64::max);
@@ -160,18 +159,12 @@ fn printed_weight(ground: &GroundState, channel: Channel, state: &Eigenstate) ->
 }
 
 fn polished(state: &Eigenstate) -> CarefulState {
-    let (chain, regime) = (state.chain(), Regime::of(state.chain()));
-    CarefulState::new(chain, Roots::from_root_set(&regime, chain.sites(), &state.solution.roots))
+    CarefulState::new(state.chain(), state.numbers(), Some(&state.solution))
 }
 
 /// The weight by the dense determinant of polished roots, which has ten digits or fails.
-fn polished_weight(ground: &CarefulState, channel: Channel, state: &Eigenstate) -> Result<f64> {
-    let operator = match channel {
-        Channel::Zz => Operator::Sz,
-        Channel::Mp => Operator::Plus,
-        Channel::Pm => Operator::Minus,
-    };
-    Ok(element(operator, ground, &polished(state), Tolerance::FULL)?.amplitude.powi(2))
+fn polished_weight(ground: &CarefulState, state: &Eigenstate) -> Result<f64> {
+    Ok(element(ground, &polished(state), Tolerance::FULL, &mut Default::default())?.amplitude.powi(2))
 }
 
 #[test]

@@ -50,7 +50,7 @@ impl Walker for StringWalker<'_> {
                     self.push_delayed(&label, means, priority / self.solver.detour(), children);
                     return Outcome::Passed;
                 }
-                Found::Rough => {
+                Found::Rough | Found::Unsolved => {
                     let estimate = label.forecast.weight * self.solver.factor(&label, k);
                     self.push_delayed(&label, Means::ALL, estimate / self.solver.detour(), children);
                 }
@@ -60,7 +60,7 @@ impl Walker for StringWalker<'_> {
             if means.careful {
                 return outcome;
             }
-            let is_sound = !matches!(outcome, Outcome::LeftOut { .. });
+            let is_sound = !matches!(found, Found::Unsolved | Found::Failed(Outcome::LeftOut { .. }));
             below = self.add_pairs(&mut label, &layout, k, is_sound, children);
         }
         if label.pairs.is_empty() && label.filling == 0 {
@@ -77,7 +77,9 @@ fn handed_on(label: &StringLabel, found: &Found, expected: f64) -> f64 {
     let kept = match (found, steps) {
         (Found::Skipped | Found::Retry(_), _) => 1.0,
         // The hardest states are at the start of a run, and can hide a heavy one for many steps.
-        (Found::Failed(_), _) => return expected * UNSOLVED.max(1.0 - 1.0 / f64::from(steps)),
+        (Found::Failed(_) | Found::Unsolved, _) => {
+            return expected * UNSOLVED.max(1.0 - 1.0 / f64::from(steps));
+        }
         _ if weight == 0.0 => UNSOLVED,
         (_, 0) => 0.0,
         (_, 2) => KEPT[2],

@@ -1,0 +1,62 @@
+//! The gate for states. Whatever method has found a set of roots, they become the state of a label only here.
+
+use std::f64::consts::TAU;
+
+use super::checks::{CROWDED, has_equal_roots, is_ambiguous, is_beyond_doubt};
+use super::equations::{Equations, momentum};
+use super::prepared::PreparedChain;
+use super::roots::RootSet;
+use super::{Method, SolveError};
+use crate::numeric::elementary::principal;
+use crate::strings::{QuantumNumbers, Symmetry};
+
+/// The share of a slot by which the momentum may miss that of the label. A release can end with residuals of 10⁻⁵ in
+/// each of its equations, and any other state misses by a whole slot.
+const MOMENTUM_MISS: f64 = 0.01;
+/// A root whose phases are this close to their limits, in radians, can be at infinity. There the labels of no
+/// eigenstate solve the equations too.
+const FAR: f64 = 1e-4;
+
+/// Checks `roots` against their label. The `equations` are those that Newton's method has left, and `are_ideal` says that
+/// they were those of ideal strings.
+pub(super) fn admit(
+    prepared: &PreparedChain,
+    numbers: &QuantumNumbers,
+    roots: &RootSet,
+    (method, equations, are_ideal): (Method, &Equations, bool),
+) -> Result<(), SolveError> {
+    let (regime, sites) = (&prepared.regime, prepared.sites);
+    let require = |holds: bool, cause| if holds { Ok(()) } else { Err(cause) };
+    // The phases of the roots ±iζ/2 have no value.
+    let is_singular = || equations.twist == 0.0 && Symmetry::of_singular(regime, sites, numbers).is_some();
+    let signs_hold = || are_ideal || equations.signs_hold(roots);
+    match method {
+        // A release is the definition of the label, if it has kept to its path.
+        Method::Release(_) => require(!has_triple_root(prepared, roots), SolveError::EqualRoots)?,
+        Method::Shedding => {
+            require(is_beyond_doubt(prepared, roots) && signs_hold(), SolveError::OtherState)?
+        }
+        _ if are_ideal => require(!has_equal_roots(regime, roots), SolveError::EqualRoots)?,
+        _ => {
+            let is_own = is_beyond_doubt(prepared, roots) && !is_ambiguous(prepared, numbers, roots);
+            require(is_own && (signs_hold() || is_singular()), SolveError::OtherState)?;
+            let is_far = regime.sh(roots.reach().into()).norm_sqr() * FAR > regime.kernel_width().powi(2);
+            require(!(is_far || regime.is_gapped()) || numbers.exist(regime, sites), SolveError::Runaway)?;
+        }
+    }
+    // The sum of all equations is N Σ θ₁ = 2π Σ I + Mφ. The branches of the θ₁ leave it defined modulo Nπ.
+    let twice: i64 = numbers.twice().map(|own| i64::from(own.1)).sum();
+    let wanted = (TAU / 2.0 * twice as f64 + roots.count() as f64 * equations.twist) / sites as f64;
+    let miss = principal(2.0 * (momentum(prepared, roots) - wanted)) / 2.0 * sites as f64 / TAU;
+    require(miss.abs() < MOMENTUM_MISS || is_singular(), SolveError::OtherState)
+}
+
+/// Whether three roots of a gapped chain are about to meet at half the period, where the Bethe vector vanishes.
+fn has_triple_root(prepared: &PreparedChain, roots: &RootSet) -> bool {
+    let regime = &prepared.regime;
+    let least = CROWDED * regime.kernel_width() / prepared.sites as f64;
+    let is_there = |&a: &usize| {
+        regime.reduced(roots.point(a).value(regime) - regime.real_period() / 2.0).l1_norm() < least
+    };
+    regime.is_gapped() && (0..roots.count()).filter(is_there).count() > 2
+}

@@ -1,0 +1,69 @@
+//! The order of escalation, and the record of what each step of it made of one state.
+
+use std::fmt;
+
+use super::SolveError;
+
+/// A way to the roots of a state, or to its weight. They are tried in this order, and each costs more than the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Newton's method on the equations of the label.
+    Newton,
+    /// The same for a gapped chain, after a string has shed one of its roots.
+    Shedding,
+    /// The release from a confinement, along the path of this number. Later paths take shorter steps.
+    Release(usize),
+    /// The weight from the fast formula.
+    FastFormula,
+    /// The roots and the fast formula once more, with other rounding errors.
+    SecondValue,
+    /// The weight from polished roots and dense determinants, in double-double if `f64` is not enough.
+    Polishing,
+    /// The same at a series of small twists of the boundary condition, extrapolated to none.
+    TwistLimit,
+    /// The energy and the weight at three neighbouring anisotropies, extrapolated to the true one.
+    AnisotropyLimit,
+}
+
+/// One step of a [trace](crate::Evaluator::trace).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Attempt {
+    /// What was tried.
+    pub method: Method,
+    /// The Δ of the Bethe equations that it was tried on.
+    pub delta: f64,
+    /// Whether its result passed the checks, and otherwise why not.
+    pub outcome: Result<(), SolveError>,
+}
+
+impl fmt::Display for Attempt {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let outcome = self.outcome.map_or_else(|cause| cause.to_string(), |()| "passed".into());
+        write!(f, "{:?} at Δ = {}: {outcome}", self.method, self.delta)
+    }
+}
+
+/// The attempts so far, if they are being recorded.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Trace(pub Option<Vec<Attempt>>);
+
+impl Trace {
+    /// Records a `result`, and hands it on.
+    pub fn note<T>(
+        &mut self,
+        method: Method,
+        delta: f64,
+        result: Result<T, SolveError>,
+    ) -> Result<T, SolveError> {
+        if let Some(attempts) = &mut self.0 {
+            attempts.push(Attempt {
+                method,
+                delta,
+                outcome: result.as_ref().map(drop).map_err(|&cause| cause),
+            });
+        }
+        result
+    }
+}

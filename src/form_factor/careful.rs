@@ -8,7 +8,6 @@
 use std::sync::OnceLock;
 
 use num_complex::Complex64;
-use qd::Quad;
 
 use crate::Chain;
 use crate::bethe::guess::Start;
@@ -23,6 +22,7 @@ use crate::bethe::{Method, SolveError};
 use crate::chain::regime::Regime;
 use crate::determinants::amplitude::{BetheVector, amplitude, deformation, free_fermions};
 use crate::determinants::laplacian::Weight;
+use crate::numeric::double_double::DoubleDouble;
 use crate::numeric::precision::Real;
 use crate::strings::{QuantumNumbers, Symmetry};
 
@@ -97,10 +97,10 @@ pub(crate) struct CarefulState {
     /// Whether roots meet in it, or may.
     is_crowded: bool,
     plain: Polished<f64>,
-    precise: Polished<Quad>,
+    precise: Polished<DoubleDouble>,
     prepared: OnceLock<PreparedChain>,
     /// The rungs of the fine ladder, and those of the coarse one.
-    twisted: Box<[[Polished<Quad>; RUNGS]; 2]>,
+    twisted: Box<[[Polished<DoubleDouble>; RUNGS]; 2]>,
 }
 
 impl CarefulState {
@@ -135,7 +135,7 @@ impl CarefulState {
         is_coarse: bool,
         rung: usize,
         twist: f64,
-    ) -> Result<&[BetheVector<Quad>; 2], SolveError> {
+    ) -> Result<&[BetheVector<DoubleDouble>; 2], SolveError> {
         let chain = twisted(&self.chain, twist);
         polished(&self.twisted[usize::from(is_coarse)][rung], chain, || {
             let prepared = self.prepared.get_or_init(|| PreparedChain::cold(&self.chain, &self.numbers));
@@ -198,7 +198,7 @@ pub(crate) fn element(
 fn regular(a: &CarefulState, b: &CarefulState, tolerance: Tolerance) -> Result<Element, SolveError> {
     let (chain, starts) = (twisted(&a.chain, 0.0), [a.start()?, b.start()?]);
     if is_free(chain) {
-        let [from, to] = starts.map(|roots| roots.convert::<Quad>().energy(&chain).re);
+        let [from, to] = starts.map(|roots| roots.convert::<DoubleDouble>().energy(&chain).re);
         let amplitude = free_fermions::amplitude(chain.sites, &starts[0].z, &starts[1].z).re;
         return Ok(Element { energy: to - from, amplitude, error: 0.0 });
     }

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use num_complex::{Complex, Complex64};
-use qd::Quad;
 
 use crate::Chain;
 use crate::bethe::SolveError;
@@ -14,6 +13,7 @@ use crate::bethe::twisted::modes::{Modes, Occupation};
 use crate::bethe::twisted::roots::{Roots, TwistedChain};
 use crate::bethe::twisted::tracker::{Path, Tracker};
 use crate::determinants::amplitude::{deformation, weight};
+use crate::numeric::double_double::DoubleDouble;
 use crate::numeric::precision::{Real, round, size};
 use crate::strings::QuantumNumbers;
 
@@ -48,7 +48,7 @@ pub(crate) struct Solution {
 /// A point on the way to zero twist.
 struct Waypoint {
     time: f64,
-    roots: Roots<Quad>,
+    roots: Roots<DoubleDouble>,
 }
 
 /// A state and the ground state at one twist.
@@ -72,10 +72,10 @@ pub(crate) struct Solver {
     /// The chain at the generic twist.
     chain: TwistedChain,
     modes: Modes,
-    ground: Roots<Quad>,
+    ground: Roots<DoubleDouble>,
     ladder: Ladder,
     /// The ground state on each rung of the ladder.
-    twisted_grounds: Vec<Roots<Quad>>,
+    twisted_grounds: Vec<Roots<DoubleDouble>>,
     /// For reading the quantum numbers of a state off its roots.
     prepared: Arc<PreparedChain>,
 }
@@ -103,7 +103,7 @@ impl Solver {
     pub fn solve(&self, label: Occupation) -> Result<Solution, SolveError> {
         let mut waypoint = Waypoint { time: 0.0, roots: interacting(self.chain, self.modes, label)? };
         self.untwist::<f64>(label, &mut waypoint, SHORT_LADDER)
-            .or_else(|_| self.untwist::<Quad>(label, &mut waypoint, LONG_LADDER))
+            .or_else(|_| self.untwist::<DoubleDouble>(label, &mut waypoint, LONG_LADDER))
     }
 
     /// Lowers the twist until the roots arrive at a regular solution, or the energy and weight have
@@ -233,13 +233,17 @@ impl Solver {
 }
 
 /// The roots of a label in `chain`, followed from Δ = 0.
-fn interacting(chain: TwistedChain, modes: Modes, label: Occupation) -> Result<Roots<Quad>, SolveError> {
+fn interacting(
+    chain: TwistedChain,
+    modes: Modes,
+    label: Occupation,
+) -> Result<Roots<DoubleDouble>, SolveError> {
     let path = Path::Interaction(chain);
     let mut tracker = Tracker::new(path, 0.0, modes.free_roots(label, &chain));
     if tracker.advance(1.0).is_ok() {
         return Ok(tracker.roots().convert());
     }
-    let mut tracker = Tracker::<Quad>::new(path, tracker.time(), tracker.roots().convert());
+    let mut tracker = Tracker::<DoubleDouble>::new(path, tracker.time(), tracker.roots().convert());
     tracker.advance(1.0)?;
     Ok(tracker.roots().clone())
 }

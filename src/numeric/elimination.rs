@@ -82,9 +82,7 @@ impl<T: Real> Matrix<T> {
             pivot_row[j + 1..].iter_mut().for_each(|entry| *entry = *entry * inverse);
             for row in below.chunks_exact_mut(n).filter(|row| size(row[j]) != 0.0) {
                 let multiplier = row[j];
-                for (entry, &upper) in row[j + 1..].iter_mut().zip(&pivot_row[j + 1..]) {
-                    *entry = *entry - multiplier * upper;
-                }
+                T::subtract_multiple(&mut row[j + 1..], multiplier, &pivot_row[j + 1..]);
             }
         }
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod bordered;
 pub(crate) mod chebyshev;
+pub(crate) mod double_double;
 pub(crate) mod elementary;
 pub(crate) mod elimination;
 pub(crate) mod lanes;

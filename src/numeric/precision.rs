@@ -4,18 +4,25 @@ use std::ops::Neg;
 
 use num_complex::{Complex, Complex64};
 use num_traits::Num;
-use qd::Quad;
 
-/// `f64`, or the double-double [`Quad`] with 31 digits.
+use super::double_double::{self, DoubleDouble};
+
+/// `f64`, or [`DoubleDouble`] with 31 digits.
 pub(crate) trait Real: Copy + Num + Neg<Output = Self> + From<f64> {
     /// The relative rounding error of one operation.
     const ROUNDING: f64;
     const ZERO: Self;
     const ONE: Self;
     fn rounded(self) -> f64;
-    fn widened(self) -> Quad;
-    fn from_quad(value: Quad) -> Self;
+    fn widened(self) -> DoubleDouble;
+    fn narrowed(value: DoubleDouble) -> Self;
     fn times_power_of_two(self, power: i32) -> Self;
+
+    /// Subtracts `factor` times `other` from `row`.
+    #[inline(always)]
+    fn subtract_multiple(row: &mut [Complex<Self>], factor: Complex<Self>, other: &[Complex<Self>]) {
+        row.iter_mut().zip(other).for_each(|(entry, &term)| *entry = *entry - factor * term);
+    }
 }
 
 impl Real for f64 {
@@ -26,10 +33,10 @@ impl Real for f64 {
     fn rounded(self) -> f64 {
         self
     }
-    fn widened(self) -> Quad {
+    fn widened(self) -> DoubleDouble {
         self.into()
     }
-    fn from_quad(value: Quad) -> Self {
+    fn narrowed(value: DoubleDouble) -> Self {
         value.0
     }
     fn times_power_of_two(self, power: i32) -> Self {
@@ -37,22 +44,25 @@ impl Real for f64 {
     }
 }
 
-impl Real for Quad {
+impl Real for DoubleDouble {
     const ROUNDING: f64 = 4.0 * f64::EPSILON * f64::EPSILON;
-    const ZERO: Self = Quad(0.0, 0.0);
-    const ONE: Self = Quad(1.0, 0.0);
+    const ZERO: Self = DoubleDouble(0.0, 0.0);
+    const ONE: Self = DoubleDouble(1.0, 0.0);
     #[inline(always)]
     fn rounded(self) -> f64 {
         self.0
     }
-    fn widened(self) -> Quad {
+    fn widened(self) -> DoubleDouble {
         self
     }
-    fn from_quad(value: Quad) -> Self {
+    fn narrowed(value: DoubleDouble) -> Self {
         value
     }
     fn times_power_of_two(self, power: i32) -> Self {
-        Quad(libm::scalbn(self.0, power), libm::scalbn(self.1, power))
+        DoubleDouble(libm::scalbn(self.0, power), libm::scalbn(self.1, power))
+    }
+    fn subtract_multiple(row: &mut [Complex<Self>], factor: Complex<Self>, other: &[Complex<Self>]) {
+        double_double::subtract_multiple(row, factor, other);
     }
 }
 
@@ -72,7 +82,7 @@ pub(crate) fn round<T: Real>(z: Complex<T>) -> Complex64 {
 }
 
 pub(crate) fn convert<T: Real, U: Real>(z: Complex<T>) -> Complex<U> {
-    Complex::new(U::from_quad(z.re.widened()), U::from_quad(z.im.widened()))
+    Complex::new(U::narrowed(z.re.widened()), U::narrowed(z.im.widened()))
 }
 
 /// |Re z| + |Im z|, a cheap stand-in for the modulus.

@@ -21,10 +21,10 @@ mod graph;
 mod residues;
 
 use num_complex::{Complex, Complex64};
-use qd::Quad;
 
 use crate::bethe::twisted::equations::Equations;
 use crate::bethe::twisted::roots::{Roots, TwistedChain};
+use crate::numeric::double_double::DoubleDouble;
 use crate::numeric::precision::{Real, convert, round};
 use crate::numeric::scaled::Scaled;
 use residues::Residues;
@@ -109,13 +109,17 @@ fn pair_product<T: Real>(chain: TwistedChain, roots: &Roots<T>, real: usize) -> 
 
 /// q = Δ + √(Δ² − 1). The formulas need no more of it than q + 1/q = 2Δ.
 pub(crate) fn deformation<T: Real>(delta: f64) -> Complex<T> {
-    let cosine = Quad::from(delta);
+    let cosine = DoubleDouble::from(delta);
     if delta > 1.0 {
         return convert(Complex::new(
-            cosine + ((cosine - Quad::ONE) * (cosine + Quad::ONE)).sqrt(),
-            Quad::ZERO,
+            cosine + ((cosine - DoubleDouble::ONE) * (cosine + DoubleDouble::ONE)).sqrt(),
+            DoubleDouble::ZERO,
         ));
     }
-    let sine = if delta < 1.0 { ((Quad::ONE - cosine) * (Quad::ONE + cosine)).sqrt() } else { Quad::ZERO };
+    let sine = if delta < 1.0 {
+        ((DoubleDouble::ONE - cosine) * (DoubleDouble::ONE + cosine)).sqrt()
+    } else {
+        DoubleDouble::ZERO
+    };
     convert(Complex::new(cosine, sine))
 }

@@ -3,14 +3,11 @@
 use num_complex::Complex64;
 
 use super::ratio::Ratio;
-use crate::bethe::SolveError;
 use crate::bethe::point::{Kernel, Point};
+use crate::bethe::roots::RootSet;
 use crate::bethe::rows::kernel_column;
 use crate::numeric::lanes::dot;
 use crate::numeric::padded::Padded;
-
-/// A string this close to a root of the other state makes the formula 0/0, with no single limit.
-const TOUCHING: f64 = 1e-8;
 
 /// Two roots closer than this are shared. The plain formula loses 10⁻¹⁵ over their distance, and the
 /// limit errs by its square. It shrinks with the level spacing, so that few roots take the slower limit.
@@ -19,11 +16,10 @@ fn shared_distance(ratio: &Ratio<'_>, sites: usize) -> f64 {
 }
 
 /// Lists the pairs (root of `a`, root of `b`) that are shared, each by its place among all roots.
-pub(super) fn find_shared<'a>(
-    ratio: &Ratio<'a>,
-    sites: usize,
-    shared: &mut Vec<(usize, usize)>,
-) -> Result<(), SolveError> {
+///
+/// The limit at a shared root holds for two roots on an axis that have no link and no third root beside them. Any others are left
+/// to the plain formula, and it returns by how much the closest of those magnify rounding.
+pub(super) fn find_shared<'a>(ratio: &Ratio<'a>, sites: usize, shared: &mut Vec<(usize, usize)>) -> f64 {
     let (a, b, reach) = (ratio.a, ratio.b, shared_distance(ratio, sites));
     let (poles, zeros) = (&a.sea.x[..a.sea.count], &b.sea.x[..b.sea.count]);
     shared.clear();
@@ -39,32 +35,38 @@ pub(super) fn find_shared<'a>(
             }
             let Some(&zero) = zeros.get(k) else { break };
             if zero < pole + reach {
-                shared.push((j, k));
+                shared.extend((k..zeros.len()).take_while(|&k| zeros[k] < pole + reach).map(|k| (j, k)));
             }
         }
     }
+    let distance = |j: usize, k: usize| a.point(j).minus(&b.point(k), regime).sh(0).norm();
     let mut compare = |j: usize, k: usize| {
-        let (pole, zero) = (a.point(j), b.point(k));
-        let distance = if regime.reduced_real(pole.x - zero.x).abs() < reach {
-            pole.minus(&zero, ratio.regime).sh(0).norm()
-        } else {
-            reach
-        };
-        if distance < reach && a.is_single(j) && b.is_single(k) {
+        if regime.reduced_real(a.point(j).x - b.point(k).x).abs() < reach && distance(j, k) < reach {
             shared.push((j, k));
-        } else if distance < TOUCHING.min(reach) {
-            return Err(SolveError::Singular);
         }
-        Ok(())
     };
     let near = |sea: &'a [f64], x: f64| {
         let below = move |x: f64| sea.partition_point(|&root| root < x);
         shifts().flat_map(move |shift| below(x + shift - reach)..below(x + shift + reach))
     };
     for j in poles.len()..a.count() {
-        near(zeros, a.point(j).x).chain(zeros.len()..b.count()).try_for_each(|k| compare(j, k))?;
+        near(zeros, a.point(j).x).chain(zeros.len()..b.count()).for_each(|k| compare(j, k));
     }
-    (zeros.len()..b.count()).try_for_each(|k| near(poles, b.point(k).x).try_for_each(|j| compare(j, k)))
+    (zeros.len()..b.count()).for_each(|k| near(poles, b.point(k).x).for_each(|j| compare(j, k)));
+    let is_plain = |roots: &RootSet, index: usize| {
+        roots.is_single(index) && index.checked_sub(roots.sea.count).is_none_or(|c| roots.partners[c] == c)
+    };
+    let mut magnification = 0.0f64;
+    while let Some(&(j, k)) = shared.iter().find(|&&(j, k)| {
+        !is_plain(a, j)
+            || !is_plain(b, k)
+            || shared.iter().filter(|pair| pair.0 == j || pair.1 == k).count() > 1
+    }) {
+        let is_involved = |pair: &mut (usize, usize)| pair.0 == j || pair.1 == k;
+        let losses = shared.extract_if(.., is_involved).map(|(j, k)| regime.kernel_width() / distance(j, k));
+        magnification = losses.fold(magnification, f64::max);
+    }
+    magnification
 }
 
 /// dⱼ/rⱼ of a single root, with dⱼ = Σₖ rₖ K(aⱼ − aₖ) + tails = i [A(aⱼ + i) − A(aⱼ − i)].

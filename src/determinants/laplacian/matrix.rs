@@ -5,7 +5,6 @@ use num_complex::Complex64;
 use super::diagonal::{at_shared_root, find_shared, from_products};
 use super::ratio::Ratio;
 use super::tails::Tails;
-use crate::bethe::SolveError;
 use crate::bethe::border::{Column, StringRows};
 use crate::bethe::point::Kernel;
 use crate::bethe::prepared::PreparedChain;
@@ -53,6 +52,8 @@ pub(super) struct Matrix {
     member_entries: Padded,
     pub columns: Vec<Column>,
     shared: Vec<(usize, usize)>,
+    /// By how much roots that nearly touch, but are not shared, magnify rounding.
+    pub touching: f64,
     scratch: Padded,
     pub bordered: Bordered,
     pub system: StringRows,
@@ -83,9 +84,9 @@ impl Matrix {
         kernel: Kernel,
         tails: Option<&dyn Tails>,
         removed: usize,
-    ) -> Result<(), SolveError> {
+    ) {
         let (regime, sea) = (ratio.regime, &ratio.a.sea);
-        find_shared(ratio, prepared.sites, &mut self.shared)?;
+        self.touching = find_shared(ratio, prepared.sites, &mut self.shared);
         self.sum_sea(prepared, ratio, kernel, tails);
         self.sum_members(ratio, kernel, tails);
         let own_term = own_term(regime, kernel);
@@ -123,7 +124,6 @@ impl Matrix {
             }
         }
         self.bordered.add_columns(self.columns.len()).copy_from_slice(&self.member_entries);
-        Ok(())
     }
 
     /// Sets `diagonal` to the terms of dⱼ from the real roots and the tails.

@@ -87,7 +87,7 @@ impl Laplacian {
             let sh = regime.sh(ratio.shift.into()).re;
             let sh_squared = sh * sh + if ratio.quarters % 2 == 0 { 0.0 } else { 1.0 / regime.curvature };
             let growth = ratio.growth();
-            (sh_squared * growth * growth, longitudinal::determinant(&mut self.matrix, prepared, &ratio)?)
+            (sh_squared * growth * growth, longitudinal::determinant(&mut self.matrix, prepared, &ratio))
         } else if regime.is_gapped() {
             let tails = WaveTails::new(ratio);
             (1.0 / regime.sigma, transverse::determinant(&mut self.matrix, prepared, &ratio, &tails)?)
@@ -103,11 +103,12 @@ impl Laplacian {
         }
         let kernel = if ratio.excess() == 0 { Kernel::Periodic } else { Kernel::Antiperiodic };
         let magnification = self.matrix.bordered.magnification(own_term(regime, kernel).abs())
-            + self.matrix.system.magnification();
+            + self.matrix.system.magnification()
+            + self.matrix.touching;
         let by_roots =
             (sensitivity(regime, a) + sensitivity(regime, b)) / 2.0 * narrowness(regime.delta, kernel);
-        if regime.is_gapped() && f64::EPSILON * by_roots > 1.0 {
-            // The norm has no digit, so even a weight that looks negligible can be large.
+        if f64::EPSILON * (by_roots + self.matrix.touching) > 1.0 {
+            // The norm or a residue has no digit, so even a weight that looks negligible can be large.
             return Err(SolveError::Imprecise);
         }
         // An entry is a sum or a product over the roots, whose roundings add at random.

@@ -46,13 +46,7 @@ pub(super) fn determinant(
     let pole = tails.is_share_lost(&matrix.residues)?.then(|| matrix.largest_residue());
     let (members, border) = (a.members.len(), 1 + usize::from(pole.is_some()));
     matrix.system.reset(members + border);
-    matrix.fill(
-        prepared,
-        ratio,
-        Kernel::Antiperiodic,
-        Some(tails),
-        pole.map_or(usize::MAX, |pole| pole.0),
-    )?;
+    matrix.fill(prepared, ratio, Kernel::Antiperiodic, Some(tails), pole.map_or(usize::MAX, |pole| pole.0));
 
     let value = ratio.at(&above, None, None);
     let phase = value / value.norm();

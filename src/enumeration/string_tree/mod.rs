@@ -30,6 +30,7 @@ use layout::{Rules, Slots};
 use super::Selection;
 use super::tree::{Children, StateTree, Walker};
 use crate::bethe::guess::StringHint;
+use crate::bethe::twisted::ladder::DEGENERATE;
 use crate::chain::regime::Regime;
 use crate::form_factor::Means;
 use crate::strings::{Base, StringType};
@@ -70,7 +71,7 @@ impl StringTree {
         }
         let by_strings = selection.bases.is_some() || selection.ideal_strings.is_some();
         let roots = evaluator.root_counts().max();
-        let free = roots.filter(|_| chain.bethe_delta() == 0.0 && !by_strings);
+        let free = roots.filter(|_| chain.bethe_delta().abs() < DEGENERATE && !by_strings);
         let free = free.map(|roots| FreeFermions::new(chain.sites(), ground.state().down_spins(), roots));
         let longest = if free.is_some() { 0 } else { roots.unwrap_or(0) };
         let is_wanted = |kind: &StringType| *kind != StringType::REAL && kind.length() <= longest;

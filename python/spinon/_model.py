@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._broadcast import broadcast
 from ._input import Path, Reals, count, optional, real, text
+from ._origin import AccuracyWarning
 from ._progress import Bar
 from ._query import Query
 
@@ -41,6 +43,10 @@ class Model:
     It computes spectra, its nodes, at a few values of the magnetisation and of Δ as it needs them, and
     interpolates between them. So the first call takes seconds or minutes, and later ones nearby take
     milliseconds. Its values do not depend on what it was asked before. A pickle keeps its nodes.
+
+    A node that exceeds a sum rule is never used or kept: one from a cache or a pickle is computed again, and
+    a new one raises ValueError. A doubtful node, such as one with under 95% of its weight, gives one
+    `AccuracyWarning`, and stays listed in `warnings`.
 
     Args:
         sites: The even length N of the ring. 100 serves most fits.
@@ -98,6 +104,7 @@ class Model:
         }
         self._settings, self._progress = settings, bool(progress)
         self._core = _core.Model(settings)
+        self._warned: set[str] = set()
 
     def __call__(
         self,
@@ -173,7 +180,12 @@ class Model:
         outputs = len(Estimate._fields) if with_errors else 1
         arrays = query.arrays(self.delta, self.energy_unit)
         with Bar("model", self._progress) as report:
-            return broadcast(lambda own: self._core.evaluate({**options, **own}, report), arrays, outputs)
+            results = broadcast(lambda own: self._core.evaluate({**options, **own}, report), arrays, outputs)
+        for message in self.warnings:
+            if message not in self._warned:
+                warnings.warn(message, AccuracyWarning, stacklevel=3)
+                self._warned.add(message)
+        return results
 
     @property
     def sites(self) -> int:
@@ -205,12 +217,18 @@ class Model:
         """The number of spectra that it has in memory."""
         return self._core.node_count()
 
+    @property
+    def warnings(self) -> list[str]:
+        """One message for each doubtful node in memory."""
+        return self._core.warnings()
+
     def __getstate__(self) -> tuple[_core._ModelSettings, bool, list[bytes]]:
         return self._settings, self._progress, self._core.nodes()
 
     def __setstate__(self, state: tuple[_core._ModelSettings, bool, list[bytes]]) -> None:
         self._settings, self._progress, nodes = state
         self._core = _core.Model(self._settings)
+        self._warned = set()
         for node in nodes:
             self._core.insert(node)
 

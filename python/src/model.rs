@@ -173,6 +173,10 @@ impl Model {
         self.0.spectra().len()
     }
 
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings()
+    }
+
     /// The bytes of a saved file for each node in memory.
     fn nodes<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyBytes>>> {
         let saved = |node: Arc<spinon::Spectrum>| {
@@ -182,10 +186,12 @@ impl Model {
         self.0.spectra().into_iter().map(saved).collect()
     }
 
+    /// Takes a node of a pickle. One with a fault is left out, and is computed again when it is needed.
     fn insert(&self, py: Python<'_>, node: &[u8]) -> PyResult<()> {
         short(py, || {
             let channels = spinon::Spectra::from_bytes(node.to_vec())?.into_channels();
-            channels.into_iter().try_for_each(|spectrum| self.0.insert(spectrum))
+            let mut sound = channels.into_iter().filter(|spectrum| spectrum.faults().is_empty());
+            sound.try_for_each(|spectrum| self.0.insert(spectrum))
         })
     }
 }

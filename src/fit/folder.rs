@@ -24,9 +24,14 @@ impl NodeFile {
         Self { path: folder.join(name), key, accuracy }
     }
 
-    /// The node, unless the file is absent, damaged, or not what its name says.
+    /// The node, unless the file is absent, damaged, faulty, or not what its name says. A faulty file is removed.
     pub fn load(&self) -> Option<Node> {
         let spectrum = Spectrum::load(&self.path).ok()?;
+        if !spectrum.faults().is_empty() {
+            // If the folder cannot be changed, `prepare` says so.
+            let _ = fs::remove_file(&self.path);
+            return None;
+        }
         let is_accurate = spectrum.noise().is_some_and(|noise| noise <= self.accuracy)
             || spectrum.recipe().accuracy.is_some() && spectrum.stop_reason() == StopReason::Exhausted;
         (is_accurate && Key::of(&spectrum) == self.key).then(|| Node::new(Arc::new(spectrum)).ok())?

@@ -95,7 +95,8 @@ impl Model {
 
     /// Looks for nodes in this folder, and saves there those that it computes, as files for [`Spectrum::load`].
     ///
-    /// The folder is made when it is first needed, and any models and processes can share it. A damaged file is computed again.
+    /// The folder is made when it is first needed, and any models and processes can share it. A damaged or faulty file is
+    /// computed again.
     #[cfg(feature = "files")]
     pub fn with_cache_folder(mut self, folder: impl Into<PathBuf>) -> Self {
         self.store.folder = Some(folder.into());
@@ -138,10 +139,18 @@ impl Model {
         self.store.all().iter().map(|node| node.spectrum.clone()).collect()
     }
 
+    /// One message for each node in memory whose verdict is [doubtful](crate::correlation::Verdict::is_doubtful), mostly because
+    /// it lacks more than 5% of its weight. Values near such a node are too low.
+    ///
+    /// No node has a [fault](Spectrum::faults): a query that computes such a spectrum fails, and the model does not keep it.
+    pub fn warnings(&self) -> Vec<String> {
+        self.store.all().iter().filter_map(|node| node.warning.clone()).collect()
+    }
+
     /// Takes a spectrum as the node of its chain, magnetisation and channel, whatever its accuracy.
     ///
     /// It must hold its lines over the whole zone, with J = ±1 and at most N/2 down spins. Its chain has the model's number of
-    /// sites, or that of the shorter chain of an [`Estimate`](super::Estimate).
+    /// sites, or that of the shorter chain of an [`Estimate`](super::Estimate). A spectrum with a [fault](Spectrum::faults) is refused.
     pub fn insert(&self, spectrum: impl Into<Arc<Spectrum>>) -> Result<()> {
         let spectrum = spectrum.into();
         let sites = spectrum.setup().chain().sites();

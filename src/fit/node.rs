@@ -1,5 +1,6 @@
 //! A node: the spectrum of one channel at one Δ and magnetisation, and its lines in bins.
 
+use std::fmt;
 use std::sync::{Arc, Mutex};
 
 use super::levels::spread;
@@ -57,6 +58,12 @@ impl Key {
     }
 }
 
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} of {}, M = {}", self.channel, self.chain, self.down)
+    }
+}
+
 /// The lines of a node in bins, without their Zeeman shift.
 ///
 /// It has a row for each k from 0 to N/2, and then one for the elastic Bragg line, which must not be matched with the continuum.
@@ -80,6 +87,8 @@ impl Binning {
 
 pub(super) struct Node {
     pub spectrum: Arc<Spectrum>,
+    /// Which node this is and its verdict, if that is doubtful.
+    pub warning: Option<String>,
     bragg_line: Option<Line>,
     rows: Mutex<Vec<(Binning, Arc<Rows>)>>,
 }
@@ -87,7 +96,7 @@ pub(super) struct Node {
 impl Node {
     /// Refuses a spectrum that cannot serve as a node.
     pub fn new(spectrum: Arc<Spectrum>) -> Result<Self> {
-        let Key { chain, down, .. } = Key::of(&spectrum);
+        let key @ Key { chain, down, .. } = Key::of(&spectrum);
         if chain.coupling().abs() != 1.0 {
             return Err(Error::parameter("coupling", chain.coupling(), "1 or -1 in a spectrum for a model"));
         }
@@ -108,7 +117,13 @@ impl Node {
         if let Some(line) = spectrum.lines()?.find(|line| (line.omega - shift).abs() > widest) {
             return Err(Error::parameter("omega", line.omega, "an excitation energy of the chain"));
         }
-        Ok(Self { bragg_line: spectrum.setup().bragg_line()?, spectrum, rows: Default::default() })
+        let verdict = spectrum.verdict();
+        if let Some(fault) = verdict.faults().first() {
+            return Err(Error::parameter("node", format!("({key})"), format!("free of faults, but {fault}")));
+        }
+        let warning =
+            verdict.is_doubtful().then(|| format!("the model's node ({key}) is doubtful: {verdict}"));
+        Ok(Self { warning, bragg_line: spectrum.setup().bragg_line()?, spectrum, rows: Default::default() })
     }
 
     /// Its lines in bins. The rows are kept, unless they are those of a jackknife.

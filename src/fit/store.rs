@@ -130,7 +130,7 @@ impl Store {
             sample = sample.cancel_when(cancelled);
         }
         match sample.run()? {
-            spectrum if spectrum.stop_reason() == StopReason::Cancelled => Err(Error::Cancelled),
+            spectrum if spectrum.record.stop_reason == StopReason::Cancelled => Err(Error::Cancelled),
             spectrum => Node::new(Arc::new(spectrum)),
         }
     }

@@ -53,7 +53,10 @@ fn missing_weight_is_reported_and_not_made_up() {
     let whole = total();
     assert!(whole.missing_weight_errors()[0] < 1e-9 && whole.sampling_errors()[0] == 0.0);
 
+    assert!(model.warnings().is_empty());
+
     model.insert(spectrum).unwrap();
+    assert!(matches!(&model.warnings()[..], [text] if text.contains("M = 6") && text.contains("only")));
     let part = total();
     assert!(saturation < 0.95);
     assert_near(part.values(), &[saturation * whole.values()[0]], 1e-6);

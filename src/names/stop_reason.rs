@@ -26,6 +26,9 @@ pub enum StopReason {
     Accuracy,
     /// The result is what a checkpoint holds. Its run may still be going.
     Checkpoint,
+    /// The result has a [fault](crate::Spectrum::faults). False weight meets no goal, so this takes the place of whatever
+    /// ended the run.
+    Fault,
 }
 
 impl StopReason {
@@ -42,6 +45,7 @@ impl StopReason {
             Self::Given => "given",
             Self::Accuracy => "accuracy",
             Self::Checkpoint => "checkpoint",
+            Self::Fault => "fault",
         }
     }
 }
@@ -59,6 +63,7 @@ impl fmt::Display for StopReason {
             Self::Given => "the lines were given",
             Self::Accuracy => "the accuracy was reached",
             Self::Checkpoint => "this is what the run's checkpoint holds",
+            Self::Fault => "the run ended with false weight, which meets no goal",
         })
     }
 }

@@ -58,6 +58,20 @@ impl Saved {
         }
     }
 
+    /// Whether it has a fault that `run` may not make again, because another release or another tree made it.
+    ///
+    /// The same release would find the same false lines in the same tree, so it goes on from its own, and its result tells of them.
+    pub fn has_old_fault(&self, run: &Identity) -> Result<bool> {
+        let Identity { recipe, sum_rule, .. } = self.identity();
+        if recipe.version == run.recipe.version && self.identity().tree() == run.tree() {
+            return Ok(false);
+        }
+        Ok(match self {
+            Self::Search(saved) => saved.search.tally.is_faulty(sum_rule),
+            Self::Sample(saved) => saved.walk.tally(sum_rule, false, &mut None)?.is_faulty(sum_rule),
+        })
+    }
+
     /// What it holds, in the form that needs no tree. A sample becomes a finished one of the size that it has reached.
     pub fn into_snapshot(self) -> Result<Snapshot> {
         match self {

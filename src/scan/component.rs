@@ -106,7 +106,7 @@ impl<'a> Options<'a> {
                     ..self.of_channel(term.channel)
                 })?;
                 let is_done =
-                    !matches!(spectrum.stop_reason(), StopReason::Cancelled | StopReason::MaxSeconds);
+                    !matches!(spectrum.record.stop_reason, StopReason::Cancelled | StopReason::MaxSeconds);
                 let fraction = if is_done { 1.0 } else { fraction.get() };
                 terms[position] = Term { spectrum: Some(spectrum), is_done, fraction, ..*term };
             }
@@ -120,7 +120,9 @@ impl<'a> Options<'a> {
         let finish = |Term { spectrum, is_done, .. }| {
             let mut spectrum: Spectrum = spectrum?;
             spectrum.record.recipe.max_seconds = self.recipe.max_seconds;
-            spectrum.record.stop_reason = if is_done { spectrum.stop_reason() } else { reason };
+            if !is_done {
+                spectrum.record.stop_reason = reason;
+            }
             Some(spectrum)
         };
         Spectra::new(self.component, terms.into_iter().filter_map(finish).collect())

@@ -1,7 +1,7 @@
 //! One run from its start, or its checkpoint, to its result.
 
 #[cfg(feature = "files")]
-use super::checkpoint::Checkpoint;
+use super::checkpoint::{Checkpoint, Saved};
 use super::frontier::Stage;
 use super::goal::Goal;
 use super::pilot::Interruption;
@@ -91,8 +91,7 @@ pub(super) struct Run<'a, 'h> {
 impl Run<'_, '_> {
     fn finish_scan(mut self, mut sink: Sink<'_>) -> Result<Finished> {
         let (identity, mut resumed) = (&self.problem.identity, self.resume()?);
-        if let Some(reason) = self.outdated.as_ref().and_then(|old| outdated::suffices(&old.search, identity))
-        {
+        if let Some(reason) = self.outdated.as_ref().and_then(|old| outdated::suffices(old, identity)) {
             self.monitor.outdated_checkpoint = Some(OutdatedCheckpoint::Sufficient);
             return self.end_unstarted(None, reason, &mut sink);
         }
@@ -121,6 +120,11 @@ impl Run<'_, '_> {
         // Only a shard of the new tree merges with the others, even if the file holds more in the old one.
         if finished && self.problem.part.is_some() && self.outdated.take().is_some() {
             self.monitor.outdated_checkpoint = Some(OutdatedCheckpoint::Passed);
+        }
+        // A fault in the new search is the result, so that it is seen. The file still holds the old contents.
+        if self.outdated.take_if(|_| search.tally.is_faulty(&identity.sum_rule)).is_some() {
+            self.monitor.outdated_checkpoint = None;
+            self.emit_all(&search, &mut sink)?;
         }
         match self.outdated.take() {
             Some(old) => self.end_outdated(old, reason, &mut sink),
@@ -160,11 +164,7 @@ impl Run<'_, '_> {
         sink: &mut Sink<'_>,
     ) -> Result<()> {
         let identity = &self.problem.identity;
-        if self
-            .outdated
-            .take_if(|old| outdated::has_passed(search, finished, &old.search, identity))
-            .is_some()
-        {
+        if self.outdated.take_if(|old| outdated::has_passed(search, finished, old, identity)).is_some() {
             self.monitor.outdated_checkpoint = Some(OutdatedCheckpoint::Passed);
             self.emit_all(search, sink)?;
         }
@@ -238,8 +238,7 @@ impl Run<'_, '_> {
     /// The first search of a file is the one that holds most. If it can go on, a second one is of no use. If
     /// it is outdated, a second one is the work that has been redone so far, unless that is outdated too.
     fn resume(&mut self) -> Result<Option<Search>> {
-        let Some(checkpoint) = &mut self.checkpoint else { return Ok(None) };
-        for saved in checkpoint.load(self.keep_lines)? {
+        for saved in self.load()? {
             let saved = saved.into_snapshot()?;
             if saved.identity.tree() == self.problem.identity.tree() {
                 self.earlier_seconds = saved.seconds;
@@ -249,6 +248,20 @@ impl Run<'_, '_> {
             }
         }
         Ok(None)
+    }
+
+    /// The searches of the checkpoint, without those whose work must be redone because of a fault.
+    pub fn load(&mut self) -> Result<Vec<Saved>> {
+        let Some(checkpoint) = &mut self.checkpoint else { return Ok(Vec::new()) };
+        let mut kept = Vec::new();
+        for saved in checkpoint.load(self.keep_lines)? {
+            if saved.has_old_fault(&self.problem.identity)? {
+                self.monitor.outdated_checkpoint = Some(OutdatedCheckpoint::Faulty);
+            } else {
+                kept.push(saved);
+            }
+        }
+        Ok(kept)
     }
 
     pub fn hold_outdated(&mut self, old: Snapshot) {

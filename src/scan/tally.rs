@@ -172,6 +172,13 @@ impl Tally {
         self.bases.keys().map(|&(code, _)| code)
     }
 
+    /// Whether a result with these sums would have a [fault](Spectrum::faults).
+    pub fn is_faulty(&self, sum_rule: &SumRule) -> bool {
+        let sums = Self { sums: self.sums.clone(), ..Self::new(0, 0, false) };
+        let ending = Ending { recipe: Recipe::default(), stop_reason: StopReason::Given, seconds: 0.0 };
+        !sums.into_spectrum(sum_rule, ending, &BTreeMap::new()).faults().is_empty()
+    }
+
     /// The result of a run.
     pub fn into_spectrum(
         self,

@@ -165,9 +165,13 @@ impl Spectrum {
         self.record.seconds
     }
 
-    /// Why the run ended.
+    /// Why the run ended. It is [`StopReason::Fault`] for every run whose result has [`faults`](Self::faults), whichever
+    /// release saved it.
     pub fn stop_reason(&self) -> StopReason {
-        self.record.stop_reason
+        match self.record.stop_reason {
+            reason if reason == StopReason::Given || self.faults().is_empty() => reason,
+            _ => StopReason::Fault,
+        }
     }
 
     /// The options with which it was made.

@@ -73,7 +73,8 @@ pub struct LeftOut {
 /// What became of a checkpoint that another method, or another version of the method, wrote.
 ///
 /// The search of such a checkpoint cannot go on. Unless it already meets the goal, the run starts a new search,
-/// and keeps the old contents until it has passed them.
+/// and keeps the old contents until it has passed them. Contents with a fault are not kept, and those that the method of
+/// strings of spinon 0.2.0 found never meet a goal as they are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum OutdatedCheckpoint {
@@ -83,12 +84,15 @@ pub enum OutdatedCheckpoint {
     Ahead,
     /// The new search has passed it, and is the result.
     Passed,
+    /// It had a [fault](crate::Spectrum::faults), so it was dropped, and the work was redone.
+    Faulty,
 }
 
 /// What a run did.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Record {
     pub recipe: Recipe,
+    /// What ended it, whether or not the result has a fault.
     pub stop_reason: StopReason,
     pub states: u64,
     pub sampled_states: u64,

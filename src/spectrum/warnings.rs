@@ -75,7 +75,7 @@ impl Spectrum {
     /// That is so until it has drawn 1000 states at random, and while more than 1% of the sum rule is missing beyond its error.
     pub fn is_unfinished(&self) -> bool {
         let was_stopped = matches!(
-            self.stop_reason(),
+            self.record.stop_reason,
             StopReason::Cancelled | StopReason::MaxSeconds | StopReason::Checkpoint
         );
         was_stopped
@@ -106,7 +106,7 @@ impl Spectrum {
     ///
     /// The sum rules serve as a check here. They never change an estimate or an error.
     pub fn error_warnings(&self) -> Vec<ErrorWarning> {
-        let is_whole = matches!(self.stop_reason(), StopReason::Exhausted | StopReason::Target);
+        let is_whole = matches!(self.record.stop_reason, StopReason::Exhausted | StopReason::Target);
         let is_whole = is_whole || self.exact_saturation() >= 1.0 - COMPLETE;
         if is_whole || self.replicas() < 2 {
             return Vec::new();

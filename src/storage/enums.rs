@@ -31,6 +31,8 @@ pub(crate) enum StopReason {
     Given,
     Accuracy,
     Checkpoint,
+    /// No file holds it, since a fault is found anew from the sums.
+    Fault,
 }
 
 #[derive(Serialize, Deserialize)]

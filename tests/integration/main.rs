@@ -11,6 +11,8 @@ mod determinants;
 mod eigenstates;
 mod exact;
 mod extremes;
+#[cfg(feature = "files")]
+mod faults;
 mod ferromagnetic;
 mod fit;
 mod gapped;

@@ -1,8 +1,14 @@
 //! Why a command failed.
 
 use std::io;
+use std::process::ExitCode;
+
+use spinon::Spectra;
 
 use crate::terminal::note;
+
+/// The exit code of a faulty result. Any other failure has 1, and flags that cannot be read have 2.
+const FAULTY: u8 = 3;
 
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
@@ -15,6 +21,9 @@ pub enum Failure {
     /// Flags that make no sense together.
     #[error("{0}")]
     Usage(String),
+    /// Every output was written, but a sum rule is exceeded.
+    #[error("the result is faulty: it exceeds a sum rule")]
+    Faulty,
     #[error("cannot watch for signals: {0}")]
     Signals(io::Error),
     #[cfg(feature = "mpi")]
@@ -32,6 +41,10 @@ impl From<spinon::Error> for Failure {
 }
 
 impl Failure {
+    pub fn exit_code(&self) -> ExitCode {
+        if matches!(self, Self::Faulty) { FAULTY.into() } else { ExitCode::FAILURE }
+    }
+
     pub fn report(&self) {
         if !self.is_closed_pipe() {
             note(format_args!("error: {self}"));
@@ -51,6 +64,11 @@ impl Failure {
 
 pub fn usage<T>(message: impl Into<String>) -> Result<T> {
     Err(Failure::Usage(message.into()))
+}
+
+/// Fails if a result has a fault.
+pub fn check_sound(spectra: &Spectra) -> Result<()> {
+    if spectra.verdict().faults().is_empty() { Ok(()) } else { Err(Failure::Faulty) }
 }
 
 /// The outcome of several outputs, of which one that fails must not cost the others.

@@ -47,7 +47,7 @@ fn main() -> ExitCode {
         Ok(()) => meter.exit_code(),
         Err(failure) => {
             failure.report();
-            ExitCode::FAILURE
+            failure.exit_code()
         }
     }
 }

@@ -10,7 +10,7 @@ use spinon::scan::Shard;
 use spinon::{Line, LineSink, Setup, Spectra, Spectrum};
 
 use crate::args::OutputArgs;
-use crate::failure::{Attempts, Result, usage};
+use crate::failure::{Attempts, Result, check_sound, usage};
 use crate::meter::Meter;
 use crate::paths::has_extension;
 use crate::quantity::Scales;
@@ -91,6 +91,7 @@ impl OutputArgs {
     }
 
     /// Writes every output, first those that cannot be made again. One that fails does not keep the others from being written.
+    /// A faulty result is written too, and then fails.
     pub fn write(&self, spectra: &Spectra, streams: Streams, saves_lines: bool, meter: &Meter) -> Result<()> {
         let mut attempts = Attempts::default();
         meter.show("writing the results", 1.0);
@@ -124,7 +125,7 @@ impl OutputArgs {
         if self.uses_stdout() {
             tell();
         }
-        attempts.finish()
+        attempts.finish().and_then(|()| check_sound(spectra))
     }
 
     pub fn write_moments(&self, spectra: &Spectra) -> Result<()> {

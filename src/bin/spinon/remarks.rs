@@ -105,11 +105,17 @@ pub fn on_ground_state(ground: &GroundState) {
 /// The start of every note about an outdated checkpoint.
 const OUTDATED: &str = "note: the checkpoint is from another method, or another version of it";
 
-/// Watches a run, and says once if it redoes the work of an outdated checkpoint, and once if its end is far.
+/// Watches a run, and says once if it redoes the work of an outdated or a faulty checkpoint, and once if its end is far.
 pub fn on_progress(target: Option<f64>, has_time_limit: bool) -> impl FnMut(&Progress) {
-    let (mut told_outdated, mut told_far) = (false, has_time_limit);
+    let (mut told_faulty, mut told_outdated, mut told_far) = (false, false, has_time_limit);
     move |progress| {
-        if progress.outdated_checkpoint.is_some() && !std::mem::replace(&mut told_outdated, true) {
+        if progress.outdated_checkpoint == Some(OutdatedCheckpoint::Faulty) {
+            if !std::mem::replace(&mut told_faulty, true) {
+                note(
+                    "warning: the checkpoint is faulty: its lines exceed a sum rule. They are dropped, and the work is redone",
+                );
+            }
+        } else if progress.outdated_checkpoint.is_some() && !std::mem::replace(&mut told_outdated, true) {
             let text = "so its search cannot go on. The work is redone, and the old contents are kept until it has passed them";
             note(format_args!("{OUTDATED}, {text}"));
         }
@@ -177,7 +183,13 @@ pub fn on_result(spectra: &Spectra) {
         ));
     }
     if let Some(fault) = verdict.faults().first() {
-        note(format_args!("warning: some weights are wrong: {fault}"));
+        let advice = match spectra.channels()[0].recipe().ideal_strings {
+            Some(_) => "Ideal strings have approximate weights; without --ideal-strings they are exact",
+            None => {
+                "If an earlier release made the result, run it again; otherwise please report the command"
+            }
+        };
+        note(format_args!("warning: some weights are wrong: {fault}. {advice}"));
     } else if verdict.is_unfinished() {
         note(format_args!(
             "warning: the sample is {verdict}. Give it more time; with --checkpoint it can go on later"

@@ -6,7 +6,7 @@ use spinon::units::{MomentumUnit, Units};
 use spinon::{Component, Spectra, StopReason};
 
 use crate::args::{Fixed, MergeArgs, OutputArgs, ShowArgs, StyleArgs};
-use crate::failure::{Result, usage};
+use crate::failure::{Result, check_sound, usage};
 use crate::material::at_angle;
 use crate::meter::Meter;
 use crate::outputs::Streams;
@@ -44,13 +44,12 @@ fn list(results: Vec<Spectra>, ShowArgs { angle, outputs, .. }: &ShowArgs) -> Re
         outputs.report(result);
         remarks::on_result(result);
     }
-    if outputs.moments.is_none() {
-        return Ok(());
+    let soundness = results.iter().try_for_each(check_sound);
+    if outputs.moments.is_some() {
+        let channels = results.into_iter().flat_map(Spectra::into_channels).collect();
+        outputs.write_moments(&Spectra::new(Component::Xx, channels)?)?;
     }
-    outputs.write_moments(&Spectra::new(
-        Component::Xx,
-        results.into_iter().flat_map(Spectra::into_channels).collect(),
-    )?)
+    soundness
 }
 
 pub fn merge(args: &MergeArgs, meter: &Meter) -> Result<()> {

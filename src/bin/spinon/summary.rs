@@ -34,6 +34,9 @@ pub fn of_spectra(spectra: &Spectra) -> Value {
         )
     };
     let reasons = || channels.iter().rev().map(Spectrum::stop_reason);
+    let stop_reason = (reasons().find(|&reason| reason == StopReason::Fault))
+        .or(reasons().find(was_cut_short))
+        .or(reasons().min_by_key(|&reason| reason == StopReason::Exhausted));
     let noises: Option<Vec<f64>> = channels.iter().map(Spectrum::noise).collect();
     json!({
         "component": component,
@@ -47,7 +50,7 @@ pub fn of_spectra(spectra: &Spectra) -> Value {
         "completeness": verdict.completeness(),
         "states": channels.iter().map(Spectrum::states).sum::<u64>(),
         "seconds": channels.iter().map(Spectrum::seconds).sum::<f64>(),
-        "stop_reason": reasons().find(was_cut_short).or(reasons().min_by_key(|&reason| reason == StopReason::Exhausted)).map(StopReason::name),
+        "stop_reason": stop_reason.map(StopReason::name),
         "faults": verdict.faults(),
         "error_warnings": verdict.warnings(),
         "noise": noises.map(|noises| noises.into_iter().fold(0.0, f64::max)),

@@ -229,7 +229,7 @@ impl StateTree for StringTree {
     }
 
     fn version(&self) -> u32 {
-        2
+        3
     }
 
     fn base_name(&self, base: u64) -> String {

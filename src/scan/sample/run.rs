@@ -168,8 +168,7 @@ impl Run<'_, '_> {
     /// either that walk, or outdated and perhaps followed by it.
     fn resume_sample(&mut self) -> Result<Option<Walk>> {
         use crate::scan::checkpoint::Saved;
-        let Some(checkpoint) = &mut self.checkpoint else { return Ok(None) };
-        for saved in checkpoint.load(self.keep_lines)? {
+        for saved in self.load()? {
             match saved {
                 Saved::Sample(saved) if saved.identity.tree() == self.problem.identity.tree() => {
                     self.earlier_seconds = saved.seconds;

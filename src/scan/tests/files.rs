@@ -1,15 +1,12 @@
 use std::cell::Cell;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::assert_same;
 use super::toy::{FAILING, ground, sample, scan};
 use crate::files::Defect;
 use crate::scan::{Phase, Shard};
-use crate::units::{EnergyUnit, MomentumUnit, Units};
-use crate::{
-    Chain, Component, Error, GroundState, Magnetization, Result, Scan, Spectra, Spectrum, StopReason,
-};
+use crate::{Error, Result, Spectrum, StopReason};
 
 pub(super) fn scratch() -> (tempfile::TempDir, PathBuf) {
     let directory = tempfile::tempdir().unwrap();
@@ -143,106 +140,5 @@ fn every_cut_and_every_changed_byte_is_noticed() {
             | (_, Defect::Damaged | Defect::Cut) => {}
             unexpected => panic!("{unexpected:?}"),
         }
-    }
-}
-
-pub(super) fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1").join(name)
-}
-
-#[test]
-fn files_of_format_1_still_load() {
-    let ((_directory, path), ground) = (scratch(), ground(6, FAILING));
-    let whole = scan(&ground).max_states(40).run().unwrap();
-    fs::copy(fixture("toy.checkpoint"), &path).unwrap();
-    let shards = ["toy-0.shard", "toy-1.shard"].map(|name| Shard::load(fixture(name)).unwrap());
-    let loaded = [
-        Spectrum::load(fixture("toy.spinon")),
-        scan(&ground).max_states(40).checkpoint(&path).run(),
-        Shard::merge(shards),
-    ];
-    for spectrum in loaded.map(Result::unwrap) {
-        assert!(spectrum.lines().unwrap().eq(whole.lines().unwrap()));
-        assert_eq!((spectrum.weight_by_base(), spectrum.states()), (whole.weight_by_base(), 40));
-        assert_eq!(spectrum.left_out().len(), 2);
-    }
-}
-
-fn format_2(name: &str) -> PathBuf {
-    fixture("../format-2").join(name)
-}
-
-/// The toy that the samples of the files of format 2 are of, and their budget.
-const STORED_SAMPLE: (usize, u64) = (12, 200);
-
-#[test]
-fn files_of_format_2_still_load() {
-    let ((_directory, path), (modes, budget)) = (scratch(), STORED_SAMPLE);
-    let (scanned, sampled) = (ground(6, FAILING), ground(modes, 0.5));
-    fs::copy(format_2("toy.checkpoint"), &path).unwrap();
-    let resumed = scan(&scanned).max_states(40).checkpoint(&path).run().unwrap();
-    assert_same(&resumed, &scan(&scanned).max_states(40).run().unwrap());
-
-    let saved = Spectrum::load(format_2("sample.spinon")).unwrap();
-    assert!(
-        saved.sampled_states() > 0
-            && (saved.saturation() - 1.0).abs() < 4.0 * saved.saturation_error().unwrap()
-    );
-    let shards = ["sample-0.shard", "sample-1.shard"].map(|name| Shard::load(format_2(name)).unwrap());
-    super::assert_same_lines(&Shard::merge(shards).unwrap(), &saved);
-    fs::copy(format_2("sample.checkpoint"), &path).unwrap();
-    assert_same(&sample(&sampled).max_states(budget).checkpoint(&path).run().unwrap(), &saved);
-    let whole = sample(&sampled).checkpoint(&path).run().unwrap();
-    assert!(whole.states() == 1 << modes && (whole.saturation() - 1.0).abs() < 1e-14);
-}
-
-/// The run of the stored component, whose channels have 1 and 5 states.
-fn stored_component(ground: &GroundState) -> Scan<'_> {
-    let units = Units::new().energy(EnergyUnit::Kelvin).momentum(MomentumUnit::ReciprocalLattice);
-    Scan::of_component(ground, Component::Neutron { angle: 0.0 }).units(units)
-}
-
-fn one_magnon() -> GroundState {
-    GroundState::new(&Chain::new(6, 0.5).unwrap(), Magnetization::DownSpins(1)).unwrap()
-}
-
-#[test]
-fn a_component_of_format_2_still_loads_with_its_units_and_resumes() {
-    let ((_directory, path), ground) = (scratch(), one_magnon());
-    for name in ["component.spinon", "component.checkpoint"] {
-        let saved = Spectra::load(format_2(name)).unwrap();
-        let (units, states) = (saved.units(), saved.channels().iter().map(Spectrum::states));
-        assert_eq!(
-            (units.energy, units.momentum),
-            (Some(EnergyUnit::Kelvin), MomentumUnit::ReciprocalLattice)
-        );
-        assert!(saved.component() == Component::Neutron { angle: 0.0 } && states.eq([1, 5]));
-        assert_eq!(Spectra::from_bytes(saved.to_bytes()).unwrap(), saved);
-    }
-    fs::copy(format_2("component.checkpoint"), &path).unwrap();
-    let resumed = stored_component(&ground).target(1.0).checkpoint(&path).run_all().unwrap();
-    assert!((resumed.verdict().saturation() - 1.0).abs() < 1e-9);
-}
-
-#[test]
-#[ignore = "writes the fixtures of the current format, which must not change once that is released"]
-fn write_fixtures() {
-    let ((modes, budget), scanned) = (STORED_SAMPLE, ground(6, FAILING));
-    let sampled = ground(modes, 0.5);
-    let _ = fs::remove_dir_all(format_2(""));
-    fs::create_dir_all(format_2("")).unwrap();
-    scan(&scanned).max_states(15).checkpoint(format_2("toy.checkpoint")).run().unwrap();
-    let sample = || sample(&sampled).max_states(budget);
-    sample()
-        .checkpoint(format_2("sample.checkpoint"))
-        .run()
-        .unwrap()
-        .save(format_2("sample.spinon"))
-        .unwrap();
-    let ground = one_magnon();
-    let component = stored_component(&ground).max_states(6).checkpoint(format_2("component.checkpoint"));
-    component.run_all().unwrap().save(format_2("component.spinon")).unwrap();
-    for index in 0..2 {
-        sample().run_shard(index, 2).unwrap().save(format_2(&format!("sample-{index}.shard"))).unwrap();
     }
 }

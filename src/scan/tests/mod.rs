@@ -1,7 +1,11 @@
 //! The search on a tree with known sums.
 
 #[cfg(feature = "files")]
+mod faults;
+#[cfg(feature = "files")]
 mod files;
+#[cfg(feature = "files")]
+mod formats;
 #[cfg(feature = "files")]
 mod outdated;
 mod sample;

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::fs;
 use std::path::Path;
 
-use super::files::{fixture, scratch};
+use super::files::scratch;
 use super::toy::{FAILING, build_version, ground, sample, scan};
 use super::{assert_same, assert_same_lines};
 use crate::scan::{MergeError, Phase, Progress, Shard, checkpoint};
@@ -35,7 +35,7 @@ macro_rules! cancelled_at {
 
 /// Runs into a sink, and checks that it gets exactly the lines of the result.
 #[track_caller]
-fn streamed(scan: Scan<'_>) -> Spectrum {
+pub(super) fn streamed(scan: Scan<'_>) -> Spectrum {
     let mut lines = Vec::new();
     let spectrum = scan.run_into(&mut |line| lines.push(line)).unwrap();
     assert!(spectrum.lines().unwrap().eq(lines));
@@ -45,7 +45,7 @@ fn streamed(scan: Scan<'_>) -> Spectrum {
 #[track_caller]
 fn assert_same_contents(left: &Spectrum, right: &Spectrum) {
     let mut right = right.clone();
-    right.record.stop_reason = left.stop_reason();
+    right.record.stop_reason = left.record.stop_reason;
     assert_same(left, &right);
 }
 
@@ -144,7 +144,7 @@ fn an_exhausted_tree_is_searched_again_only_for_a_goal_that_it_missed() {
 #[test]
 fn lines_and_names_survive_whichever_version_wrote_them() {
     let ((_directory, path), ground) = (scratch(), ground(6, FAILING));
-    fs::copy(fixture("toy.checkpoint"), &path).unwrap();
+    scan(&ground).max_states(15).checkpoint(&path).run().unwrap();
     let new = newer(&ground).max_states(40).keep_lines(false).checkpoint(&path).run().unwrap();
     assert_same(&new, &newer(&ground).max_states(40).run().unwrap());
     assert_same(&scan(&ground).max_states(40).checkpoint(&path).run().unwrap(), &new);

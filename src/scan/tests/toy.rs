@@ -2,6 +2,7 @@
 //!
 //! A state is a set of N independent modes, and mode j multiplies its weight by xⱼ = 0.9/(j + 1)^1.5.
 //! The weights are scaled to the sum rule. A child adds the next mode, or moves the last mode up by one.
+//! The energies are not positive, so they exceed no first moment.
 
 use std::time::Duration;
 
@@ -23,6 +24,8 @@ struct Toy {
     flaw: f64,
     /// Later versions have other estimates, and so another order, other node bytes and other base codes.
     version: u32,
+    has_false_weight: bool,
+    has_false_energies: bool,
 }
 
 pub fn ground(modes: usize, flaw: f64) -> GroundState {
@@ -54,13 +57,39 @@ pub fn build_version<const VERSION: u32>(
     Ok(Box::new(Toy { version: VERSION, ..Toy::new(ground, channel) }))
 }
 
+/// The same tree with a solver that gives its third mode alone far more weight than the sum rule allows.
+pub fn build_false_weight<const VERSION: u32>(
+    ground: &GroundState,
+    channel: Channel,
+    _: &Selection,
+) -> Result<Box<dyn StateTree>> {
+    Ok(Box::new(Toy { version: VERSION, has_false_weight: true, ..Toy::new(ground, channel) }))
+}
+
+/// The same tree with energies that exceed the first moments. The toys in `tests/data` have these.
+pub fn build_false_energies(
+    ground: &GroundState,
+    channel: Channel,
+    _: &Selection,
+) -> Result<Box<dyn StateTree>> {
+    Ok(Box::new(Toy { has_false_energies: true, ..Toy::new(ground, channel) }))
+}
+
 impl Toy {
     fn new(ground: &GroundState, channel: Channel) -> Self {
         let modes = ground.chain().sites();
         let odds: Vec<f64> = (1..=modes).map(|j| 0.9 / (j as f64 * (j as f64).sqrt())).collect();
         let tails: Vec<f64> = (0..modes).map(|j| odds[j..].iter().map(|x| 1.0 + x).product()).collect();
         let scale = Setup::new(ground, channel).total_weight() / tails[0];
-        Self { odds, tails, scale, flaw: ground.chain().delta(), version: 1 }
+        Self {
+            odds,
+            tails,
+            scale,
+            flaw: ground.chain().delta(),
+            version: 1,
+            has_false_weight: false,
+            has_false_energies: false,
+        }
     }
 
     /// What this version adds to the bytes of a node and to the code of a base, bit by bit.
@@ -129,11 +158,12 @@ impl Walker for &Toy {
                 return Outcome::LeftOut { cause: SolveError::Runaway, estimate: weight };
             }
             6 if self.flaw == FAILING => weight = f64::NAN,
+            _ if set == 4 && self.has_false_weight => weight *= 1e3,
             _ => {}
         }
         Outcome::Solved(State {
             k: (mix(set) % self.odds.len() as u64) as u32,
-            omega: (set % 64) as f64,
+            omega: (set % 64) as f64 * if self.has_false_energies { 1.0 } else { -1.0 },
             weight: if mirrored { weight / 2.0 } else { weight },
             mirrored,
             base: (set & 1) ^ self.mask(),

@@ -230,7 +230,7 @@ impl StateTree for StringTree {
     }
 
     fn version(&self) -> u32 {
-        2
+        3
     }
 
     fn base_name(&self, base: u64) -> String {

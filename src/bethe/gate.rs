@@ -60,3 +60,39 @@ fn has_triple_root(prepared: &PreparedChain, roots: &RootSet) -> bool {
     };
     regime.is_gapped() && (0..roots.count()).filter(is_there).count() > 2
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::strings::StringType;
+    use crate::{Chain, Eigenstate};
+
+    #[test]
+    fn a_wrong_root_is_refused_whatever_found_it() {
+        for delta in [-0.7, 0.75, 1.0, 2.0] {
+            let chain = Chain::new(100, delta).unwrap();
+            let label = |real: f64, pair: f64| {
+                QuantumNumbers::new([(StringType::REAL, vec![-2.5, real]), (StringType::PAIR, vec![pair])])
+                    .unwrap()
+            };
+            let roots = |numbers| Eigenstate::solve(&chain, &numbers).unwrap().solution.roots;
+            let (numbers, own) = (label(4.5, 3.0), roots(label(4.5, 3.0)));
+            let prepared = PreparedChain::cold(&chain, &numbers);
+            // One root is a tenth of the way to its next slot.
+            let (next, mut moved) = (roots(label(5.5, 3.0)), own.clone());
+            moved.sea.x[1] += (next.sea.x[1] - own.sea.x[1]) / 10.0;
+            moved.sea.place(&prepared.regime);
+            for (method, are_ideal) in [(Method::Newton, true), (Method::Release(0), false)] {
+                let admit =
+                    |roots| admit(&prepared, &numbers, roots, (method, &Equations::default(), are_ideal));
+                assert_eq!(admit(&own), Ok(()));
+                let other_pair = roots(label(4.5, 2.0));
+                assert_eq!(
+                    [&next, &moved, &other_pair].map(admit),
+                    [Err(SolveError::OtherState); 3],
+                    "Δ = {delta}"
+                );
+            }
+        }
+    }
+}

@@ -88,3 +88,31 @@ impl Gate {
         Ok(first.value)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Chain, Magnetization};
+
+    #[test]
+    fn a_wrong_weight_is_refused() {
+        let ground = GroundState::new(&Chain::new(40, 0.4).unwrap(), Magnetization::DownSpins(3)).unwrap();
+        let gate = Gate::of_channel(&Transition::of_channel(&ground, Channel::Pm), &ground, Channel::Pm);
+        let line = Candidate { k: 5, omega: 4.3, factor: 1.0, forecast: f64::INFINITY, is_crowded: false };
+        // Each value claims to be exact.
+        let weight = |value| Weight { value, amplitude_error: 0.0 };
+        let admit = |line, first, second| gate.admit_fast(line, weight(first), || Ok(weight(second))).is_ok();
+
+        // The sum rule is 37, and the first moment at this momentum is under 2.
+        assert!(admit(line, 0.3, 0.3) && admit(Candidate { omega: 0.0, ..line }, 36.0, 36.0));
+        for (line, value) in [(line, 0.5), (Candidate { omega: 0.0, ..line }, 38.0), (line, f64::NAN)] {
+            assert!(!admit(line, value, value) && gate.admit(line, value).is_err(), "{value}");
+        }
+        // A second value is asked of a line that is heavy, surprising or crowded, and of no other.
+        assert!(admit(line, 1e-3, 2e-3) && !admit(line, 0.3, 0.300_000_1));
+        for line in [Candidate { forecast: 1e-7, ..line }, Candidate { is_crowded: true, ..line }] {
+            assert!(admit(line, 1e-3, 1e-3) && !admit(line, 1e-3, 1.001e-3));
+            assert!(gate.admit_fast(line, weight(1e-3), || Err(SolveError::NoConvergence)).is_err());
+        }
+    }
+}

@@ -159,7 +159,6 @@ fn lines_states_and_form_factors_succeed_together_and_agree() {
 }
 
 #[test]
-#[ignore = "a known shortfall: at N = 10 and Δ = 1/2, `2+ [-1.5, 1.5]` is solved, but its weight is lost to rounding"]
 fn lines_states_and_form_factors_agree_on_limits() {
     assert_three_ways_agree([0.5, -0.5], true);
 }

@@ -1,12 +1,9 @@
 //! States of long chains at the ends of their ranges, where the fast formula is at its worst.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use proptest::prelude::*;
-use spinon::bethe::SolveError;
 use spinon::determinants::transverse_weight;
 use spinon::strings::{Base, QuantumNumbers, StringType, string_types};
-use spinon::{Chain, Channel, Error, Evaluator, GroundState, Magnetization};
+use spinon::{Chain, Channel, Evaluator, GroundState, Magnetization};
 
 use crate::random;
 
@@ -50,11 +47,6 @@ fn a_weight_that_is_all_rounding_is_recomputed() {
     assert!(line.unwrap().weight < 1e-20);
 }
 
-/// The release loses a few states with several long strings at their limits, and says so. Those are drawn again, but
-/// only this many times for the 150 states that must be solved.
-const MOST_UNSOLVED: usize = 15;
-static UNSOLVED: AtomicUsize = AtomicUsize::new(0);
-
 proptest! {
     #![proptest_config(random::config(150))]
 
@@ -86,9 +78,6 @@ proptest! {
         prop_assume!(numbers.as_ref().is_ok_and(|numbers| numbers.is_eigenstate(ground.chain()).unwrap()));
         let numbers = numbers.unwrap();
         let (line, mirror) = (evaluator.line(&numbers), evaluator.line(&numbers.mirrored()));
-        if [&line, &mirror].iter().any(|line| matches!(line, Err(Error::Solve(SolveError::NoConvergence)))) {
-            prop_assume!(UNSOLVED.fetch_add(1, Ordering::Relaxed) >= MOST_UNSOLVED);
-        }
         prop_assert!(line.is_ok() && mirror.is_ok(), "{}: {:?} and {:?}", numbers, line, mirror);
         let (line, mirror) = (line.unwrap(), mirror.unwrap());
         prop_assert_eq!((line.k + mirror.k) % 120, 0);

@@ -54,7 +54,7 @@ proptest! {
     #[test]
     fn string_labels_give_every_line_and_no_false_one(ground in random::ground(12), channel in random::channel()) {
         let (missing, surplus) = errors_against_exact(&ground, channel, Method::Strings);
-        prop_assert!(missing < 1e-4 && surplus < 1e-8, "{}, M = {}: {:e} missing, {:e} surplus", ground.chain(), ground.down_spins(), missing, surplus);
+        prop_assert!(missing < 1e-8 && surplus < 1e-8, "{}, M = {}: {:e} missing, {:e} surplus", ground.chain(), ground.down_spins(), missing, surplus);
     }
 }
 
@@ -64,7 +64,7 @@ fn string_labels_give_the_reference_lines() {
         let ground = GroundState::new(&case.chain, Magnetization::DownSpins(case.down)).unwrap();
         let spectrum = Scan::new(&ground, case.channel).method(Method::Strings).exhaustive().run().unwrap();
         let (missing, surplus) = errors(&spectrum, case.lines.iter().copied());
-        assert!(missing < 1e-4 && surplus < 1e-8, "{case}: {missing:e} missing, {surplus:e} surplus");
+        assert!(missing < 1e-8 && surplus < 1e-8, "{case}: {missing:e} missing, {surplus:e} surplus");
     }
 }
 
@@ -124,7 +124,7 @@ fn string_labels_reach_the_states_that_the_paper_leaves_out() {
         (6, 2, 1.001791133, Channel::Pm, "a root that can slip by a slot"),
     ] {
         let (missing, surplus) = errors_against_exact(&ground(sites, delta, down), channel, Method::Strings);
-        assert!(missing < 1e-4 && surplus < 1e-8, "{what}: {missing:e} missing, {surplus:e} surplus");
+        assert!(missing < 1e-8 && surplus < 1e-8, "{what}: {missing:e} missing, {surplus:e} surplus");
     }
 }
 

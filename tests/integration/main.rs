@@ -18,11 +18,13 @@ mod fit;
 mod gapped;
 mod layers;
 mod lines;
+mod long_rings;
 mod plane;
 mod random;
 mod reference;
 mod sampling;
 mod search;
+mod starts;
 #[cfg(feature = "files")]
 mod stored;
 mod strings;

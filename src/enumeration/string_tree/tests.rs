@@ -184,7 +184,6 @@ fn fast_weights_equal_the_reference_at_200_sites() {
 }
 
 #[test]
-#[ignore = "a known shortfall: one light line with two `1-` differs by 1.1e-9"]
 fn fast_weights_equal_the_reference_at_zero_field_and_negative_anisotropy() {
     assert!(worst_difference(&ground(200, -0.4, 100), Channel::Mp, 12_000, 101) < 1e-9);
 }

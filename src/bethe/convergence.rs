@@ -1,6 +1,6 @@
 //! When the roots of a label are as precise as they get, and how accurate each step toward them needs to be.
 
-use super::corrector::Progress;
+use super::corrector::Correction;
 use crate::numeric::chebyshev::FULL_DIGITS;
 
 /// The error of the low-rank kernel in a determinant.
@@ -60,7 +60,7 @@ impl Convergence {
     }
 
     /// Judges a step that would move the roots by `distance` in all. `slope` is the smallest pivot of the strings.
-    pub fn judge(&mut self, error: f64, distance: f64, slope: f64) -> Progress {
+    pub fn judge(&mut self, error: f64, distance: f64, slope: f64) -> Correction {
         let (is_last, was_soft) = (self.is_last(error), self.slope < SOFT);
         self.slope = slope.min(1.0);
         self.polishing_steps += usize::from(is_last);
@@ -71,11 +71,11 @@ impl Convergence {
             distance < LAST_STEP || error < NOISE || is_polished
         };
         if is_last && is_sharp {
-            return Progress::Arrived;
+            return Correction::Arrived;
         }
         // The next error is the square of this one, and the step from there should square it again.
         self.digits = (2.0 - 4.0 * error.log10()).max(self.digits);
-        Progress::Moved(error)
+        Correction::Moved(error)
     }
 }
 
@@ -86,7 +86,7 @@ mod tests {
     /// The step at which a run with these errors arrives.
     fn ending(errors: impl IntoIterator<Item = f64>, slope: f64) -> Option<usize> {
         let mut course = Convergence::new(50);
-        errors.into_iter().position(|error| course.judge(error, 10.0 * error, slope) == Progress::Arrived)
+        errors.into_iter().position(|error| course.judge(error, 10.0 * error, slope) == Correction::Arrived)
     }
 
     #[test]

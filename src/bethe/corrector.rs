@@ -10,7 +10,7 @@ const MOST_HELD: usize = 8;
 
 /// What one step of Newton's method found.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Progress {
+pub(super) enum Correction {
     /// The roots had this error.
     Moved(f64),
     /// They had this error, and a soft string was held in place while the others settle, so that it need not fall.
@@ -39,13 +39,16 @@ impl Corrector {
 
     /// Repeats `step`, which is given the number of steps before it, and returns the largest error on the way.
     #[inline]
-    pub fn run(self, mut step: impl FnMut(usize) -> Result<Progress, SolveError>) -> Result<f64, SolveError> {
+    pub fn run(
+        self,
+        mut step: impl FnMut(usize) -> Result<Correction, SolveError>,
+    ) -> Result<f64, SolveError> {
         let (mut miss, mut best, mut idle, mut held) = (0.0f64, f64::INFINITY, 0, 0);
         for iteration in 0.. {
             match step(iteration)? {
-                Progress::Arrived => return Ok(miss),
-                Progress::Held(error) if error < self.largest => (miss, held) = (miss.max(error), held + 1),
-                Progress::Moved(error) if error < self.largest => {
+                Correction::Arrived => return Ok(miss),
+                Correction::Held(error) if error < self.largest => (miss, held) = (miss.max(error), held + 1),
+                Correction::Moved(error) if error < self.largest => {
                     (miss, held) = (miss.max(error), 0);
                     if error < self.wanted {
                         return Ok(miss);
@@ -65,11 +68,11 @@ impl Corrector {
 
 #[cfg(test)]
 mod tests {
-    use super::Progress::{Held, Moved};
+    use super::Correction::{Held, Moved};
     use super::*;
 
     /// The steps that a run takes through this cycle, and its largest error if it arrives.
-    fn ending(corrector: Corrector, cycle: &[Progress]) -> (usize, Option<f64>) {
+    fn ending(corrector: Corrector, cycle: &[Correction]) -> (usize, Option<f64>) {
         let mut steps = 0;
         let miss = corrector.run(|step| {
             steps += 1;

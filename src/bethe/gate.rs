@@ -6,7 +6,7 @@ use super::checks::{CROWDED, has_equal_roots, is_ambiguous, is_beyond_doubt};
 use super::equations::{Equations, momentum};
 use super::prepared::PreparedChain;
 use super::roots::RootSet;
-use super::{Method, SolveError};
+use super::{SolveError, Stage};
 use crate::numeric::elementary::principal;
 use crate::strings::{QuantumNumbers, Symmetry};
 
@@ -23,19 +23,17 @@ pub(super) fn admit(
     prepared: &PreparedChain,
     numbers: &QuantumNumbers,
     roots: &RootSet,
-    (method, equations, are_ideal): (Method, &Equations, bool),
+    (stage, equations, are_ideal): (Stage, &Equations, bool),
 ) -> Result<(), SolveError> {
     let (regime, sites) = (&prepared.regime, prepared.sites);
     let require = |holds: bool, cause| if holds { Ok(()) } else { Err(cause) };
     // The phases of the roots ±iζ/2 have no value.
     let is_singular = || equations.twist == 0.0 && Symmetry::of_singular(regime, sites, numbers).is_some();
     let signs_hold = || are_ideal || equations.signs_hold(roots);
-    match method {
+    match stage {
         // A release is the definition of the label, if it has kept to its path.
-        Method::Release(_) => require(!has_triple_root(prepared, roots), SolveError::EqualRoots)?,
-        Method::Shedding => {
-            require(is_beyond_doubt(prepared, roots) && signs_hold(), SolveError::OtherState)?
-        }
+        Stage::Release(_) => require(!has_triple_root(prepared, roots), SolveError::EqualRoots)?,
+        Stage::Shedding => require(is_beyond_doubt(prepared, roots) && signs_hold(), SolveError::OtherState)?,
         _ if are_ideal => require(!has_equal_roots(regime, roots), SolveError::EqualRoots)?,
         _ => {
             let is_own = is_beyond_doubt(prepared, roots) && !is_ambiguous(prepared, numbers, roots);
@@ -82,9 +80,9 @@ mod tests {
             let (next, mut moved) = (roots(label(5.5, 3.0)), own.clone());
             moved.sea.x[1] += (next.sea.x[1] - own.sea.x[1]) / 10.0;
             moved.sea.place(&prepared.regime);
-            for (method, are_ideal) in [(Method::Newton, true), (Method::Release(0), false)] {
+            for (stage, are_ideal) in [(Stage::Newton, true), (Stage::Release(0), false)] {
                 let admit =
-                    |roots| admit(&prepared, &numbers, roots, (method, &Equations::default(), are_ideal));
+                    |roots| admit(&prepared, &numbers, roots, (stage, &Equations::default(), are_ideal));
                 assert_eq!(admit(&own), Ok(()));
                 let other_pair = roots(label(4.5, 2.0));
                 assert_eq!(

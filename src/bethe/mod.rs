@@ -28,7 +28,7 @@
 //! The quantum numbers of a deformed state are those that it has under a *confinement*, a term in the equations that
 //! makes all strings ideal. The full solver tries Newton's method first. Unless that finds tight strings, it solves the
 //! confined state and follows it while the confinement is released. Numbers that give no state are a [`SolveError`].
-//! [`Method`] lists the order of escalation, and [`Evaluator::trace`](crate::Evaluator::trace) shows it for one state.
+//! [`Stage`] lists the order of escalation, and [`Evaluator::trace`](crate::Evaluator::trace) shows it for one state.
 //! The page `docs/theory.md` has the equations.
 //!
 //! These functions return plain numbers, for one state at a time. An [`Eigenstate`](crate::Eigenstate) also has its
@@ -69,6 +69,6 @@ pub(crate) use public::places_of;
 pub use public::{
     ideal_rapidities, residuals, solve_full, solve_logarithmic, solve_takahashi, takahashi_residuals,
 };
-pub use trace::{Attempt, Method};
+pub use trace::{Attempt, Stage};
 
 pub use crate::error::SolveError;

@@ -8,7 +8,7 @@ use num_complex::Complex64;
 use super::SolveError;
 use super::confinement::Confinement;
 use super::convergence::{Convergence, DETERMINANT_TOLERANCE, LAST_STEP};
-use super::corrector::{Corrector, Progress};
+use super::corrector::{Correction, Corrector};
 use super::equations::Equations;
 use super::links::{self, LinkEquation};
 use super::narrow::{NarrowStep, fragility};
@@ -101,7 +101,7 @@ impl Newton {
             let progress = match system {
                 _ if is_held => {
                     course.digits = FULL_DIGITS;
-                    Progress::Held(error)
+                    Correction::Held(error)
                 }
                 System::Confined(_)
                     if fragility == 0.0
@@ -110,16 +110,16 @@ impl Newton {
                             self.largest_phase_step(roots).max(distance),
                         ) =>
                 {
-                    Progress::Arrived
+                    Correction::Arrived
                 }
                 _ => course.judge(error, distance / regime.kernel_width(), softest),
             };
             // A longer last step is the rounding of a root with no sharp place, such as one near infinity. That must stay
             // where the determinant was taken.
-            if progress != Progress::Arrived || distance < LAST_STEP {
+            if progress != Correction::Arrived || distance < LAST_STEP {
                 self.take_step(regime, system, roots, iteration);
             }
-            if progress == Progress::Arrived {
+            if progress == Correction::Arrived {
                 return Ok(progress);
             }
             self.steps += 1;

@@ -62,12 +62,12 @@ pub(crate) struct SeaEquations {
 /// The branch of the phase between a point and a real root: its principal value plus `constant`, plus `step`
 /// times the side of the root that the point is on.
 #[derive(Clone, Copy)]
-struct Continuation {
+struct PhaseBranch {
     constant: f64,
     step: f64,
 }
 
-impl Continuation {
+impl PhaseBranch {
     fn new(branch: Branch, above: Angle, below: Angle) -> Self {
         match branch {
             Branch::Labelled => Self { constant: 0.0, step: above.wrap - below.wrap },
@@ -93,7 +93,7 @@ vectorized! {
         // On an axis the two factors are conjugate up to a sign, so one arctangent gives both.
         let enclosed = half_turn(above, below) == 0.0;
         let strength = 2.0 * regime.delta * regime.sigma * if enclosed { 1.0 } else { -1.0 };
-        let Continuation { constant, step } = Continuation::new(branch, above, below);
+        let PhaseBranch { constant, step } = PhaseBranch::new(branch, above, below);
         let own_slope = own.map(|j| equations.slope[j]);
         let [mut principal, mut sides, mut slope] = [isa.wide(0.0); 3];
         let gain = isa.wide(gain_per_period(above, below));
@@ -137,7 +137,7 @@ vectorized! {
     ) -> PhaseSum {
         let (above, below) = (point.angle(regime, 2), point.angle(regime, -2));
         // The constants of a root and its conjugate add up to a whole turn.
-        let (strength, step) = (2.0 * regime.delta * regime.sigma, Continuation::new(branch, above, below).step);
+        let (strength, step) = (2.0 * regime.delta * regime.sigma, PhaseBranch::new(branch, above, below).step);
         let [mut principal, mut sides, mut slope_re, mut slope_im] = [isa.wide(0.0); 4];
         let mut growth = LaneProduct::new(isa);
         let (real, imaginary) = blocks_mut(columns).split_at_mut(sea.y.len() / BLOCK);

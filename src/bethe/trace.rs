@@ -7,7 +7,7 @@ use super::SolveError;
 /// A way to the roots of a state, or to its weight. They are tried in this order, and each costs more than the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Method {
+pub enum Stage {
     /// Newton's method on the equations of the label.
     Newton,
     /// The same for a gapped chain, after a string has shed one of its roots.
@@ -31,7 +31,7 @@ pub enum Method {
 #[non_exhaustive]
 pub struct Attempt {
     /// What was tried.
-    pub method: Method,
+    pub stage: Stage,
     /// The Δ of the Bethe equations that it was tried on.
     pub delta: f64,
     /// Whether its result passed the checks, and otherwise why not.
@@ -41,7 +41,7 @@ pub struct Attempt {
 impl fmt::Display for Attempt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let outcome = self.outcome.map_or_else(|cause| cause.to_string(), |()| "passed".into());
-        write!(f, "{:?} at Δ = {}: {outcome}", self.method, self.delta)
+        write!(f, "{:?} at Δ = {}: {outcome}", self.stage, self.delta)
     }
 }
 
@@ -53,13 +53,13 @@ impl Trace {
     /// Records a `result`, and hands it on.
     pub fn note<T>(
         &mut self,
-        method: Method,
+        stage: Stage,
         delta: f64,
         result: Result<T, SolveError>,
     ) -> Result<T, SolveError> {
         if let Some(attempts) = &mut self.0 {
             attempts.push(Attempt {
-                method,
+                stage,
                 delta,
                 outcome: result.as_ref().map(drop).map_err(|&cause| cause),
             });

@@ -5,7 +5,7 @@
 use num_complex::Complex64;
 
 use super::Roots;
-use super::point::{INFINITESIMAL, Point, Regime};
+use super::point::{INFINITESIMAL, Rapidity, Trigonometry};
 use super::roots::Group;
 use crate::bethe::SolveError;
 use crate::numeric::scaled::Scaled;
@@ -20,8 +20,8 @@ const STRINGS_TOUCH: f64 = 1e-6;
 pub(super) struct Columns<'a> {
     mu: &'a Roots,
     lambda: &'a Roots,
-    regime: Regime,
-    rows: Vec<Point>,
+    regime: Trigonometry,
+    rows: Vec<Rapidity>,
     h: Vec<Vec<Complex64>>,
     p: Vec<Complex64>,
     scale: Scaled<Complex64>,
@@ -88,7 +88,7 @@ impl<'a> Columns<'a> {
     }
 
     /// The column of a single root λ.
-    fn push_root(&mut self, root: Point) {
+    fn push_root(&mut self, root: Rapidity) {
         let [above, level, below] = [2, 0, -2].map(|steps| self.distances(root.up(steps)));
         let plane_wave = Scaled::new(self.regime.phase_factor(1, root)).pow(self.mu.chain().sites());
         let first: Scaled<Complex64> = above.iter().copied().product();
@@ -116,10 +116,10 @@ impl<'a> Columns<'a> {
     ///
     /// The Bethe equation of μₐ is φ(μₐ) = 1. So φ(λ) is a product of ratios near 1, and
     /// eₙ(x)/eₙ(y) − 1 = i sin(nζ) sinh(y − x) / [sinh(x − inζ/2) sinh(y + inζ/2)] has no cancellation.
-    fn bethe_mismatch(&self, group_index: usize, root: Point) -> Complex64 {
+    fn bethe_mismatch(&self, group_index: usize, root: Rapidity) -> Complex64 {
         let own = self.mu.groups()[group_index].center;
         let gap = Complex64::I * self.distance(own, root);
-        let excess = |n: i64, x: Point, y: Point| {
+        let excess = |n: i64, x: Rapidity, y: Rapidity| {
             gap * self.regime.sin(2 * n) / (self.regime.sinh(x.up(-n)) * self.regime.sinh(y.up(n)))
         };
         let plane_wave = std::iter::repeat_n(excess(1, root, own), self.mu.chain().sites());
@@ -132,7 +132,7 @@ impl<'a> Columns<'a> {
     fn push_string(&mut self, index: usize) {
         let string = self.lambda.groups()[index];
         let n = string.length as usize;
-        let points: Vec<Point> = (0..=string.length + 1).map(|j| string.point(j)).collect();
+        let points: Vec<Rapidity> = (0..=string.length + 1).map(|j| string.point(j)).collect();
         let distances: Vec<Vec<Complex64>> = points.iter().map(|&point| self.distances(point)).collect();
         let big_g: Vec<Scaled<Complex64>> =
             distances.iter().map(|factors| factors.iter().copied().product()).collect();
@@ -167,16 +167,16 @@ impl<'a> Columns<'a> {
     }
 
     /// F = Π sinh(λₖ − x) over the roots λₖ other than x itself.
-    fn distance_from_own_roots(&self, x: Point) -> Scaled<Complex64> {
+    fn distance_from_own_roots(&self, x: Rapidity) -> Scaled<Complex64> {
         self.lambda.points().filter(|&root| root != x).map(|root| self.regime.sinh(root - x)).product()
     }
 
     /// sinh(μₐ − x) for every row a.
-    fn distances(&self, x: Point) -> Vec<Complex64> {
+    fn distances(&self, x: Rapidity) -> Vec<Complex64> {
         self.rows.iter().map(|&mu| self.distance(mu, x)).collect()
     }
 
-    fn distance(&self, mu: Point, x: Point) -> Complex64 {
+    fn distance(&self, mu: Rapidity, x: Rapidity) -> Complex64 {
         let distance = self.regime.sinh(mu - x);
         if distance.l1_norm() < INFINITESIMAL { INFINITESIMAL.into() } else { distance }
     }

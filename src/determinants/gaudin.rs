@@ -3,7 +3,7 @@
 use faer::Mat;
 use num_complex::Complex64;
 
-use super::point::Regime;
+use super::point::Trigonometry;
 use super::roots::Group;
 use super::{LogDeterminant, Roots};
 use crate::Result;
@@ -49,7 +49,7 @@ fn determinant(roots: &Roots) -> Result<LogDeterminant> {
 }
 
 /// Θ′ = (1 − δₙₘ) θ′_{|n−m|} + 2θ′_{|n−m|+2} + … + 2θ′_{n+m−2} + θ′_{n+m}, for the lengths n and m.
-fn scattering_kernel(regime: Regime, left: Group, right: Group) -> Complex64 {
+fn scattering_kernel(regime: Trigonometry, left: Group, right: Group) -> Complex64 {
     let (first, last) = ((left.length - right.length).abs(), left.length + right.length);
     let multiplicity = |n: i64| if n == first || n == last { 1.0 } else { 2.0 };
     let terms = (first..=last).step_by(2).filter(|&n| n != 0);

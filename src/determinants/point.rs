@@ -12,12 +12,12 @@ pub(super) const INFINITESIMAL: f64 = 1e-30;
 
 /// base + steps · iζ/2. The steps are counted apart, so that they cancel exactly within a string.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Point {
+pub(super) struct Rapidity {
     base: Complex64,
     steps: i64,
 }
 
-impl Point {
+impl Rapidity {
     pub fn new(base: Complex64) -> Self {
         Self { base, steps: 0 }
     }
@@ -33,7 +33,7 @@ impl Point {
     }
 }
 
-impl Add for Point {
+impl Add for Rapidity {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -41,7 +41,7 @@ impl Add for Point {
     }
 }
 
-impl Sub for Point {
+impl Sub for Rapidity {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -51,7 +51,7 @@ impl Sub for Point {
 
 /// Which functions the formulas are made of.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Regime {
+pub(super) enum Trigonometry {
     /// Δ = cos ζ < 1.
     Trigonometric { zeta: f64 },
     /// Δ = 1: sinh x and sin x become x, and ζ becomes 1.
@@ -60,7 +60,7 @@ pub(super) enum Regime {
     Periodic { eta: f64 },
 }
 
-impl Regime {
+impl Trigonometry {
     pub fn of(chain: &Chain) -> Self {
         match chain.bethe_delta() {
             1.0 => Self::Rational,
@@ -69,7 +69,7 @@ impl Regime {
         }
     }
 
-    pub fn value(self, point: Point) -> Complex64 {
+    pub fn value(self, point: Rapidity) -> Complex64 {
         let zeta = match self {
             Self::Trigonometric { zeta } => zeta,
             Self::Rational => 1.0,
@@ -78,7 +78,7 @@ impl Regime {
         point.base + Complex64::new(0.0, point.steps as f64 * zeta / 2.0)
     }
 
-    pub fn sinh(self, point: Point) -> Complex64 {
+    pub fn sinh(self, point: Rapidity) -> Complex64 {
         match self {
             Self::Trigonometric { .. } => self.value(point).sinh(),
             Self::Rational => self.value(point),
@@ -88,21 +88,21 @@ impl Regime {
 
     /// sin(steps · ζ/2).
     pub fn sin(self, steps: i64) -> f64 {
-        self.sinh(Point::new(Complex64::ZERO).up(steps)).im
+        self.sinh(Rapidity::new(Complex64::ZERO).up(steps)).im
     }
 
     /// sinh²x + sin²(nζ/2), as the product sinh(x + inζ/2) sinh(x − inζ/2), which is precise near its zeros.
-    pub fn denominator(self, n: i64, x: Point) -> Complex64 {
+    pub fn denominator(self, n: i64, x: Rapidity) -> Complex64 {
         self.sinh(x.up(n)) * self.sinh(x.up(-n))
     }
 
     /// θₙ′(x) = sin nζ / (sinh²x + sin²(nζ/2)). A negative parity is part of x.
-    pub fn kernel(self, n: i64, x: Point) -> Complex64 {
+    pub fn kernel(self, n: i64, x: Rapidity) -> Complex64 {
         self.sin(2 * n) / self.denominator(n, x)
     }
 
     /// eₙ(x) = sinh(x + inζ/2) / sinh(x − inζ/2).
-    pub fn phase_factor(self, n: i64, x: Point) -> Complex64 {
+    pub fn phase_factor(self, n: i64, x: Rapidity) -> Complex64 {
         self.sinh(x.up(n)) / self.sinh(x.up(-n))
     }
 }

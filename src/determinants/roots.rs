@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use num_complex::Complex64;
 
-use super::point::{INFINITESIMAL, Point, Regime};
+use super::point::{INFINITESIMAL, Rapidity, Trigonometry};
 use crate::bethe::SolveError;
 use crate::numeric::scaled::Scaled;
 use crate::{Chain, Error, Result};
@@ -41,17 +41,17 @@ impl IdealString {
 /// An ideal string about a complex centre. A single root is one of length 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Group {
-    pub center: Point,
+    pub center: Rapidity,
     pub length: i64,
 }
 
 impl Group {
     /// λₐ, from the top down. The members are a = 1 … n.
-    pub fn point(self, a: i64) -> Point {
+    pub fn point(self, a: i64) -> Rapidity {
         self.center.up(self.length + 1 - 2 * a)
     }
 
-    pub fn points(self) -> impl Iterator<Item = Point> + Clone {
+    pub fn points(self) -> impl Iterator<Item = Rapidity> + Clone {
         (1..=self.length).map(move |a| self.point(a))
     }
 }
@@ -64,7 +64,7 @@ impl Group {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Roots {
     chain: Chain,
-    regime: Regime,
+    regime: Trigonometry,
     groups: Vec<Group>,
 }
 
@@ -74,7 +74,7 @@ impl Roots {
     /// It fails for a number that is not finite, a string that is empty or has no valid parity, and more
     /// roots than sites.
     pub fn new(chain: &Chain, rapidities: &[Complex64], strings: &[IdealString]) -> Result<Self> {
-        let regime = Regime::of(chain);
+        let regime = Trigonometry::of(chain);
         let count =
             strings.iter().fold(rapidities.len(), |count, string| count.saturating_add(string.length));
         if count > chain.sites() {
@@ -85,7 +85,7 @@ impl Roots {
         let strings = strings.iter().map(|string| {
             let height = match (string.parity, regime) {
                 (1, _) => 0.0,
-                (-1, Regime::Trigonometric { .. }) => FRAC_PI_2,
+                (-1, Trigonometry::Trigonometric { .. }) => FRAC_PI_2,
                 _ => return Err(Error::parameter("parity", string.parity, "1, or -1 when delta < 1")),
             };
             group(Complex64::new(string.center, height), string.length)
@@ -143,7 +143,7 @@ impl Roots {
         residuals.map(|residual| if residual.is_nan() { f64::INFINITY } else { residual }).fold(0.0, f64::max)
     }
 
-    pub(super) fn regime(&self) -> Regime {
+    pub(super) fn regime(&self) -> Trigonometry {
         self.regime
     }
 
@@ -155,12 +155,12 @@ impl Roots {
         self.groups[..index].iter().chain(&self.groups[index + 1..]).copied()
     }
 
-    pub(super) fn points(&self) -> impl Iterator<Item = Point> + Clone {
+    pub(super) fn points(&self) -> impl Iterator<Item = Rapidity> + Clone {
         self.groups.iter().copied().flat_map(Group::points)
     }
 
     /// λⱼ − λₖ + iζ for all j ≠ k, but for the neighbours in an ideal string, where it is zero.
-    pub(super) fn shifted_differences(&self) -> impl Iterator<Item = Point> {
+    pub(super) fn shifted_differences(&self) -> impl Iterator<Item = Rapidity> {
         let members = self.groups.iter().enumerate();
         let members =
             members.flat_map(|(index, group)| (1..=group.length).map(move |a| (index, a, group.point(a))));
@@ -174,7 +174,7 @@ impl Roots {
     /// Checks that no factor of the formulas is zero or infinite. Only in an ideal string of even
     /// length may roots lie at ±iζ/2.
     pub(super) fn check_regular(&self) -> Result<(), SolveError> {
-        let size = |x: Point| self.regime.sinh(x).l1_norm();
+        let size = |x: Rapidity| self.regime.sinh(x).l1_norm();
         if !self.points().all(|x| size(x) < INFINITE) {
             return Err(SolveError::Runaway);
         }
@@ -208,5 +208,5 @@ fn group(center: Complex64, length: usize) -> Result<Group> {
     }
     let singular = length.is_multiple_of(2) && center.norm() < INFINITESIMAL;
     let center = if singular { INFINITESIMAL.into() } else { center };
-    Ok(Group { center: Point::new(center), length: length as i64 })
+    Ok(Group { center: Rapidity::new(center), length: length as i64 })
 }

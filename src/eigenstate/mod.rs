@@ -1,6 +1,7 @@
 //! Solved eigenstates, and the ground state among them.
 
 mod ground;
+mod limit;
 mod moment;
 
 use std::sync::Arc;
@@ -10,13 +11,11 @@ use num_complex::Complex64;
 pub use ground::{GroundState, Plateau, magnetization_curve, magnetization_curve_while};
 pub(crate) use moment::first_moment;
 
-use crate::bethe::SolveError;
 use crate::bethe::guess::Start;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::roots::ComplexString;
 use crate::bethe::solution::Solution;
 use crate::bethe::solver::{Effort, Solver, check_threshold};
-use crate::chain::rational::{Approach, extrapolate};
 use crate::chain::regime::Regime;
 use crate::determinants::{IdealString, Roots};
 use crate::strings::{QuantumNumbers, StringType};
@@ -45,6 +44,8 @@ pub struct Eigenstate {
     pub(crate) solution: Solution,
     /// For a state that is a limit, the states that it is the limit of.
     neighbours: Option<Arc<[Self; 3]>>,
+    /// Whether it is the limit of a twist.
+    is_twisted: bool,
 }
 
 /// One string of an [`Eigenstate`].
@@ -128,50 +129,26 @@ impl Eigenstate {
 
     fn solve_with(chain: &Chain, numbers: &QuantumNumbers, start: Start<'_>) -> Result<Self> {
         numbers.check(chain)?;
-        Self::solve_on(chain, &PreparedChain::cold(chain, numbers), &mut Solver::default(), numbers, start)
-    }
-
-    /// Solves checked `numbers` with the means of the caller.
-    pub(crate) fn solve_on(
-        chain: &Chain,
-        prepared: &PreparedChain,
-        solver: &mut Solver,
-        numbers: &QuantumNumbers,
-        start: Start<'_>,
-    ) -> Result<Self> {
-        let (regime, mut solution) = (&prepared.regime, Solution::default());
-        let Some(approach) = Approach::new(regime, chain.sites()) else {
-            solver.solve(prepared, numbers, start, &mut solution)?;
-            return Ok(Self::from_parts(chain, numbers, solution));
-        };
-        if solver.solve_isolated(approach, prepared, numbers, start, &mut solution) {
-            return Ok(Self::from_parts(chain, numbers, solution));
-        }
-        let neighbours = solve_at_neighbours(chain, approach, numbers)?;
-        let energy = extrapolate(neighbours.each_ref().map(|state| state.solution.energy));
-        solution.clone_from(&neighbours[0].solution);
-        solution.energy = energy;
-        Ok(Self { neighbours: Some(Arc::new(neighbours)), ..Self::from_parts(chain, numbers, solution) })
+        Ok(Self::solve_on(
+            chain,
+            &PreparedChain::cold(chain, numbers),
+            &mut Solver::default(),
+            numbers,
+            start,
+        )?)
     }
 
     pub(crate) fn from_parts(chain: &Chain, numbers: &QuantumNumbers, solution: Solution) -> Self {
-        Self { chain: *chain, numbers: numbers.clone(), solution, neighbours: None }
+        Self { chain: *chain, numbers: numbers.clone(), solution, neighbours: None, is_twisted: false }
     }
 
-    /// Whether the state exists only as a limit in Δ, because ζ/π is a fraction or nearly one, and it has a complete
-    /// string or several roots at infinity.
+    /// Whether the state was found only as a limit. That is one in Δ if ζ/π is a fraction or nearly one, and it has a complete
+    /// string or several roots at infinity. It is one in a twist of the boundary if roots meet in it.
     ///
     /// Its energy and its form factors are then those limits. Its roots and its norm are those at a ζ that is
-    /// between 10⁻⁵ and 2 · 10⁻⁴ away.
+    /// between 10⁻⁵ and 2 · 10⁻⁴ away, or at a twist of under 10⁻².
     pub fn is_limit(&self) -> bool {
-        self.neighbours.is_some()
-    }
-
-    /// The same state at the three anisotropies that limits are taken from.
-    pub(crate) fn at_neighbours(&self, approach: Approach) -> Result<Arc<[Self; 3]>, SolveError> {
-        self.neighbours
-            .clone()
-            .map_or_else(|| solve_at_neighbours(&self.chain, approach, &self.numbers).map(Arc::new), Ok)
+        self.neighbours.is_some() || self.is_twisted
     }
 
     /// The regime that the roots belong to.
@@ -291,22 +268,4 @@ impl Eigenstate {
             Err(Error::mismatch("the chain", self.chain, other.chain))
         }
     }
-}
-
-fn solve_at_neighbours(
-    chain: &Chain,
-    approach: Approach,
-    numbers: &QuantumNumbers,
-) -> Result<[Eigenstate; 3], SolveError> {
-    let [near, middle, far] = approach.neighbours(chain).map(|chain| {
-        let mut solution = Solution::default();
-        Solver::default().solve(
-            &PreparedChain::cold(&chain, numbers),
-            numbers,
-            Start::GUESS,
-            &mut solution,
-        )?;
-        Ok::<_, SolveError>(Eigenstate::from_parts(&chain, numbers, solution))
-    });
-    Ok([near?, middle?, far?])
 }

@@ -4,7 +4,7 @@
 //! fast Laplacian and the sign from a low-rank determinant, and the careful way is left for where these fail.
 
 use super::careful::{self, CarefulState, Element, Tolerance};
-use super::gate::{Candidate, Gate, ROUNDING_TWIST};
+use super::gate::{Claim, Gate, ROUNDING_TWIST};
 use super::{Excitation, Operator, Transition};
 use crate::Eigenstate;
 use crate::bethe::SolveError;
@@ -13,7 +13,7 @@ use crate::bethe::prepared::PreparedChain;
 use crate::bethe::solution::Solution;
 use crate::bethe::solver::Solver;
 use crate::bethe::trace::Trace;
-use crate::bethe::twisted::roots::{Roots, TwistedChain};
+use crate::bethe::twisted::roots::{TwistedChain, TwistedRoots};
 use crate::chain::rational::Approach;
 use crate::chain::regime::Regime;
 use crate::determinants::amplitude::phase;
@@ -38,7 +38,8 @@ pub(super) fn weight_and_amplitude(
     to: &Eigenstate,
 ) -> Result<(f64, f64), SolveError> {
     let approach = Approach::new(&Regime::of(from.chain()), from.chain().sites());
-    let directly = (!from.is_limit() && !to.is_limit()).then(|| at_one_anisotropy(transition, from, to));
+    let directly =
+        (!from.has_neighbours() && !to.has_neighbours()).then(|| at_one_anisotropy(transition, from, to));
     match (directly, approach) {
         (Some(Ok(found)), _) if !found.1.is_nan() => Ok(found),
         (directly, Some(approach)) => {
@@ -87,7 +88,7 @@ fn at_one_anisotropy(
     let (states, gate) = (States::new(from, to), Gate::new(transition));
     let factor = transition.momentum_factor(to.down_spins(), momentum);
     let is_crowded = [from, to].iter().any(|state| state.solution.is_crowded(regime, sites));
-    let line = Candidate { k: momentum, omega: 0.0, factor, forecast: f64::INFINITY, is_crowded };
+    let line = Claim { is_crowded, ..Claim::new(momentum, 0.0, factor) };
     let careful = |tolerance| {
         let Element { amplitude, .. } = states.careful(tolerance)?;
         gate.admit(line, amplitude * amplitude / factor).map(|_| (amplitude * amplitude, amplitude))
@@ -152,7 +153,7 @@ impl<'a> States<'a> {
     }
 
     /// The weight over [`Transition::momentum_factor`], from the fast Laplacian.
-    fn reduced_weight(&self, gate: &Gate, line: Candidate) -> Result<f64, SolveError> {
+    fn reduced_weight(&self, gate: &Gate, line: Claim) -> Result<f64, SolveError> {
         let (prepared, mut laplacian) =
             (PreparedChain::cold(self.a.chain(), self.a.numbers()), Laplacian::default());
         let first = laplacian.weight(&prepared, &self.a.solution, &self.b.solution)?;
@@ -176,8 +177,8 @@ impl<'a> States<'a> {
         if careful::is_free(chain) {
             return self.careful_sign();
         }
-        let [a, b] =
-            &[self.a, self.b].map(|own| Roots::from_root_set(&Regime::of(own.chain()), &own.solution.roots));
+        let [a, b] = &[self.a, self.b]
+            .map(|own| TwistedRoots::from_root_set(&Regime::of(own.chain()), &own.solution.roots));
         let (sin, cos) = phase(chain, a, self.a.solution.roots.sea.count, b).sin_cos();
         (sin.abs() < if self.are_ideal() { OFF_AXIS_IF_IDEAL } else { OFF_AXIS }).then_some(cos.signum())
     }

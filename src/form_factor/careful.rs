@@ -15,10 +15,10 @@ use crate::bethe::prepared::PreparedChain;
 use crate::bethe::solution::Solution;
 use crate::bethe::solver::Solver;
 use crate::bethe::trace::Trace;
-use crate::bethe::twisted::ladder::{DEGENERATE, distance_to_degeneracy, richardson};
+use crate::bethe::twisted::ladder::{DEGENERATE, RUNGS, real_twists, richardson};
 use crate::bethe::twisted::polish::polish;
-use crate::bethe::twisted::roots::{Roots, TwistedChain};
-use crate::bethe::{Method, SolveError};
+use crate::bethe::twisted::roots::{TwistedChain, TwistedRoots};
+use crate::bethe::{SolveError, Stage};
 use crate::chain::regime::Regime;
 use crate::determinants::amplitude::{BetheVector, amplitude, deformation, free_fermions};
 use crate::determinants::laplacian::Weight;
@@ -26,18 +26,6 @@ use crate::numeric::double_double::DoubleDouble;
 use crate::numeric::precision::Real;
 use crate::strings::{QuantumNumbers, Symmetry};
 
-/// The first twist of the fine ladder, whose limit needs only three rungs. Double-double can lose its fourth power.
-const FINE_TWIST: f64 = 1e-5;
-/// That of the coarse ladder. It parts roots that meet by more than double-double needs, on any chain.
-const COARSE_TWIST: f64 = 0.02;
-/// Near a root of unity, a twist mixes the states that are degenerate there unless it is far below the distance in Δ.
-const TWIST_PER_DISTANCE: f64 = 1e-2;
-/// Below this twist even double-double keeps too few digits.
-const LEAST_TWIST: f64 = 1e-11;
-/// Longer complete strings are so many that they would make every twist tiny, and they carry no weight.
-const LONGEST_COMPLETE_STRING: usize = 16;
-/// The number of twists on a ladder, each half of the one before.
-const RUNGS: usize = 8;
 /// The accepted error of an energy at J = 1, for each root.
 const ENERGY_ERROR: f64 = 1e-11;
 
@@ -61,13 +49,15 @@ impl Tolerance {
     }
 
     /// Whether a weight of the fast formula is good enough. It must have five digits, unless it is too small to add to
-    /// any sum, and its error must be negligible in the first moment at one momentum, which is of the order 1.
-    pub fn trusts(weight: Weight) -> bool {
+    /// any sum, and its error must be negligible in the first moment at one momentum, which is of the order 1. Where the
+    /// error itself `is_unsure`, the weight must be as good as a [line](Self::LINE) of the careful way.
+    pub fn trusts(weight: Weight, is_unsure: bool) -> bool {
         const FIVE_DIGITS: f64 = 5e-6;
         const NEGLIGIBLE: f64 = 3e-10;
         /// The weight of a smaller amplitude is under the rounding of any sum rule.
         const UNSEEN: f64 = 1e-8;
-        let relative = (NEGLIGIBLE / weight.value).clamp(Self::LINE.relative, FIVE_DIGITS);
+        let relative =
+            if is_unsure { 0.0 } else { NEGLIGIBLE / weight.value }.clamp(Self::LINE.relative, FIVE_DIGITS);
         let (amplitude, error) = (weight.value.sqrt(), weight.amplitude_error);
         amplitude + error < UNSEEN || Self { relative, ..Self::LINE }.admits(amplitude, error)
     }
@@ -93,7 +83,7 @@ pub(crate) struct CarefulState {
     chain: Chain,
     numbers: QuantumNumbers,
     /// Its roots without twist, unless they are not known or not regular.
-    start: Option<Roots<f64>>,
+    start: Option<TwistedRoots<f64>>,
     /// Whether roots meet in it, or may.
     is_crowded: bool,
     plain: Polished<f64>,
@@ -121,7 +111,7 @@ impl CarefulState {
         }
     }
 
-    fn start(&self) -> Result<&Roots<f64>, SolveError> {
+    fn start(&self) -> Result<&TwistedRoots<f64>, SolveError> {
         self.start.as_ref().ok_or(SolveError::Singular)
     }
 
@@ -152,8 +142,8 @@ fn twisted(chain: &Chain, twist: f64) -> TwistedChain {
 }
 
 /// The roots z of a `solution`, with the links that suit them.
-fn linked(regime: &Regime, chain: TwistedChain, solution: &Solution) -> Roots<f64> {
-    let mut roots = Roots::from_root_set(regime, &solution.roots);
+fn linked(regime: &Regime, chain: TwistedChain, solution: &Solution) -> TwistedRoots<f64> {
+    let mut roots = TwistedRoots::from_root_set(regime, &solution.roots);
     if !is_free(chain) {
         roots.relink(&chain);
         roots.align(&chain);
@@ -164,7 +154,7 @@ fn linked(regime: &Regime, chain: TwistedChain, solution: &Solution) -> Roots<f6
 fn polished<T: Real>(
     cell: &Polished<T>,
     chain: TwistedChain,
-    start: impl FnOnce() -> Result<Roots<T>, SolveError>,
+    start: impl FnOnce() -> Result<TwistedRoots<T>, SolveError>,
 ) -> Result<&[BetheVector<T>; 2], SolveError> {
     let make = || Ok(polish(chain, &start()?)?.map(|roots| BetheVector::new(chain, roots)));
     cell.get_or_init(make).as_ref().map_err(|&cause| cause)
@@ -187,8 +177,8 @@ pub(crate) fn element(
     let size = |state: &CarefulState| (state.numbers.down_spins(), usize::MAX - state.numbers.real.len());
     let (a, b, sign) = if size(to) < size(from) { (to, from, -1.0) } else { (from, to, 1.0) };
     let (delta, is_crowded) = (a.chain.bethe_delta(), a.is_crowded || b.is_crowded);
-    let element = trace.note(Method::Polishing, delta, regular(a, b, tolerance)).or_else(|_| {
-        let mut ladder = |is_coarse| trace.note(Method::TwistLimit, delta, limit(a, b, is_coarse, tolerance));
+    let element = trace.note(Stage::Polishing, delta, regular(a, b, tolerance)).or_else(|_| {
+        let mut ladder = |is_coarse| trace.note(Stage::TwistLimit, delta, limit(a, b, is_coarse, tolerance));
         ladder(is_crowded).or_else(|_| ladder(!is_crowded))
     })?;
     Ok(Element { energy: sign * element.energy, ..element })
@@ -214,13 +204,8 @@ fn limit(
     is_coarse: bool,
     tolerance: Tolerance,
 ) -> Result<Element, SolveError> {
-    let distance =
-        distance_to_degeneracy(a.chain.bethe_delta(), LONGEST_COMPLETE_STRING.min(a.chain.sites() / 2));
-    let fine = if distance < DEGENERATE { FINE_TWIST } else { TWIST_PER_DISTANCE * distance };
-    let first = if is_coarse { COARSE_TWIST } else { fine.clamp(LEAST_TWIST, FINE_TWIST) };
     let mut ladder = Vec::new();
-    for rung in 0..RUNGS {
-        let twist = first / f64::from(1 << rung);
+    for (rung, twist) in real_twists(&a.chain, is_coarse).into_iter().enumerate() {
         let (from, to) = (a.twisted(is_coarse, rung, twist)?, b.twisted(is_coarse, rung, twist)?);
         ladder.push(Values::new(twisted(&a.chain, twist), from, to));
         let accept = |values: Values| values.accept(a.numbers.down_spins(), tolerance).ok();

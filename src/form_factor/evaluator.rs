@@ -3,11 +3,11 @@
 use arrayvec::ArrayVec;
 
 use super::Transition;
-use super::excitation::{Excitation, Exciter, Means, Request};
+use super::excitation::{Excitation, Exciter, Means, Query};
 use crate::bethe::guess::{Hints, Start, StringHint};
 use crate::bethe::solver::{Solver, check_threshold};
 use crate::bethe::trace::Trace;
-use crate::bethe::{Attempt, Method, SolveError};
+use crate::bethe::{Attempt, SolveError, Stage};
 use crate::chain::rational::{Approach, EXTRAPOLATION_GAIN};
 use crate::strings::{QuantumNumbers, StringType, labelling_types, string_types};
 use crate::{Channel, Eigenstate, Error, GroundState, Line, Result};
@@ -157,17 +157,17 @@ impl Evaluator {
 
     fn line_with(&mut self, numbers: &QuantumNumbers, start: Start<'_>) -> Result<Line> {
         let (sector, k) = (self.check(numbers)?, self.transition().momentum(numbers));
-        let request = Request { means: Means::ALL, sector, numbers, start, forecast: f64::INFINITY };
-        let Excitation { energy, weight: reduced, .. } = self.evaluate(request)?;
+        let query = Query { means: Means::ALL, sector, numbers, start, forecast: f64::INFINITY };
+        let Excitation { energy, weight: reduced, .. } = self.evaluate(query)?;
         let weight =
             self.transition().lowered_ground(numbers).unwrap_or(reduced * self.momentum_factor(sector, k));
         Ok(Line::new(k, self.transition().omega(energy), weight))
     }
 
-    /// Every [method](Method) that is tried for the [line](Self::line) of `numbers`, in order, and what became of it.
+    /// Every [method](Stage) that is tried for the [line](Self::line) of `numbers`, in order, and what became of it.
     ///
     /// ```
-    /// use spinon::bethe::Method;
+    /// use spinon::bethe::Stage;
     /// use spinon::strings::{QuantumNumbers, StringType};
     /// use spinon::{Chain, Channel, Evaluator, GroundState, Magnetization};
     ///
@@ -177,7 +177,7 @@ impl Evaluator {
     /// let trace = Evaluator::new(&ground, Channel::Pm)?.trace(&numbers)?;
     /// trace.iter().for_each(|attempt| println!("{attempt}"));
     /// let last = trace[trace.len() - 1];
-    /// assert_eq!((last.method, last.outcome), (Method::TwistLimit, Ok(())));
+    /// assert_eq!((last.stage, last.outcome), (Stage::TwistLimit, Ok(())));
     /// # Ok::<(), spinon::Error>(())
     /// ```
     pub fn trace(&self, numbers: &QuantumNumbers) -> Result<Vec<Attempt>> {
@@ -187,7 +187,7 @@ impl Evaluator {
         // The trace holds the cause of a failure.
         let _ = copy.line(numbers);
         let mut all: Vec<_> = copy.traces().filter_map(|trace| trace.0.take()).flatten().collect();
-        all.sort_by_key(|attempt| attempt.method == Method::AnisotropyLimit);
+        all.sort_by_key(|attempt| attempt.stage == Stage::AnisotropyLimit);
         Ok(all)
     }
 
@@ -202,7 +202,7 @@ impl Evaluator {
         let Exciter { context, solver, solution, ideal_below, .. } = &mut self.own;
         let (chain, prepared) = (&context.transition.chain, &context.prepared);
         let Some(threshold) = *ideal_below else {
-            return Eigenstate::solve_on(chain, prepared, solver, numbers, Start::GUESS);
+            return Ok(Eigenstate::solve_on(chain, prepared, solver, numbers, Start::GUESS)?);
         };
         solver.solve_ideal(prepared, numbers, Start::GUESS, threshold, solution)?;
         Ok(Eigenstate::from_parts(chain, numbers, solution.clone()))
@@ -220,20 +220,20 @@ impl Evaluator {
     }
 
     /// Solves a state whose numbers have been checked.
-    pub(crate) fn evaluate(&mut self, request: Request<'_>) -> Result<Excitation, SolveError> {
-        let (own, last, numbers) = (&mut self.own, &mut self.last, request.numbers);
+    pub(crate) fn evaluate(&mut self, query: Query<'_>) -> Result<Excitation, SolveError> {
+        let (own, last, numbers) = (&mut self.own, &mut self.last, query.numbers);
         let Some((approach, neighbours)) = &mut self.limit else {
-            return own.excite(request).inspect(|_| last.learn(own, numbers));
+            return own.excite(query).inspect(|_| last.learn(own, numbers));
         };
-        if let Some(excitation) = own.excite_isolated(*approach, request) {
+        if let Some(excitation) = own.excite_isolated(*approach, query) {
             last.learn(own, numbers);
             return Ok(excitation);
         }
         let limit = Excitation::limit(*approach, |index| match &mut neighbours[index] {
-            near if index == 0 => near.excite(request).inspect(|_| last.learn(near, numbers)),
-            other => other.excite(Request { start: last.start(numbers), ..request }),
+            near if index == 0 => near.excite(query).inspect(|_| last.learn(near, numbers)),
+            other => other.excite(Query { start: last.start(numbers), ..query }),
         });
-        own.solver.trace.note(Method::AnisotropyLimit, own.context.prepared.regime.delta, limit)
+        own.solver.trace.note(Stage::AnisotropyLimit, own.context.prepared.regime.delta, limit)
     }
 
     /// The evaluations of the equations so far.

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::careful::{CarefulState, Tolerance, element};
-use super::gate::{Candidate, Gate, ROUNDING_TWIST};
+use super::gate::{Claim, Gate, ROUNDING_TWIST};
 use super::transition::{Sector, Transition};
 use crate::bethe::guess::Start;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::solution::Solution;
 use crate::bethe::solver::{Effort, Solver};
-use crate::bethe::{Method, SolveError};
+use crate::bethe::{SolveError, Stage};
 use crate::chain::rational::{Approach, extrapolate};
 use crate::determinants::laplacian::{Laplacian, Weight};
 use crate::strings::{QuantumNumbers, Symmetry};
@@ -40,7 +40,7 @@ impl Means {
 
 /// A state that is asked for.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Request<'a> {
+pub(crate) struct Query<'a> {
     pub means: Means,
     pub sector: usize,
     pub numbers: &'a QuantumNumbers,
@@ -78,16 +78,10 @@ impl Context {
     }
 
     /// A state as the gate sees it, if it has this `energy` above the ground state's.
-    fn candidate(&self, request: Request<'_>, energy: f64) -> Candidate {
-        let (transition, k) = (&self.transition, self.transition.momentum(request.numbers));
-        let factor = transition.momentum_factor(transition.sectors[request.sector].roots, k);
-        Candidate {
-            k,
-            omega: transition.omega(energy),
-            factor,
-            forecast: request.forecast,
-            is_crowded: false,
-        }
+    fn claim(&self, query: Query<'_>, energy: f64) -> Claim {
+        let (transition, k) = (&self.transition, self.transition.momentum(query.numbers));
+        let factor = transition.momentum_factor(transition.sectors[query.sector].roots, k);
+        Claim { forecast: query.forecast, ..Claim::new(k, transition.omega(energy), factor) }
     }
 }
 
@@ -149,28 +143,28 @@ impl Exciter {
 
     /// The escalation at one anisotropy: the roots and the fast formula, and then the careful way. That needs no roots, since it can
     /// find them at a twist.
-    pub fn excite(&mut self, request: Request<'_>) -> Result<Excitation, SolveError> {
+    pub fn excite(&mut self, query: Query<'_>) -> Result<Excitation, SolveError> {
         let (prepared, is_ideal) = (&self.context.prepared, self.ideal_below.is_some());
-        let solved = solve(prepared, self.ideal_below, request, &mut self.solver, &mut self.solution);
-        let is_hopeless = solved.is_err() && !request.numbers.exist(&prepared.regime, prepared.sites);
+        let solved = solve(prepared, self.ideal_below, query, &mut self.solver, &mut self.solution);
+        let is_hopeless = solved.is_err() && !query.numbers.exist(&prepared.regime, prepared.sites);
         self.is_solved = solved.is_ok();
-        match solved.map(|()| self.weigh(request)) {
+        match solved.map(|()| self.weigh(query)) {
             Ok(fast) if !fast.is_rough => Ok(fast),
-            Ok(_) if is_ideal => Err(self.why_rough(request.numbers)),
-            fast if !request.means.careful || is_ideal || is_hopeless => fast,
-            fast => self
-                .weigh_carefully(request)
-                .map_err(|_| fast.err().unwrap_or(self.why_rough(request.numbers))),
+            Ok(_) if is_ideal => Err(self.why_rough(query.numbers)),
+            fast if !query.means.careful || is_ideal || is_hopeless => fast,
+            fast => {
+                self.weigh_carefully(query).map_err(|_| fast.err().unwrap_or(self.why_rough(query.numbers)))
+            }
         }
     }
 
     /// The state at the fraction ζ/π that `approach` leads away from, unless it must be taken as a limit.
-    pub fn excite_isolated(&mut self, approach: Approach, request: Request<'_>) -> Option<Excitation> {
-        let Request { numbers, start, .. } = request;
+    pub fn excite_isolated(&mut self, approach: Approach, query: Query<'_>) -> Option<Excitation> {
+        let Query { numbers, start, .. } = query;
         self.is_solved =
             self.solver.solve_isolated(approach, &self.context.prepared, numbers, start, &mut self.solution);
         self.is_solved
-            .then(|| self.weigh(Request { means: Means::default(), ..request }))
+            .then(|| self.weigh(Query { means: Means::default(), ..query }))
             .filter(|fast| !fast.is_rough)
     }
 
@@ -184,41 +178,41 @@ impl Exciter {
     }
 
     /// The state that was just solved, by the fast formula.
-    fn weigh(&mut self, request: Request<'_>) -> Excitation {
-        let (singular, context) = (self.singular(request.numbers), &*self.context);
+    fn weigh(&mut self, query: Query<'_>) -> Excitation {
+        let (singular, context) = (self.singular(query.numbers), &*self.context);
         let (prepared, energy) = (&context.prepared, self.solution.energy - context.ground.energy);
         let is_crowded = self.solution.is_crowded(&prepared.regime, prepared.sites);
-        let line = Candidate { is_crowded, ..context.candidate(request, energy) };
+        let line = Claim { is_crowded, ..context.claim(query, energy) };
         // The total spin is conserved, and reflection forbids an odd state.
         if line.factor == 0.0 || singular.and_then(Symmetry::is_odd) == Some(true) {
             return Excitation { energy, weight: 0.0, is_rough: false };
         }
         let mut weigh =
-            |state: &Solution| context.fast_weight(request.sector, state, &mut self.laplacian, self.gain);
+            |state: &Solution| context.fast_weight(query.sector, state, &mut self.laplacian, self.gain);
         let first = if singular.is_some() { Err(SolveError::Singular) } else { weigh(&self.solution) };
-        let (mut method, (solver, other)) = (Method::FastFormula, &mut *self.second);
+        let (mut stage, (solver, other)) = (Stage::FastFormula, &mut *self.second);
         let admitted = first.and_then(|first| {
             context.gate.admit_fast(line, first, || {
-                method = Method::SecondValue;
-                solve(prepared, self.ideal_below, request, solver, other).and_then(|()| weigh(other))
+                stage = Stage::SecondValue;
+                solve(prepared, self.ideal_below, query, solver, other).and_then(|()| weigh(other))
             })
         });
-        let admitted = self.solver.trace.note(method, prepared.regime.delta, admitted);
+        let admitted = self.solver.trace.note(stage, prepared.regime.delta, admitted);
         let has_a_digit =
-            |first: &Weight| method == Method::FastFormula && first.amplitude_error < first.value.sqrt();
+            |first: &Weight| stage == Stage::FastFormula && first.amplitude_error < first.value.sqrt();
         let hint =
             || first.ok().filter(has_a_digit).and_then(|first| context.gate.admit(line, first.value).ok());
         Excitation { energy, weight: admitted.ok().or_else(hint).unwrap_or(0.0), is_rough: admitted.is_err() }
     }
 
     /// The state that was just tried, by the [careful way](super::careful).
-    fn weigh_carefully(&mut self, request: Request<'_>) -> Result<Excitation, SolveError> {
+    fn weigh_carefully(&mut self, query: Query<'_>) -> Result<Excitation, SolveError> {
         let Context { transition, careful_ground, gate, .. } = &*self.context;
         let state =
-            CarefulState::new(&transition.chain, request.numbers, self.is_solved.then_some(&self.solution));
+            CarefulState::new(&transition.chain, query.numbers, self.is_solved.then_some(&self.solution));
         let found = element(careful_ground, &state, Tolerance::LINE, &mut self.solver.trace)?;
-        let line = self.context.candidate(request, found.energy);
-        let whole = transition.sectors[request.sector].factor * found.amplitude.powi(2);
+        let line = self.context.claim(query, found.energy);
+        let whole = transition.sectors[query.sector].factor * found.amplitude.powi(2);
         let weight = if line.factor == 0.0 { 0.0 } else { gate.admit(line, whole / line.factor)? };
         Ok(Excitation { energy: found.energy, weight, is_rough: false })
     }
@@ -227,7 +221,7 @@ impl Exciter {
 fn solve(
     prepared: &PreparedChain,
     ideal_below: Option<f64>,
-    Request { means, numbers, start, .. }: Request<'_>,
+    Query { means, numbers, start, .. }: Query<'_>,
     solver: &mut Solver,
     solution: &mut Solution,
 ) -> Result<(), SolveError> {

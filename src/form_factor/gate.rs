@@ -19,7 +19,7 @@ pub(super) const ROUNDING_TWIST: f64 = 2.0 * f64::EPSILON;
 
 /// A state whose weight is in question.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Candidate {
+pub(crate) struct Claim {
     /// Its momentum index and its ω.
     pub k: usize,
     pub omega: f64,
@@ -31,9 +31,16 @@ pub(super) struct Candidate {
     pub is_crowded: bool,
 }
 
+impl Claim {
+    /// That of a state with no forecast, whose roots are well apart.
+    pub fn new(k: usize, omega: f64, factor: f64) -> Self {
+        Self { k, omega, factor, forecast: f64::INFINITY, is_crowded: false }
+    }
+}
+
 /// What the sum rules allow a single line of one transition.
 #[derive(Clone, Debug)]
-pub(super) struct Gate {
+pub(crate) struct Gate {
     /// Σ w over all momenta.
     sum_rule: f64,
     /// Σ ω w at each momentum. It bounds a line only above a ground state, where no ω is negative.
@@ -60,7 +67,7 @@ impl Gate {
     }
 
     /// Admits a `value` whose error is known to be small, if the sum rules leave room for it.
-    pub fn admit(&self, line: Candidate, value: f64) -> Result<f64, SolveError> {
+    pub fn admit(&self, line: Claim, value: f64) -> Result<f64, SolveError> {
         let weight = value * line.factor;
         let fits = |moment: &f64| weight * line.omega <= moment + SLACK * self.energy_scale * weight.max(1.0);
         let holds =
@@ -72,18 +79,19 @@ impl Gate {
     /// heavy, surprising or crowded must agree with a `second` one, which has other rounding errors.
     pub fn admit_fast(
         &self,
-        line: Candidate,
+        line: Claim,
         first: Weight,
         second: impl FnOnce() -> Result<Weight, SolveError>,
     ) -> Result<f64, SolveError> {
-        let trusted = |weight| if Tolerance::trusts(weight) { Ok(()) } else { Err(SolveError::Imprecise) };
-        trusted(first)?;
+        let require = |holds: bool| if holds { Ok(()) } else { Err(SolveError::Imprecise) };
+        require(Tolerance::trusts(first, false))?;
         self.admit(line, first.value)?;
         let weight = first.value * line.factor;
         let is_surprising = weight > SLACK && first.value > SURPRISING * line.forecast;
         if weight > HEAVY * self.sum_rule || is_surprising || line.is_crowded {
             let difference = (second()?.value.sqrt() - first.value.sqrt()).abs();
-            trusted(Weight { amplitude_error: Tolerance::CAUTION * difference, ..first })?;
+            let estimate = Weight { amplitude_error: Tolerance::CAUTION * difference, ..first };
+            require(Tolerance::trusts(estimate, line.is_crowded))?;
         }
         Ok(first.value)
     }
@@ -98,19 +106,19 @@ mod tests {
     fn a_wrong_weight_is_refused() {
         let ground = GroundState::new(&Chain::new(40, 0.4).unwrap(), Magnetization::DownSpins(3)).unwrap();
         let gate = Gate::of_channel(&Transition::of_channel(&ground, Channel::Pm), &ground, Channel::Pm);
-        let line = Candidate { k: 5, omega: 4.3, factor: 1.0, forecast: f64::INFINITY, is_crowded: false };
+        let line = Claim::new(5, 4.3, 1.0);
         // Each value claims to be exact.
         let weight = |value| Weight { value, amplitude_error: 0.0 };
         let admit = |line, first, second| gate.admit_fast(line, weight(first), || Ok(weight(second))).is_ok();
 
         // The sum rule is 37, and the first moment at this momentum is under 2.
-        assert!(admit(line, 0.3, 0.3) && admit(Candidate { omega: 0.0, ..line }, 36.0, 36.0));
-        for (line, value) in [(line, 0.5), (Candidate { omega: 0.0, ..line }, 38.0), (line, f64::NAN)] {
+        assert!(admit(line, 0.3, 0.3) && admit(Claim { omega: 0.0, ..line }, 36.0, 36.0));
+        for (line, value) in [(line, 0.5), (Claim { omega: 0.0, ..line }, 38.0), (line, f64::NAN)] {
             assert!(!admit(line, value, value) && gate.admit(line, value).is_err(), "{value}");
         }
         // A second value is asked of a line that is heavy, surprising or crowded, and of no other.
         assert!(admit(line, 1e-3, 2e-3) && !admit(line, 0.3, 0.300_000_1));
-        for line in [Candidate { forecast: 1e-7, ..line }, Candidate { is_crowded: true, ..line }] {
+        for line in [Claim { forecast: 1e-7, ..line }, Claim { is_crowded: true, ..line }] {
             assert!(admit(line, 1e-3, 1e-3) && !admit(line, 1e-3, 1.001e-3));
             assert!(gate.admit_fast(line, weight(1e-3), || Err(SolveError::NoConvergence)).is_err());
         }

@@ -2,7 +2,6 @@
 
 mod between;
 pub(crate) mod careful;
-pub(crate) mod continuation;
 mod evaluator;
 mod excitation;
 mod gate;
@@ -10,7 +9,8 @@ mod line;
 mod transition;
 
 pub use evaluator::{Evaluator, WarmStart};
-pub(crate) use excitation::{Excitation, Means, Request};
+pub(crate) use excitation::{Excitation, Means, Query};
+pub(crate) use gate::{Claim, Gate};
 pub use line::Line;
 pub use transition::Operator;
 pub(crate) use transition::{Transition, has_bragg_line};

@@ -1,7 +1,7 @@
 //! Rings long enough to show what is exponentially small in their length: no line is false, and none is lost.
 
 use proptest::prelude::*;
-use spinon::bethe::Method as Way;
+use spinon::bethe::Stage;
 use spinon::scan::Method;
 use spinon::spectrum::StopReason;
 use spinon::strings::{QuantumNumbers, StringType};
@@ -99,7 +99,7 @@ fn a_trace_keeps_the_cause_of_each_failure() {
     let evaluator = Evaluator::new(&ground(50, 3, 0.4), Channel::Pm).unwrap();
     let trace = evaluator.trace(&sea_and_three_string(1)).unwrap();
     let (last, earlier) = trace.split_last().unwrap();
-    assert_eq!((earlier[0].method, earlier[1].method), (Way::Newton, Way::Release(1)));
+    assert_eq!((earlier[0].stage, earlier[1].stage), (Stage::Newton, Stage::Release(1)));
     assert!(earlier.iter().all(|attempt| attempt.outcome.is_err()), "{trace:?}");
     assert_eq!(last.to_string(), "TwistLimit at Δ = 0.4: passed");
 }

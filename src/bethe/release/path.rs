@@ -7,7 +7,7 @@ use super::motion::{VERY_SOFT, Waypoint};
 use super::{Care, Release};
 use crate::bethe::SolveError;
 use crate::bethe::confinement::Confinement;
-use crate::bethe::corrector::{Corrector, Progress};
+use crate::bethe::corrector::{Correction, Corrector};
 use crate::bethe::newton::Converged;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::roots::RootSet;
@@ -154,12 +154,15 @@ impl<'a> Path<'a> {
         confinement: Confinement,
         accuracy: (f64, f64),
         stiffness: f64,
-    ) -> (Scaled, Progress) {
+    ) -> (Scaled, Correction) {
         let Release { linearizer, trial, steps, .. } = &mut *self.memory;
         *steps += 1;
         let determinant =
             linearizer.linearize(self.prepared, confinement, accuracy, stiffness, trial, self.roots);
-        (determinant, if trial.is_held { Progress::Held(trial.error) } else { Progress::Moved(trial.error) })
+        (
+            determinant,
+            if trial.is_held { Correction::Held(trial.error) } else { Correction::Moved(trial.error) },
+        )
     }
 
     fn correct(&mut self) {
@@ -195,8 +198,8 @@ impl<'a> Path<'a> {
             gaudin = found.map(|found| found.0);
             let wanted = POLISHED * self.memory.trial.softest.min(1.0).powi(2);
             let goes_on =
-                |progress: &Progress| !matches!(*progress, Progress::Moved(error) if error <= wanted);
-            Ok(found.map(|found| found.1).filter(goes_on).unwrap_or(Progress::Arrived))
+                |progress: &Correction| !matches!(*progress, Correction::Moved(error) if error <= wanted);
+            Ok(found.map(|found| found.1).filter(goes_on).unwrap_or(Correction::Arrived))
         });
         let Some(gaudin) = gaudin else { return Some(self.finish(Scaled::ONE, f64::INFINITY)) };
         let Waypoint { is_held, roots, error, softest, .. } = &self.memory.trial;

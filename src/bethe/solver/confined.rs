@@ -10,7 +10,7 @@ use crate::bethe::prepared::PreparedChain;
 use crate::bethe::release::Care;
 use crate::bethe::roots::{ComplexString, RootSet};
 use crate::bethe::solution::Solution;
-use crate::bethe::{Method, SolveError};
+use crate::bethe::{SolveError, Stage};
 use crate::strings::QuantumNumbers;
 use crate::strings::periodic::has_string_beyond;
 
@@ -114,7 +114,7 @@ impl Solver {
         let has_shed = Collapse::of(regime, prepared.sites, numbers).is_some_and(|collapse| {
             let found =
                 self.newton_from(System::Ideal, Some(collapse), prepared, numbers, Start::GUESS, solution);
-            self.conclude((Method::Shedding, true), found, prepared, numbers, solution).is_ok()
+            self.conclude((Stage::Shedding, true), found, prepared, numbers, solution).is_ok()
         });
         if !has_shed {
             let found =
@@ -130,7 +130,7 @@ impl Solver {
                     }
                     self.newton.run(prepared, numbers, System::Ideal, &mut solution.roots)
                 });
-            self.conclude((Method::Newton, true), found, prepared, numbers, solution)?;
+            self.conclude((Stage::Newton, true), found, prepared, numbers, solution)?;
         }
         let is_tight = solution.roots.linked_members().all(|c| solution.roots.links[c].log.re <= largest);
         if is_tight { Ok(()) } else { Err(SolveError::Deviated) }

@@ -11,7 +11,7 @@ use super::release::{Care, Release};
 use super::roots::RootSet;
 use super::solution::Solution;
 use super::trace::Trace;
-use super::{Method, SolveError};
+use super::{SolveError, Stage};
 use crate::chain::rational::Approach;
 use crate::strings::{QuantumNumbers, Symmetry};
 
@@ -61,7 +61,7 @@ pub(crate) struct Solver {
     /// What was added to twice the numbers of its real roots then.
     shift: i32,
     /// How the last state was found.
-    method: Option<Method>,
+    stage: Option<Stage>,
     pub trace: Trace,
 }
 
@@ -102,8 +102,8 @@ impl Solver {
             let first = collapse.filter(|collapse| collapse.is_expected(regime, start.hints()));
             for shed in [first, collapse.xor(first)].into_iter().take(1 + usize::from(collapse.is_some())) {
                 let found = self.newton_from(System::Full, shed, prepared, numbers, start, solution);
-                let method = if shed.is_some() { Method::Shedding } else { Method::Newton };
-                match self.conclude((method, false), found, prepared, numbers, solution) {
+                let stage = if shed.is_some() { Stage::Shedding } else { Stage::Newton };
+                match self.conclude((stage, false), found, prepared, numbers, solution) {
                     Ok(()) => return Ok(()),
                     Err(own) => cause = own,
                 }
@@ -117,7 +117,7 @@ impl Solver {
         cause = SolveError::NoConvergence;
         for path in first..if effort == Effort::FirstPath { first + 1 } else { PATHS.len() } {
             let found = self.release(PATHS[path], prepared, numbers, start, solution);
-            match self.conclude((Method::Release(path), false), found, prepared, numbers, solution) {
+            match self.conclude((Stage::Release(path), false), found, prepared, numbers, solution) {
                 Ok(()) => return Ok(()),
                 // Every path would end at the same roots.
                 Err(own @ SolveError::EqualRoots) => return Err(own),
@@ -186,19 +186,19 @@ impl Solver {
     /// The one end of every `method`: what it has `found` passes the [gate](super::gate), and completes the `solution`.
     fn conclude(
         &mut self,
-        (method, are_ideal): (Method, bool),
+        (stage, are_ideal): (Stage, bool),
         found: Result<Converged, SolveError>,
         prepared: &PreparedChain,
         numbers: &QuantumNumbers,
         solution: &mut Solution,
     ) -> Result<(), SolveError> {
-        self.method = Some(method);
+        self.stage = Some(stage);
         let outcome = found.and_then(|converged| {
-            admit(prepared, numbers, &solution.roots, (method, &self.newton.equations, are_ideal))?;
+            admit(prepared, numbers, &solution.roots, (stage, &self.newton.equations, are_ideal))?;
             solution.complete(prepared, converged);
             Ok(())
         });
-        self.trace.note(method, prepared.regime.delta, outcome)
+        self.trace.note(stage, prepared.regime.delta, outcome)
     }
 
     /// The evaluations of the equations so far.
@@ -215,9 +215,9 @@ impl Solver {
     ) -> Option<[f64; 2]> {
         let sea = solution.roots.sea.roots();
         let (numbers, shift) =
-            if self.method == Some(Method::Shedding) { (&self.collapsed, self.shift) } else { (numbers, 0) };
+            if self.stage == Some(Stage::Shedding) { (&self.collapsed, self.shift) } else { (numbers, 0) };
         let root = |j: usize| {
-            let (index, slope) = if let Some(Method::Release(_)) = self.method {
+            let (index, slope) = if let Some(Stage::Release(_)) = self.stage {
                 self.release.sea_root(j)
             } else {
                 (j, self.newton.equations.sea.slope[j])

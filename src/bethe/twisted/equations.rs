@@ -2,7 +2,7 @@
 
 use num_complex::{Complex, Complex64};
 
-use super::roots::{Motion, Roots, TwistedChain};
+use super::roots::{TwistedChain, TwistedMotion, TwistedRoots};
 use crate::numeric::elimination::{Matrix, Pivoting};
 use crate::numeric::precision::{Real, lift, real, reciprocal, round, size, worst};
 use crate::numeric::scaled::Scaled;
@@ -18,9 +18,9 @@ const ROOT_LENGTH: f64 = 0.2;
 /// The unknowns are ln zⱼ and the logarithms of the links. The Jacobian is then the Gaudin matrix with
 /// one border for each link, and has no large entry however tight a string is.
 #[derive(Clone, Debug)]
-pub(crate) struct Equations<T> {
+pub(crate) struct TwistedEquations<T> {
     chain: TwistedChain,
-    roots: Roots<T>,
+    roots: TwistedRoots<T>,
     /// 1/s(zⱼ, zₖ) at the index jM + k. It is zero on the diagonal and for links.
     inverses: Vec<Complex<T>>,
     /// s(zⱼ, zₖ), with 1 in place of a link.
@@ -29,8 +29,8 @@ pub(crate) struct Equations<T> {
     column: Vec<Complex<T>>,
 }
 
-impl<T: Real> Equations<T> {
-    pub fn new(chain: TwistedChain, roots: &Roots<T>) -> Self {
+impl<T: Real> TwistedEquations<T> {
+    pub fn new(chain: TwistedChain, roots: &TwistedRoots<T>) -> Self {
         let mut equations = Self::empty(chain);
         equations.linearize(chain, roots);
         equations
@@ -38,13 +38,13 @@ impl<T: Real> Equations<T> {
 
     /// The equations of no roots.
     pub fn empty(chain: TwistedChain) -> Self {
-        let roots = Roots { z: Vec::new(), links: Vec::new(), singular: None };
+        let roots = TwistedRoots { z: Vec::new(), links: Vec::new(), singular: None };
         let (inverses, factors, column) = (Vec::new(), Vec::new(), Vec::new());
         Self { chain, roots, inverses, factors, jacobian: Matrix::zeros(0), column }
     }
 
     /// Linearises about other roots.
-    pub fn linearize(&mut self, chain: TwistedChain, roots: &Roots<T>) {
+    pub fn linearize(&mut self, chain: TwistedChain, roots: &TwistedRoots<T>) {
         self.chain = chain;
         self.roots.copy_from(roots);
         self.tabulate_factors();
@@ -99,7 +99,7 @@ impl<T: Real> Equations<T> {
     }
 
     /// One step of Newton's method.
-    pub fn correction(&mut self, motion: &mut Motion) {
+    pub fn correction(&mut self, motion: &mut TwistedMotion) {
         let (z, count) = (&self.roots.z, self.roots.z.len());
         let sign = if count % 2 == 1 { 1.0 } else { -1.0 };
         let boundary = lift::<T>(self.chain.twist * sign) + T::from(sign);
@@ -130,7 +130,7 @@ impl<T: Real> Equations<T> {
     }
 
     /// The rate at which the solution moves when Δ and ε change at the given rates.
-    pub fn velocity(&mut self, delta_rate: f64, twist_rate: Complex64, motion: &mut Motion) {
+    pub fn velocity(&mut self, delta_rate: f64, twist_rate: Complex64, motion: &mut TwistedMotion) {
         let (z, count) = (&self.roots.z, self.roots.z.len());
         let drift = |j: usize| z[j].scale(T::from(2.0 * delta_rate));
         self.column.clear();
@@ -149,7 +149,7 @@ impl<T: Real> Equations<T> {
     }
 
     /// Solves for the right-hand side in `column`, and works out what that does to every factor.
-    fn solve(&mut self, delta_change: f64, motion: &mut Motion) {
+    fn solve(&mut self, delta_change: f64, motion: &mut TwistedMotion) {
         self.jacobian.solve(&mut self.column);
         motion.small_root = self.separate_small_root();
         let (z, count) = (&self.roots.z, self.roots.z.len());

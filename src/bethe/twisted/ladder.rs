@@ -4,6 +4,8 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
+use crate::Chain;
+
 /// Limits start at this twist or below, well inside the range where weights are analytic in it.
 const LARGEST_TWIST: f64 = 0.03;
 /// A Δ this close to a root of unity is that root, as far as an `f64` energy can tell.
@@ -74,8 +76,27 @@ impl Ladder {
     }
 }
 
+/// The number of [`real_twists`].
+pub(crate) const RUNGS: usize = 8;
+
+/// The twists at which a label is solved for its limit, each half of the one before.
+///
+/// The coarse ones part roots that meet by more than double-double needs, on any chain. The limit from the fine ones needs only three.
+pub(crate) fn real_twists(chain: &Chain, is_coarse: bool) -> [f64; RUNGS] {
+    const COARSE: f64 = 0.02;
+    /// Double-double can lose the fourth power of the fine twist, and keeps too few digits below the least.
+    const FINE: (f64, f64) = (1e-11, 1e-5);
+    /// Near a root of unity, a twist mixes the states that are degenerate there unless it is far below the distance in Δ.
+    const PER_DISTANCE: f64 = 1e-2;
+    /// Longer complete strings are so many that they would make every twist tiny, and they carry no weight.
+    const LONGEST: usize = 16;
+    let distance = distance_to_degeneracy(chain.bethe_delta(), LONGEST.min(chain.sites() / 2));
+    let fine = if distance < DEGENERATE { FINE.1 } else { (PER_DISTANCE * distance).clamp(FINE.0, FINE.1) };
+    std::array::from_fn(|rung| if is_coarse { COARSE } else { fine } / f64::from(1 << rung))
+}
+
 /// The distance from Δ to the nearest cos(πj/p) with p ≤ `roots`, or [`LARGEST_TWIST`] if that is less.
-pub(crate) fn distance_to_degeneracy(delta: f64, roots: usize) -> f64 {
+fn distance_to_degeneracy(delta: f64, roots: usize) -> f64 {
     let special = (2..=roots).flat_map(|p| (1..p).map(move |j| (PI * j as f64 / p as f64).cos()));
     special.map(|value| (delta - value).abs()).fold(LARGEST_TWIST, f64::min)
 }

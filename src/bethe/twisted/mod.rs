@@ -9,11 +9,9 @@
 //! complete strings, a root shared with the ground state) the energy and the weight are still analytic
 //! in the twist, and are extrapolated to zero. Δ itself is never moved.
 
-pub(crate) mod base;
 mod conversion;
 pub(crate) mod equations;
 pub(crate) mod ladder;
-pub(crate) mod modes;
 pub(crate) mod polish;
 pub(crate) mod roots;
 pub(crate) mod tracker;

@@ -1,9 +1,9 @@
 //! Newton's method on roots that nearly solve the Bethe equations, up to the full precision of their type.
 
-use super::equations::Equations;
-use super::roots::{Motion, Roots, TwistedChain};
+use super::equations::TwistedEquations;
+use super::roots::{TwistedChain, TwistedMotion, TwistedRoots};
 use crate::bethe::SolveError;
-use crate::bethe::corrector::{Corrector, Progress};
+use crate::bethe::corrector::{Correction, Corrector};
 use crate::numeric::precision::{Real, round};
 
 /// Convergence is quadratic, so a start that does not halve its correction in five steps is not near a simple solution.
@@ -16,19 +16,24 @@ pub(super) fn last_correction<T: Real>() -> f64 {
     0.1 * T::ROUNDING.sqrt()
 }
 
-impl<T: Real> Equations<T> {
+impl<T: Real> TwistedEquations<T> {
     /// Newton's method. The error of a step is the length of its `correction`, and the longest is returned.
     pub(super) fn correct(
         &mut self,
         corrector: Corrector,
         chain: TwistedChain,
-        roots: &mut Roots<T>,
-        correction: &mut Motion,
+        roots: &mut TwistedRoots<T>,
+        correction: &mut TwistedMotion,
     ) -> Result<f64, SolveError> {
-        corrector.run(|_| Ok(Progress::Moved(self.step(chain, roots, correction))))
+        corrector.run(|_| Ok(Correction::Moved(self.step(chain, roots, correction))))
     }
 
-    fn step(&mut self, chain: TwistedChain, roots: &mut Roots<T>, correction: &mut Motion) -> f64 {
+    fn step(
+        &mut self,
+        chain: TwistedChain,
+        roots: &mut TwistedRoots<T>,
+        correction: &mut TwistedMotion,
+    ) -> f64 {
         self.linearize(chain, roots);
         self.correction(correction);
         roots.displace(&chain, [correction], |[change]| change);
@@ -36,20 +41,23 @@ impl<T: Real> Equations<T> {
     }
 
     /// The same solution as `roots`, with other rounding errors.
-    pub fn rounded_differently(&mut self, chain: TwistedChain, roots: &Roots<T>) -> Roots<T> {
+    pub fn rounded_differently(&mut self, chain: TwistedChain, roots: &TwistedRoots<T>) -> TwistedRoots<T> {
         let mut other = roots.clone();
         other.jiggle(1.0);
-        self.step(chain, &mut other, &mut Motion::default());
+        self.step(chain, &mut other, &mut TwistedMotion::default());
         other.jiggle(2.0);
         other
     }
 }
 
 /// The solution next to `start`, twice, with independent rounding errors.
-pub(crate) fn polish<T: Real>(chain: TwistedChain, start: &Roots<T>) -> Result<[Roots<T>; 2], SolveError> {
-    let (mut roots, mut equations) = (start.clone(), Equations::empty(chain));
+pub(crate) fn polish<T: Real>(
+    chain: TwistedChain,
+    start: &TwistedRoots<T>,
+) -> Result<[TwistedRoots<T>; 2], SolveError> {
+    let (mut roots, mut equations) = (start.clone(), TwistedEquations::empty(chain));
     let corrector = Corrector { wanted: last_correction::<T>(), ..Corrector::halving(PATIENCE) };
-    equations.correct(corrector, chain, &mut roots, &mut Motion::default())?;
+    equations.correct(corrector, chain, &mut roots, &mut TwistedMotion::default())?;
     if has_strayed(chain, start, &roots) {
         return Err(SolveError::OtherState);
     }
@@ -58,7 +66,7 @@ pub(crate) fn polish<T: Real>(chain: TwistedChain, start: &Roots<T>) -> Result<[
 }
 
 /// Distances are taken on the Riemann sphere, where the large root of a singular pair is a point like any other.
-fn has_strayed<T: Real>(chain: TwistedChain, start: &Roots<T>, end: &Roots<T>) -> bool {
+fn has_strayed<T: Real>(chain: TwistedChain, start: &TwistedRoots<T>, end: &TwistedRoots<T>) -> bool {
     start.z.iter().zip(&end.z).any(|(&old, &new)| {
         let (old, new) = (round(old), round(new));
         let chord = 2.0 * (new - old).norm() / (old.norm().hypot(1.0) * new.norm().hypot(1.0));

@@ -44,7 +44,7 @@ impl TwistedChain {
 
 /// Two neighbours in a string, and their factor s(z_from, z_to), which the roots alone do not resolve.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Link<T> {
+pub(crate) struct TwistedLink<T> {
     pub from: usize,
     pub to: usize,
     pub factor: Scaled<Complex<T>>,
@@ -64,7 +64,7 @@ pub(crate) struct SingularPair {
 
 impl SingularPair {
     /// The power of the small root with which a link's factor scales.
-    pub fn power<T>(self, link: &Link<T>, sites: usize) -> f64 {
+    pub fn power<T>(self, link: &TwistedLink<T>, sites: usize) -> f64 {
         if (link.from, link.to) == (self.small, self.large) {
             sites as f64 - 1.0
         } else if link.from == self.large || link.to == self.large {
@@ -77,15 +77,15 @@ impl SingularPair {
 
 /// The roots of one state.
 #[derive(Clone, Debug)]
-pub(crate) struct Roots<T> {
+pub(crate) struct TwistedRoots<T> {
     pub z: Vec<Complex<T>>,
-    pub links: Vec<Link<T>>,
+    pub links: Vec<TwistedLink<T>>,
     pub singular: Option<SingularPair>,
 }
 
 /// A change of a set of roots, or its rate.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Motion {
+pub(crate) struct TwistedMotion {
     /// The change of ln zⱼ.
     pub roots: Vec<Complex64>,
     /// The change of ln s(zⱼ, zₖ), at the index jM + k.
@@ -97,15 +97,15 @@ pub(crate) struct Motion {
     pub length: f64,
 }
 
-impl<T: Real> Roots<T> {
-    pub fn convert<U: Real>(&self) -> Roots<U> {
-        let link = |&Link { from, to, factor, closing }: &Link<T>| Link {
+impl<T: Real> TwistedRoots<T> {
+    pub fn convert<U: Real>(&self) -> TwistedRoots<U> {
+        let link = |&TwistedLink { from, to, factor, closing }: &TwistedLink<T>| TwistedLink {
             from,
             to,
             factor: factor.convert(),
             closing,
         };
-        Roots {
+        TwistedRoots {
             z: self.z.iter().map(|&z| convert(z)).collect(),
             links: self.links.iter().map(link).collect(),
             singular: self.singular,
@@ -119,7 +119,7 @@ impl<T: Real> Roots<T> {
         self.singular = other.singular;
     }
 
-    pub fn link(&self, from: usize, to: usize) -> Option<&Link<T>> {
+    pub fn link(&self, from: usize, to: usize) -> Option<&TwistedLink<T>> {
         self.links.iter().find(|link| (link.from, link.to) == (from, to))
     }
 
@@ -132,7 +132,7 @@ impl<T: Real> Roots<T> {
     pub fn displace<const K: usize>(
         &mut self,
         chain: &TwistedChain,
-        motions: [&Motion; K],
+        motions: [&TwistedMotion; K],
         change: impl Fn([Complex64; K]) -> Complex64,
     ) {
         let count = self.z.len();
@@ -180,7 +180,8 @@ impl<T: Real> Roots<T> {
             for (to, &y) in self.z.iter().enumerate().filter(|&(to, _)| to != from) {
                 let terms = 1.0 + size(x) * size(y);
                 if size(chain.factor(round(x), round(y))) < TIGHT * terms {
-                    let fresh = || Link { from, to, factor: Scaled::new(chain.factor(x, y)), closing: false };
+                    let fresh =
+                        || TwistedLink { from, to, factor: Scaled::new(chain.factor(x, y)), closing: false };
                     let link = self.link(from, to).copied().unwrap_or_else(fresh);
                     tight.push((size(link.factor.value()) / terms, link));
                 }
@@ -194,10 +195,10 @@ impl<T: Real> Roots<T> {
             string_of.iter_mut().filter(|string| **string == merged).for_each(|string| *string = kept);
             let closing = kept == merged;
             if !closing || self.links.iter().all(|other| other.from != link.from && other.to != link.to) {
-                self.links.push(Link { closing, ..link });
+                self.links.push(TwistedLink { closing, ..link });
             }
         }
-        let smallness = |link: &Link<T>| size(self.z[link.from]);
+        let smallness = |link: &TwistedLink<T>| size(self.z[link.from]);
         self.singular = (self.links.iter().filter(|link| !link.closing && smallness(link) < NEARLY_SINGULAR))
             .min_by(|a, b| smallness(a).total_cmp(&smallness(b)))
             .map(|link| SingularPair { small: link.from, large: link.to });

@@ -5,9 +5,9 @@ use std::mem::swap;
 
 use num_complex::Complex64;
 
-use super::equations::Equations;
+use super::equations::TwistedEquations;
 use super::polish::last_correction;
-use super::roots::{Motion, Roots, TwistedChain};
+use super::roots::{TwistedChain, TwistedMotion, TwistedRoots};
 use crate::bethe::SolveError;
 use crate::bethe::corrector::Corrector;
 use crate::numeric::precision::{Real, size};
@@ -33,14 +33,14 @@ const MOST_STEPS: usize = 3000;
 
 /// A path through the parameters, along which a time t runs.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Path {
+pub(crate) enum Route {
     /// Δ(t) = tΔ at a fixed twist, from free fermions at t = 0 to the chain at t = 1.
     Interaction(TwistedChain),
     /// ε(t) = 2⁻ᵗ ε at a fixed Δ.
     Untwisting(TwistedChain),
 }
 
-impl Path {
+impl Route {
     pub fn at(self, time: f64) -> TwistedChain {
         match self {
             Self::Interaction(chain) => TwistedChain { delta: time * chain.delta, ..chain },
@@ -77,26 +77,26 @@ impl Path {
 /// A predictor–corrector with an adaptive step.
 #[derive(Clone, Debug)]
 pub(crate) struct Tracker<T> {
-    path: Path,
+    path: Route,
     time: f64,
-    roots: Roots<T>,
-    velocity: Motion,
-    earlier_velocity: Motion,
+    roots: TwistedRoots<T>,
+    velocity: TwistedMotion,
+    earlier_velocity: TwistedMotion,
     /// The length of the last step, and zero before the first.
     gap: f64,
     step: f64,
     steps_taken: usize,
-    trial: Roots<T>,
-    correction: Motion,
-    equations: Equations<T>,
+    trial: TwistedRoots<T>,
+    correction: TwistedMotion,
+    equations: TwistedEquations<T>,
 }
 
 impl<T: Real> Tracker<T> {
     /// Starts from roots that solve the equations at `time`.
-    pub fn new(path: Path, time: f64, mut roots: Roots<T>) -> Self {
+    pub fn new(path: Route, time: f64, mut roots: TwistedRoots<T>) -> Self {
         roots.relink(&path.at(time));
-        let mut equations = Equations::new(path.at(time), &roots);
-        let (mut velocity, (delta_rate, twist_rate)) = (Motion::default(), path.rates(time));
+        let mut equations = TwistedEquations::new(path.at(time), &roots);
+        let (mut velocity, (delta_rate, twist_rate)) = (TwistedMotion::default(), path.rates(time));
         equations.velocity(delta_rate, twist_rate, &mut velocity);
         Self {
             path,
@@ -108,7 +108,7 @@ impl<T: Real> Tracker<T> {
             velocity,
             gap: 0.0,
             steps_taken: 0,
-            correction: Motion::default(),
+            correction: TwistedMotion::default(),
             equations,
         }
     }
@@ -121,7 +121,7 @@ impl<T: Real> Tracker<T> {
         self.path.at(self.time)
     }
 
-    pub fn roots(&self) -> &Roots<T> {
+    pub fn roots(&self) -> &TwistedRoots<T> {
         &self.roots
     }
 
@@ -187,18 +187,18 @@ impl<T: Real> Tracker<T> {
     }
 
     /// Iterates on the trial roots until the next correction would be below rounding.
-    fn polish(&mut self, chain: TwistedChain) -> Option<Roots<T>> {
+    fn polish(&mut self, chain: TwistedChain) -> Option<TwistedRoots<T>> {
         self.converge(chain, last_correction::<T>(), 2).map(|_| self.trial.clone())
     }
 
     /// The roots at the present time, to full precision.
-    pub fn polished(&mut self) -> Option<Roots<T>> {
+    pub fn polished(&mut self) -> Option<TwistedRoots<T>> {
         self.trial.copy_from(&self.roots);
         self.polish(self.chain())
     }
 
     /// The roots with no twist, to full precision, if they are a simple solution close to this one.
-    pub fn untwisted(&mut self) -> Option<Roots<T>> {
+    pub fn untwisted(&mut self) -> Option<TwistedRoots<T>> {
         if self.velocity.length / LN_2 > NEARLY_UNTWISTED {
             return None;
         }
@@ -209,7 +209,7 @@ impl<T: Real> Tracker<T> {
     }
 
     /// The same solution as `roots`, with other rounding errors.
-    pub fn rounded_differently(&mut self, chain: TwistedChain, roots: &Roots<T>) -> Roots<T> {
+    pub fn rounded_differently(&mut self, chain: TwistedChain, roots: &TwistedRoots<T>) -> TwistedRoots<T> {
         self.equations.rounded_differently(chain, roots)
     }
 }

@@ -2,7 +2,7 @@
 
 use num_complex::Complex;
 
-use crate::bethe::twisted::roots::{Roots, TwistedChain};
+use crate::bethe::twisted::roots::{TwistedChain, TwistedRoots};
 use crate::numeric::elimination::{Matrix, Pivoting};
 use crate::numeric::low_rank::{Term, decompose};
 use crate::numeric::precision::{Real, real, reciprocal, size};
@@ -30,7 +30,7 @@ pub(super) enum Kernel {
 /// where the Laplacian L has the edges tⱼtₖ K(zⱼ, zₖ).
 pub(super) struct Graph<'a, T> {
     chain: TwistedChain,
-    roots: &'a Roots<T>,
+    roots: &'a TwistedRoots<T>,
     kernel: Kernel,
     /// tⱼ.
     weights: &'a [Complex<T>],
@@ -46,7 +46,7 @@ impl<'a, T: Real> Graph<'a, T> {
     /// The Laplacian, with zeros in the other parts.
     pub fn new(
         chain: TwistedChain,
-        roots: &'a Roots<T>,
+        roots: &'a TwistedRoots<T>,
         kernel: Kernel,
         weights: &'a [Complex<T>],
         known_sums: &'a [(usize, Complex<T>)],

@@ -22,8 +22,8 @@ mod residues;
 
 use num_complex::{Complex, Complex64};
 
-use crate::bethe::twisted::equations::Equations;
-use crate::bethe::twisted::roots::{Roots, TwistedChain};
+use crate::bethe::twisted::equations::TwistedEquations;
+use crate::bethe::twisted::roots::{TwistedChain, TwistedRoots};
 use crate::numeric::double_double::DoubleDouble;
 use crate::numeric::precision::{Real, convert, round};
 use crate::numeric::scaled::Scaled;
@@ -38,7 +38,7 @@ const NEARLY_SHARED: f64 = 1e-8;
 /// Roots that solve the Bethe equations, with what their amplitudes need of them alone.
 #[derive(Clone, Debug)]
 pub(crate) struct BetheVector<T> {
-    pub roots: Roots<T>,
+    pub roots: TwistedRoots<T>,
     /// W.
     pairs: Scaled<Complex<T>>,
     /// G/W.
@@ -46,9 +46,9 @@ pub(crate) struct BetheVector<T> {
 }
 
 impl<T: Real> BetheVector<T> {
-    pub fn new(chain: TwistedChain, roots: Roots<T>) -> Self {
+    pub fn new(chain: TwistedChain, roots: TwistedRoots<T>) -> Self {
         let pairs = pair_product(chain, &roots, 0);
-        Self { norm_squared: Equations::new(chain, &roots).gaudin() / pairs, pairs, roots }
+        Self { norm_squared: TwistedEquations::new(chain, &roots).gaudin() / pairs, pairs, roots }
     }
 }
 
@@ -70,7 +70,7 @@ pub(crate) fn amplitude<T: Real>(
 /// The phase of [`amplitude`] without twist, at a cost that grows only as the square of the number of roots.
 ///
 /// The first `real` roots of `a` are real. The kernel among them has a low rank, and no norm is needed.
-pub(crate) fn phase(chain: TwistedChain, a: &Roots<f64>, real: usize, b: &Roots<f64>) -> f64 {
+pub(crate) fn phase(chain: TwistedChain, a: &TwistedRoots<f64>, real: usize, b: &TwistedRoots<f64>) -> f64 {
     let element = Residues::new(chain, a, b, NEARLY_SHARED).element(deformation(chain.delta), real);
     let element = element / pair_product(chain, a, real);
     if element.is_finite() && element.ln_abs().is_finite() { element.arg() } else { f64::NAN }
@@ -81,8 +81,8 @@ pub(crate) fn phase(chain: TwistedChain, a: &Roots<f64>, real: usize, b: &Roots<
 pub(crate) fn weight<T: Real>(
     chain: TwistedChain,
     q: Complex<T>,
-    ground: &Roots<T>,
-    excited: &Roots<T>,
+    ground: &TwistedRoots<T>,
+    excited: &TwistedRoots<T>,
 ) -> Complex64 {
     let (a, b) = if excited.z.len() < ground.z.len() { (excited, ground) } else { (ground, excited) };
     let (a, b) = (BetheVector::new(chain, a.clone()), BetheVector::new(chain, b.clone()));
@@ -92,7 +92,7 @@ pub(crate) fn weight<T: Real>(
 
 /// W without the factors of the links. Each pair among the first `real` roots has a positive factor, which is
 /// left out too.
-fn pair_product<T: Real>(chain: TwistedChain, roots: &Roots<T>, real: usize) -> Scaled<Complex<T>> {
+fn pair_product<T: Real>(chain: TwistedChain, roots: &TwistedRoots<T>, real: usize) -> Scaled<Complex<T>> {
     let (z, mut differences, mut factors) = (&roots.z, Scaled::ONE, Scaled::ONE);
     for j in real..z.len() {
         for k in 0..j {

@@ -3,15 +3,15 @@
 use num_complex::Complex;
 
 use super::graph::{Graph, Kernel};
-use crate::bethe::twisted::roots::{Roots, TwistedChain};
+use crate::bethe::twisted::roots::{TwistedChain, TwistedRoots};
 use crate::numeric::precision::{Real, real, reciprocal, size};
 use crate::numeric::scaled::Scaled;
 
 /// Two sets of roots, with gⱼ = s(aⱼ, aⱼ) and Z = Π bₖ/Π aⱼ.
 pub(super) struct Residues<'a, T> {
     chain: TwistedChain,
-    a: &'a Roots<T>,
-    b: &'a Roots<T>,
+    a: &'a TwistedRoots<T>,
+    b: &'a TwistedRoots<T>,
     /// ρⱼ.
     residues: Vec<Complex<T>>,
     /// τⱼ = ρⱼ/gⱼ.
@@ -26,7 +26,7 @@ pub(super) struct Residues<'a, T> {
 
 impl<'a, T: Real> Residues<'a, T> {
     /// A root of `a` that is closer than `sharing` to one of `b` is taken as shared, unless it has a link.
-    pub fn new(chain: TwistedChain, a: &'a Roots<T>, b: &'a Roots<T>, sharing: f64) -> Self {
+    pub fn new(chain: TwistedChain, a: &'a TwistedRoots<T>, b: &'a TwistedRoots<T>, sharing: f64) -> Self {
         let (mut residues, mut reduced_residues, mut shared) = (Vec::new(), Vec::new(), Vec::new());
         let (mut self_factors, neighbours) = (Scaled::ONE, Neighbours::new(&b.z));
         for (j, &x) in a.z.iter().enumerate() {
@@ -103,7 +103,12 @@ impl<'a, T: Real> Residues<'a, T> {
 /// By the residue theorem the row sum at x = aⱼ is P (1 − 1/Y)/s(x, x) for either operator, with
 /// P = Π s(x, bₗ)/Π s(x, aₗ). The Bethe equation of aⱼ turns Y into ±x⁻ᴺ Π s(x, bₗ)/s(bₗ, x), and that of bₖ
 /// says that Y(bₖ) = 1. So the slope is P (ln Y)′/s(x, x).
-fn row_sum_slope<T: Real>(chain: TwistedChain, a: &Roots<T>, b: &Roots<T>, k: usize) -> Complex<T> {
+fn row_sum_slope<T: Real>(
+    chain: TwistedChain,
+    a: &TwistedRoots<T>,
+    b: &TwistedRoots<T>,
+    k: usize,
+) -> Complex<T> {
     let x = b.z[k];
     let mut product: Scaled<Complex<T>> =
         a.z.iter().map(|&y| chain.factor(x, y)).product::<Scaled<_>>().reciprocal();

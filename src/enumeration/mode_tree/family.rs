@@ -1,6 +1,6 @@
 //! The mirror image, the parent and the children of a set of occupied modes.
 
-use crate::bethe::twisted::modes::{Modes, Occupation, members};
+use super::modes::{Modes, Occupation, members};
 
 impl Modes {
     /// The label with every momentum reversed.

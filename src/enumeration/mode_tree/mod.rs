@@ -2,15 +2,18 @@
 //!
 //! The root is the Fermi sea, and a child has one particle–hole pair more than its parent.
 
+mod base;
+mod continuation;
 mod family;
+mod modes;
 #[cfg(test)]
 mod tests;
 
+use continuation::Continuation;
+use modes::{Modes, Occupation};
+
 use super::tree::{Children, Outcome, Priority, State, StateTree, Walker};
-use crate::bethe::twisted::base;
-use crate::bethe::twisted::modes::{Modes, Occupation};
-use crate::form_factor::Transition;
-use crate::form_factor::continuation::Solver;
+use crate::form_factor::{Claim, Gate, Transition};
 use crate::{Channel, Error, GroundState, Operator, Result};
 
 /// The factor that a second or later pair costs an Sᶻ weight, if its particle and hole are neighbours.
@@ -34,8 +37,9 @@ pub(crate) struct ModeTree {
 #[derive(Clone, Debug)]
 struct Sector {
     modes: Modes,
-    solver: Solver,
+    solver: Continuation,
     transition: Transition,
+    gate: Gate,
 }
 
 impl ModeTree {
@@ -51,8 +55,9 @@ impl ModeTree {
         let transition = Transition::of_channel(ground, channel);
         let Some(fermions) = transition.final_roots() else { return Ok(Self { sector: None }) };
         let modes = Modes { sites, fermions };
-        let solver = Solver::new(chain, transition.reference_roots, modes)?;
-        Ok(Self { sector: Some(Sector { modes, solver, transition }) })
+        let solver = Continuation::new(chain, transition.reference_roots, modes)?;
+        let gate = Gate::of_channel(&transition, ground, channel);
+        Ok(Self { sector: Some(Sector { modes, solver, transition, gate }) })
     }
 }
 
@@ -115,8 +120,11 @@ impl Sector {
     }
 
     fn visit(&self, label: Occupation, expected: f64, children: &mut Children) -> Outcome {
-        let modes = self.modes;
-        let solution = self.solver.solve(label);
+        let (modes, transition) = (self.modes, &self.transition);
+        let k = transition.momentum_of_roots(modes.momentum(label), modes.fermions);
+        let solution = self.solver.solve(label).and_then(|found| {
+            self.gate.admit(Claim::new(k, transition.omega(found.energy), 1.0), found.weight).map(|_| found)
+        });
         if modes.representative(label) == label {
             let weight = solution.map_or(expected, |solution| solution.weight);
             self.add_children(label, weight.max(INHERITED * expected), children);
@@ -124,8 +132,8 @@ impl Sector {
         let mirrored = !modes.on_axis(label);
         match solution {
             Ok(solution) => Outcome::Solved(State {
-                k: self.transition.momentum_of_roots(modes.momentum(label), modes.fermions) as u32,
-                omega: self.transition.omega(solution.energy),
+                k: k as u32,
+                omega: transition.omega(solution.energy),
                 weight: solution.weight,
                 mirrored,
                 base: solution.base,

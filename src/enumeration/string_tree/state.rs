@@ -13,7 +13,7 @@ use crate::bethe::SolveError;
 use crate::bethe::guess::{Hints, Start};
 use crate::bethe::solver::Effort;
 use crate::enumeration::tree::{Outcome, State};
-use crate::form_factor::{Excitation, Means, Request};
+use crate::form_factor::{Excitation, Means, Query};
 use crate::strings::periodic::has_string_beyond;
 use crate::strings::{QuantumNumbers, Symmetry};
 
@@ -185,7 +185,7 @@ impl<'a> StateSolver<'a> {
             has_shed: false,
         };
         let (numbers, start, forecast) = (&self.numbers, Start::Hinted(hints), label.forecast.weight);
-        let reduced = self.evaluator.evaluate(Request { means, sector, numbers, start, forecast })?;
+        let reduced = self.evaluator.evaluate(Query { means, sector, numbers, start, forecast })?;
         let found = self.evaluator.warm_start();
         self.order.iter().zip(&found.strings).for_each(|(&i, &hint)| label.strings[i].hint = hint);
         // How many slots each end of the packed block is outside the ground state's last root.

@@ -2,9 +2,9 @@
 
 use num_complex::Complex64;
 
-use super::roots::TwistedChain;
 use crate::bethe::labels::Pattern;
 use crate::bethe::prepared::PreparedChain;
+use crate::bethe::twisted::roots::TwistedChain;
 use crate::strings::{Base, Parity, StringType};
 
 /// Two roots are neighbours in a string if |sinh(λ − μ + iζ)| is less than this times sin ζ.

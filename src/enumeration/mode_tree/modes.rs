@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::roots::{Roots, TwistedChain};
+use crate::bethe::twisted::roots::{TwistedChain, TwistedRoots};
 
 /// A set of occupied modes, one bit for each.
 pub(crate) type Occupation = u64;
@@ -46,10 +46,10 @@ impl Modes {
     }
 
     /// The roots of a label at Δ = 0, where zᴺ = (−1)^{M−1} (1 + ε).
-    pub fn free_roots(self, label: Occupation, chain: &TwistedChain) -> Roots<f64> {
+    pub fn free_roots(self, label: Occupation, chain: &TwistedChain) -> TwistedRoots<f64> {
         let (twist, middle) = ((1.0 + chain.twist).ln(), (self.fermions as f64 - 1.0) / 2.0);
         let root = |mode| ((twist + Complex64::I * TAU * (mode as f64 - middle)) / self.sites as f64).exp();
-        Roots { z: members(label).map(root).collect(), links: Vec::new(), singular: None }
+        TwistedRoots { z: members(label).map(root).collect(), links: Vec::new(), singular: None }
     }
 
     /// What Π zⱼ must be at any Δ: e^{iP} (1 + ε)^{M/N}.

@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use num_complex::{Complex, Complex64};
 
+use super::base;
+use super::modes::{Modes, Occupation};
 use crate::Chain;
 use crate::bethe::SolveError;
 use crate::bethe::prepared::PreparedChain;
-use crate::bethe::twisted::base;
 use crate::bethe::twisted::ladder::{DEGENERATE, Estimate, Ladder};
-use crate::bethe::twisted::modes::{Modes, Occupation};
-use crate::bethe::twisted::roots::{Roots, TwistedChain};
-use crate::bethe::twisted::tracker::{Path, Tracker};
+use crate::bethe::twisted::roots::{TwistedChain, TwistedRoots};
+use crate::bethe::twisted::tracker::{Route, Tracker};
 use crate::determinants::amplitude::{deformation, weight};
+use crate::form_factor::careful::Tolerance;
 use crate::numeric::double_double::DoubleDouble;
 use crate::numeric::precision::{Real, round, size};
 use crate::strings::QuantumNumbers;
@@ -30,14 +31,12 @@ const RELATIVE_ERROR: f64 = 2e-10;
 const ABSOLUTE_ERROR: f64 = 2e-15;
 /// The accepted error of an energy at J = 1.
 const ENERGY_ERROR: f64 = 1e-10;
-/// Two roundings can be closer to each other than to the truth, so their difference counts this many times.
-const CAUTION: f64 = 5.0;
 /// Π z differs by 2π/N between momenta, so this is a loose test that is enough to tell them apart.
 const MOMENTUM_ERROR: f64 = 1e-4;
 
 /// A solved state, at J = 1 and h = 0.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Solution {
+pub(crate) struct Continued {
     /// The energy above the ground state.
     pub energy: f64,
     pub weight: f64,
@@ -46,17 +45,17 @@ pub(crate) struct Solution {
 }
 
 /// A point on the way to zero twist.
-struct Waypoint {
+struct Restart {
     time: f64,
-    roots: Roots<DoubleDouble>,
+    roots: TwistedRoots<DoubleDouble>,
 }
 
 /// A state and the ground state at one twist.
-struct Sample<'a, T> {
+struct Rung<'a, T> {
     label: Occupation,
     chain: TwistedChain,
-    ground: Roots<T>,
-    roots: &'a Roots<T>,
+    ground: TwistedRoots<T>,
+    roots: &'a TwistedRoots<T>,
 }
 
 /// The energies and weights on the rungs so far.
@@ -68,19 +67,19 @@ struct Series {
 
 /// Solves the states of one sector against one ground state.
 #[derive(Clone, Debug)]
-pub(crate) struct Solver {
+pub(crate) struct Continuation {
     /// The chain at the generic twist.
     chain: TwistedChain,
     modes: Modes,
-    ground: Roots<DoubleDouble>,
+    ground: TwistedRoots<DoubleDouble>,
     ladder: Ladder,
     /// The ground state on each rung of the ladder.
-    twisted_grounds: Vec<Roots<DoubleDouble>>,
+    twisted_grounds: Vec<TwistedRoots<DoubleDouble>>,
     /// For reading the quantum numbers of a state off its roots.
     prepared: Arc<PreparedChain>,
 }
 
-impl Solver {
+impl Continuation {
     /// A solver for the states of `modes`, against the ground state with `down` roots.
     pub fn new(untwisted: &Chain, down: usize, modes: Modes) -> Result<Self, SolveError> {
         let delta = untwisted.bethe_delta();
@@ -88,7 +87,7 @@ impl Solver {
         let chain = TwistedChain { sites: modes.sites, delta, twist };
         let sea = Modes { fermions: down, ..modes };
         let ladder = Ladder::new(delta, modes.fermions, twist.norm());
-        let mut tracker = Tracker::new(Path::Untwisting(chain), 0.0, interacting(chain, sea, sea.sea())?);
+        let mut tracker = Tracker::new(Route::Untwisting(chain), 0.0, interacting(chain, sea, sea.sea())?);
         let mut twisted_grounds = Vec::new();
         for time in ladder.start..ladder.start + LONG_LADDER {
             tracker.advance(time as f64)?;
@@ -100,8 +99,8 @@ impl Solver {
     }
 
     /// Solves in `f64`, and again in double-double from where that was not enough.
-    pub fn solve(&self, label: Occupation) -> Result<Solution, SolveError> {
-        let mut waypoint = Waypoint { time: 0.0, roots: interacting(self.chain, self.modes, label)? };
+    pub fn solve(&self, label: Occupation) -> Result<Continued, SolveError> {
+        let mut waypoint = Restart { time: 0.0, roots: interacting(self.chain, self.modes, label)? };
         self.untwist::<f64>(label, &mut waypoint, SHORT_LADDER)
             .or_else(|_| self.untwist::<DoubleDouble>(label, &mut waypoint, LONG_LADDER))
     }
@@ -111,15 +110,15 @@ impl Solver {
     fn untwist<T: Real>(
         &self,
         label: Occupation,
-        waypoint: &mut Waypoint,
+        waypoint: &mut Restart,
         rungs: usize,
-    ) -> Result<Solution, SolveError> {
-        let path = Path::Untwisting(self.chain);
+    ) -> Result<Continued, SolveError> {
+        let path = Route::Untwisting(self.chain);
         let mut tracker = Tracker::<T>::new(path, waypoint.time, waypoint.roots.convert());
         let (mut series, mut arrived) = (Series::default(), false);
         while series.weights.len() < self.ladder.rungs(rungs) {
             if !arrived && series.weights.is_empty() {
-                *waypoint = Waypoint { time: tracker.time(), roots: tracker.roots().convert() };
+                *waypoint = Restart { time: tracker.time(), roots: tracker.roots().convert() };
             }
             if !arrived && let Some(roots) = tracker.untwisted() {
                 arrived = true;
@@ -145,10 +144,10 @@ impl Solver {
         &self,
         label: Occupation,
         tracker: &mut Tracker<T>,
-        roots: &Roots<T>,
-    ) -> Result<Solution, SolveError> {
+        roots: &TwistedRoots<T>,
+    ) -> Result<Continued, SolveError> {
         let chain = TwistedChain { twist: Complex64::ZERO, ..self.chain };
-        let sample = Sample { label, chain, ground: self.ground.convert(), roots };
+        let sample = Rung { label, chain, ground: self.ground.convert(), roots };
         let values = self.measure(&sample, deformation(chain.delta));
         self.accept(sample, values, values.map(|value| Estimate { value, error: 0.0 }), tracker)
     }
@@ -158,11 +157,11 @@ impl Solver {
         &self,
         label: Occupation,
         tracker: &mut Tracker<T>,
-        roots: &Roots<T>,
+        roots: &TwistedRoots<T>,
         series: &mut Series,
-    ) -> Result<Solution, SolveError> {
+    ) -> Result<Continued, SolveError> {
         let ground = self.twisted_grounds[series.weights.len()].convert();
-        let sample = Sample { label, chain: tracker.chain(), ground, roots };
+        let sample = Rung { label, chain: tracker.chain(), ground, roots };
         let values = self.measure(&sample, deformation(self.chain.delta));
         series.energies.push(values[0]);
         series.weights.push(values[1]);
@@ -171,20 +170,20 @@ impl Solver {
     }
 
     /// The excitation energy and the weight.
-    fn measure<T: Real>(&self, sample: &Sample<T>, q: Complex<T>) -> [Complex64; 2] {
-        let Sample { label, chain, ref ground, roots } = *sample;
+    fn measure<T: Real>(&self, sample: &Rung<T>, q: Complex<T>) -> [Complex64; 2] {
+        let Rung { label, chain, ref ground, roots } = *sample;
         let weight =
             self.known_weight(label).map_or_else(|| weight(chain, q, ground, roots), Complex64::from);
         [roots.energy(&chain) - ground.energy(&chain), weight]
     }
 
     /// The same, with other rounding errors in both sets of roots, in Δ and in q.
-    fn measure_again<T: Real>(&self, mut sample: Sample<T>, tracker: &mut Tracker<T>) -> [Complex64; 2] {
+    fn measure_again<T: Real>(&self, mut sample: Rung<T>, tracker: &mut Tracker<T>) -> [Complex64; 2] {
         let q = deformation::<T>(sample.chain.delta);
         sample.chain.delta -= T::ROUNDING;
         sample.ground.jiggle(3.0);
         let roots = &tracker.rounded_differently(sample.chain, sample.roots);
-        self.measure(&Sample { roots, ..sample }, q + q.scale((2.0 * T::ROUNDING).into()))
+        self.measure(&Rung { roots, ..sample }, q + q.scale((2.0 * T::ROUNDING).into()))
     }
 
     /// The Sᶻ weights for which the determinant formula is 0/0 at every twist: the total Sᶻ is
@@ -205,12 +204,12 @@ impl Solver {
     /// they are precise, do not depend on rounding, and the roots have the momentum of their label.
     fn accept<T: Real>(
         &self,
-        sample: Sample<T>,
+        sample: Rung<T>,
         values: [Complex64; 2],
         estimates: [Estimate; 2],
         tracker: &mut Tracker<T>,
-    ) -> Result<Solution, SolveError> {
-        let Sample { label, chain, roots, .. } = sample;
+    ) -> Result<Continued, SolveError> {
+        let Rung { label, chain, roots, .. } = sample;
         let [energy, weight] = estimates;
         let precise = |energy_error: f64, weight_error: f64| {
             let precise = energy_error + energy.value.im.abs() < ENERGY_ERROR
@@ -219,16 +218,20 @@ impl Solver {
         };
         precise(energy.error, weight.error)?;
         // A singular pair loses its digits in a single subtraction, whose rounding two samples can share.
-        let loss = roots.singular.map_or(0.0, |pair| CAUTION * T::ROUNDING / size(roots.z[pair.small]));
+        let loss =
+            roots.singular.map_or(0.0, |pair| Tolerance::CAUTION * T::ROUNDING / size(roots.z[pair.small]));
         precise(loss, loss * weight.value.norm())?;
         let again = self.measure_again(sample, tracker);
-        precise(CAUTION * (again[0] - values[0]).norm(), CAUTION * (again[1] - values[1]).norm())?;
+        precise(
+            Tolerance::CAUTION * (again[0] - values[0]).norm(),
+            Tolerance::CAUTION * (again[1] - values[1]).norm(),
+        )?;
         if (round(roots.product()) - self.modes.root_product(label, &chain)).norm() > MOMENTUM_ERROR {
             return Err(SolveError::OtherState);
         }
         let (weight, pairs) = (weight.value.norm(), self.modes.pairs(label));
         let (base, holes) = base::classify(&self.prepared, &chain, &roots.convert::<f64>().z, pairs, weight);
-        Ok(Solution { energy: energy.value.re, weight, base, holes })
+        Ok(Continued { energy: energy.value.re, weight, base, holes })
     }
 }
 
@@ -237,8 +240,8 @@ fn interacting(
     chain: TwistedChain,
     modes: Modes,
     label: Occupation,
-) -> Result<Roots<DoubleDouble>, SolveError> {
-    let path = Path::Interaction(chain);
+) -> Result<TwistedRoots<DoubleDouble>, SolveError> {
+    let path = Route::Interaction(chain);
     let mut tracker = Tracker::new(path, 0.0, modes.free_roots(label, &chain));
     if tracker.advance(1.0).is_ok() {
         return Ok(tracker.roots().convert());

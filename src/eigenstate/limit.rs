@@ -1,0 +1,100 @@
+//! The escalation for a whole state: at the chain itself, as the limit of a twist, or as a limit in Δ.
+
+use std::sync::Arc;
+
+use super::Eigenstate;
+use crate::Chain;
+use crate::bethe::SolveError;
+use crate::bethe::guess::Start;
+use crate::bethe::prepared::PreparedChain;
+use crate::bethe::solution::Solution;
+use crate::bethe::solver::Solver;
+use crate::bethe::twisted::ladder::{real_twists, richardson};
+use crate::chain::rational::{Approach, extrapolate};
+use crate::strings::QuantumNumbers;
+
+/// The accepted error of an energy that is the limit of a twist, over the largest energy of a bond.
+const ENERGY_ERROR: f64 = 1e-10;
+
+impl Eigenstate {
+    /// Solves checked `numbers` with the means of the caller.
+    pub(crate) fn solve_on(
+        chain: &Chain,
+        prepared: &PreparedChain,
+        solver: &mut Solver,
+        numbers: &QuantumNumbers,
+        start: Start<'_>,
+    ) -> Result<Self, SolveError> {
+        let mut solution = Solution::default();
+        let Some(approach) = Approach::new(&prepared.regime, chain.sites()) else {
+            return at_one_anisotropy(chain, prepared, solver, numbers, start);
+        };
+        if solver.solve_isolated(approach, prepared, numbers, start, &mut solution) {
+            return Ok(Self::from_parts(chain, numbers, solution));
+        }
+        let neighbours = solve_at_neighbours(chain, approach, numbers)?;
+        solution.clone_from(&neighbours[0].solution);
+        solution.energy = extrapolate(neighbours.each_ref().map(|state| state.solution.energy));
+        Ok(Self { neighbours: Some(neighbours), ..Self::from_parts(chain, numbers, solution) })
+    }
+
+    /// Whether it is a limit in Δ.
+    pub(crate) fn has_neighbours(&self) -> bool {
+        self.neighbours.is_some()
+    }
+
+    /// The same state at the three anisotropies that limits are taken from.
+    pub(crate) fn at_neighbours(&self, approach: Approach) -> Result<Arc<[Self; 3]>, SolveError> {
+        self.neighbours.clone().map_or_else(|| solve_at_neighbours(&self.chain, approach, &self.numbers), Ok)
+    }
+}
+
+fn solve_at_neighbours(
+    chain: &Chain,
+    approach: Approach,
+    numbers: &QuantumNumbers,
+) -> Result<Arc<[Eigenstate; 3]>, SolveError> {
+    let [near, middle, far] = approach.neighbours(chain).map(|chain| {
+        at_one_anisotropy(
+            &chain,
+            &PreparedChain::cold(&chain, numbers),
+            &mut Solver::default(),
+            numbers,
+            Start::GUESS,
+        )
+    });
+    Ok(Arc::new([near?, middle?, far?]))
+}
+
+fn at_one_anisotropy(
+    chain: &Chain,
+    prepared: &PreparedChain,
+    solver: &mut Solver,
+    numbers: &QuantumNumbers,
+    start: Start<'_>,
+) -> Result<Eigenstate, SolveError> {
+    let mut solution = Solution::default();
+    let Err(cause) = solver.solve(prepared, numbers, start, &mut solution) else {
+        return Ok(Eigenstate::from_parts(chain, numbers, solution));
+    };
+    for is_coarse in [false, true] {
+        let (mut solver, mut energies) = (Solver::default(), Vec::new());
+        for twist in real_twists(chain, is_coarse) {
+            solver.set_twist(twist);
+            if solver.solve(prepared, numbers, Start::GUESS, &mut solution).is_err() {
+                break;
+            }
+            energies.push(solution.energy.into());
+            let allowed = ENERGY_ERROR * chain.delta().abs().max(1.0);
+            if let Some(limit) = richardson(&energies).pop().filter(|limit| limit.error < allowed) {
+                // No formula may take these roots for those without twist.
+                (solution.energy, solution.magnification) = (limit.value.re, f64::INFINITY);
+                return Ok(Eigenstate {
+                    is_twisted: true,
+                    ..Eigenstate::from_parts(chain, numbers, solution)
+                });
+            }
+        }
+    }
+    Err(cause)
+}

@@ -130,6 +130,20 @@ pub(super) fn is_ambiguous(prepared: &PreparedChain, numbers: &QuantumNumbers, r
         || of_length(2).any(holds_root) && has_string_beyond(prepared.sites, numbers)
 }
 
+/// Whether the last real root is in or beyond an opened pair, where the `slopes` of the counting function are too small to keep the
+/// equations convex. The same roots then solve the equations of a three-string, and either label can be theirs.
+pub(super) fn has_outer_rival(regime: &Regime, roots: &RootSet, slopes: &[f64]) -> bool {
+    /// The slope that a pair can take off the counting function, times the width of the kernel.
+    const SPARSE: f64 = 5.0;
+    let (sea, width) = (roots.sea.roots(), regime.kernel_width());
+    roots.strings.iter().filter(|string| string.kind.length() == 2 && !sea.is_empty()).any(|pair| {
+        let (opening, last) =
+            (roots.links[pair.first].value.im, if pair.center > 0.0 { sea.len() - 1 } else { 0 });
+        let beyond = (sea[last] - pair.center) * pair.center.signum();
+        opening > PAIR_DEVIATION * width && beyond > -(width + opening) && slopes[last] * width < SPARSE
+    })
+}
+
 /// The least distance between two roots.
 pub(super) fn closest(regime: &Regime, roots: &RootSet) -> f64 {
     let real = roots.sea.roots().windows(2).map(|pair| (pair[1] - pair[0]).abs());

@@ -2,8 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use super::checks::{CROWDED, has_equal_roots, is_ambiguous, is_beyond_doubt};
+use num_complex::Complex64;
+
+use super::checks::{CROWDED, EQUAL, has_equal_roots, has_outer_rival, is_ambiguous, is_beyond_doubt};
 use super::equations::{Equations, momentum};
+use super::point::Point;
 use super::prepared::PreparedChain;
 use super::roots::RootSet;
 use super::{SolveError, Stage};
@@ -28,7 +31,13 @@ pub(super) fn admit(
     let (regime, sites) = (&prepared.regime, prepared.sites);
     let require = |holds: bool, cause| if holds { Ok(()) } else { Err(cause) };
     // The phases of the roots ±iζ/2 have no value.
-    let is_singular = || equations.twist == 0.0 && Symmetry::of_singular(regime, sites, numbers).is_some();
+    let is_at_pole =
+        |point: &Point| regime.reduced(point.value(regime) - Complex64::I / 2.0).l1_norm() < EQUAL;
+    let is_singular = || {
+        equations.twist == 0.0
+            && roots.members.iter().any(is_at_pole)
+            && Symmetry::of_singular(regime, sites, numbers).is_some()
+    };
     let signs_hold = || are_ideal || equations.signs_hold(roots);
     match stage {
         // A release is the definition of the label, if it has kept to its path.
@@ -36,7 +45,9 @@ pub(super) fn admit(
         Stage::Shedding => require(is_beyond_doubt(prepared, roots) && signs_hold(), SolveError::OtherState)?,
         _ if are_ideal => require(!has_equal_roots(regime, roots), SolveError::EqualRoots)?,
         _ => {
-            let is_own = is_beyond_doubt(prepared, roots) && !is_ambiguous(prepared, numbers, roots);
+            let is_own = is_beyond_doubt(prepared, roots)
+                && !is_ambiguous(prepared, numbers, roots)
+                && !has_outer_rival(regime, roots, &equations.sea.slope);
             require(is_own && (signs_hold() || is_singular()), SolveError::OtherState)?;
             let is_far = regime.sh(roots.reach().into()).norm_sqr() * FAR > regime.kernel_width().powi(2);
             require(!(is_far || regime.is_gapped()) || numbers.exist(regime, sites), SolveError::Runaway)?;

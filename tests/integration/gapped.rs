@@ -209,7 +209,7 @@ fn a_sum_of_channels_loses_only_the_bragg_line() {
 #[test]
 fn samples_meet_their_sum_rules() {
     for (down, delta, channel) in [(40, 2.0, Channel::Mp), (34, 2.0, Channel::Pm), (40, 20.0, Channel::Mp)] {
-        let spectrum = Sample::new(&ground(80, delta, down), channel).max_states(20_000).run().unwrap();
+        let spectrum = Sample::new(&ground(80, delta, down), channel).max_states(80_000).run().unwrap();
         let error = spectrum.saturation_error().unwrap();
         assert!(
             spectrum.faults().is_empty()

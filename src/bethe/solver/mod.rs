@@ -116,7 +116,7 @@ impl Solver {
         let first = usize::from(Symmetry::of(regime, sites, numbers).is_some());
         cause = SolveError::NoConvergence;
         for path in first..if effort == Effort::FirstPath { first + 1 } else { PATHS.len() } {
-            let found = self.release(PATHS[path], prepared, numbers, start, solution);
+            let found = self.release(PATHS[path], prepared, numbers, solution);
             match self.conclude((Stage::Release(path), false), found, prepared, numbers, solution) {
                 Ok(()) => return Ok(()),
                 // Every path would end at the same roots.

@@ -54,7 +54,7 @@ mod public;
 mod release;
 pub(crate) mod roots;
 pub(crate) mod rows;
-mod slope;
+mod sea;
 pub(crate) mod solution;
 pub(crate) mod solver;
 mod steps;

@@ -42,11 +42,9 @@ impl LowRank {
     /// The cost of the set-up grows as the cube of the terms.
     const MAX_TERMS: usize = 1600;
 
-    fn new(regime: &Regime, half_width: f64, roots: usize) -> Option<Self> {
+    fn new(regime: &Regime, half_width: f64, most_terms: usize) -> Option<Self> {
         let interval = Interval::new(half_width, regime.pole_distance()).with_growth(regime.growth_to_pole());
-        if roots < Self::MIN_ROOTS
-            || interval.terms(FULL_DIGITS) > Self::MAX_TERMS.min(Self::MAX_TERMS_PER_ROOT * roots)
-        {
+        if interval.terms(FULL_DIGITS) > most_terms.min(Self::MAX_TERMS) {
             return None;
         }
         let (delta, sigma) = (regime.delta, regime.sigma);
@@ -75,20 +73,27 @@ impl PreparedChain {
         let mut prepared = Self::guided(chain, &[], 256);
         let mut roots = RootSet::default();
         prepared.place(numbers, Start::GUESS, &mut roots);
-        prepared.cover(&roots.sea.x[..roots.sea.count], 1.2);
+        prepared.cover(&roots.sea.x[..roots.sea.count], 1.2, usize::MAX);
         prepared
     }
 
     /// For states with a few particles and holes in the sea of these ascending real roots.
     pub fn around(chain: &Chain, sea: &[f64]) -> Self {
         let mut prepared = Self::guided(chain, sea, 2 * chain.sites() + 64);
-        prepared.cover(sea, 1.0);
+        prepared.cover(sea, 1.0, usize::MAX);
+        prepared
+    }
+
+    /// For solving the state whose ascending real roots are near these, with kernels of at most so many `terms`.
+    pub fn near(chain: &Chain, sea: &[f64], terms: usize) -> Self {
+        let mut prepared = Self::guided(chain, &[], 1);
+        prepared.cover(sea, 1.0, terms);
         prepared
     }
 
     /// Chooses the interval of the low-rank kernels. It takes in the particles just outside a dense sea,
     /// and leaves out the last roots of one that thins out, as each would widen it by much.
-    fn cover(&mut self, sea: &[f64], margin: f64) {
+    fn cover(&mut self, sea: &[f64], margin: f64, most_terms: usize) {
         /// The particles beyond each edge that the interval should hold.
         const PARTICLES: f64 = 8.0;
         /// Two more roots in the border cost as much as widening the interval by this share.
@@ -104,7 +109,10 @@ impl PreparedChain {
         let beyond =
             if skipped > 1 { spacing / 2.0 } else { (PARTICLES * spacing).min(0.3 * edge).min(0.15) };
         let half_width = (margin * (edge + beyond)).max(1e-3 * self.regime.kernel_width());
-        self.low_rank = LowRank::new(&self.regime, half_width, sea.len());
+        if sea.len() >= LowRank::MIN_ROOTS {
+            let most_terms = most_terms.min(LowRank::MAX_TERMS_PER_ROOT * sea.len());
+            self.low_rank = LowRank::new(&self.regime, half_width, most_terms);
+        }
     }
 
     fn guided(chain: &Chain, sea: &[f64], entries: usize) -> Self {

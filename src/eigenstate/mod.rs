@@ -7,6 +7,7 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 pub use ground::{GroundState, Plateau, magnetization_curve, magnetization_curve_while};
+pub(crate) use ground::{Proceed, lowest_energy, while_true};
 
 use crate::bethe::SolveError;
 use crate::bethe::guess::Start;
@@ -100,28 +101,6 @@ impl Eigenstate {
         } else {
             Self::solve(&self.chain, numbers)
         }
-    }
-
-    /// The state of lowest energy with `down` ≤ N/2 down spins. A ferromagnet has only that of none.
-    pub fn lowest(chain: &Chain, down: usize) -> Result<Self> {
-        crate::strings::check_roots(chain, down)?;
-        chain.check_ground_state(down)?;
-        Self::solve(chain, &QuantumNumbers::packed(down))
-    }
-
-    /// [`Self::lowest`], with ∂E/∂Δ at J = 1.
-    pub(crate) fn lowest_with_slope(chain: &Chain, down: usize) -> Result<(Self, f64)> {
-        let numbers = QuantumNumbers::packed(down);
-        let (prepared, mut solver, mut solution) =
-            (PreparedChain::cold(chain, &numbers), Solver::default(), Solution::default());
-        solver.solve(&prepared, &numbers, Start::GUESS, &mut solution)?;
-        if solution.was_released() {
-            // The slope comes from the equations that Newton's method leaves behind.
-            let places: Vec<_> = solution.roots.sea.roots().iter().map(Into::into).collect();
-            solver.solve_with(Effort::Newton, &prepared, &numbers, Start::Roots(&places), &mut solution)?;
-        }
-        let slope = solver.energy_slope(&prepared, &solution.roots);
-        Ok((Self::from_parts(chain, &numbers, solution), slope))
     }
 
     fn solve_with(chain: &Chain, numbers: &QuantumNumbers, start: Start<'_>) -> Result<Self> {

@@ -57,7 +57,7 @@ pub enum Error {
     #[error(transparent)]
     Sink(io::Error),
 
-    /// A query of a [`Model`](crate::fit::Model) was cancelled while it computed a spectrum.
+    /// A query of a [`Model`](crate::fit::Model) was cancelled, or a [ground state](crate::GroundState::new_while) was.
     #[error("the computation was cancelled")]
     Cancelled,
 

@@ -1,16 +1,45 @@
 //! The ground state, by its magnetisation or by the field.
 
+mod field;
+mod guess;
+mod lowest;
+mod magnon;
+mod sea;
+#[cfg(test)]
+mod tests;
+
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
+pub(crate) use self::lowest::lowest_energy;
+use self::lowest::{lowest_state, lowest_with_slope};
 use crate::{Chain, Eigenstate, Error, Magnetization, Result};
 
 /// The largest |h|. Like the range of J, it keeps the squares of energies finite.
 const MAX_FIELD: f64 = 1e99;
 
-/// The edge of a plateau is a difference of two energies, each rounded by less than this times N |J| max(1, |Δ|).
-const EDGE_ROUNDING: f64 = 1e-13;
+/// What is asked before each step of a solution. An error from it ends the work.
+pub(crate) type Proceed<'a> = dyn FnMut() -> Result<()> + 'a;
+
+/// The [`Proceed`] that gives [`Error::Cancelled`] once the answer of `proceed` is no.
+pub(crate) fn while_true(mut proceed: impl FnMut() -> bool) -> impl FnMut() -> Result<()> {
+    move || if proceed() { Ok(()) } else { Err(Error::Cancelled) }
+}
+
+impl Eigenstate {
+    /// The state of lowest energy with `down` ≤ N/2 down spins. A ferromagnet has only that of none.
+    pub fn lowest(chain: &Chain, down: usize) -> Result<Self> {
+        Self::lowest_while(chain, down, || true)
+    }
+
+    /// [`Self::lowest`], which can be stopped as [`GroundState::new_while`] can.
+    pub fn lowest_while(chain: &Chain, down: usize, proceed: impl FnMut() -> bool) -> Result<Self> {
+        crate::strings::check_roots(chain, down)?;
+        chain.check_ground_state(down)?;
+        lowest_state(chain, down, &mut while_true(proceed))
+    }
+}
 
 /// The ground state of a chain in a field.
 ///
@@ -39,9 +68,26 @@ impl GroundState {
     ///
     /// A [ferromagnet](Chain::is_ferromagnet) has only M = 0 and M = N, whose field is 0.
     pub fn new(chain: &Chain, magnetization: Magnetization) -> Result<Self> {
-        let sites = chain.sites();
-        let energy =
-            |down: usize| Eigenstate::lowest(chain, down.min(sites - down)).map(|state| state.energy());
+        Self::new_while(chain, magnetization, || true)
+    }
+
+    /// [`Self::new`] for a long chain, which can take a few seconds. It asks `proceed` before each step, and gives
+    /// [`Error::Cancelled`] once the answer is no. A step takes a fraction of a second.
+    ///
+    /// ```
+    /// use spinon::{Chain, Error, GroundState, Magnetization};
+    ///
+    /// let stopped = GroundState::new_while(&Chain::new(10_000, -0.99)?, Magnetization::Field(0.0), || false);
+    /// assert!(matches!(stopped, Err(Error::Cancelled)));
+    /// # Ok::<(), spinon::Error>(())
+    /// ```
+    pub fn new_while(
+        chain: &Chain,
+        magnetization: Magnetization,
+        proceed: impl FnMut() -> bool,
+    ) -> Result<Self> {
+        let (sites, proceed) = (chain.sites(), &mut while_true(proceed));
+        let mut energy = |down: usize| lowest_energy(chain, down.min(sites - down), proceed);
         let (down, field, tie) = match magnetization {
             Magnetization::DownSpins(down) => {
                 chain.check_ground_state(down)?;
@@ -49,6 +95,7 @@ impl GroundState {
                 let field = match down {
                     0 => saturation,
                     _ if down == sites => 0.0 - saturation,
+                    _ if 2 * down == sites => 0.0,
                     _ => (energy(down - 1)? - energy(down + 1)?) / 2.0,
                 };
                 (down, field, None)
@@ -61,23 +108,13 @@ impl GroundState {
                         format!("finite and within ±{MAX_FIELD:e}"),
                     ));
                 }
-                let scale = sites as f64 * chain.coupling().abs() * chain.delta().abs().max(1.0);
-                let (mut low, mut high, mut tied_edge) = (0, most_down(chain), None);
-                while low < high {
-                    let middle = (low + high) / 2;
-                    let edge = energy(middle)? - energy(middle + 1)?;
-                    if (edge - field.abs()).abs() <= EDGE_ROUNDING * scale {
-                        tied_edge = Some(middle);
-                    }
-                    (low, high) = if edge > field.abs() { (middle + 1, high) } else { (low, middle) };
-                }
-                let other = tied_edge.map(|middle| if low == middle { middle + 1 } else { middle });
+                let (low, other) = field::down_spins_in(chain, field.abs(), proceed)?;
                 let other = other.or((chain.is_ferromagnet() && field == 0.0).then_some(sites));
                 let with_sign = |down: usize| if field < 0.0 { sites - down } else { down };
                 (with_sign(low), field, other.map(with_sign))
             }
         };
-        let (state, slope) = Eigenstate::lowest_with_slope(chain, down.min(sites - down))?;
+        let (state, slope) = lowest_with_slope(chain, down.min(sites - down), proceed)?;
         Ok(Self { state, down, field, bond_zz: slope / sites as f64 + 0.25, tie })
     }
 
@@ -149,7 +186,7 @@ pub fn magnetization_curve(chain: &Chain) -> Result<Vec<Plateau>> {
     magnetization_curve_while(chain, |_| true).map(Option::unwrap_or_default)
 }
 
-/// [`magnetization_curve`] for a long chain. Before each plateau it asks `proceed`, with the fraction of the plateaus that are
+/// [`magnetization_curve`] for a long chain. Before each step it asks `proceed`, with the fraction of the plateaus that are
 /// done, and gives `None` once the answer is no.
 pub fn magnetization_curve_while(
     chain: &Chain,
@@ -157,17 +194,14 @@ pub fn magnetization_curve_while(
 ) -> Result<Option<Vec<Plateau>>> {
     let (half, done) = (most_down(chain), AtomicUsize::new(0));
     let energy = |down| {
-        if !proceed(done.load(Ordering::Relaxed) as f64 / (half + 1) as f64) {
-            return Err(None);
-        }
-        let state = Eigenstate::lowest(chain, down)?;
+        let mut proceed = while_true(|| proceed(done.load(Ordering::Relaxed) as f64 / (half + 1) as f64));
+        let energy = lowest_energy(chain, down, &mut proceed)?;
         done.fetch_add(1, Ordering::Relaxed);
-        Ok(state.energy())
+        Ok(energy)
     };
     let energies: Vec<f64> = match (0..=half).into_par_iter().map(energy).collect() {
-        Ok(energies) => energies,
-        Err(Some(error)) => return Err(error),
-        Err(None) => return Ok(None),
+        Err(Error::Cancelled) => return Ok(None),
+        energies => energies?,
     };
     let plateau = |down: usize| Plateau {
         down_spins: down,

@@ -1,0 +1,42 @@
+//! What a ground state needs of the solver. Its real roots have consecutive quantum numbers, and are symmetric about u = 0.
+
+use super::SolveError;
+use super::convergence::DETERMINANT_TOLERANCE;
+use super::guess::Start;
+use super::newton::Converged;
+use super::prepared::PreparedChain;
+use super::roots::RootSet;
+use super::solution::Solution;
+use super::solver::{Effort, Solver};
+use crate::numeric::scaled::Scaled;
+use crate::strings::QuantumNumbers;
+
+impl Solver {
+    /// The ground state, by Newton's method alone from the roots `start`.
+    pub fn solve_sea(&mut self, prepared: &PreparedChain, start: &[f64]) -> Result<Solution, SolveError> {
+        let (numbers, mut solution) = (QuantumNumbers::packed(start.len()), Solution::default());
+        let places: Vec<_> = start.iter().map(Into::into).collect();
+        self.solve_with(Effort::Newton, prepared, &numbers, Start::Roots(&places), &mut solution)?;
+        Ok(solution)
+    }
+
+    /// After that: how the positive roots move if `change` is added to their equations, and taken from those of their images.
+    pub fn odd_response(&mut self, prepared: &PreparedChain, roots: &RootSet, change: &[f64]) -> Vec<f64> {
+        let mut whole: Vec<f64> = change.iter().rev().map(|term| -term).collect();
+        whole.resize(roots.sea.count - change.len(), 0.0);
+        whole.extend(change);
+        self.newton.response(prepared, roots, |j| whole[j])[whole.len() - change.len()..whole.len()].to_vec()
+    }
+}
+
+impl Solution {
+    /// The ground state with these solved `roots`, from det Φ and its [magnification](Self::magnification).
+    pub fn of_sea(prepared: &PreparedChain, roots: &[f64], (gaudin, magnification): (Scaled, f64)) -> Self {
+        let mut solution = Self::default();
+        solution.roots.reset(&QuantumNumbers::packed(roots.len()));
+        solution.roots.sea.x[..roots.len()].copy_from_slice(roots);
+        solution.roots.sea.place(&prepared.regime);
+        solution.complete(prepared, Converged { gaudin, tolerance: DETERMINANT_TOLERANCE, magnification });
+        solution
+    }
+}

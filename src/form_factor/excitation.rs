@@ -1,7 +1,7 @@
 //! One excited state's energy and weight, with the weight's error under control.
 
 use std::cmp::Ordering;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::careful::{CarefulState, Element, Tolerance, element};
 use super::transition::{Operator, Sector, Transition};
@@ -45,7 +45,8 @@ pub(crate) struct Context {
     pub transition: Transition,
     pub prepared: PreparedChain,
     pub ground: Solution,
-    careful_ground: CarefulState,
+    /// It is made when it is first needed, since near Δ = −1 that can cost O(M³).
+    careful_ground: OnceLock<CarefulState>,
     down: usize,
     channel: Channel,
 }
@@ -73,16 +74,18 @@ impl Exciter {
         let (chain, state) = (ground.chain(), ground.state());
         let sea = state.solution.roots.sea.roots();
         let prepared = PreparedChain::around(chain, sea);
-        // Solving it again with the same kernels gives it the same rounding as the excited states.
-        let (mut solver, mut solution) = (Solver::default(), Solution::default());
-        let places: Vec<_> = sea.iter().map(Into::into).collect();
-        solver.solve(&prepared, state.numbers(), Start::Roots(&places), &mut solution)?;
-        let careful_ground = Context::careful_state(chain, &prepared, &solution);
+        // Solving it again with the same kernels gives it the same rounding as the excited states. A large sea without kernels of
+        // low rank has been solved with the exact ones, and would take a minute.
+        const LARGE: usize = 1000;
+        let (mut solver, mut solution) = (Solver::default(), state.solution.clone());
+        if prepared.low_rank.is_some() || sea.len() < LARGE {
+            solution = solver.solve_sea(&prepared, sea).unwrap_or(solution);
+        }
         let context = Context {
             transition: Transition::of_channel(ground, channel),
             prepared,
             ground: solution.clone(),
-            careful_ground,
+            careful_ground: OnceLock::new(),
             down: ground.down_spins(),
             channel,
         };
@@ -182,7 +185,9 @@ impl Exciter {
 
     /// The state that was just solved, by the [careful way](super::careful).
     fn weigh_carefully(&self, sector: usize, numbers: &QuantumNumbers) -> Result<Excitation, SolveError> {
-        let Context { transition, prepared, careful_ground, .. } = &*self.context;
+        let Context { transition, prepared, ground, careful_ground, .. } = &*self.context;
+        let careful_ground =
+            careful_ground.get_or_init(|| Context::careful_state(&transition.chain, prepared, ground));
         let Sector { roots, factor } = transition.sectors[sector];
         let operator = match roots.cmp(&transition.reference_roots) {
             Ordering::Less => Operator::Plus,

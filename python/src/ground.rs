@@ -45,7 +45,9 @@ impl GroundState {
         let magnetization = down.map(Magnetization::DownSpins).xor(field.map(Magnetization::Field));
         let magnetization = magnetization
             .ok_or_else(|| PyValueError::new_err("give exactly one of down, field and tesla"))?;
-        let ground = solving(py, chain, move || spinon::GroundState::new(&chain, magnetization))?;
+        let ground = solving(py, chain, move |watch| {
+            spinon::GroundState::new_while(&chain, magnetization, || !watch.is_cancelled())
+        })?;
         Ok(Self { ground: Arc::new(ground), energy_unit })
     }
 

@@ -156,7 +156,7 @@ impl Model {
             !request.with_errors && columns.into_iter().flatten().all(|column| column.0.len() <= most);
         let at_once = short(py, || {
             let query = request.query(&self.0, &raised);
-            (is_small && query.missing_nodes()? == 0).then(|| request.columns(query)).transpose()
+            (is_small && query.is_ready()?).then(|| request.columns(query)).transpose()
         });
         let columns = at_once.transpose().unwrap_or_else(|| {
             let (model, raised) = (Arc::clone(&self.0), Arc::clone(&raised));

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use spinon::strings::QuantumNumbers;
 use spinon::{Chain, Complex64, FormFactor, Operator};
 
-use crate::calls::{long, short};
+use crate::calls::{Long, Watch, short};
 use crate::names;
 
 /// Up to this many sites, a few states take too little time to be worth new threads.
@@ -17,9 +17,13 @@ const SHORT_CHAIN: usize = 200;
 pub fn solving<T: Send + 'static>(
     py: Python<'_>,
     chain: Chain,
-    job: impl FnOnce() -> spinon::Result<T> + Send + 'static,
+    job: impl FnOnce(&Watch) -> spinon::Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    if chain.sites() <= SHORT_CHAIN { short(py, job) } else { long(py, job) }
+    if chain.sites() <= SHORT_CHAIN {
+        short(py, || job(&Watch::default()))
+    } else {
+        Long::default().run(py, job)
+    }
 }
 
 #[pyclass(frozen, module = "spinon._core")]
@@ -72,7 +76,7 @@ pub fn solve_state(
     numbers: Vec<(String, Vec<f64>)>,
 ) -> PyResult<Eigenstate> {
     let chain = names::chain(chain)?;
-    solving(py, chain, move || {
+    solving(py, chain, move |_| {
         let strings = numbers.into_iter().map(|(kind, numbers)| Ok((kind.parse()?, numbers)));
         let numbers = QuantumNumbers::new(strings.collect::<spinon::Result<Vec<_>>>()?)?;
         spinon::Eigenstate::solve(&chain, &numbers).map(Eigenstate::from)
@@ -82,7 +86,9 @@ pub fn solve_state(
 #[pyfunction]
 pub fn lowest_state(py: Python<'_>, chain: (usize, f64, f64), down: usize) -> PyResult<Eigenstate> {
     let chain = names::chain(chain)?;
-    solving(py, chain, move || spinon::Eigenstate::lowest(&chain, down).map(Eigenstate::from))
+    solving(py, chain, move |watch| {
+        spinon::Eigenstate::lowest_while(&chain, down, || !watch.is_cancelled()).map(Eigenstate::from)
+    })
 }
 
 /// The momentum index, energy, weight and amplitude.
@@ -103,6 +109,6 @@ pub fn form_factor(
         }
     };
     let (from, to) = (Arc::clone(&initial.0), Arc::clone(&r#final.0));
-    let found = solving(py, *from.chain(), move || FormFactor::new(operator, &from, &to))?;
+    let found = solving(py, *from.chain(), move |_| FormFactor::new(operator, &from, &to))?;
     Ok((found.momentum(), found.energy(), found.weight(), found.amplitude()))
 }

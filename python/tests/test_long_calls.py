@@ -75,6 +75,25 @@ def test_an_interrupted_model_is_still_usable():
     assert model(0, [2.9, 3.0, 3.1], field=3).argmax() == 1
 
 
+def thread_ids():
+    return set(os.listdir("/proc/self/task"))
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="it lists threads as Linux does")
+def test_an_interrupted_ground_state_leaves_no_thread_and_the_model_answers():
+    model, before = spinon.Model(sites=10_000, delta=-0.99, component="pm"), thread_ids()
+    with interrupted():
+        spinon.GroundState(sites=10_000, delta=-0.999999, field=1e-7)
+    with interrupted():
+        model(1, 1, field=1e-4)
+    deadline = time.monotonic() + PATIENCE
+    while thread_ids() - before and time.monotonic() < deadline:
+        time.sleep(0.01)
+    assert not thread_ids() - before
+    assert model.nodes == 0
+    assert model(0, [2.9, 3.0, 3.1], field=3).argmax() == 1
+
+
 def test_a_magnetization_curve_can_be_interrupted():
     with interrupted():
         spinon.magnetization_curve(sites=4000, delta=0.5)

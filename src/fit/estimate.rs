@@ -20,7 +20,7 @@ impl Estimate {
     pub(super) fn new(request: &Request<'_>, evaluation: &Evaluation<'_>) -> Result<Self> {
         let model = request.model;
         let nodes: Vec<_> =
-            request.keys(&model.mesh)?.iter().filter_map(|key| model.store.get(key)).collect();
+            request.keys(&model.mesh, || true)?.iter().filter_map(|key| model.store.get(key)).collect();
         let values = evaluation.values(&model.mesh, None)?;
         let shorter = evaluation.values(&model.short_mesh, None)?;
         let finite_size =

@@ -15,6 +15,7 @@ use super::stencil::{Polarization, Stencil};
 use super::store::lock;
 use super::table::Table;
 use crate::correlation::{Component, MapOptions};
+use crate::eigenstate::while_true;
 use crate::{Chain, Channel, Error, Result};
 
 /// The |J| whose products with all other scales stay far from overflow and underflow.
@@ -60,9 +61,14 @@ impl Request<'_> {
         Chain::new(self.model.sites(), self.delta).map(drop)
     }
 
-    fn cell(&self, mesh: &Mesh) -> Result<Cell> {
+    fn cell(&self, mesh: &Mesh, proceed: impl FnMut() -> bool) -> Result<Cell> {
         self.check_parameters()?;
-        mesh.cell(self.coupling.signum(), self.delta, self.field / self.coupling.abs())
+        mesh.cell(
+            self.coupling.signum(),
+            self.delta,
+            self.field / self.coupling.abs(),
+            &mut while_true(proceed),
+        )
     }
 
     /// The components that are tabulated apart, each with its weight in a powder.
@@ -75,15 +81,15 @@ impl Request<'_> {
         }
     }
 
-    /// The nodes of a mesh that the values need. Some may come twice.
-    pub fn keys(&self, mesh: &Mesh) -> Result<Vec<Key>> {
-        let cell = self.cell(mesh)?;
+    /// The nodes of a mesh that the values need. Some may come twice. It asks `proceed` while it solves for a new field.
+    pub fn keys(&self, mesh: &Mesh, proceed: impl FnMut() -> bool) -> Result<Vec<Key>> {
+        let cell = self.cell(mesh, proceed)?;
         let factors = self.terms().into_iter().flat_map(|(component, _)| component.factors());
         Ok(factors.filter(|&(_, factor)| factor != 0.0).flat_map(|(channel, _)| cell.keys(channel)).collect())
     }
 
-    pub fn keys_for_estimate(&self) -> Result<Vec<Key>> {
-        Ok([self.keys(&self.model.mesh)?, self.keys(&self.model.short_mesh)?].concat())
+    pub fn keys_for_estimate(&self, mut proceed: impl FnMut() -> bool) -> Result<Vec<Key>> {
+        Ok([self.keys(&self.model.mesh, &mut proceed)?, self.keys(&self.model.short_mesh, proceed)?].concat())
     }
 }
 
@@ -122,7 +128,7 @@ impl<'a> Evaluation<'a> {
     /// The values from the nodes of a mesh, which must be in the store, with all their replicas or without one group.
     pub fn values(&self, mesh: &Mesh, omitted_group: Option<usize>) -> Result<Vec<f64>> {
         let Request { model, points, coupling, resolution, momentum_fwhm, is_integrated, .. } = self.request;
-        let cell = self.request.cell(mesh)?;
+        let cell = self.request.cell(mesh, || true)?;
         let (has_bragg_line, spreads_levels) = (model.has_bragg_line(), model.spreads_levels());
         // Ten zones make the result as flat in q as any wider resolution does.
         let momentum_fwhm = TAU * (momentum_fwhm / model.momentum_unit().zone()).min(10.0);

@@ -5,7 +5,8 @@ use std::sync::Mutex;
 
 use super::node::Key;
 use super::store::lock;
-use crate::{Chain, Channel, Eigenstate, Result};
+use crate::eigenstate::{Proceed, lowest_energy};
+use crate::{Chain, Channel, Result};
 
 /// The nodes in Δ are this many times 1/N apart, so that the error of interpolation falls with that of the finite size.
 const STEP_TIMES_SITES: f64 = 10.0;
@@ -83,7 +84,7 @@ impl Mesh {
     ///
     /// The knots of the field are interpolated in Δ first. So both chains take part with the same magnetisation, and hence the
     /// same soft momenta, and the saturation field is exact at every Δ.
-    pub fn cell(&self, sign: f64, delta: f64, field: f64) -> Result<Cell> {
+    pub fn cell(&self, sign: f64, delta: f64, field: f64, proceed: &mut Proceed<'_>) -> Result<Cell> {
         let is_polarized = field.abs() >= 1.0 + sign * delta;
         let Between { ends: [low, high], t } = match self.anisotropies(sign * self.anchor, sign * delta) {
             Between { ends: [low, high], .. } if low <= -1.0 && !is_polarized => Between::at(high),
@@ -92,7 +93,7 @@ impl Mesh {
         // Adding zero turns −0 into 0.
         let chain = |delta: f64| Chain::new(self.sites, sign * delta + 0.0)?.with_coupling(sign);
         let chains = Between { ends: [chain(low)?, chain(high)?], t };
-        let down = if is_polarized { Between::at(0) } else { self.plateaus(chains, field.abs())? };
+        let down = if is_polarized { Between::at(0) } else { self.plateaus(chains, field.abs(), proceed)? };
         Ok(Cell { chains, down, field })
     }
 
@@ -126,9 +127,14 @@ impl Mesh {
     }
 
     /// The numbers of down spins whose knots lie on either side of a field h ≥ 0.
-    fn plateaus(&self, chains: Between<Chain>, field: f64) -> Result<Between<usize>> {
-        let knot = |down| -> Result<f64> {
-            chains.shares().map(|(chain, share)| Ok(share * self.knot(&chain, down)?)).sum()
+    fn plateaus(
+        &self,
+        chains: Between<Chain>,
+        field: f64,
+        proceed: &mut Proceed<'_>,
+    ) -> Result<Between<usize>> {
+        let mut knot = |down| -> Result<f64> {
+            chains.shares().map(|(chain, share)| Ok(share * self.knot(&chain, down, proceed)?)).sum()
         };
         let (mut above, mut below) = (0, self.sites / 2);
         if field >= knot(above)? {
@@ -148,9 +154,9 @@ impl Mesh {
     ///
     /// It is the middle of the plateau, (E₀(M − 1) − E₀(M + 1))/2, and the saturation field for M = 0. The plateau of M = N/2 is
     /// as wide as the gap, if there is one. Its knot lies below its upper edge by half the width of the next plateau.
-    fn knot(&self, chain: &Chain, down: usize) -> Result<f64> {
-        let upper_edge =
-            |down: usize| Ok::<_, crate::Error>(self.energy(chain, down - 1)? - self.energy(chain, down)?);
+    fn knot(&self, chain: &Chain, down: usize, proceed: &mut Proceed<'_>) -> Result<f64> {
+        let mut energy = |down: usize| self.energy(chain, down, proceed);
+        let mut upper_edge = |down: usize| Ok::<_, crate::Error>(energy(down - 1)? - energy(down)?);
         Ok(match down {
             0 => chain.saturation_field(),
             _ if 2 * down < self.sites => (upper_edge(down)? + upper_edge(down + 1)?) / 2.0,
@@ -159,12 +165,12 @@ impl Mesh {
         })
     }
 
-    fn energy(&self, chain: &Chain, down: usize) -> Result<f64> {
+    fn energy(&self, chain: &Chain, down: usize, proceed: &mut Proceed<'_>) -> Result<f64> {
         let key = (chain.coupling().to_bits(), chain.delta().to_bits(), down);
         if let Some(&energy) = lock(&self.energies).get(&key) {
             return Ok(energy);
         }
-        let energy = Eigenstate::lowest(chain, down)?.energy();
+        let energy = lowest_energy(chain, down, proceed)?;
         lock(&self.energies).insert(key, energy);
         Ok(energy)
     }

@@ -163,18 +163,28 @@ impl<'a> Query<'a> {
     /// the points or the resolution.
     pub fn missing_nodes(&self) -> Result<usize> {
         let model = self.request.model;
-        Ok(model.store.missing(self.request.keys(&model.mesh)?).len())
+        Ok(model.store.missing(self.request.keys(&model.mesh, || true)?).len())
+    }
+
+    /// Whether [`values`](Self::values) has all that it needs in memory. Unlike [`missing_nodes`](Self::missing_nodes), which solves
+    /// ground states to place a new field, it answers at once on any chain.
+    pub fn is_ready(&self) -> Result<bool> {
+        let model = self.request.model;
+        match self.request.keys(&model.mesh, || false) {
+            Err(crate::Error::Cancelled) => Ok(false),
+            keys => Ok(model.store.missing(keys?).is_empty()),
+        }
     }
 
     /// The same for [`estimate`](Self::estimate).
     pub fn missing_nodes_for_estimate(&self) -> Result<usize> {
-        Ok(self.request.model.store.missing(self.request.keys_for_estimate()?).len())
+        Ok(self.request.model.store.missing(self.request.keys_for_estimate(|| true)?).len())
     }
 
     /// S(q, ω) at each point. It first computes the nodes that the model lacks, even if there are no points.
     pub fn values(mut self) -> Result<Vec<f64>> {
         let (evaluation, model) = (Evaluation::new(&self.request)?, self.request.model);
-        model.store.provide(self.request.keys(&model.mesh)?, &mut self.hooks)?;
+        model.store.provide(self.request.keys(&model.mesh, || self.hooks.proceeds())?, &mut self.hooks)?;
         evaluation.cancel_when(self.hooks.cancel).values(&model.mesh, None)
     }
 
@@ -182,7 +192,10 @@ impl<'a> Query<'a> {
     /// long as the values alone.
     pub fn estimate(mut self) -> Result<Estimate> {
         let evaluation = Evaluation::new(&self.request)?;
-        self.request.model.store.provide(self.request.keys_for_estimate()?, &mut self.hooks)?;
+        self.request
+            .model
+            .store
+            .provide(self.request.keys_for_estimate(|| self.hooks.proceeds())?, &mut self.hooks)?;
         Estimate::new(&self.request, &evaluation.cancel_when(self.hooks.cancel))
     }
 }

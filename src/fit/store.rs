@@ -34,6 +34,12 @@ pub(super) struct Hooks<'a> {
     pub cancel: Option<Box<dyn FnMut() -> bool + 'a>>,
 }
 
+impl Hooks<'_> {
+    pub fn proceeds(&mut self) -> bool {
+        !self.cancel.as_mut().is_some_and(|cancelled| cancelled())
+    }
+}
+
 /// Locks a cache. Its entries are added whole, so it is sound even if another thread has panicked.
 pub(super) fn lock<T>(cache: &Mutex<T>) -> MutexGuard<'_, T> {
     cache.lock().unwrap_or_else(PoisonError::into_inner)
@@ -112,7 +118,8 @@ impl Store {
     }
 
     fn compute(&self, key: Key, (done, total): (usize, usize), hooks: &mut Hooks<'_>) -> Result<Node> {
-        let ground = GroundState::new(&key.chain, Magnetization::DownSpins(key.down))?;
+        let ground =
+            GroundState::new_while(&key.chain, Magnetization::DownSpins(key.down), || hooks.proceeds())?;
         let setup = Setup::new(&ground, key.channel);
         let mut sample = Sample::new(&ground, key.channel)
             .accuracy(self.accuracy)

@@ -77,6 +77,17 @@ fn a_cancelled_query_keeps_only_the_nodes_that_it_finished() {
     assert!((3..=4).contains(&kept.len()) && kept.iter().all(|spectrum| spectrum.saturation() > 1.0 - 1e-9));
     assert_eq!(query(&model).missing_nodes().unwrap(), 8 - kept.len());
     assert_eq!(query(&model).values().unwrap(), query(&self::model()).values().unwrap());
+    assert!(query(&model).is_ready().unwrap());
+}
+
+#[test]
+fn a_query_can_be_cancelled_while_it_looks_for_the_magnetisation_of_its_field() {
+    let (model, asked) = (Model::new(10_000, -0.99, Channel::Pm).unwrap(), Cell::new(0));
+    let query = || model.at(&[0.0], &[2.0]);
+    assert!(!query().field(0.001).is_ready().unwrap());
+    let at_third_step = || asked.replace(asked.get() + 1) >= 2;
+    assert!(matches!(query().field(0.001).cancel_when(at_third_step).values(), Err(Error::Cancelled)));
+    assert!(asked.get() == 3 && model.spectra().is_empty());
 }
 
 #[cfg(feature = "files")]

@@ -194,6 +194,12 @@ macro_rules! common_methods {
                 self
             }
 
+            /// Counts [`max_seconds`](Self::max_seconds) from an earlier moment, such as one before the ground state was solved.
+            pub fn counting_from(mut self, moment: std::time::Instant) -> Self {
+                self.options.hooks.clock = Some(moment);
+                self
+            }
+
             /// Finds only the lines at these momentum indices k, and at their mirror images N − k.
             ///
             /// Completeness is then judged by the first-moment sum rule. In a field that rule joins `mp`

@@ -53,7 +53,8 @@ impl<'a> Options<'a> {
         if let Component::Channel(_) = self.component {
             return Ok(run(self)?.into());
         }
-        let (started, mut hooks) = (Instant::now(), std::mem::take(&mut self.hooks));
+        let (started, mut hooks) =
+            (self.hooks.clock.unwrap_or_else(Instant::now), std::mem::take(&mut self.hooks));
         let mut terms = self.prepare_terms()?;
         #[cfg(feature = "files")]
         let file = self.joint_file(&terms)?;
@@ -100,7 +101,11 @@ impl<'a> Options<'a> {
                 let max_seconds = time_left().map(|left| left.max(NO_TIME));
                 let spectrum = run(Options {
                     recipe: Recipe { max_states: term.max_states, max_seconds, ..self.recipe.clone() },
-                    hooks: Hooks { progress: Some(Box::new(report)), cancel: Some(Box::new(turn_is_over)) },
+                    hooks: Hooks {
+                        progress: Some(Box::new(report)),
+                        cancel: Some(Box::new(turn_is_over)),
+                        clock: None,
+                    },
                     #[cfg(feature = "files")]
                     checkpoint: Some(Place::Slot(file.slot(position))),
                     ..self.of_channel(term.channel)

@@ -59,6 +59,8 @@ pub(crate) type ProgressHook<'a> = Box<dyn FnMut(&Progress) + 'a>;
 pub(crate) struct Hooks<'a> {
     pub progress: Option<ProgressHook<'a>>,
     pub cancel: Option<Box<dyn FnMut() -> bool + 'a>>,
+    /// The moment from which the limit on the time counts, if that is not the start of the search.
+    pub clock: Option<Instant>,
 }
 
 /// Checks the clock and calls the hooks between the batches of a run.
@@ -72,10 +74,11 @@ pub(crate) struct Monitor<'a> {
 
 impl<'a> Monitor<'a> {
     pub fn new(hooks: Hooks<'a>, identity: &Identity) -> Self {
+        let spent = hooks.clock.map_or(0.0, |clock| clock.elapsed().as_secs_f64());
         Self {
             hooks,
             started: Instant::now(),
-            max_seconds: identity.recipe.max_seconds.unwrap_or(f64::INFINITY),
+            max_seconds: identity.recipe.max_seconds.unwrap_or(f64::INFINITY) - spent,
             outlook: Outlook::new(&identity.recipe),
             outdated_checkpoint: None,
         }

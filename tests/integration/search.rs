@@ -1,8 +1,11 @@
 //! Scans and samples of real chains, against diagonalisation.
 
+use std::time::{Duration, Instant};
+
 use spinon::spectrum::Fault;
 use spinon::{
-    Chain, Channel, GroundState, Line, Magnetization, Sample, Scan, Setup, Spectrum, StopReason, exact,
+    Chain, Channel, Component, GroundState, Line, Magnetization, Sample, Scan, Setup, Spectrum, StopReason,
+    exact,
 };
 
 const CHANNELS: [Channel; 3] = [Channel::Zz, Channel::Mp, Channel::Pm];
@@ -95,5 +98,17 @@ fn sampled_static_factors_are_unbiased() {
         let deviations = || runs.iter().map(|run| run[k] - expected);
         let error = deviations().map(|x| x * x).sum::<f64>().sqrt();
         assert!(deviations().sum::<f64>().abs() < 4.0 * error + 1e-8, "k = {k}");
+    }
+}
+
+#[test]
+fn a_time_limit_can_count_from_before_the_ground_state() {
+    let earlier = Instant::now().checked_sub(Duration::from_secs(10)).unwrap();
+    let ground = ground(40, 0.5, 10);
+    for component in [Channel::Zz.into(), Component::Xx] {
+        let scan = Scan::of_component(&ground, component).max_seconds(9.0).counting_from(earlier);
+        for spectrum in scan.run_all().unwrap().channels() {
+            assert_eq!((spectrum.states(), spectrum.stop_reason()), (0, StopReason::MaxSeconds));
+        }
     }
 }

@@ -15,6 +15,8 @@ pub enum Failure {
     /// Flags that make no sense together.
     #[error("{0}")]
     Usage(String),
+    #[error("--max-seconds ran out while the ground state was being solved, so there is no result")]
+    OutOfTime,
     #[error("cannot watch for signals: {0}")]
     Signals(io::Error),
     #[cfg(feature = "mpi")]

@@ -31,7 +31,12 @@ impl ModelArgs {
 }
 
 impl ChainArgs {
-    pub fn ground_state(&self, chain: &Chain, scales: Scales) -> Result<GroundState> {
+    pub fn ground_state(
+        &self,
+        chain: &Chain,
+        scales: Scales,
+        proceed: impl FnMut() -> bool,
+    ) -> Result<GroundState> {
         let magnetization = match (self.down, self.field, self.tesla.zip(self.g_factor)) {
             (Some(down), ..) => Magnetization::DownSpins(down),
             (_, Some(field), _) => Magnetization::Field(scales.value("--field", field)?),
@@ -40,7 +45,7 @@ impl ChainArgs {
             }
             _ => return usage("give --down, --field, or --tesla with --g-factor"),
         };
-        Ok(GroundState::new(chain, magnetization)?)
+        Ok(GroundState::new_while(chain, magnetization, proceed)?)
     }
 
     pub fn component(&self) -> Result<Component> {

@@ -1,5 +1,7 @@
 //! `spinon scan` and `spinon sample`.
 
+use std::time::Instant;
+
 use spinon::correlation::MapOptions;
 use spinon::files::Saved;
 use spinon::scan::{Phase, Progress, Shard};
@@ -14,6 +16,10 @@ use crate::parse::Span;
 use crate::quantity::Scales;
 use crate::terminal::note;
 use crate::{optional, remarks};
+
+/// Up to this length the ground state takes some hundredths of a second. It is then solved however short the time limit is, so that
+/// the run still writes its results.
+const QUICK_SITES: usize = 1000;
 
 /// A scan or a sample.
 enum Job<'a> {
@@ -101,6 +107,8 @@ struct Request<'a> {
     accuracy: Option<(f64, MapOptions)>,
     /// The target in force.
     target: Option<f64>,
+    /// `--max-seconds` counts from here.
+    started: Instant,
     run: &'a RunArgs,
     outputs: &'a OutputArgs,
     meter: &'a Meter,
@@ -114,13 +122,31 @@ impl<'a> Request<'a> {
         let nearest =
             spans.map(|span| indices_of(span, scales, chain.sites())).collect::<Result<Vec<_>>>()?.concat();
         meter.show("solving the ground state", 0.0);
-        let ground = args.ground_state(&chain, scales)?;
+        let (started, limit) =
+            (Instant::now(), run.max_seconds.filter(|&limit| limit > 0.0 && chain.sites() > QUICK_SITES));
+        let has_time = || limit.is_none_or(|limit| started.elapsed().as_secs_f64() < limit);
+        let ground = match args.ground_state(&chain, scales, has_time) {
+            Err(Failure::Library(spinon::Error::Cancelled)) => return Err(Failure::OutOfTime),
+            ground => ground?,
+        };
         let setups = component.setups(&ground)?;
         let accuracy = run
             .accuracy
             .map(|noise| style.map_options(&setups, scales).map(|map| (noise, map)))
             .transpose()?;
-        Ok(Self { ground, component, setups, scales, nearest, accuracy, target: None, run, outputs, meter })
+        Ok(Self {
+            ground,
+            component,
+            setups,
+            scales,
+            nearest,
+            accuracy,
+            target: None,
+            started,
+            run,
+            outputs,
+            meter,
+        })
     }
 
     fn is_one_channel(&self) -> bool {
@@ -201,7 +227,9 @@ impl<'a> Request<'a> {
         });
         let job = optional(job, *method, |job, method| with!(job, method(method)));
         let job = optional(job, self.outputs.threads, |job, threads| with!(job, threads(threads)));
-        let job = optional(job, *max_seconds, |job, seconds| with!(job, max_seconds(seconds)));
+        let job = optional(job, *max_seconds, |job, seconds| {
+            with!(job, max_seconds(seconds).counting_from(self.started))
+        });
         with!(job, units(self.scales.units))
     }
 

@@ -146,3 +146,13 @@ fn one_thread_makes_the_map_too() {
     child.wait().unwrap();
     assert_eq!(threads, 3);
 }
+
+#[test]
+fn the_time_limit_holds_while_the_ground_state_is_solved() {
+    let desk = Desk::new();
+    for command in ["scan", "sample"] {
+        let long = "--sites 10000 --down 4999 --delta=-0.99 --channel pm";
+        desk.refuses(&format!("{command} {long} --max-seconds 1e-3 --summary s.json"), "the ground state");
+        assert!(!desk.path("s.json").exists());
+    }
+}

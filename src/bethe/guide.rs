@@ -50,7 +50,7 @@ impl Guide {
         let unit = 0.2 * regime.kernel_width();
         let mut rapidities = vec![0.0];
         let mut before = (0.0, 0.0);
-        for i in 1..=SAMPLES {
+        for i in (1..=SAMPLES).take_while(|_| entries > 1) {
             let x = unit * ((reach / unit).asinh() * i as f64 / SAMPLES as f64).sinh();
             let level = fraction(at(x)) * entries as f64;
             while rapidities.len() < entries && rapidities.len() as f64 <= level {

@@ -70,7 +70,7 @@ impl LowRank {
 impl PreparedChain {
     /// For solving `numbers` with no state to go by.
     pub fn cold(chain: &Chain, numbers: &QuantumNumbers) -> Self {
-        let mut prepared = Self::guided(chain, &[], 256);
+        let mut prepared = Self::guided(Regime::of(chain), chain.sites(), &[], 256);
         let mut roots = RootSet::default();
         prepared.place(numbers, Start::GUESS, &mut roots);
         prepared.cover(&roots.sea.x[..roots.sea.count], 1.2, usize::MAX);
@@ -79,14 +79,14 @@ impl PreparedChain {
 
     /// For states with a few particles and holes in the sea of these ascending real roots.
     pub fn around(chain: &Chain, sea: &[f64]) -> Self {
-        let mut prepared = Self::guided(chain, sea, 2 * chain.sites() + 64);
+        let mut prepared = Self::guided(Regime::of(chain), chain.sites(), sea, 2 * chain.sites() + 64);
         prepared.cover(sea, 1.0, usize::MAX);
         prepared
     }
 
     /// For solving the state whose ascending real roots are near these, with kernels of at most so many `terms`.
-    pub fn near(chain: &Chain, sea: &[f64], terms: usize) -> Self {
-        let mut prepared = Self::guided(chain, &[], 1);
+    pub fn near(regime: &Regime, sites: usize, sea: &[f64], terms: usize) -> Self {
+        let mut prepared = Self::guided(regime.clone(), sites, &[], 1);
         prepared.cover(sea, 1.0, terms);
         prepared
     }
@@ -115,8 +115,7 @@ impl PreparedChain {
         }
     }
 
-    fn guided(chain: &Chain, sea: &[f64], entries: usize) -> Self {
-        let (sites, regime) = (chain.sites(), Regime::of(chain));
+    fn guided(regime: Regime, sites: usize, sea: &[f64], entries: usize) -> Self {
         let (origin, edge) = (Point::on_axis(&regime, 0.0), sea.last().copied());
         Self { sites, origin, edge, guide: Guide::new(&regime, sites, sea, entries), regime, low_rank: None }
     }

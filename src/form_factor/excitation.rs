@@ -75,7 +75,7 @@ impl Exciter {
         let sea = state.solution.roots.sea.roots();
         let prepared = PreparedChain::around(chain, sea);
         // Solving it again with the same kernels gives it the same rounding as the excited states. A large sea without kernels of
-        // low rank has been solved with the exact ones, and would take a minute.
+        // low rank has been solved with the exact ones, and would take many seconds.
         const LARGE: usize = 1000;
         let (mut solver, mut solution) = (Solver::default(), state.solution.clone());
         if prepared.low_rank.is_some() || sea.len() < LARGE {

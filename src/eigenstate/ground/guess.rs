@@ -7,8 +7,8 @@ use super::sea::FermiSea;
 use crate::Result;
 use crate::chain::regime::Regime;
 
-/// A sea of this many roots is solved in a tenth of a millisecond, and gives the density of any larger one to about a percent.
-pub(super) const COARSE_ROOTS: usize = 64;
+/// A sea of this many roots is solved in some tens of microseconds, and gives the density of any larger one to a few percent.
+pub(super) const COARSE_ROOTS: usize = 32;
 
 /// The positive roots, if they had the density 1/(2 cosh πu) of the infinite gapless chain at h = 0. In a gapped chain that
 /// density is cut off at half the real period.

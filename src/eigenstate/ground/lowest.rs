@@ -32,7 +32,7 @@ fn solve<'a>(
     let mut sea = guess(regime, chain.sites(), down, proceed)?;
     proceed()?;
     if down > COARSE_ROOTS {
-        let prepared = PreparedChain::near(chain, sea.roots(), down / ROOTS_PER_TERM);
+        let prepared = PreparedChain::near(regime, chain.sites(), sea.roots(), down / ROOTS_PER_TERM);
         if prepared.low_rank.is_some() {
             proceed()?;
             let mut solver = Solver::default();
@@ -71,7 +71,7 @@ pub(super) fn lowest_state(chain: &Chain, down: usize, proceed: &mut Proceed<'_>
 /// Adds the norm to the roots.
 fn complete(chain: &Chain, sea: &mut FermiSea<'_>, proceed: &mut Proceed<'_>) -> Result<Solution> {
     let determinant = sea.determinant(proceed)?;
-    Ok(Solution::of_sea(&PreparedChain::near(chain, &[], 0), sea.roots(), determinant))
+    Ok(Solution::of_sea(&PreparedChain::near(sea.regime, chain.sites(), &[], 0), sea.roots(), determinant))
 }
 
 /// The same state, and ∂E/∂Δ at J = 1.

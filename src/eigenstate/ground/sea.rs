@@ -45,7 +45,7 @@ enum Parity {
 
 /// The roots of a ground state. A *half* is the values at the positive roots of something that is odd in u.
 pub(super) struct FermiSea<'a> {
-    regime: &'a Regime,
+    pub regime: &'a Regime,
     /// N. It need not be whole.
     sites: f64,
     sea: Sea,

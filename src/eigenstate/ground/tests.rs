@@ -37,7 +37,7 @@ fn counted(sites: usize, delta: f64, magnetization: Magnetization) -> (GroundSta
 #[test]
 fn every_sea_is_solved_in_a_few_dozen_steps() {
     for (sites, delta) in
-        [4, 6, 128, 130, 1000].into_iter().flat_map(|sites| ANISOTROPIES.map(|delta| (sites, delta)))
+        [4, 6, 64, 66, 130, 1000].into_iter().flat_map(|sites| ANISOTROPIES.map(|delta| (sites, delta)))
     {
         let chain = Chain::new(sites, delta).unwrap();
         for down in [1, 2, sites / 5, sites / 2 - 1, sites / 2] {

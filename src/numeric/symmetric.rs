@@ -1,7 +1,13 @@
 //! Gaussian elimination on the small matrices that remain after a low-rank reduction.
 //!
 //! These have ten to forty rows, where the set-up of a blocked routine costs more than the work.
-//! Elimination can also stop early, which leaves a Schur complement in place.
+//! Elimination can also stop early, which leaves a Schur complement in place. A kernel with no low rank gives
+//! thousands of rows, and those are taken a panel at a time.
+
+use std::ops::Range;
+
+use faer::linalg::matmul::triangular::{BlockStructure, matmul};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use super::lanes::{BLOCK, Block, Float, LANE_INDICES, Quad, Wide, blocks, blocks_mut, padded, vectorized};
 use super::padded::Padded;
@@ -11,6 +17,9 @@ use super::scaled::Scaled;
 const PIVOT_THRESHOLD: f64 = 0.1;
 /// This stands in for a pivot of zero, since a singular block can be part of a regular matrix.
 const VANISHING_PIVOT: f64 = 1e-30;
+
+/// The rows of a panel. So many stay in the cache while they are eliminated, and are enough for a fast matrix product.
+const PANEL: usize = 256;
 
 /// A real symmetric matrix, by padded rows. Only its upper triangle counts.
 #[derive(Clone, Debug, Default)]
@@ -41,7 +50,15 @@ impl Symmetric {
     /// determinant of that block. The rest becomes its Schur complement.
     pub fn eliminate(&mut self, count: usize) -> Scaled {
         let (size, stride) = (self.size, self.stride);
-        let (done, determinant) = eliminate_in_order(self, count);
+        let (mut done, mut determinant) = eliminate_in_order(self, 0, count);
+        for start in (PANEL..size).step_by(PANEL) {
+            self.update_below(start - PANEL..done, start);
+            if done < start.min(count) || start >= count {
+                break;
+            }
+            let (further, part) = eliminate_in_order(self, start, count);
+            (done, determinant) = (further, determinant * part);
+        }
         if done == count {
             return determinant;
         }
@@ -49,6 +66,23 @@ impl Symmetric {
             self.entries[i * stride + j] = self.entries[j * stride + i];
         }
         determinant * eliminate_with_swaps(&mut self.entries, stride, size, done..count)
+    }
+
+    /// Gives the rows from `start` on the updates of the `pivots`.
+    fn update_below(&mut self, pivots: Range<usize>, start: usize) {
+        let (rest, stride) = (self.size - start, self.stride);
+        let (above, below) = self.entries.split_at_mut(start * stride);
+        // By columns, the upper triangle is a lower one.
+        let rows = MatRef::from_column_major_slice_with_stride(
+            &above[pivots.start * stride + start..],
+            rest,
+            pivots.len(),
+            stride,
+        );
+        let scaled = Mat::from_fn(rest, pivots.len(), |i, p| rows[(i, p)] * self.scratch[pivots.start + p]);
+        let target = MatMut::from_column_major_slice_with_stride_mut(&mut below[start..], rest, rest, stride);
+        let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+        matmul(target, lower, Accum::Add, &scaled, full, rows.transpose(), full, 1.0, Par::Seq);
     }
 
     /// After [`Self::eliminate`]: completes the padded `x`, which is zero before `count` and given from
@@ -80,17 +114,18 @@ vectorized! {
 }
 
 vectorized! {
-    /// Eliminates in the upper triangle for as long as the diagonal gives stable pivots, and says how far it got.
+    /// Eliminates in the upper triangle of the panel from row `start` on for as long as the diagonal gives stable pivots, and says
+    /// how far it got.
     ///
-    /// Four rows at a time take the updates of all earlier pivots in registers, and are then eliminated among themselves.
-    fn eliminate_in_order(isa: Q, matrix: &mut Symmetric, count: usize) -> (usize, Scaled) {
-        let (stride, mut done, mut determinant) = (matrix.stride, 0, Scaled::ONE);
+    /// Four rows at a time take the updates of its earlier pivots in registers, and are then eliminated among themselves.
+    fn eliminate_in_order(isa: Q, matrix: &mut Symmetric, start: usize, count: usize) -> (usize, Scaled) {
+        let (stride, mut done, mut determinant) = (matrix.stride, start, Scaled::ONE);
         let (inverses, factors) = matrix.scratch.split_at_mut(stride);
-        for first in (0..matrix.size).step_by(4) {
-            let (above, rows) = matrix.entries[..(first + 4) * stride].split_at_mut(first * stride);
-            let (factors, width) = (&mut factors.as_chunks_mut::<4>().0[..done], stride / BLOCK);
+        for first in (start..matrix.size.min(start + PANEL)).step_by(4) {
+            let (above, rows) = matrix.entries[start * stride..(first + 4) * stride].split_at_mut((first - start) * stride);
+            let (factors, width) = (&mut factors.as_chunks_mut::<4>().0[..done - start], stride / BLOCK);
             for (p, factors) in factors.iter_mut().enumerate() {
-                *factors = (isa.quad(&above[p * stride + first..].as_chunks().0[0]) * isa.splat(inverses[p])).array();
+                *factors = (isa.quad(&above[p * stride + first..].as_chunks().0[0]) * isa.splat(inverses[start + p])).array();
             }
             let (above, rows) = (blocks(above), blocks_mut(rows));
             for block in first / BLOCK..width {
@@ -199,7 +234,7 @@ impl Tile {
 
 vectorized! {
     /// Eliminates `unknowns` from a matrix that is written out in full from the first of them on.
-    fn eliminate_with_swaps(isa: Q, entries: &mut [f64], stride: usize, size: usize, unknowns: std::ops::Range<usize>) -> Scaled {
+    fn eliminate_with_swaps(isa: Q, entries: &mut [f64], stride: usize, size: usize, unknowns: Range<usize>) -> Scaled {
         let mut determinant = Scaled::ONE;
         for k in unknowns.clone() {
             let (mut best, mut largest) = (k, entries[k * stride + k].abs() / PIVOT_THRESHOLD);
@@ -229,5 +264,43 @@ vectorized! {
             }
         }
         determinant
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use faer::linalg::solvers::Solve;
+
+    use super::*;
+
+    #[test]
+    fn panels_give_the_determinant_and_the_solution_wherever_a_pivot_is_unstable() {
+        for (count, unstable) in
+            [(255, 999), (256, 999), (257, 999), (601, 999), (601, 5), (601, 256), (601, 400), (512, 511)]
+        {
+            let entry = |i: usize, j: usize| match i == j {
+                true => {
+                    if i == unstable {
+                        0.0
+                    } else {
+                        1.0
+                    }
+                }
+                false => 0.1 * ((i * j) as f64).cos() / i.abs_diff(j) as f64,
+            };
+            let (size, mut matrix) = (count + 3, Symmetric::default());
+            matrix.reset(size);
+            (0..size).for_each(|i| (i..size).for_each(|j| matrix.row_mut(i)[j] = entry(i, j)));
+            let block = Mat::from_fn(count, count, entry);
+            // The unstable row makes the condition number about 10⁴.
+            assert!((matrix.eliminate(count).ln() - block.determinant().abs().ln()).abs() < 1e-10);
+            let expected = block.partial_piv_lu().solve(Mat::from_fn(count, 1, |i, _| -entry(i, size - 1)));
+            let mut x = vec![0.0; padded(size)];
+            x[size - 1] = 1.0;
+            matrix.complete(count, &mut x);
+            assert!((0..count).all(|i| (x[i] - expected[(i, 0)]).abs() < 1e-10), "{count}, {unstable}");
+            let schur = 1.0 + (0..count).map(|i| entry(i, size - 1) * x[i]).sum::<f64>();
+            assert!((matrix.row(size - 1)[size - 1] - schur).abs() < 1e-10);
+        }
     }
 }

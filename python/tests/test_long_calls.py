@@ -91,7 +91,8 @@ def test_an_interrupted_ground_state_leaves_no_thread_and_the_model_answers():
         time.sleep(0.01)
     assert not thread_ids() - before
     assert model.nodes == 0
-    assert model(0, [2.9, 3.0, 3.1], field=3).argmax() == 1
+    # Above saturation there is one magnon, at ω = h − J (Δ − cos q).
+    assert model(0, [4.89, 4.99, 5.09], field=3).argmax() == 1
 
 
 def test_a_magnetization_curve_can_be_interrupted():

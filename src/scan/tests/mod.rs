@@ -16,6 +16,9 @@ use crate::{Line, Spectrum};
 fn assert_same(left: &Spectrum, right: &Spectrum) {
     let mut right = right.clone();
     (right.record.seconds, right.record.recipe) = (left.seconds(), left.recipe().clone());
+    // The ground state of a stored file was solved by another version, with another rounding.
+    left.setup.check_same(&right.setup).unwrap();
+    right.setup = left.setup;
     assert_eq!(*left, right);
 }
 

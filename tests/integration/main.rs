@@ -8,6 +8,7 @@ mod cli;
 mod correlation;
 mod dependents;
 mod determinants;
+mod dilute;
 mod eigenstates;
 mod exact;
 mod extremes;

@@ -1,13 +1,14 @@
 //! What a ground state needs of the solver. Its real roots have consecutive quantum numbers, and are symmetric about u = 0.
 
-use super::SolveError;
 use super::convergence::DETERMINANT_TOLERANCE;
+use super::gate::admit;
 use super::guess::Start;
 use super::newton::Converged;
 use super::prepared::PreparedChain;
 use super::roots::RootSet;
 use super::solution::Solution;
 use super::solver::{Effort, Solver};
+use super::{Method, SolveError};
 use crate::numeric::scaled::Scaled;
 use crate::strings::QuantumNumbers;
 
@@ -31,12 +32,17 @@ impl Solver {
 
 impl Solution {
     /// The ground state with these solved `roots`, from det Φ and its [magnification](Self::magnification).
-    pub fn of_sea(prepared: &PreparedChain, roots: &[f64], (gaudin, magnification): (Scaled, f64)) -> Self {
-        let mut solution = Self::default();
-        solution.roots.reset(&QuantumNumbers::packed(roots.len()));
+    pub fn of_sea(
+        prepared: &PreparedChain,
+        roots: &[f64],
+        (gaudin, magnification): (Scaled, f64),
+    ) -> Result<Self, SolveError> {
+        let (numbers, mut solution) = (QuantumNumbers::packed(roots.len()), Self::default());
+        solution.roots.reset(&numbers);
         solution.roots.sea.x[..roots.len()].copy_from_slice(roots);
         solution.roots.sea.place(&prepared.regime);
+        admit(prepared, &numbers, &solution.roots, (Method::Newton, &Default::default(), false))?;
         solution.complete(prepared, Converged { gaudin, tolerance: DETERMINANT_TOLERANCE, magnification });
-        solution
+        Ok(solution)
     }
 }

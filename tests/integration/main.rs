@@ -12,16 +12,20 @@ mod dilute;
 mod eigenstates;
 mod exact;
 mod extremes;
+#[cfg(feature = "files")]
+mod faults;
 mod ferromagnetic;
 mod fit;
 mod gapped;
 mod layers;
 mod lines;
+mod long_rings;
 mod plane;
 mod random;
 mod reference;
 mod sampling;
 mod search;
+mod starts;
 #[cfg(feature = "files")]
 mod stored;
 mod strings;

@@ -8,7 +8,7 @@ use crate::strings::QuantumNumbers;
 
 /// Every regime, and both sides of each border between two.
 const ANISOTROPIES: [f64; 14] = [
-    -1.0 + 1e-12,
+    -1.0 + 2e-16,
     -0.9999,
     -0.99,
     -0.6,

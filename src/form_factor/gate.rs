@@ -1,0 +1,118 @@
+//! The gate for weights. Whatever formula has given a weight, it becomes that of a line only here.
+
+use super::Transition;
+use super::careful::Tolerance;
+use crate::bethe::SolveError;
+use crate::determinants::laplacian::Weight;
+use crate::eigenstate::first_moment;
+use crate::{Channel, GroundState};
+
+/// A line may pass a bound by this share. One that exhausts its bound, as a lone magnon does, is a hundred times as precise.
+const SLACK: f64 = 1e-8;
+/// A line is heavy above this share of the sum rule, so at most a thousand are.
+const HEAVY: f64 = 1e-3;
+/// A line is surprising at this many times its forecast, unless it is under [`SLACK`] and could spoil no sum.
+const SURPRISING: f64 = 1e3;
+
+/// The twist, for each site, that moves all roots by about their own rounding error.
+pub(super) const ROUNDING_TWIST: f64 = 2.0 * f64::EPSILON;
+
+/// A state whose weight is in question.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Candidate {
+    /// Its momentum index and its ω.
+    pub k: usize,
+    pub omega: f64,
+    /// Its weight over the value that is given for it.
+    pub factor: f64,
+    /// The value that its neighbours lead one to expect, or infinity.
+    pub forecast: f64,
+    /// Whether two of its roots, or two of the reference state's, [nearly meet](crate::bethe::solution::Solution::is_crowded).
+    pub is_crowded: bool,
+}
+
+/// What the sum rules allow a single line of one transition.
+#[derive(Clone, Debug)]
+pub(super) struct Gate {
+    /// Σ w over all momenta.
+    sum_rule: f64,
+    /// Σ ω w at each momentum. It bounds a line only above a ground state, where no ω is negative.
+    first_moments: Vec<f64>,
+    /// The largest energy of a bond, to which the rounding of a moment is proportional.
+    energy_scale: f64,
+}
+
+impl Gate {
+    /// For any reference state.
+    pub fn new(transition: &Transition) -> Self {
+        let chain = &transition.chain;
+        let energy_scale = chain.coupling().abs() * chain.delta().abs().max(1.0);
+        Self { sum_rule: transition.sum_rule(), first_moments: Vec::new(), energy_scale }
+    }
+
+    /// For the `transition` of a `channel` of a ground state.
+    pub fn of_channel(transition: &Transition, ground: &GroundState, channel: Channel) -> Self {
+        let (chain, bonds) = (ground.chain(), [ground.bond_xy(), ground.bond_zz()]);
+        let zeeman = ground.field() * (0.5 - ground.down_spins() as f64 / chain.sites() as f64);
+        let first_moments =
+            (0..chain.sites()).map(|k| first_moment(chain, channel, k, bonds, zeeman)).collect();
+        Self { first_moments, ..Self::new(transition) }
+    }
+
+    /// Admits a `value` whose error is known to be small, if the sum rules leave room for it.
+    pub fn admit(&self, line: Candidate, value: f64) -> Result<f64, SolveError> {
+        let weight = value * line.factor;
+        let fits = |moment: &f64| weight * line.omega <= moment + SLACK * self.energy_scale * weight.max(1.0);
+        let holds =
+            weight <= self.sum_rule * (1.0 + SLACK) && self.first_moments.get(line.k).is_none_or(fits);
+        if holds { Ok(value) } else { Err(SolveError::Imprecise) }
+    }
+
+    /// Admits a value of the fast formula, whose running estimate of the error can be wrong itself. So the value of a line that is
+    /// heavy, surprising or crowded must agree with a `second` one, which has other rounding errors.
+    pub fn admit_fast(
+        &self,
+        line: Candidate,
+        first: Weight,
+        second: impl FnOnce() -> Result<Weight, SolveError>,
+    ) -> Result<f64, SolveError> {
+        let trusted = |weight| if Tolerance::trusts(weight) { Ok(()) } else { Err(SolveError::Imprecise) };
+        trusted(first)?;
+        self.admit(line, first.value)?;
+        let weight = first.value * line.factor;
+        let is_surprising = weight > SLACK && first.value > SURPRISING * line.forecast;
+        if weight > HEAVY * self.sum_rule || is_surprising || line.is_crowded {
+            let difference = (second()?.value.sqrt() - first.value.sqrt()).abs();
+            trusted(Weight { amplitude_error: Tolerance::CAUTION * difference, ..first })?;
+        }
+        Ok(first.value)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Chain, Magnetization};
+
+    #[test]
+    fn a_wrong_weight_is_refused() {
+        let ground = GroundState::new(&Chain::new(40, 0.4).unwrap(), Magnetization::DownSpins(3)).unwrap();
+        let gate = Gate::of_channel(&Transition::of_channel(&ground, Channel::Pm), &ground, Channel::Pm);
+        let line = Candidate { k: 5, omega: 4.3, factor: 1.0, forecast: f64::INFINITY, is_crowded: false };
+        // Each value claims to be exact.
+        let weight = |value| Weight { value, amplitude_error: 0.0 };
+        let admit = |line, first, second| gate.admit_fast(line, weight(first), || Ok(weight(second))).is_ok();
+
+        // The sum rule is 37, and the first moment at this momentum is under 2.
+        assert!(admit(line, 0.3, 0.3) && admit(Candidate { omega: 0.0, ..line }, 36.0, 36.0));
+        for (line, value) in [(line, 0.5), (Candidate { omega: 0.0, ..line }, 38.0), (line, f64::NAN)] {
+            assert!(!admit(line, value, value) && gate.admit(line, value).is_err(), "{value}");
+        }
+        // A second value is asked of a line that is heavy, surprising or crowded, and of no other.
+        assert!(admit(line, 1e-3, 2e-3) && !admit(line, 0.3, 0.300_000_1));
+        for line in [Candidate { forecast: 1e-7, ..line }, Candidate { is_crowded: true, ..line }] {
+            assert!(admit(line, 1e-3, 1e-3) && !admit(line, 1e-3, 1.001e-3));
+            assert!(gate.admit_fast(line, weight(1e-3), || Err(SolveError::NoConvergence)).is_err());
+        }
+    }
+}

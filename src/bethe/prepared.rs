@@ -109,10 +109,9 @@ impl PreparedChain {
         let beyond =
             if skipped > 1 { spacing / 2.0 } else { (PARTICLES * spacing).min(0.3 * edge).min(0.15) };
         let half_width = (margin * (edge + beyond)).max(1e-3 * self.regime.kernel_width());
-        if sea.len() >= LowRank::MIN_ROOTS {
-            let most_terms = most_terms.min(LowRank::MAX_TERMS_PER_ROOT * sea.len());
-            self.low_rank = LowRank::new(&self.regime, half_width, most_terms);
-        }
+        let worthwhile =
+            if sea.len() < LowRank::MIN_ROOTS { 0 } else { LowRank::MAX_TERMS_PER_ROOT * sea.len() };
+        self.low_rank = LowRank::new(&self.regime, half_width, most_terms.min(worthwhile));
     }
 
     fn guided(regime: Regime, sites: usize, sea: &[f64], entries: usize) -> Self {

@@ -21,12 +21,9 @@ impl Solver {
         Ok(solution)
     }
 
-    /// After that: how the positive roots move if `change` is added to their equations, and taken from those of their images.
-    pub fn odd_response(&mut self, prepared: &PreparedChain, roots: &RootSet, change: &[f64]) -> Vec<f64> {
-        let mut whole: Vec<f64> = change.iter().rev().map(|term| -term).collect();
-        whole.resize(roots.sea.count - change.len(), 0.0);
-        whole.extend(change);
-        self.newton.response(prepared, roots, |j| whole[j])[whole.len() - change.len()..whole.len()].to_vec()
+    /// After that: how the roots move if `change` is added to their equations.
+    pub fn response(&mut self, prepared: &PreparedChain, roots: &RootSet, change: &[f64]) -> &[f64] {
+        self.newton.response(prepared, roots, |j| change[j])
     }
 }
 

@@ -84,7 +84,12 @@ pub(super) fn lowest_with_slope(
     let (slope, solution) = match solve(chain, &regime, down, proceed)? {
         Solved::LowRank(parts) => {
             let (prepared, mut solver, solution) = *parts;
-            let response = |change: Vec<f64>| solver.odd_response(&prepared, &solution.roots, &change);
+            let response = |change: Vec<f64>| {
+                let mut whole: Vec<f64> = change.iter().rev().map(|term| -term).collect();
+                whole.resize(down - change.len(), 0.0);
+                whole.extend(&change);
+                solver.response(&prepared, &solution.roots, &whole)[down - change.len()..down].to_vec()
+            };
             (magnon::energy_slope(&regime, solution.roots.sea.roots(), response), solution)
         }
         Solved::Direct(mut sea) => {

@@ -7,11 +7,12 @@
 use num_complex::Complex64;
 
 use super::collapse::APART;
+use super::equations::Equations;
 use super::prepared::PreparedChain;
 use super::roots::{ComplexString, RootSet};
 use crate::chain::regime::Regime;
 use crate::strings::QuantumNumbers;
-use crate::strings::periodic::{Excess, has_string_beyond};
+use crate::strings::periodic::Excess;
 
 /// Two roots this close are equal. Newton's method brings equal roots far closer.
 pub(super) const EQUAL: f64 = 1e-6;
@@ -126,21 +127,29 @@ pub(super) fn is_ambiguous(prepared: &PreparedChain, numbers: &QuantumNumbers, r
         let opening = roots.links[pair.first].value.im;
         opening > WIDE && sea.iter().any(|x| regime.reduced_real(x - pair.center).abs() < 1.0 + opening)
     };
-    regime.sharpness() > SHEDDING && all.any(has_shed)
-        || of_length(2).any(holds_root) && has_string_beyond(prepared.sites, numbers)
+    regime.sharpness() > SHEDDING && all.any(has_shed) || of_length(2).any(holds_root)
 }
 
-/// Whether the last real root is in or beyond an opened pair, where the `slopes` of the counting function are too small to keep the
-/// equations convex. The same roots then solve the equations of a three-string, and either label can be theirs.
-pub(super) fn has_outer_rival(regime: &Regime, roots: &RootSet, slopes: &[f64]) -> bool {
+/// Whether an opened pair has a rival on its side of the origin, where the counting function is too flat to keep the equations convex.
+/// That is another string, or the last real root if it is in or beyond the pair. The same roots can then solve the equations of two labels.
+pub(super) fn has_outer_rival(regime: &Regime, roots: &RootSet, equations: &Equations) -> bool {
     /// The slope that a pair can take off the counting function, times the width of the kernel.
-    const SPARSE: f64 = 5.0;
+    const FLAT: f64 = 5.0;
     let (sea, width) = (roots.sea.roots(), regime.kernel_width());
-    roots.strings.iter().filter(|string| string.kind.length() == 2 && !sea.is_empty()).any(|pair| {
-        let (opening, last) =
-            (roots.links[pair.first].value.im, if pair.center > 0.0 { sea.len() - 1 } else { 0 });
-        let beyond = (sea[last] - pair.center) * pair.center.signum();
-        opening > PAIR_DEVIATION * width && beyond > -(width + opening) && slopes[last] * width < SPARSE
+    let strings = || roots.strings.iter().filter(|string| string.kind.length() > 1);
+    strings().filter(|string| string.kind.length() == 2).any(|pair| {
+        let (opening, side) = (roots.links[pair.first].value.im, pair.center.signum());
+        let is_root = |j: usize| {
+            (sea[j] - pair.center) * side > -(width + opening) && equations.sea.slope[j] * width < FLAT
+        };
+        let is_string = |other: &ComplexString| {
+            let slope: f64 = equations.members[other.members()].iter().map(|own| own.slope.re).sum();
+            other.first != pair.first
+                && other.center * side > width
+                && slope * width < FLAT * other.kind.length() as f64
+        };
+        let last = sea.len().checked_sub(1).map(|last| if side > 0.0 { last } else { 0 });
+        opening > PAIR_DEVIATION * width && (last.is_some_and(is_root) || strings().any(is_string))
     })
 }
 

@@ -47,7 +47,7 @@ pub(super) fn admit(
         _ => {
             let is_own = is_beyond_doubt(prepared, roots)
                 && !is_ambiguous(prepared, numbers, roots)
-                && !has_outer_rival(regime, roots, &equations.sea.slope);
+                && !has_outer_rival(regime, roots, equations);
             require(is_own && (signs_hold() || is_singular()), SolveError::OtherState)?;
             let is_far = regime.sh(roots.reach().into()).norm_sqr() * FAR > regime.kernel_width().powi(2);
             require(!(is_far || regime.is_gapped()) || numbers.exist(regime, sites), SolveError::Runaway)?;

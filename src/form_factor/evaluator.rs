@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::Transition;
-use super::excitation::{Excitation, Exciter, Means, Query};
+use super::excitation::{Demand, Excitation, Exciter, Means};
 use crate::bethe::guess::{Hints, Start, StringHint};
 use crate::bethe::solver::{Solver, check_threshold};
 use crate::bethe::trace::Trace;
@@ -157,8 +157,8 @@ impl Evaluator {
 
     fn line_with(&mut self, numbers: &QuantumNumbers, start: Start<'_>) -> Result<Line> {
         let (sector, k) = (self.check(numbers)?, self.transition().momentum(numbers));
-        let query = Query { means: Means::ALL, sector, numbers, start, forecast: f64::INFINITY };
-        let Excitation { energy, weight: reduced, .. } = self.evaluate(query)?;
+        let demand = Demand { means: Means::ALL, sector, numbers, start, forecast: f64::INFINITY };
+        let Excitation { energy, weight: reduced, .. } = self.evaluate(demand)?;
         let weight =
             self.transition().lowered_ground(numbers).unwrap_or(reduced * self.momentum_factor(sector, k));
         Ok(Line::new(k, self.transition().omega(energy), weight))
@@ -220,18 +220,18 @@ impl Evaluator {
     }
 
     /// Solves a state whose numbers have been checked.
-    pub(crate) fn evaluate(&mut self, query: Query<'_>) -> Result<Excitation, SolveError> {
-        let (own, last, numbers) = (&mut self.own, &mut self.last, query.numbers);
+    pub(crate) fn evaluate(&mut self, demand: Demand<'_>) -> Result<Excitation, SolveError> {
+        let (own, last, numbers) = (&mut self.own, &mut self.last, demand.numbers);
         let Some((approach, neighbours)) = &mut self.limit else {
-            return own.excite(query).inspect(|_| last.learn(own, numbers));
+            return own.excite(demand).inspect(|_| last.learn(own, numbers));
         };
-        if let Some(excitation) = own.excite_isolated(*approach, query) {
+        if let Some(excitation) = own.excite_isolated(*approach, demand) {
             last.learn(own, numbers);
             return Ok(excitation);
         }
         let limit = Excitation::limit(*approach, |index| match &mut neighbours[index] {
-            near if index == 0 => near.excite(query).inspect(|_| last.learn(near, numbers)),
-            other => other.excite(Query { start: last.start(numbers), ..query }),
+            near if index == 0 => near.excite(demand).inspect(|_| last.learn(near, numbers)),
+            other => other.excite(Demand { start: last.start(numbers), ..demand }),
         });
         own.solver.trace.note(Stage::AnisotropyLimit, own.context.prepared.regime.delta, limit)
     }

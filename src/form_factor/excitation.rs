@@ -1,6 +1,6 @@
 //! One excited state's energy and weight, with the weight's error under control.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::careful::{CarefulState, Tolerance, element};
 use super::gate::{Claim, Gate, ROUNDING_TWIST};
@@ -40,7 +40,7 @@ impl Means {
 
 /// A state that is asked for.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Query<'a> {
+pub(crate) struct Demand<'a> {
     pub means: Means,
     pub sector: usize,
     pub numbers: &'a QuantumNumbers,
@@ -55,7 +55,8 @@ pub(crate) struct Context {
     pub transition: Transition,
     pub prepared: PreparedChain,
     pub ground: Solution,
-    careful_ground: CarefulState,
+    /// It is made when it is first needed, since near Δ = −1 that can cost O(M³).
+    careful_ground: OnceLock<CarefulState>,
     gate: Gate,
     down: usize,
     channel: Channel,
@@ -78,10 +79,10 @@ impl Context {
     }
 
     /// A state as the gate sees it, if it has this `energy` above the ground state's.
-    fn claim(&self, query: Query<'_>, energy: f64) -> Claim {
-        let (transition, k) = (&self.transition, self.transition.momentum(query.numbers));
-        let factor = transition.momentum_factor(transition.sectors[query.sector].roots, k);
-        Claim { forecast: query.forecast, ..Claim::new(k, transition.omega(energy), factor) }
+    fn claim(&self, demand: Demand<'_>, energy: f64) -> Claim {
+        let (transition, k) = (&self.transition, self.transition.momentum(demand.numbers));
+        let factor = transition.momentum_factor(transition.sectors[demand.sector].roots, k);
+        Claim { forecast: demand.forecast, ..Claim::new(k, transition.omega(energy), factor) }
     }
 }
 
@@ -107,17 +108,20 @@ impl Exciter {
         let (chain, state) = (ground.chain(), ground.state());
         let sea = state.solution.roots.sea.roots();
         let prepared = PreparedChain::around(chain, sea);
-        // Solving it again with the same kernels gives it the same rounding as the excited states.
-        let (mut solver, mut solution) = (Solver::default(), Solution::default());
-        let places: Vec<_> = sea.iter().map(Into::into).collect();
-        solver.solve(&prepared, state.numbers(), Start::Roots(&places), &mut solution)?;
+        // Solving it again with the same kernels gives it the same rounding as the excited states. A large sea without kernels of
+        // low rank has been solved with the exact ones, and would take many seconds.
+        const LARGE: usize = 1000;
+        let (mut solver, mut solution) = (Solver::default(), state.solution.clone());
+        if prepared.low_rank.is_some() || sea.len() < LARGE {
+            solution = solver.solve_sea(&prepared, sea).unwrap_or(solution);
+        }
         let transition = Transition::of_channel(ground, channel);
         let context = Arc::new(Context {
             gate: Gate::of_channel(&transition, ground, channel),
             transition,
             prepared,
             ground: solution.clone(),
-            careful_ground: CarefulState::new(chain, state.numbers(), Some(&solution)),
+            careful_ground: OnceLock::new(),
             down: ground.down_spins(),
             channel,
         });
@@ -143,28 +147,28 @@ impl Exciter {
 
     /// The escalation at one anisotropy: the roots and the fast formula, and then the careful way. That needs no roots, since it can
     /// find them at a twist.
-    pub fn excite(&mut self, query: Query<'_>) -> Result<Excitation, SolveError> {
+    pub fn excite(&mut self, demand: Demand<'_>) -> Result<Excitation, SolveError> {
         let (prepared, is_ideal) = (&self.context.prepared, self.ideal_below.is_some());
-        let solved = solve(prepared, self.ideal_below, query, &mut self.solver, &mut self.solution);
-        let is_hopeless = solved.is_err() && !query.numbers.exist(&prepared.regime, prepared.sites);
+        let solved = solve(prepared, self.ideal_below, demand, &mut self.solver, &mut self.solution);
+        let is_hopeless = solved.is_err() && !demand.numbers.exist(&prepared.regime, prepared.sites);
         self.is_solved = solved.is_ok();
-        match solved.map(|()| self.weigh(query)) {
+        match solved.map(|()| self.weigh(demand)) {
             Ok(fast) if !fast.is_rough => Ok(fast),
-            Ok(_) if is_ideal => Err(self.why_rough(query.numbers)),
-            fast if !query.means.careful || is_ideal || is_hopeless => fast,
+            Ok(_) if is_ideal => Err(self.why_rough(demand.numbers)),
+            fast if !demand.means.careful || is_ideal || is_hopeless => fast,
             fast => {
-                self.weigh_carefully(query).map_err(|_| fast.err().unwrap_or(self.why_rough(query.numbers)))
+                self.weigh_carefully(demand).map_err(|_| fast.err().unwrap_or(self.why_rough(demand.numbers)))
             }
         }
     }
 
     /// The state at the fraction ζ/π that `approach` leads away from, unless it must be taken as a limit.
-    pub fn excite_isolated(&mut self, approach: Approach, query: Query<'_>) -> Option<Excitation> {
-        let Query { numbers, start, .. } = query;
+    pub fn excite_isolated(&mut self, approach: Approach, demand: Demand<'_>) -> Option<Excitation> {
+        let Demand { numbers, start, .. } = demand;
         self.is_solved =
             self.solver.solve_isolated(approach, &self.context.prepared, numbers, start, &mut self.solution);
         self.is_solved
-            .then(|| self.weigh(Query { means: Means::default(), ..query }))
+            .then(|| self.weigh(Demand { means: Means::default(), ..demand }))
             .filter(|fast| !fast.is_rough)
     }
 
@@ -178,23 +182,23 @@ impl Exciter {
     }
 
     /// The state that was just solved, by the fast formula.
-    fn weigh(&mut self, query: Query<'_>) -> Excitation {
-        let (singular, context) = (self.singular(query.numbers), &*self.context);
+    fn weigh(&mut self, demand: Demand<'_>) -> Excitation {
+        let (singular, context) = (self.singular(demand.numbers), &*self.context);
         let (prepared, energy) = (&context.prepared, self.solution.energy - context.ground.energy);
         let is_crowded = self.solution.is_crowded(&prepared.regime, prepared.sites);
-        let line = Claim { is_crowded, ..context.claim(query, energy) };
+        let line = Claim { is_crowded, ..context.claim(demand, energy) };
         // The total spin is conserved, and reflection forbids an odd state.
         if line.factor == 0.0 || singular.and_then(Symmetry::is_odd) == Some(true) {
             return Excitation { energy, weight: 0.0, is_rough: false };
         }
         let mut weigh =
-            |state: &Solution| context.fast_weight(query.sector, state, &mut self.laplacian, self.gain);
+            |state: &Solution| context.fast_weight(demand.sector, state, &mut self.laplacian, self.gain);
         let first = if singular.is_some() { Err(SolveError::Singular) } else { weigh(&self.solution) };
         let (mut stage, (solver, other)) = (Stage::FastFormula, &mut *self.second);
         let admitted = first.and_then(|first| {
             context.gate.admit_fast(line, first, || {
                 stage = Stage::SecondValue;
-                solve(prepared, self.ideal_below, query, solver, other).and_then(|()| weigh(other))
+                solve(prepared, self.ideal_below, demand, solver, other).and_then(|()| weigh(other))
             })
         });
         let admitted = self.solver.trace.note(stage, prepared.regime.delta, admitted);
@@ -206,13 +210,16 @@ impl Exciter {
     }
 
     /// The state that was just tried, by the [careful way](super::careful).
-    fn weigh_carefully(&mut self, query: Query<'_>) -> Result<Excitation, SolveError> {
-        let Context { transition, careful_ground, gate, .. } = &*self.context;
+    fn weigh_carefully(&mut self, demand: Demand<'_>) -> Result<Excitation, SolveError> {
+        let Context { transition, ground, careful_ground, gate, .. } = &*self.context;
+        let careful_ground = careful_ground.get_or_init(|| {
+            CarefulState::new(&transition.chain, &QuantumNumbers::packed(ground.roots.count()), Some(ground))
+        });
         let state =
-            CarefulState::new(&transition.chain, query.numbers, self.is_solved.then_some(&self.solution));
+            CarefulState::new(&transition.chain, demand.numbers, self.is_solved.then_some(&self.solution));
         let found = element(careful_ground, &state, Tolerance::LINE, &mut self.solver.trace)?;
-        let line = self.context.claim(query, found.energy);
-        let whole = transition.sectors[query.sector].factor * found.amplitude.powi(2);
+        let line = self.context.claim(demand, found.energy);
+        let whole = transition.sectors[demand.sector].factor * found.amplitude.powi(2);
         let weight = if line.factor == 0.0 { 0.0 } else { gate.admit(line, whole / line.factor)? };
         Ok(Excitation { energy: found.energy, weight, is_rough: false })
     }
@@ -221,7 +228,7 @@ impl Exciter {
 fn solve(
     prepared: &PreparedChain,
     ideal_below: Option<f64>,
-    Query { means, numbers, start, .. }: Query<'_>,
+    Demand { means, numbers, start, .. }: Demand<'_>,
     solver: &mut Solver,
     solution: &mut Solution,
 ) -> Result<(), SolveError> {

@@ -9,7 +9,7 @@ mod line;
 mod transition;
 
 pub use evaluator::{Evaluator, WarmStart};
-pub(crate) use excitation::{Excitation, Means, Query};
+pub(crate) use excitation::{Demand, Excitation, Means};
 pub(crate) use gate::{Claim, Gate};
 pub use line::Line;
 pub use transition::Operator;

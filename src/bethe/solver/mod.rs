@@ -115,8 +115,9 @@ impl Solver {
         // Strings that share their centre by symmetry never become ideal unless the confinement breaks it.
         let first = usize::from(Symmetry::of(regime, sites, numbers).is_some());
         cause = SolveError::NoConvergence;
-        for path in first..if effort == Effort::FirstPath { first + 1 } else { PATHS.len() } {
-            let found = self.release(PATHS[path], prepared, numbers, solution);
+        let count = if effort == Effort::FirstPath { 1 } else { PATHS.len() };
+        for (path, course) in PATHS.into_iter().enumerate().skip(first).take(count) {
+            let found = self.release(course, prepared, numbers, solution);
             match self.conclude((Stage::Release(path), false), found, prepared, numbers, solution) {
                 Ok(()) => return Ok(()),
                 // Every path would end at the same roots.

@@ -21,6 +21,8 @@ pub enum Failure {
     /// Flags that make no sense together.
     #[error("{0}")]
     Usage(String),
+    #[error("--max-seconds ran out while the ground state was being solved, so there is no result")]
+    OutOfTime,
     /// Every output was written, but a sum rule is exceeded.
     #[error("the result is faulty: it exceeds a sum rule")]
     Faulty,

@@ -130,26 +130,31 @@ pub(super) fn is_ambiguous(prepared: &PreparedChain, numbers: &QuantumNumbers, r
     regime.sharpness() > SHEDDING && all.any(has_shed) || of_length(2).any(holds_root)
 }
 
-/// Whether an opened pair has a rival on its side of the origin, where the counting function is too flat to keep the equations convex.
-/// That is another string, or the last real root if it is in or beyond the pair. The same roots can then solve the equations of two labels.
-pub(super) fn has_outer_rival(regime: &Regime, roots: &RootSet, equations: &Equations) -> bool {
+/// Whether a pair has opened while another string, or an end of the sea, is where the counting function is flat. The equations
+/// are not convex there, and the same roots can solve those of two labels.
+pub(super) fn has_flat_rival(regime: &Regime, roots: &RootSet, equations: &Equations) -> bool {
     /// The slope that a pair can take off the counting function, times the width of the kernel.
     const FLAT: f64 = 5.0;
-    let (sea, width) = (roots.sea.roots(), regime.kernel_width());
-    let strings = || roots.strings.iter().filter(|string| string.kind.length() > 1);
-    strings().filter(|string| string.kind.length() == 2).any(|pair| {
-        let (opening, side) = (roots.links[pair.first].value.im, pair.center.signum());
-        let is_root = |j: usize| {
-            (sea[j] - pair.center) * side > -(width + opening) && equations.sea.slope[j] * width < FLAT
-        };
-        let is_string = |other: &ComplexString| {
-            let slope: f64 = equations.members[other.members()].iter().map(|own| own.slope.re).sum();
-            other.first != pair.first
-                && other.center * side > width
-                && slope * width < FLAT * other.kind.length() as f64
-        };
-        let last = sea.len().checked_sub(1).map(|last| if side > 0.0 { last } else { 0 });
-        opening > PAIR_DEVIATION * width && (last.is_some_and(is_root) || strings().any(is_string))
+    let width = regime.kernel_width();
+    let of_string = |string: &ComplexString| {
+        equations.members[string.members()].iter().map(|own| own.slope.re).sum::<f64>().abs()
+            / string.kind.length() as f64
+    };
+    // For Δ < 0 a pair lies about the other axis, and opens the other way.
+    let is_opened = |pair: &&ComplexString| {
+        pair.kind.length() == 2
+            && roots.links[pair.first].value.im * regime.delta.signum() > PAIR_DEVIATION * width
+    };
+    roots.strings.iter().filter(is_opened).any(|pair| {
+        let slopes = &equations.sea.slope[..roots.sea.count];
+        let others = roots.strings.iter().filter(|other| other.first != pair.first).map(of_string);
+        slopes
+            .first()
+            .into_iter()
+            .chain(slopes.last())
+            .copied()
+            .chain(others)
+            .any(|slope| slope * width < FLAT)
     })
 }
 

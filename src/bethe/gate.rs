@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::checks::{CROWDED, EQUAL, has_equal_roots, has_outer_rival, is_ambiguous, is_beyond_doubt};
+use super::checks::{CROWDED, EQUAL, has_equal_roots, has_flat_rival, is_ambiguous, is_beyond_doubt};
 use super::equations::{Equations, momentum};
 use super::point::Point;
 use super::prepared::PreparedChain;
@@ -47,7 +47,7 @@ pub(super) fn admit(
         _ => {
             let is_own = is_beyond_doubt(prepared, roots)
                 && !is_ambiguous(prepared, numbers, roots)
-                && !has_outer_rival(regime, roots, equations);
+                && !has_flat_rival(regime, roots, equations);
             require(is_own && (signs_hold() || is_singular()), SolveError::OtherState)?;
             let is_far = regime.sh(roots.reach().into()).norm_sqr() * FAR > regime.kernel_width().powi(2);
             require(!(is_far || regime.is_gapped()) || numbers.exist(regime, sites), SolveError::Runaway)?;

@@ -8,7 +8,7 @@ use super::prepared::PreparedChain;
 use super::roots::RootSet;
 use super::solution::Solution;
 use super::solver::{Effort, Solver};
-use super::{Method, SolveError};
+use super::{SolveError, Stage};
 use crate::numeric::scaled::Scaled;
 use crate::strings::QuantumNumbers;
 
@@ -38,7 +38,7 @@ impl Solution {
         solution.roots.reset(&numbers);
         solution.roots.sea.x[..roots.len()].copy_from_slice(roots);
         solution.roots.sea.place(&prepared.regime);
-        admit(prepared, &numbers, &solution.roots, (Method::Newton, &Default::default(), false))?;
+        admit(prepared, &numbers, &solution.roots, (Stage::Newton, &Default::default(), false))?;
         solution.complete(prepared, Converged { gaudin, tolerance: DETERMINANT_TOLERANCE, magnification });
         Ok(solution)
     }

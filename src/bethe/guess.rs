@@ -20,6 +20,10 @@ impl<'a> Start<'a> {
     /// From the counting function alone.
     pub const GUESS: Self = Self::Hinted(Hints { edges: None, strings: &[], has_shed: false });
 
+    pub(super) fn is_guess(self) -> bool {
+        matches!(self, Self::Hinted(Hints { edges: None, strings: [], .. }))
+    }
+
     pub(super) fn hints(self) -> Hints<'a> {
         if let Self::Hinted(hints) = self { hints } else { Hints::default() }
     }

@@ -39,13 +39,13 @@ fn pairs() -> impl Strategy<Value = (Chain, [QuantumNumbers; 2])> {
 proptest! {
     #![proptest_config(random::config(1500))]
 
-    /// Two states of one momentum have energies this close only by a rare accident, and a limit has nine digits.
+    /// Two states of one momentum have energies this close only by a rare accident, and the roots of one in which two meet have eight digits.
     #[test]
     fn a_warm_start_from_any_other_state_equals_a_cold_one((chain, [other, numbers]) in pairs()) {
         let scale = chain.coupling().abs() * chain.delta().abs().max(1.0);
         if let (Ok(start), Ok(cold)) = (Eigenstate::solve(&chain, &other), Eigenstate::solve(&chain, &numbers)) {
             let warm = start.solve_nearby(&numbers).map(|state| state.energy());
-            let is_same = warm.as_ref().is_ok_and(|energy| (energy - cold.energy()).abs() < 1e-8 * scale);
+            let is_same = warm.as_ref().is_ok_and(|energy| (energy - cold.energy()).abs() < 1e-7 * scale);
             prop_assert!(is_same, "{}: {} from {} has {:?}, not {}", chain, numbers, other, warm, cold.energy());
         }
         let Ok(ground) = GroundState::new(&chain, Magnetization::DownSpins(numbers.down_spins())) else { return Ok(()) };
@@ -53,10 +53,40 @@ proptest! {
         if let (Ok(cold), Ok(_)) = (evaluator.line(&numbers), evaluator.line(&other)) {
             let warm = evaluator.line_from(&numbers, &evaluator.warm_start().clone());
             let is_same = warm.as_ref().is_ok_and(|line| {
-                (line.omega - cold.omega).abs() < 1e-8 * scale && (line.weight - cold.weight).abs() < 1e-8
+                (line.omega - cold.omega).abs() < 1e-7 * scale && (line.weight - cold.weight).abs() < 1e-8
             });
             prop_assert!(is_same, "{}: {} from {} has {:?}, not {:?}", chain, numbers, other, warm, cold);
         }
+    }
+}
+
+/// At the ends of their ranges, the equations of a label can have a second solution, which is the state of another.
+#[test]
+fn roots_that_fit_two_labels_go_to_their_own() {
+    let one = |real: f64, pair: f64| {
+        QuantumNumbers::new([(StringType::REAL, vec![real]), (StringType::PAIR, vec![pair])]).unwrap()
+    };
+    for (sites, delta) in [(34, 1.0), (94, 1.0), (42, 1.00001)] {
+        let (chain, last) = (Chain::new(sites, delta).unwrap(), 2.0 - sites as f64 / 2.0);
+        let cold = Eigenstate::solve(&chain, &one(last, last + 1.0)).unwrap();
+        // The other solution, with the real root outside the pair, is a three-string's.
+        assert!(cold.rapidities()[0].re > cold.rapidities()[1].re, "{chain}");
+        for slots in 2..12 {
+            let start = Eigenstate::solve(&chain, &one(last, last + f64::from(slots))).unwrap();
+            assert!(
+                (start.solve_nearby(cold.numbers()).unwrap().energy() - cold.energy()).abs() < 1e-10,
+                "{chain}"
+            );
+        }
+    }
+    // A singular state has no momentum to check, but the state next to it has.
+    let (chain, four) = (Chain::new(102, 1.0).unwrap(), "4+".parse().unwrap());
+    let solve = |number: f64| {
+        Eigenstate::solve(&chain, &QuantumNumbers::new([(four, vec![number])]).unwrap()).unwrap()
+    };
+    for number in -47..=47 {
+        let warm = solve(number.into()).solve_nearby(solve(0.0).numbers()).unwrap();
+        assert!(warm.rapidities()[0].re.abs() < 1e-9, "from {number}");
     }
 }
 

@@ -21,13 +21,13 @@ const STRENGTHENING: f64 = 3.0;
 const STRONGEST: f64 = 1e11;
 
 impl Solver {
-    /// Confines the state until its strings are ideal, and releases it along one path. No start enters, so none can change
-    /// where the path ends.
+    /// Confines the state until its strings are ideal, and releases it along one path.
     pub(super) fn release(
         &mut self,
         (aside, care): (f64, Care),
         prepared: &PreparedChain,
         numbers: &QuantumNumbers,
+        start: Start<'_>,
         solution: &mut Solution,
     ) -> Result<Converged, SolveError> {
         if !numbers.exist(&prepared.regime, prepared.sites) {
@@ -43,7 +43,7 @@ impl Solver {
             |roots: &RootSet| loosest(&prepared.regime, roots).is_none_or(|ratio| ratio < care.nearly_ideal);
         let cut = needs_cut.then(|| numbers.cut_between_strings(prepared.sites, 0.5 + aside / 2.0));
         let converged = if let Some((moved, moves)) = cut.flatten() {
-            let confinement = self.confine(prepared, &moved, aside, is_tight)?;
+            let confinement = self.confine(prepared, &moved, Start::GUESS, aside, is_tight)?;
             self.release.run_moved(
                 prepared,
                 confinement,
@@ -52,7 +52,7 @@ impl Solver {
                 &mut solution.roots,
             )?
         } else {
-            let confinement = self.confine(prepared, numbers, aside, is_tight)?;
+            let confinement = self.confine(prepared, numbers, start, aside, is_tight)?;
             self.release.run(prepared, confinement, &self.confined, care, &mut solution.roots)?
         };
         solution.rearranged.clear();
@@ -65,11 +65,12 @@ impl Solver {
         &mut self,
         prepared: &PreparedChain,
         numbers: &QuantumNumbers,
+        start: Start<'_>,
         aside: f64,
         is_enough: impl Fn(&RootSet) -> bool,
     ) -> Result<Confinement, SolveError> {
         let (regime, roots, width) = (&prepared.regime, &mut self.confined, prepared.regime.kernel_width());
-        prepared.place(numbers, Start::GUESS, roots);
+        prepared.place(numbers, start, roots);
         let center = roots
             .strings
             .last()
@@ -79,7 +80,7 @@ impl Solver {
         let mut is_solved = false;
         while confinement.strength < STRONGEST {
             if !is_solved {
-                prepared.place(numbers, Start::GUESS, roots);
+                prepared.place(numbers, start, roots);
                 let squeeze = |x: &mut f64| *x = confinement.squeezed(prepared, *x);
                 roots.sea.x[..roots.sea.count].iter_mut().for_each(squeeze);
                 roots.strings.iter_mut().for_each(|string| squeeze(&mut string.center));
@@ -119,7 +120,7 @@ impl Solver {
             let found =
                 self.newton_from(System::Ideal, None, prepared, numbers, start, solution).or_else(|cause| {
                     let mut confinement =
-                        self.confine(prepared, numbers, 0.0, |_| true).map_err(|_| cause)?;
+                        self.confine(prepared, numbers, start, 0.0, |_| true).map_err(|_| cause)?;
                     solution.roots.clone_from(&self.confined);
                     solution.rearranged.clear();
                     while confinement.strength > WEAKEST {

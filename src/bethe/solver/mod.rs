@@ -34,7 +34,7 @@ pub(crate) enum Effort {
     /// Newton's method alone.
     #[default]
     Newton,
-    /// The first of the [`PATHS`] alone.
+    /// The first of the [`PATHS`] alone, from a start that must be that of a neighbour.
     FirstPath,
     /// Newton's method, and then all of them.
     AllPaths,
@@ -112,12 +112,16 @@ impl Solver {
         if effort == Effort::Newton {
             return Err(cause);
         }
+        if effort == Effort::AllPaths && !start.is_guess() {
+            // A far start makes a long path, on which two roots can slip. From here on, a warm solve is a cold one.
+            return self.solve_with(effort, prepared, numbers, Start::GUESS, solution);
+        }
         // Strings that share their centre by symmetry never become ideal unless the confinement breaks it.
         let first = usize::from(Symmetry::of(regime, sites, numbers).is_some());
         cause = SolveError::NoConvergence;
         let count = if effort == Effort::FirstPath { 1 } else { PATHS.len() };
         for (path, course) in PATHS.into_iter().enumerate().skip(first).take(count) {
-            let found = self.release(course, prepared, numbers, solution);
+            let found = self.release(course, prepared, numbers, start, solution);
             match self.conclude((Stage::Release(path), false), found, prepared, numbers, solution) {
                 Ok(()) => return Ok(()),
                 // Every path would end at the same roots.

@@ -39,15 +39,14 @@ pub(super) fn admit(
             && Symmetry::of_singular(regime, sites, numbers).is_some()
     };
     let signs_hold = || are_ideal || equations.signs_hold(roots);
+    let is_plain = || is_beyond_doubt(prepared, roots) && !has_flat_rival(regime, roots, equations);
     match stage {
         // A release is the definition of the label, if it has kept to its path.
         Stage::Release(_) => require(!has_triple_root(prepared, roots), SolveError::EqualRoots)?,
-        Stage::Shedding => require(is_beyond_doubt(prepared, roots) && signs_hold(), SolveError::OtherState)?,
+        Stage::Shedding => require(is_plain() && signs_hold(), SolveError::OtherState)?,
         _ if are_ideal => require(!has_equal_roots(regime, roots), SolveError::EqualRoots)?,
         _ => {
-            let is_own = is_beyond_doubt(prepared, roots)
-                && !is_ambiguous(prepared, numbers, roots)
-                && !has_flat_rival(regime, roots, equations);
+            let is_own = is_plain() && !is_ambiguous(prepared, numbers, roots);
             require(is_own && (signs_hold() || is_singular()), SolveError::OtherState)?;
             let is_far = regime.sh(roots.reach().into()).norm_sqr() * FAR > regime.kernel_width().powi(2);
             require(!(is_far || regime.is_gapped()) || numbers.exist(regime, sites), SolveError::Runaway)?;

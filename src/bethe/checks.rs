@@ -108,7 +108,7 @@ fn is_in_order(prepared: &PreparedChain, roots: &RootSet) -> bool {
 /// Whether a solution for a gapped chain can be the state of a longer string, that lies beyond its last slot of Δ = 1.
 ///
 /// Toward Δ = 1 such a string [sheds a root](super::collapse). What is left is a tight string with that root beyond it, or a wide
-/// pair with that root between its two. Both solve the equations of other labels with strings beyond those slots.
+/// pair with that root between its two. Both solve the equations of other labels.
 pub(super) fn is_ambiguous(prepared: &PreparedChain, numbers: &QuantumNumbers, roots: &RootSet) -> bool {
     let (regime, sea) = (&prepared.regime, roots.sea.roots());
     if !regime.is_gapped() || numbers.others.is_empty() || sea.is_empty() {
@@ -125,7 +125,10 @@ pub(super) fn is_ambiguous(prepared: &PreparedChain, numbers: &QuantumNumbers, r
     };
     let holds_root = |pair: &ComplexString| {
         let opening = roots.links[pair.first].value.im;
-        opening > WIDE && sea.iter().any(|x| regime.reduced_real(x - pair.center).abs() < 1.0 + opening)
+        let is_held = |x: &f64| regime.reduced_real(x - pair.center).abs() < 1.0 + opening;
+        // Past δ = i a pair adds no turn to the phase of a real root, which can make up for that by going round the period.
+        let is_round = |x: &f64| opening > 1.0 && x.abs() > regime.real_period() / 2.0;
+        opening > WIDE && sea.iter().any(|x| is_held(x) || is_round(x))
     };
     regime.sharpness() > SHEDDING && all.any(has_shed) || of_length(2).any(holds_root)
 }

@@ -238,9 +238,12 @@ impl RootSet {
         index.checked_sub(self.sea.count).map_or_else(|| self.sea.point(index), |c| self.members[c])
     }
 
-    /// Whether root `index` among all is a string of its own.
+    /// Whether root `index` among all lies on an axis and has no link. The two roots of a loose pair have no link either.
     pub fn is_single(&self, index: usize) -> bool {
-        let single = |c| self.strings.iter().any(|string| string.first == c && string.kind.length() == 1);
+        let single = |c: usize| {
+            self.partners[c] == c
+                && self.strings.iter().any(|string| string.first == c && string.kind.length() == 1)
+        };
         index.checked_sub(self.sea.count).is_none_or(single)
     }
 

@@ -49,6 +49,11 @@ impl Solution {
     pub(super) fn complete(&mut self, prepared: &PreparedChain, converged: Converged) {
         (self.gaudin, self.tolerance) = (converged.gaudin, converged.tolerance);
         self.magnification = converged.magnification;
+        if self.was_released() {
+            // Two roots at the distance d beside a string have no link, and its ends resolve their deviation of N d² only to rounding.
+            let distance = closest(&prepared.regime, &self.roots) / prepared.regime.kernel_width();
+            self.magnification += 8.0 / (prepared.sites as f64 * distance * distance);
+        }
         self.energy = energy(prepared, &self.roots);
         self.pairs = pair_product(&prepared.regime, &self.roots);
     }

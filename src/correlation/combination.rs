@@ -3,7 +3,7 @@
 use super::{
     Component, Correlator, EqualTime, Map, MapAccumulator, MapOptions, Origin, StaticFactor, Verdict,
 };
-use crate::{Channel, Error, Line, Result, Setup, Spectrum};
+use crate::{Channel, Error, Line, Result, Spectrum};
 
 /// A [`Component`] made from spectra of one ground state. It gives the same results as a [`Spectrum`].
 ///
@@ -35,7 +35,7 @@ impl<'a> Combination<'a> {
         };
         let mut channels: Vec<Channel> = Vec::new();
         for spectrum in &spectra {
-            check_same_ground(first.setup(), spectrum.setup())?;
+            first.setup().check_same_ground(spectrum.setup())?;
             let channel = spectrum.setup().channel();
             if channels.contains(&channel) {
                 return Err(Error::parameter("channel", channel, "given only once in a combination"));
@@ -102,19 +102,6 @@ impl<'a> Combination<'a> {
         }
         parts
     }
-}
-
-pub(super) fn check_same_ground(left: &Setup, right: &Setup) -> Result<()> {
-    if left.chain() != right.chain() {
-        return Err(Error::mismatch("the chain", left.chain(), right.chain()));
-    }
-    if left.down_spins() != right.down_spins() {
-        return Err(Error::mismatch("the number of down spins", left.down_spins(), right.down_spins()));
-    }
-    if left.field() != right.field() {
-        return Err(Error::mismatch("the field", left.field(), right.field()));
-    }
-    Ok(())
 }
 
 /// The origin of a sum of at least one term.

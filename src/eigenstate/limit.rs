@@ -9,7 +9,7 @@ use crate::bethe::guess::Start;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::solution::Solution;
 use crate::bethe::solver::Solver;
-use crate::bethe::twisted::ladder::{real_twists, richardson};
+use crate::bethe::twisted::ladder::{is_near_degeneracy, real_twists, richardson};
 use crate::chain::rational::{Approach, extrapolate};
 use crate::strings::QuantumNumbers;
 
@@ -77,7 +77,13 @@ fn at_one_anisotropy(
     let Err(cause) = solver.solve(prepared, numbers, start, &mut solution) else {
         return Ok(Eigenstate::from_parts(chain, numbers, solution));
     };
-    for is_coarse in [false, true] {
+    if !numbers.exist(&prepared.regime, prepared.sites) {
+        return Err(cause);
+    }
+    // Near a fraction ζ/π the coarse twists would mix states, by too little to show in the energies.
+    for is_coarse in
+        [false, true].into_iter().take(1 + usize::from(!is_near_degeneracy(chain, numbers.down_spins())))
+    {
         let (mut solver, mut energies) = (Solver::default(), Vec::new());
         for twist in real_twists(chain, is_coarse) {
             solver.set_twist(twist);

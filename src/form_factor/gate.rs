@@ -84,7 +84,7 @@ impl Gate {
         second: impl FnOnce() -> Result<Weight, SolveError>,
     ) -> Result<f64, SolveError> {
         let require = |holds: bool| if holds { Ok(()) } else { Err(SolveError::Imprecise) };
-        require(Tolerance::trusts(first, false))?;
+        require(Tolerance::trusts(first, line.is_crowded))?;
         self.admit(line, first.value)?;
         let weight = first.value * line.factor;
         let is_surprising = weight > SLACK && first.value > SURPRISING * line.forecast;

@@ -64,6 +64,15 @@ impl Setup {
 
     /// Fails unless the other setup has the same chain, ground state and channel.
     pub(crate) fn check_same(&self, other: &Self) -> Result<()> {
+        self.check_same_ground(other)?;
+        if self.channel != other.channel {
+            return Err(Error::mismatch("the channel", self.channel, other.channel));
+        }
+        Ok(())
+    }
+
+    /// Fails unless the other setup has the same chain and ground state.
+    pub(crate) fn check_same_ground(&self, other: &Self) -> Result<()> {
         if self.chain != other.chain {
             return Err(Error::mismatch("the chain", self.chain, other.chain));
         }
@@ -72,9 +81,6 @@ impl Setup {
         }
         if (self.field - other.field).abs() > SAME_FIELD * self.chain.coupling().abs() {
             return Err(Error::mismatch("the field", self.field, other.field));
-        }
-        if self.channel != other.channel {
-            return Err(Error::mismatch("the channel", self.channel, other.channel));
         }
         Ok(())
     }

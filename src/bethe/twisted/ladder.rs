@@ -76,6 +76,10 @@ impl Ladder {
     }
 }
 
+/// The first of the coarse [`real_twists`].
+const COARSE: f64 = 0.02;
+/// Longer complete strings are so many that they would make every twist tiny, and they carry no weight.
+const LONGEST: usize = 16;
 /// The number of [`real_twists`].
 pub(crate) const RUNGS: usize = 8;
 
@@ -83,16 +87,18 @@ pub(crate) const RUNGS: usize = 8;
 ///
 /// The coarse ones part roots that meet by more than double-double needs, on any chain. The limit from the fine ones needs only three.
 pub(crate) fn real_twists(chain: &Chain, is_coarse: bool) -> [f64; RUNGS] {
-    const COARSE: f64 = 0.02;
     /// Double-double can lose the fourth power of the fine twist, and keeps too few digits below the least.
     const FINE: (f64, f64) = (1e-11, 1e-5);
     /// Near a root of unity, a twist mixes the states that are degenerate there unless it is far below the distance in Δ.
     const PER_DISTANCE: f64 = 1e-2;
-    /// Longer complete strings are so many that they would make every twist tiny, and they carry no weight.
-    const LONGEST: usize = 16;
     let distance = distance_to_degeneracy(chain.bethe_delta(), LONGEST.min(chain.sites() / 2));
     let fine = if distance < DEGENERATE { FINE.1 } else { (PER_DISTANCE * distance).clamp(FINE.0, FINE.1) };
     std::array::from_fn(|rung| if is_coarse { COARSE } else { fine } / f64::from(1 << rung))
+}
+
+/// Whether states of so many `roots` can be split by less than the coarse [`real_twists`] split them.
+pub(crate) fn is_near_degeneracy(chain: &Chain, roots: usize) -> bool {
+    distance_to_degeneracy(chain.bethe_delta(), roots.min(LONGEST)) < COARSE / f64::from(1 << RUNGS)
 }
 
 /// The distance from Δ to the nearest cos(πj/p) with p ≤ `roots`, or [`LARGEST_TWIST`] if that is less.

@@ -8,7 +8,6 @@ use super::painter::paint;
 use super::profile::Peak;
 use super::resolution::blur;
 use super::{Map, MapOptions};
-use crate::correlation::combination::check_same_ground;
 use crate::correlation::estimate::{Estimate, part_of};
 use crate::correlation::origin::check_grid_size;
 use crate::correlation::{Combination, Origin, Verdict};
@@ -143,7 +142,7 @@ impl MapAccumulator {
 
     /// The map of the lines of a run, with the momentum window and the replicas of the run's result.
     pub fn finish_for(self, spectrum: &Spectrum) -> Result<Map> {
-        check_same_ground(&self.setup, spectrum.setup())?;
+        self.setup.check_same_ground(spectrum.setup())?;
         if self.setup.channel() != spectrum.setup().channel() {
             return Err(Error::mismatch("the channel", self.setup.channel(), spectrum.setup().channel()));
         }

@@ -4,7 +4,6 @@ use num_complex::Complex64;
 
 use super::ratio::Ratio;
 use crate::bethe::point::{Kernel, Point};
-use crate::bethe::roots::RootSet;
 use crate::bethe::rows::kernel_column;
 use crate::numeric::lanes::dot;
 use crate::numeric::padded::Padded;
@@ -53,13 +52,10 @@ pub(super) fn find_shared<'a>(ratio: &Ratio<'a>, sites: usize, shared: &mut Vec<
         near(zeros, a.point(j).x).chain(zeros.len()..b.count()).for_each(|k| compare(j, k));
     }
     (zeros.len()..b.count()).for_each(|k| near(poles, b.point(k).x).for_each(|j| compare(j, k)));
-    let is_plain = |roots: &RootSet, index: usize| {
-        roots.is_single(index) && index.checked_sub(roots.sea.count).is_none_or(|c| roots.partners[c] == c)
-    };
     let mut magnification = 0.0f64;
     while let Some(&(j, k)) = shared.iter().find(|&&(j, k)| {
-        !is_plain(a, j)
-            || !is_plain(b, k)
+        !a.is_single(j)
+            || !b.is_single(k)
             || shared.iter().filter(|pair| pair.0 == j || pair.1 == k).count() > 1
     }) {
         let is_involved = |pair: &mut (usize, usize)| pair.0 == j || pair.1 == k;

@@ -15,7 +15,7 @@ use crate::chain::regime::Exponentials;
 
 /// A root of `a` this far in λ beyond those of `b` is absorbed. A nearer one costs at most e⁵ in digits.
 const FAR: f64 = 2.5;
-/// A root this far that cannot be absorbed leaves too few digits.
+/// A root of `b` this far beyond those of `a` leaves too few digits.
 const TOO_FAR: f64 = 10.0;
 
 /// A pole that is absorbed.
@@ -37,13 +37,22 @@ pub(super) struct ExponentialTails<'a> {
     exponentials: Exponentials,
     left: Option<FarRoot>,
     right: Option<FarRoot>,
+    /// By how much the poles that are far, but not absorbed, magnify rounding.
+    pub loss: f64,
 }
 
 impl<'a> ExponentialTails<'a> {
-    pub fn new(ratio: Ratio<'a>) -> Result<Self, SolveError> {
-        let (left, right) = (far_root(&ratio, -1.0)?, far_root(&ratio, 1.0)?);
+    pub fn new(ratio: Ratio<'a>) -> Self {
+        let [(left, left_loss), (right, right_loss)] = [-1.0, 1.0].map(|side| far_root(&ratio, side));
         let exponentials = ratio.regime.exponentials();
-        Ok(Self { ratio, exp_twice_shift: ratio.exp_twice_shift(), exponentials, left, right })
+        Self {
+            ratio,
+            exp_twice_shift: ratio.exp_twice_shift(),
+            exponentials,
+            left,
+            right,
+            loss: left_loss + right_loss,
+        }
     }
 
     /// What is left of a far pole at ω: (e^{2ζω}/e^{ζa})^`side` / 2ζ sh(ω − a).
@@ -160,16 +169,15 @@ fn reach(roots: &RootSet, side: f64) -> f64 {
     outer(roots, side).map(|index| side * roots.point(index).x).fold(0.0, f64::max)
 }
 
-/// The outermost root of `a` on one side, if it is single and far.
-fn far_root(ratio: &Ratio<'_>, side: f64) -> Result<Option<FarRoot>, SolveError> {
+/// The outermost root of `a` on one side, if it is single and far, and the [loss](ExponentialTails::loss) from the others.
+fn far_root(ratio: &Ratio<'_>, side: f64) -> (Option<FarRoot>, f64) {
     let edge = reach(ratio.b, side);
     let beyond = |index: usize| ratio.regime.decay_lengths(side * ratio.a.point(index).x - edge);
     let farthest = outer(ratio.a, side).max_by(|&i, &j| beyond(i).total_cmp(&beyond(j)));
     let absorbed = farthest.filter(|&index| beyond(index) > FAR && ratio.a.is_single(index));
-    if outer(ratio.a, side).any(|index| Some(index) != absorbed && beyond(index) > TOO_FAR) {
-        return Err(SolveError::Imprecise);
-    }
-    Ok(absorbed.map(|index| {
+    let others = outer(ratio.a, side).filter(|&index| Some(index) != absorbed);
+    let loss = (2.0 * others.map(beyond).fold(0.0, f64::max)).exp();
+    let far = absorbed.map(|index| {
         let point = ratio.a.point(index);
         FarRoot {
             index,
@@ -177,7 +185,8 @@ fn far_root(ratio: &Ratio<'_>, side: f64) -> Result<Option<FarRoot>, SolveError>
             exp: point.complex_exp(ratio.regime),
             excess: excess(ratio, index, side, Complex64::ONE),
         }
-    }))
+    });
+    (far, loss)
 }
 
 /// Π_b (1 − t)/Π_a (1 − t) − 1 with t = `turn` · e^{2ζ·side·(root − far)}, without the far root itself.

@@ -83,6 +83,7 @@ impl Laplacian {
             large.reflect(regime, &b.roots);
             ratio = Ratio::new(regime, small, large);
         }
+        let mut by_far_roots = 0.0;
         let (factor, determinant) = if ratio.excess() == 0 {
             let sh = regime.sh(ratio.shift.into()).re;
             let sh_squared = sh * sh + if ratio.quarters % 2 == 0 { 0.0 } else { 1.0 / regime.curvature };
@@ -92,7 +93,8 @@ impl Laplacian {
             let tails = WaveTails::new(ratio);
             (1.0 / regime.sigma, transverse::determinant(&mut self.matrix, prepared, &ratio, &tails)?)
         } else {
-            let (tails, factor) = (ExponentialTails::new(ratio)?, 1.0 / (regime.sigma * ratio.growth()));
+            let (tails, factor) = (ExponentialTails::new(ratio), 1.0 / (regime.sigma * ratio.growth()));
+            by_far_roots = tails.loss;
             (factor, transverse::determinant(&mut self.matrix, prepared, &ratio, &tails)?)
         };
         let norms = b.pairs / (a.pairs * a.gaudin * b.gaudin);
@@ -104,10 +106,11 @@ impl Laplacian {
         let kernel = if ratio.excess() == 0 { Kernel::Periodic } else { Kernel::Antiperiodic };
         let magnification = self.matrix.bordered.magnification(own_term(regime, kernel).abs())
             + self.matrix.system.magnification()
-            + self.matrix.touching;
+            + self.matrix.touching
+            + by_far_roots;
         let by_roots =
             (sensitivity(regime, a) + sensitivity(regime, b)) / 2.0 * narrowness(regime.delta, kernel);
-        if f64::EPSILON * (by_roots + self.matrix.touching) > 1.0 {
+        if f64::EPSILON * (by_roots + self.matrix.touching + by_far_roots) > 1.0 {
             // The norm or a residue has no digit, so even a weight that looks negligible can be large.
             return Err(SolveError::Imprecise);
         }

@@ -173,7 +173,8 @@ fn assert_three_ways_agree(deltas: [f64; 2], has_limits: bool) {
             let zeeman = ground.field() * (roots as f64 - down as f64);
             for numbers in all_numbers(&chain, roots).filter(|numbers| numbers != ground.state().numbers()) {
                 let line = evaluator.line(&numbers);
-                if line.is_err() && evaluator.state(&numbers).is_err() {
+                if evaluator.state(&numbers).is_err() {
+                    solved(line, &chain, &numbers);
                     unsolved.push(numbers);
                     continue;
                 }
@@ -197,9 +198,10 @@ fn assert_three_ways_agree(deltas: [f64; 2], has_limits: bool) {
             }
         }
         assert_eq!(limits > 0, has_limits, "{chain}");
-        // The release can lose a limit in which several roots meet at the origin: one of these 800 states.
-        let is_lost_limit = has_limits && unsolved.len() == 1 && unsolved[0].mirrored() == unsolved[0];
-        assert!(unsolved.is_empty() || is_lost_limit, "{chain}: {unsolved:?}");
+        // The one known exception has its line, but no roots: several meet at the origin, beside a complete string.
+        let is_known =
+            |numbers: &QuantumNumbers| delta.abs() == 0.5 && numbers.to_string() == "1- [0] 4+ [0]";
+        assert!(unsolved.iter().all(is_known), "{chain}: {unsolved:?}");
     }
 }
 

@@ -65,6 +65,29 @@ fn a_form_factor_has_the_weight_of_the_line_where_roots_meet() {
 }
 
 #[test]
+fn a_loose_pair_near_infinity_has_its_true_weight() {
+    let numbers = QuantumNumbers::new([(StringType::PAIR, vec![-1.5, 1.5])]).unwrap();
+    for delta in [0.5, 0.50002, 0.50004, 0.50008] {
+        let line = Evaluator::new(&ground(10, 5, delta), Channel::Mp).unwrap().line(&numbers).unwrap();
+        // The weight changes by 7e-14 over this range.
+        assert!((line.weight - 2.8964e-10).abs() < 1e-13, "Δ = {delta}: {line:?}");
+    }
+}
+
+#[test]
+fn a_scan_near_free_fermions_needs_few_states() {
+    for delta in [1e-5, std::f64::consts::FRAC_PI_2.cos()] {
+        let spectrum =
+            Scan::new(&ground(40, 20, delta), Channel::Zz).target(0.999).max_states(500).run().unwrap();
+        assert!(is_true(&spectrum) && spectrum.saturation() > 0.999, "{spectrum}");
+    }
+    // The packed states of this base are a million times lighter than those with a hole. It holds 0.0372 in all.
+    let ground = ground(40, 18, -0.01);
+    let scan = Scan::new(&ground, Channel::Pm).bases(["16x1+ 1x1- 1x2+"]).target(1.0).max_states(1600);
+    assert!(scan.run().unwrap().saturation() > 0.0365);
+}
+
+#[test]
 fn scans_that_meet_such_states_are_true_and_reach_their_target() {
     for (sites, down, delta) in [(100, 25, 0.48), (100, 21, 0.45), (40, 3, 0.4)] {
         let spectrum = Scan::new(&ground(sites, down, delta), Channel::Pm).target(0.99).run().unwrap();
@@ -92,6 +115,12 @@ fn exhaustive_scans_are_complete() {
             .unwrap();
         assert!(is_true(&spectrum) && spectrum.saturation() > 1.0 - 1e-8, "{what}: {spectrum}");
     }
+}
+
+#[test]
+fn a_sample_near_the_ferromagnet_leaves_no_heavy_state_out() {
+    let sample = spinon::Sample::new(&ground(200, 100, -0.9), Channel::Mp).max_states(3000).run().unwrap();
+    assert!(sample.left_out().iter().map(|part| part.estimated_fraction).sum::<f64>() < 1e-4, "{sample}");
 }
 
 #[test]

@@ -17,7 +17,7 @@ use crate::form_factor::Means;
 /// The share of its forecast that a state which was not solved hands on, so that a barren branch dies out.
 const UNSOLVED: f64 = 0.5;
 /// The least share of its forecast that a state hands on, so that a dip does not hide what lies behind it:
-/// after a step of the only pair, after a step of a later one, and after a birth.
+/// after a step of a string or of the only pair, after a step of a later one, and after a birth.
 const KEPT: [f64; 3] = [0.85, 0.5, 1e-3];
 /// The least share of its priority that a string hands on when it moves, alone or among others.
 const KEPT_BY_STRINGS: [f64; 2] = [0.85, 0.6];
@@ -81,7 +81,6 @@ fn handed_on(label: &StringLabel, found: &Found, expected: f64) -> f64 {
             return expected * UNSOLVED.max(1.0 - 1.0 / f64::from(steps));
         }
         _ if weight == 0.0 => UNSOLVED,
-        (_, 0) => 0.0,
         (_, 2) => KEPT[2],
         _ => KEPT[usize::from(label.pairs.len() > 1)],
     };

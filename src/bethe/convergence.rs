@@ -7,7 +7,7 @@ use crate::numeric::chebyshev::FULL_DIGITS;
 pub(crate) const DETERMINANT_TOLERANCE: f64 = 1e-11;
 /// The error that rounding leaves. An error is the largest residual over N.
 const NOISE: f64 = 2e-14;
-/// The roots have converged when a step moves them by less than this in all, over the width of the kernel. The Gaudin determinant is
+/// The roots have converged when a step moves them by less than this in all, over the distance on which the equations change. The Gaudin determinant is
 /// taken before that step, so this is also its relative error.
 pub(super) const LAST_STEP: f64 = 1e-10;
 /// A string whose equation has a smaller slope, once all other roots have followed it, magnifies every error

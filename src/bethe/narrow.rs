@@ -121,6 +121,13 @@ fn width(turn: Turn, half_steps: i32) -> f64 {
     -f64::from(half_steps.signum()) * turn.sin / turn.cos
 }
 
+/// The distance over which the Gaudin matrix changes, where the counting function has the slope `density`. It is the width of the kernel,
+/// unless a step of the width w holds a root, at a distance of some √(w/`density`).
+pub(super) fn shortest_length(regime: &Regime, roots: &RootSet, density: f64) -> f64 {
+    let held = NarrowStep::all(regime, roots).map(|step| 10.0 * (step.width / density).sqrt());
+    held.fold(regime.kernel_width(), f64::min)
+}
+
 /// By how much the slope of the force on a string can be wrong, for each radian by which the other roots have yet
 /// to settle. It is 0 unless the image of some member is near a root that it is not linked to.
 ///

@@ -11,7 +11,7 @@ use super::convergence::{Convergence, DETERMINANT_TOLERANCE, LAST_STEP};
 use super::corrector::{Correction, Corrector};
 use super::equations::Equations;
 use super::links::{self, LinkEquation};
-use super::narrow::{NarrowStep, fragility};
+use super::narrow::{NarrowStep, fragility, shortest_length};
 use super::prepared::PreparedChain;
 use super::roots::RootSet;
 use super::steps::{StringStep, Trust, move_sea};
@@ -112,7 +112,7 @@ impl Newton {
                 {
                     Correction::Arrived
                 }
-                _ => course.judge(error, distance / regime.kernel_width(), softest),
+                _ => course.judge(error, distance / shortest_length(regime, roots, density), softest),
             };
             // A longer last step is the rounding of a root with no sharp place, such as one near infinity. That must stay
             // where the determinant was taken.

@@ -22,7 +22,7 @@ pub enum Stage {
     Polishing,
     /// The same at a series of small twists of the boundary condition, extrapolated to none.
     TwistLimit,
-    /// The energy and the weight at three neighbouring anisotropies, extrapolated to the true one.
+    /// The energy and the weight at three or four neighbouring anisotropies, extrapolated to the true one.
     AnisotropyLimit,
 }
 

@@ -2,7 +2,7 @@
 //!
 //! At such a ζ several roots can sit at infinity together, and strings can join into a complete one. The
 //! Bethe equations then hold for a continuum of roots, and the determinants are 0/0. The energy and the
-//! weight of the state are analytic in Δ, though. So they are computed at three anisotropies on the side
+//! weight of the state are analytic in Δ, though. So they are computed at three or four anisotropies on the side
 //! whose labels the chain uses, and extrapolated to the true Δ, which stays as it was given.
 
 use std::f64::consts::PI;
@@ -42,20 +42,17 @@ impl Approach {
         })
     }
 
-    /// The chains at one, two and three steps.
-    pub fn neighbours(self, chain: &Chain) -> [Chain; 3] {
-        let zeta = chain.bethe_delta().acos();
-        [1.0, 2.0, 3.0].map(|steps| chain.with_bethe_delta((zeta + steps * self.step).cos()))
+    /// The chain at one more step than `index`.
+    pub fn neighbour(self, chain: &Chain, index: usize) -> Chain {
+        chain.with_bethe_delta((chain.bethe_delta().acos() + (index + 1) as f64 * self.step).cos())
     }
 
-    /// The limit of the `amplitudes` at the neighbours, if they are smooth enough to be those of one state. Their second
-    /// difference is the error of a linear extrapolation, and far above that of the quadratic one.
-    pub fn limit(self, amplitudes: [f64; 3]) -> Option<f64> {
+    /// Whether the `amplitudes` at three neighbours are smooth enough to be those of one state. Their second difference is the error
+    /// of a linear extrapolation, and far above that of the quadratic one.
+    pub fn is_smooth(self, [near, middle, far]: [f64; 3]) -> bool {
         /// An amplitude can vanish at the fraction, as this many times the square of the distance from it.
         const CURVATURE: f64 = 100.0;
-        let [near, middle, far] = amplitudes;
-        let allowed = SMOOTH * near.abs() + CURVATURE * self.step * self.step;
-        ((near - 2.0 * middle + far).abs() <= allowed).then(|| extrapolate(amplitudes))
+        (near - 2.0 * middle + far).abs() <= SMOOTH * near.abs() + CURVATURE * self.step * self.step
     }
 
     /// Whether a string of this length is complete within a step: sin nζ = 0, so that it has no energy and no momentum.
@@ -64,10 +61,24 @@ impl Approach {
     }
 }
 
-/// By how much [`extrapolate`] magnifies the errors of its values, at most.
+/// By how much [`extrapolate`] magnifies the errors of three values, at most.
 pub(crate) const EXTRAPOLATION_GAIN: f64 = 7.0;
 
-/// The value at the true Δ, from those at the neighbours.
-pub(crate) fn extrapolate([near, middle, far]: [f64; 3]) -> f64 {
-    3.0 * (near - middle) + far
+/// The value at the true Δ of the polynomial through those at the first neighbours.
+pub(crate) fn extrapolate(values: &[f64]) -> f64 {
+    let mut binomial = -1.0;
+    let term = |(k, value): (usize, &f64)| {
+        binomial *= (k as f64 - values.len() as f64) / (k + 1) as f64;
+        binomial * value
+    };
+    values.iter().enumerate().map(term).sum()
+}
+
+/// Whether the limit of three `amplitudes` can spoil a sum rule, and needs a fourth. It errs by their third difference, which is
+/// guessed from the ratio of the first two. Beside another level that ratio is far above the step.
+pub(crate) fn needs_fourth([near, middle, far]: [f64; 3]) -> bool {
+    /// The error of a weight that is let pass, which is a sixth of what the gate for weights allows.
+    const NEGLIGIBLE: f64 = 1e-10;
+    let (first, second) = ((far - near).abs() / 2.0, (near - 2.0 * middle + far).abs());
+    2.0 * near * second * (second / first).min(1.0) > NEGLIGIBLE
 }

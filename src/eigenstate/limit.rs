@@ -32,9 +32,11 @@ impl Eigenstate {
         if solver.solve_isolated(approach, prepared, numbers, start, &mut solution) {
             return Ok(Self::from_parts(chain, numbers, solution));
         }
-        let neighbours = solve_at_neighbours(chain, approach, numbers)?;
+        let [near, middle, far] =
+            [0, 1, 2].map(|index| solve_cold(&approach.neighbour(chain, index), numbers));
+        let neighbours = Arc::new([near?, middle?, far?]);
         solution.clone_from(&neighbours[0].solution);
-        solution.energy = extrapolate(neighbours.each_ref().map(|state| state.solution.energy));
+        solution.energy = extrapolate(&neighbours.each_ref().map(|state| state.solution.energy));
         Ok(Self { neighbours: Some(neighbours), ..Self::from_parts(chain, numbers, solution) })
     }
 
@@ -43,27 +45,21 @@ impl Eigenstate {
         self.neighbours.is_some()
     }
 
-    /// The same state at the three anisotropies that limits are taken from.
-    pub(crate) fn at_neighbours(&self, approach: Approach) -> Result<Arc<[Self; 3]>, SolveError> {
-        self.neighbours.clone().map_or_else(|| solve_at_neighbours(&self.chain, approach, &self.numbers), Ok)
+    /// The same state at one of the anisotropies that limits are taken from.
+    pub(crate) fn at_neighbour(&self, approach: Approach, index: usize) -> Result<Self, SolveError> {
+        let known = self.neighbours.as_ref().and_then(|all| all.get(index)).cloned();
+        known.map_or_else(|| solve_cold(&approach.neighbour(&self.chain, index), &self.numbers), Ok)
     }
 }
 
-fn solve_at_neighbours(
-    chain: &Chain,
-    approach: Approach,
-    numbers: &QuantumNumbers,
-) -> Result<Arc<[Eigenstate; 3]>, SolveError> {
-    let [near, middle, far] = approach.neighbours(chain).map(|chain| {
-        at_one_anisotropy(
-            &chain,
-            &PreparedChain::cold(&chain, numbers),
-            &mut Solver::default(),
-            numbers,
-            Start::GUESS,
-        )
-    });
-    Ok(Arc::new([near?, middle?, far?]))
+fn solve_cold(chain: &Chain, numbers: &QuantumNumbers) -> Result<Eigenstate, SolveError> {
+    at_one_anisotropy(
+        chain,
+        &PreparedChain::cold(chain, numbers),
+        &mut Solver::default(),
+        numbers,
+        Start::GUESS,
+    )
 }
 
 fn at_one_anisotropy(

@@ -56,10 +56,10 @@ fn limit(
     from: &Eigenstate,
     to: &Eigenstate,
 ) -> Result<(f64, f64), SolveError> {
-    let (from, to) = (from.at_neighbours(approach)?, to.at_neighbours(approach)?);
     let mut sign = None;
     let Excitation { weight, .. } = Excitation::limit(approach, |index| {
-        let (weight, amplitude) = at_one_anisotropy(transition, &from[index], &to[index])?;
+        let (from, to) = (from.at_neighbour(approach, index)?, to.at_neighbour(approach, index)?);
+        let (weight, amplitude) = at_one_anisotropy(transition, &from, &to)?;
         sign.get_or_insert(amplitude.signum());
         Ok(Excitation { weight, ..Excitation::default() })
     })?;

@@ -44,6 +44,11 @@ impl Tolerance {
     /// Two roundings can be closer to each other than to the truth, so their difference counts this many times.
     pub const CAUTION: f64 = 5.0;
 
+    /// The tolerance for an error that will be magnified by `gain`. It is never tighter than [`Self::FULL`].
+    pub fn over(self, gain: f64) -> Self {
+        Self { relative: (self.relative / gain).max(Self::FULL.relative), ..self }
+    }
+
     fn admits(self, amplitude: f64, error: f64) -> bool {
         error < self.absolute + self.relative * amplitude.abs()
     }
@@ -192,9 +197,15 @@ fn regular(a: &CarefulState, b: &CarefulState, tolerance: Tolerance) -> Result<E
         let amplitude = free_fermions::amplitude(chain.sites, &starts[0].z, &starts[1].z).re;
         return Ok(Element { energy: to - from, amplitude, error: 0.0 });
     }
-    let accept = |values: Values| values.accept(starts[0].z.len(), tolerance);
-    let plain = || accept(Values::new(chain, a.untwisted(&a.plain)?, b.untwisted(&b.plain)?));
-    plain().or_else(|_| accept(Values::new(chain, a.untwisted(&a.precise)?, b.untwisted(&b.precise)?)))
+    // Most states come here because `f64` was barely too little, and two roundings of that size agree by luck every so often.
+    const LUCK: f64 = 10.0;
+    let count = starts[0].z.len();
+    let plain = || {
+        Values::new(chain, a.untwisted(&a.plain)?, b.untwisted(&b.plain)?).accept(count, tolerance.over(LUCK))
+    };
+    plain().or_else(|_| {
+        Values::new(chain, a.untwisted(&a.precise)?, b.untwisted(&b.precise)?).accept(count, tolerance)
+    })
 }
 
 /// The element as the limit of a vanishing twist. The twists are positive, which gives a singular state one sign beside every other.

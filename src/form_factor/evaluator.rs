@@ -78,7 +78,7 @@ pub struct Evaluator {
     pub(crate) types: Vec<StringType>,
     pub(crate) own: Exciter,
     /// Where ζ/π is a fraction or nearly one: how limits are taken, and the chains that they are taken from.
-    limit: Option<(Approach, Box<[Exciter; 3]>)>,
+    limit: Option<(Approach, Box<[Exciter; 4]>)>,
     last: WarmStart,
 }
 
@@ -88,8 +88,8 @@ impl Evaluator {
         let (chain, own) = (ground.chain(), Exciter::new(ground, channel)?);
         let regime = &own.context.prepared.regime;
         let neighbours = |approach: Approach| -> Result<_> {
-            let [near, middle, far] = approach.neighbours(chain).map(|chain| own.at(&chain));
-            let mut all = Box::new([near?, middle?, far?]);
+            let [a, b, c, d] = [0, 1, 2, 3].map(|index| own.at(&approach.neighbour(chain, index)));
+            let mut all = Box::new([a?, b?, c?, d?]);
             all.iter_mut().for_each(|exciter| exciter.gain = EXTRAPOLATION_GAIN);
             Ok((approach, all))
         };
@@ -233,6 +233,7 @@ impl Evaluator {
             near if index == 0 => near.excite(demand).inspect(|_| last.learn(near, numbers)),
             other => other.excite(Demand { start: last.start(numbers), ..demand }),
         });
+        let limit = limit.and_then(|limit| if limit.is_rough { Ok(limit) } else { own.admit(demand, limit) });
         own.solver.trace.note(Stage::AnisotropyLimit, own.context.prepared.regime.delta, limit)
     }
 

@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use num_complex::Complex64;
+
 use super::careful::{CarefulState, Tolerance, element};
 use super::gate::{Claim, Gate, ROUNDING_TWIST};
 use super::transition::{Sector, Transition};
@@ -10,7 +12,7 @@ use crate::bethe::prepared::PreparedChain;
 use crate::bethe::solution::Solution;
 use crate::bethe::solver::{Effort, Solver};
 use crate::bethe::{SolveError, Stage};
-use crate::chain::rational::{Approach, extrapolate};
+use crate::chain::rational::{Approach, extrapolate, needs_fourth};
 use crate::determinants::laplacian::{Laplacian, Weight};
 use crate::strings::{QuantumNumbers, Symmetry};
 use crate::{Chain, Channel, GroundState, Magnetization, Result};
@@ -56,6 +58,8 @@ pub(crate) struct Context {
     pub prepared: PreparedChain,
     pub ground: Solution,
     /// It is made when it is first needed, since near Δ = −1 that can cost O(M³).
+    /// The same with the rounding errors of second values.
+    second_ground: OnceLock<Result<Solution, SolveError>>,
     careful_ground: OnceLock<CarefulState>,
     gate: Gate,
     down: usize,
@@ -63,19 +67,17 @@ pub(crate) struct Context {
 }
 
 impl Context {
-    /// The fast formula, with its error magnified by `gain`.
+    /// The fast formula, between the `ground` state and another.
     fn fast_weight(
         &self,
         sector: usize,
-        state: &Solution,
+        [ground, state]: [&Solution; 2],
         laplacian: &mut Laplacian,
-        gain: f64,
     ) -> Result<Weight, SolveError> {
         let Sector { roots, factor } = self.transition.sectors[sector];
-        let (a, b) =
-            if roots < self.ground.roots.count() { (state, &self.ground) } else { (&self.ground, state) };
+        let (a, b) = if roots < ground.roots.count() { (state, ground) } else { (ground, state) };
         let Weight { value, amplitude_error } = laplacian.weight(&self.prepared, a, b)?;
-        Ok(Weight { value: factor * value, amplitude_error: gain * factor.sqrt() * amplitude_error })
+        Ok(Weight { value: factor * value, amplitude_error: factor.sqrt() * amplitude_error })
     }
 
     /// A state as the gate sees it, if it has this `energy` above the ground state's.
@@ -100,7 +102,7 @@ pub(crate) struct Exciter {
     pub gain: f64,
     laplacian: Laplacian,
     /// The memory of second values.
-    second: Box<(Solver, Solution)>,
+    second: Box<(Solver, Solution, Vec<Complex64>)>,
 }
 
 impl Exciter {
@@ -121,11 +123,12 @@ impl Exciter {
             transition,
             prepared,
             ground: solution.clone(),
+            second_ground: OnceLock::new(),
             careful_ground: OnceLock::new(),
             down: ground.down_spins(),
             channel,
         });
-        let (laplacian, mut second) = (Laplacian::default(), Box::<(Solver, Solution)>::default());
+        let (laplacian, mut second) = (Laplacian::default(), Box::<(Solver, Solution, _)>::default());
         second.0.set_twist(ROUNDING_TWIST * chain.sites() as f64);
         Ok(Self {
             context,
@@ -172,6 +175,11 @@ impl Exciter {
             .filter(|fast| !fast.is_rough)
     }
 
+    /// Passes a `limit` from other anisotropies through the gate of this one.
+    pub fn admit(&self, demand: Demand<'_>, limit: Excitation) -> Result<Excitation, SolveError> {
+        self.context.gate.admit(self.context.claim(demand, limit.energy), limit.weight).map(|_| limit)
+    }
+
     fn singular(&self, numbers: &QuantumNumbers) -> Option<Symmetry> {
         let prepared = &self.context.prepared;
         Symmetry::of_singular(&prepared.regime, prepared.sites, numbers)
@@ -186,24 +194,35 @@ impl Exciter {
         let (singular, context) = (self.singular(demand.numbers), &*self.context);
         let (prepared, energy) = (&context.prepared, self.solution.energy - context.ground.energy);
         let is_crowded = self.solution.is_crowded(&prepared.regime, prepared.sites);
-        let line = Claim { is_crowded, ..context.claim(demand, energy) };
+        let line = Claim { is_crowded, gain: self.gain, ..context.claim(demand, energy) };
         // The total spin is conserved, and reflection forbids an odd state.
         if line.factor == 0.0 || singular.and_then(Symmetry::is_odd) == Some(true) {
             return Excitation { energy, weight: 0.0, is_rough: false };
         }
         let mut weigh =
-            |state: &Solution| context.fast_weight(demand.sector, state, &mut self.laplacian, self.gain);
-        let first = if singular.is_some() { Err(SolveError::Singular) } else { weigh(&self.solution) };
-        let (mut stage, (solver, other)) = (Stage::FastFormula, &mut *self.second);
+            |states: [&Solution; 2]| context.fast_weight(demand.sector, states, &mut self.laplacian);
+        let first = if singular.is_some() {
+            Err(SolveError::Singular)
+        } else {
+            weigh([&context.ground, &self.solution])
+        };
+        let (mut stage, (solver, other, places)) = (Stage::FastFormula, &mut *self.second);
         let admitted = first.and_then(|first| {
             context.gate.admit_fast(line, first, || {
                 stage = Stage::SecondValue;
-                solve(prepared, self.ideal_below, demand, solver, other).and_then(|()| weigh(other))
+                let ground = context
+                    .second_ground
+                    .get_or_init(|| solver.solve_sea(prepared, context.ground.roots.sea.roots()));
+                // From the same start, Newton's method would stop short of the roots by the same distance.
+                places.clear();
+                places.extend(self.solution.roots.points().map(|point| point.value(&prepared.regime)));
+                let start = if self.solution.was_released() { demand.start } else { Start::Roots(places) };
+                solve(prepared, self.ideal_below, Demand { start, ..demand }, solver, other)?;
+                weigh([ground.as_ref().map_err(|&cause| cause)?, other])
             })
         });
         let admitted = self.solver.trace.note(stage, prepared.regime.delta, admitted);
-        let has_a_digit =
-            |first: &Weight| stage == Stage::FastFormula && first.amplitude_error < first.value.sqrt();
+        let has_a_digit = |first: &Weight| first.amplitude_error < first.value.sqrt();
         let hint =
             || first.ok().filter(has_a_digit).and_then(|first| context.gate.admit(line, first.value).ok());
         Excitation { energy, weight: admitted.ok().or_else(hint).unwrap_or(0.0), is_rough: admitted.is_err() }
@@ -217,7 +236,7 @@ impl Exciter {
         });
         let state =
             CarefulState::new(&transition.chain, demand.numbers, self.is_solved.then_some(&self.solution));
-        let found = element(careful_ground, &state, Tolerance::LINE, &mut self.solver.trace)?;
+        let found = element(careful_ground, &state, Tolerance::LINE.over(self.gain), &mut self.solver.trace)?;
         let line = self.context.claim(demand, found.energy);
         let whole = transition.sectors[demand.sector].factor * found.amplitude.powi(2);
         let weight = if line.factor == 0.0 { 0.0 } else { gate.admit(line, whole / line.factor)? };
@@ -239,20 +258,22 @@ fn solve(
 }
 
 impl Excitation {
-    /// The limit at a fraction ζ/π of what is found `at` its three neighbours. It stops at the first that is rough.
+    /// The limit at a fraction ζ/π of what is found `at` its neighbours. It stops at the first that is rough.
     pub fn limit(
         approach: Approach,
         mut at: impl FnMut(usize) -> Result<Self, SolveError>,
     ) -> Result<Self, SolveError> {
-        let mut all = [Self::default(); 3];
-        for (index, own) in all.iter_mut().enumerate() {
-            *own = at(index)?;
+        let (mut energies, mut amplitudes, mut count) = ([0.0; 4], [0.0; 4], 0);
+        let three = |[near, middle, far, _]: [f64; 4]| [near, middle, far];
+        while count < 3 || count == 3 && needs_fourth(three(amplitudes)) {
+            let own = at(count)?;
             if own.is_rough {
-                return Ok(*own);
+                return Ok(own);
             }
+            (energies[count], amplitudes[count], count) = (own.energy, own.weight.sqrt(), count + 1);
         }
-        let amplitudes = all.map(|excitation| excitation.weight.sqrt());
-        let weight = approach.limit(amplitudes).ok_or(SolveError::Imprecise)?.powi(2);
-        Ok(Self { energy: extrapolate(all.map(|excitation| excitation.energy)), weight, is_rough: false })
+        let [energy, amplitude] = [energies, amplitudes].map(|values| extrapolate(&values[..count]));
+        let limit = Self { energy, weight: amplitude * amplitude, is_rough: false };
+        approach.is_smooth(three(amplitudes)).then_some(limit).ok_or(SolveError::Imprecise)
     }
 }

@@ -14,7 +14,7 @@ const HEAVY: f64 = 1e-3;
 /// A line is surprising at this many times its forecast, unless it is under [`SLACK`] and could spoil no sum.
 const SURPRISING: f64 = 1e3;
 
-/// The twist, for each site, that moves all roots by about their own rounding error.
+/// The twist, for each site, that moves the roots of both states by about their own rounding error.
 pub(super) const ROUNDING_TWIST: f64 = 2.0 * f64::EPSILON;
 
 /// A state whose weight is in question.
@@ -29,12 +29,14 @@ pub(crate) struct Claim {
     pub forecast: f64,
     /// Whether two of its roots, or two of the reference state's, [nearly meet](crate::bethe::solution::Solution::is_crowded).
     pub is_crowded: bool,
+    /// By how much a limit will magnify the error of its weight.
+    pub gain: f64,
 }
 
 impl Claim {
     /// That of a state with no forecast, whose roots are well apart.
     pub fn new(k: usize, omega: f64, factor: f64) -> Self {
-        Self { k, omega, factor, forecast: f64::INFINITY, is_crowded: false }
+        Self { k, omega, factor, forecast: f64::INFINITY, is_crowded: false, gain: 1.0 }
     }
 }
 
@@ -83,15 +85,19 @@ impl Gate {
         first: Weight,
         second: impl FnOnce() -> Result<Weight, SolveError>,
     ) -> Result<f64, SolveError> {
-        let require = |holds: bool| if holds { Ok(()) } else { Err(SolveError::Imprecise) };
-        require(Tolerance::trusts(first, line.is_crowded))?;
+        let require = |error: f64| {
+            let holds =
+                Tolerance::trusts(Weight { amplitude_error: line.gain * error, ..first }, line.is_crowded);
+            if holds { Ok(()) } else { Err(SolveError::Imprecise) }
+        };
+        require(first.amplitude_error)?;
         self.admit(line, first.value)?;
         let weight = first.value * line.factor;
         let is_surprising = weight > SLACK && first.value > SURPRISING * line.forecast;
         if weight > HEAVY * self.sum_rule || is_surprising || line.is_crowded {
-            let difference = (second()?.value.sqrt() - first.value.sqrt()).abs();
-            let estimate = Weight { amplitude_error: Tolerance::CAUTION * difference, ..first };
-            require(Tolerance::trusts(estimate, line.is_crowded))?;
+            // Two values that are both within their tolerance can differ by twice as much. That of a crowded state has no other guard.
+            let share = if line.is_crowded { Tolerance::CAUTION } else { 0.5 };
+            require(share * (second()?.value.sqrt() - first.value.sqrt()).abs())?;
         }
         Ok(first.value)
     }

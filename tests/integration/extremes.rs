@@ -1,9 +1,10 @@
 //! States of long chains at the ends of their ranges, where the fast formula is at its worst.
 
 use proptest::prelude::*;
+use spinon::bethe::SolveError;
 use spinon::determinants::transverse_weight;
 use spinon::strings::{Base, QuantumNumbers, StringType, string_types};
-use spinon::{Chain, Channel, Evaluator, GroundState, Magnetization};
+use spinon::{Chain, Channel, Error, Evaluator, GroundState, Magnetization};
 
 use crate::random;
 
@@ -47,6 +48,9 @@ fn a_weight_that_is_all_rounding_is_recomputed() {
     assert!(line.unwrap().weight < 1e-20);
 }
 
+/// The down spins and Δ of the two known states here that every release loses, and says so: `8+ [-1]`, and `3- [-4] 7- [-2]`.
+const UNSOLVED: [(usize, f64); 2] = [(53, 0.4168801034666717), (54, -0.11745337946766082)];
+
 proptest! {
     #![proptest_config(random::config(150))]
 
@@ -78,7 +82,8 @@ proptest! {
         prop_assume!(numbers.as_ref().is_ok_and(|numbers| numbers.is_eigenstate(ground.chain()).unwrap()));
         let numbers = numbers.unwrap();
         let (line, mirror) = (evaluator.line(&numbers), evaluator.line(&numbers.mirrored()));
-        if line.is_err() || mirror.is_err() { eprintln!("LOST {down} {delta} {channel} {:?} {}", numbers.iter().filter(|x| x.0 != StringType::REAL).map(|x| format!("{} {}", x.0, x.1)).collect::<Vec<_>>(), line.is_err()); return Ok(()); }
+        let is_lost = |line: &Result<_, Error>| matches!(line, Err(Error::Solve(SolveError::NoConvergence)));
+        prop_assume!(!(UNSOLVED.contains(&(down, delta)) && is_lost(&line) && is_lost(&mirror)));
         prop_assert!(line.is_ok() && mirror.is_ok(), "{}: {:?} and {:?}", numbers, line, mirror);
         let (line, mirror) = (line.unwrap(), mirror.unwrap());
         prop_assert_eq!((line.k + mirror.k) % 120, 0);

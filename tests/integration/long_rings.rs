@@ -124,6 +124,22 @@ fn a_sample_near_the_ferromagnet_leaves_no_heavy_state_out() {
 }
 
 #[test]
+fn the_heavy_lines_near_the_ferromagnet_are_true_and_come_first() {
+    for (sites, down, delta) in
+        [(400, 200, -0.999), (100, 30, -0.99999999), (10, 4, -0.99999999), (10, 4, -0.99999999999)]
+    {
+        let ground = ground(sites, down, delta);
+        let spectrum = Scan::new(&ground, Channel::Zz)
+            .method(Method::Strings)
+            .target(0.99)
+            .max_states(1500)
+            .run()
+            .unwrap();
+        assert!(is_true(&spectrum) && spectrum.saturation() >= 0.99, "{spectrum}");
+    }
+}
+
+#[test]
 fn a_trace_keeps_the_cause_of_each_failure() {
     let evaluator = Evaluator::new(&ground(50, 3, 0.4), Channel::Pm).unwrap();
     let trace = evaluator.trace(&sea_and_three_string(1)).unwrap();

@@ -95,39 +95,59 @@ impl Solver {
         start: Start<'_>,
         solution: &mut Solution,
     ) -> Result<(), SolveError> {
-        let (regime, sites, mut cause) = (&prepared.regime, prepared.sites, SolveError::NoConvergence);
-        if effort != Effort::FirstPath {
-            // A string that can shed a root is tried both ways, first as the start has it.
-            let collapse = Collapse::of(regime, sites, numbers);
-            let first = collapse.filter(|collapse| collapse.is_expected(regime, start.hints()));
-            for shed in [first, collapse.xor(first)].into_iter().take(1 + usize::from(collapse.is_some())) {
-                let found = self.newton_from(System::Full, shed, prepared, numbers, start, solution);
-                let stage = if shed.is_some() { Stage::Shedding } else { Stage::Newton };
-                match self.conclude((stage, false), found, prepared, numbers, solution) {
-                    Ok(()) => return Ok(()),
-                    Err(own) => cause = own,
+        match effort {
+            Effort::Newton => self.solve_directly(prepared, numbers, start, solution),
+            Effort::FirstPath => self.solve_by_release(1, prepared, numbers, start, solution),
+            // A far start makes a long path, on which two roots can slip. So it is heeded again only if all else has failed.
+            Effort::AllPaths => self.solve_directly(prepared, numbers, start, solution).or_else(|_| {
+                let cold = (!start.is_guess()).then(|| self.solve(prepared, numbers, Start::GUESS, solution));
+                match cold {
+                    Some(Ok(())) => Ok(()),
+                    _ => self.solve_by_release(PATHS.len(), prepared, numbers, start, solution),
                 }
-            }
+            }),
         }
-        if effort == Effort::Newton {
-            return Err(cause);
-        }
-        if effort == Effort::AllPaths && !start.is_guess() {
-            // A far start makes a long path, on which two roots can slip. From here on, a warm solve is a cold one.
-            return self.solve_with(effort, prepared, numbers, Start::GUESS, solution);
-        }
+    }
+
+    /// Newton's method alone. A string that can shed a root is tried both ways, first as the `start` has it.
+    fn solve_directly(
+        &mut self,
+        prepared: &PreparedChain,
+        numbers: &QuantumNumbers,
+        start: Start<'_>,
+        solution: &mut Solution,
+    ) -> Result<(), SolveError> {
+        let collapse = Collapse::of(&prepared.regime, prepared.sites, numbers);
+        let first = collapse.filter(|collapse| collapse.is_expected(&prepared.regime, start.hints()));
+        let mut attempt = |shed: Option<Collapse>| {
+            let found = self.newton_from(System::Full, shed, prepared, numbers, start, solution);
+            let stage = if shed.is_some() { Stage::Shedding } else { Stage::Newton };
+            self.conclude((stage, false), found, prepared, numbers, solution)
+        };
+        attempt(first)
+            .or_else(|cause| if collapse.is_some() { attempt(collapse.xor(first)) } else { Err(cause) })
+    }
+
+    /// The release along the first of `count` [`PATHS`] that passes the gate. A failure has the last cause that says more than that a
+    /// path was lost.
+    fn solve_by_release(
+        &mut self,
+        count: usize,
+        prepared: &PreparedChain,
+        numbers: &QuantumNumbers,
+        start: Start<'_>,
+        solution: &mut Solution,
+    ) -> Result<(), SolveError> {
         // Strings that share their centre by symmetry never become ideal unless the confinement breaks it.
-        let first = usize::from(Symmetry::of(regime, sites, numbers).is_some());
-        cause = SolveError::NoConvergence;
-        let count = if effort == Effort::FirstPath { 1 } else { PATHS.len() };
+        let first = usize::from(Symmetry::of(&prepared.regime, prepared.sites, numbers).is_some());
+        let mut cause = SolveError::NoConvergence;
         for (path, course) in PATHS.into_iter().enumerate().skip(first).take(count) {
             let found = self.release(course, prepared, numbers, start, solution);
             match self.conclude((Stage::Release(path), false), found, prepared, numbers, solution) {
-                Ok(()) => return Ok(()),
-                // Every path would end at the same roots.
-                Err(own @ SolveError::EqualRoots) => return Err(own),
                 Err(SolveError::NoConvergence) => {}
-                Err(own) => cause = own,
+                Err(own) if own != SolveError::EqualRoots => cause = own,
+                // If three roots meet, every path would end there.
+                outcome => return outcome,
             }
         }
         Err(cause)

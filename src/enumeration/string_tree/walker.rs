@@ -17,8 +17,11 @@ use crate::form_factor::Means;
 /// The share of its forecast that a state which was not solved hands on, so that a barren branch dies out.
 const UNSOLVED: f64 = 0.5;
 /// The least share of its forecast that a state hands on, so that a dip does not hide what lies behind it:
-/// after a step of a string or of the only pair, after a step of a later one, and after a birth.
+/// after a step of the only pair, after a step of a later one, and after a birth.
 const KEPT: [f64; 3] = [0.85, 0.5, 1e-3];
+/// Below this |Δ|, a selection rule of free fermions can empty a state with a packed sea and not its children, so it keeps as much too.
+/// Elsewhere a light one has light children, which can be very costly.
+const NEARLY_FREE: f64 = 0.2;
 /// The least share of its priority that a string hands on when it moves, alone or among others.
 const KEPT_BY_STRINGS: [f64; 2] = [0.85, 0.6];
 /// The least factor by which pairs are taken to raise the weight of strings over a packed sea.
@@ -44,7 +47,7 @@ impl Walker for StringWalker<'_> {
         let (mut outcome, mut below) = (Outcome::Passed, 0.0);
         if layout.fillings > 0 {
             let (found, k) = self.solver.solve(&mut label, &layout, means);
-            label.forecast.weight = handed_on(&label, &found, expected);
+            label.forecast.weight = handed_on(&label, &found, expected, self.tree.rules.regime.delta);
             match found {
                 Found::Retry(means) => {
                     self.push_delayed(&label, means, priority / self.solver.detour(), children);
@@ -71,7 +74,7 @@ impl Walker for StringWalker<'_> {
 }
 
 /// The weight from which the children of a state are forecast. `expected` was its own forecast.
-fn handed_on(label: &StringLabel, found: &Found, expected: f64) -> f64 {
+fn handed_on(label: &StringLabel, found: &Found, expected: f64, delta: f64) -> f64 {
     let (weight, steps) =
         (label.forecast.weight, label.pairs.last().map_or(0, |pair| pair.particle + pair.hole));
     let kept = match (found, steps) {
@@ -81,6 +84,7 @@ fn handed_on(label: &StringLabel, found: &Found, expected: f64) -> f64 {
             return expected * UNSOLVED.max(1.0 - 1.0 / f64::from(steps));
         }
         _ if weight == 0.0 => UNSOLVED,
+        (_, 0) if delta.abs() > NEARLY_FREE => 0.0,
         (_, 2) => KEPT[2],
         _ => KEPT[usize::from(label.pairs.len() > 1)],
     };

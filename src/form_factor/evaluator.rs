@@ -5,7 +5,7 @@ use arrayvec::ArrayVec;
 use super::Transition;
 use super::excitation::{Demand, Excitation, Exciter, Means};
 use crate::bethe::guess::{Hints, Start, StringHint};
-use crate::bethe::solver::{Solver, check_threshold};
+use crate::bethe::solver::{Effort, Solver, check_threshold};
 use crate::bethe::trace::Trace;
 use crate::bethe::{Attempt, SolveError, Stage};
 use crate::chain::rational::{Approach, EXTRAPOLATION_GAIN};
@@ -157,7 +157,13 @@ impl Evaluator {
 
     fn line_with(&mut self, numbers: &QuantumNumbers, start: Start<'_>) -> Result<Line> {
         let (sector, k) = (self.check(numbers)?, self.transition().momentum(numbers));
-        let demand = Demand { means: Means::ALL, sector, numbers, start, forecast: f64::INFINITY };
+        let demand = Demand {
+            means: Means { effort: Effort::AnyStart, careful: true },
+            sector,
+            numbers,
+            start,
+            forecast: f64::INFINITY,
+        };
         let Excitation { energy, weight: reduced, .. } = self.evaluate(demand)?;
         let weight =
             self.transition().lowered_ground(numbers).unwrap_or(reduced * self.momentum_factor(sector, k));

@@ -28,7 +28,7 @@ const PATHS: [(f64, Care); 7] = [
     (0.29, Care::UTMOST),
     (-0.29, Care::UTMOST),
 ];
-/// How far the solver goes before it gives up. Each costs about ten times the one before.
+/// How far the solver goes before it gives up. Each of the first three costs about ten times the one before.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effort {
     /// Newton's method alone.
@@ -38,6 +38,9 @@ pub(crate) enum Effort {
     FirstPath,
     /// Newton's method, and then all of them.
     AllPaths,
+    /// The same from a start that can be far away. That would make a long path, on which two roots can slip by a slot each. So
+    /// unless Newton's method alone succeeds, the state is solved cold.
+    AnyStart,
 }
 
 /// Refuses a threshold on the deviations of ideal strings that is not positive.
@@ -83,7 +86,7 @@ impl Solver {
         start: Start<'_>,
         solution: &mut Solution,
     ) -> Result<(), SolveError> {
-        self.solve_with(Effort::AllPaths, prepared, numbers, start, solution)
+        self.solve_with(Effort::AnyStart, prepared, numbers, start, solution)
     }
 
     /// The same, with no more than this `effort`.
@@ -98,14 +101,12 @@ impl Solver {
         match effort {
             Effort::Newton => self.solve_directly(prepared, numbers, start, solution),
             Effort::FirstPath => self.solve_by_release(1, prepared, numbers, start, solution),
-            // A far start makes a long path, on which two roots can slip. So it is heeded again only if all else has failed.
-            Effort::AllPaths => self.solve_directly(prepared, numbers, start, solution).or_else(|_| {
-                let cold = (!start.is_guess()).then(|| self.solve(prepared, numbers, Start::GUESS, solution));
-                match cold {
-                    Some(Ok(())) => Ok(()),
-                    _ => self.solve_by_release(PATHS.len(), prepared, numbers, start, solution),
-                }
-            }),
+            Effort::AnyStart if !start.is_guess() => self
+                .solve_directly(prepared, numbers, start, solution)
+                .or_else(|_| self.solve(prepared, numbers, Start::GUESS, solution)),
+            Effort::AllPaths | Effort::AnyStart => self
+                .solve_directly(prepared, numbers, start, solution)
+                .or_else(|_| self.solve_by_release(PATHS.len(), prepared, numbers, start, solution)),
         }
     }
 

@@ -42,6 +42,6 @@ pub(super) fn cost(means: Means, roots: usize) -> f64 {
         _ if means.careful => 1.0 + (roots as f64).powi(3) / 200.0,
         Effort::Newton => 1.0,
         Effort::FirstPath => release,
-        Effort::AllPaths => 10.0 * release,
+        Effort::AllPaths | Effort::AnyStart => 10.0 * release,
     }
 }

@@ -178,7 +178,7 @@ impl Evaluator {
     /// use spinon::{Chain, Channel, Evaluator, GroundState, Magnetization};
     ///
     /// // A real root and the middle root of a three-string nearly meet in this state.
-    /// let ground = GroundState::new(&Chain::new(40, 0.4)?, Magnetization::DownSpins(3))?;
+    /// let ground = GroundState::new(&Chain::new(60, 0.4)?, Magnetization::DownSpins(3))?;
     /// let numbers = QuantumNumbers::new([(StringType::REAL, vec![0.0]), ("3+".parse()?, vec![0.0])])?;
     /// let trace = Evaluator::new(&ground, Channel::Pm)?.trace(&numbers)?;
     /// trace.iter().for_each(|attempt| println!("{attempt}"));

@@ -39,7 +39,7 @@ fn a_sample_with_budget_to_spare_has_the_lines_of_diagonalisation() {
 fn errors_cover_the_total_and_the_first_moments() {
     let ground = ground(48, 1.0, 18);
     let run =
-        |seed| Sample::new(&ground, Channel::Zz).max_states(20_000).seed(seed).threads(1).run().unwrap();
+        |seed| Sample::new(&ground, Channel::Zz).max_states(100_000).seed(seed).threads(1).run().unwrap();
     let runs: Vec<Spectrum> = (0..24).into_par_iter().map(run).collect();
     let deviation = |run: &Spectrum| (run.saturation() - 1.0).abs() / run.saturation_error().unwrap();
     assert!(runs.iter().filter(|run| deviation(run) < 2.0).count() >= 20);

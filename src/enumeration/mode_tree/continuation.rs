@@ -5,11 +5,12 @@ use std::sync::Arc;
 use num_complex::{Complex, Complex64};
 
 use super::base;
+use super::ladder::Ladder;
 use super::modes::{Modes, Occupation};
 use crate::Chain;
 use crate::bethe::SolveError;
 use crate::bethe::prepared::PreparedChain;
-use crate::bethe::twisted::ladder::{DEGENERATE, Estimate, Ladder};
+use crate::bethe::twisted::ladder::{DEGENERATE, Estimate};
 use crate::bethe::twisted::roots::{TwistedChain, TwistedRoots};
 use crate::bethe::twisted::tracker::{Route, Tracker};
 use crate::determinants::amplitude::{deformation, weight};

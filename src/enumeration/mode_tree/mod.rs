@@ -5,6 +5,7 @@
 mod base;
 mod continuation;
 mod family;
+mod ladder;
 mod modes;
 #[cfg(test)]
 mod tests;

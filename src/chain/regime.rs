@@ -92,6 +92,9 @@ impl Regime {
         let eta = 2.0 * ((delta - 1.0).max(0.0) / 2.0).sqrt().asinh();
         // From ζ and not from Δ, so that it is rounded like the angles. Near Δ = −1 terms in the two cancel.
         let sigma = if delta == 1.0 { 1.0 } else { (zeta.sin() + eta.sinh()) / (zeta + eta) };
+        // The same for a small Δ, which ζ holds only to 10⁻¹⁶. The kernel has the height Δ and the width cos ζ, and a state with a root
+        // inside that width magnifies their mismatch far more than any other rounding.
+        let delta = if delta != 0.0 && delta.abs() < 0.1 { zeta.cos() } else { delta };
         let imaginary_period = PI / zeta.max(1e-100);
         let mut regime = Self {
             delta,

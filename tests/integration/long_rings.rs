@@ -81,6 +81,17 @@ fn a_scan_near_free_fermions_needs_few_states() {
             Scan::new(&ground(40, 20, delta), Channel::Zz).target(0.999).max_states(500).run().unwrap();
         assert!(is_true(&spectrum) && spectrum.saturation() > 0.999, "{spectrum}");
     }
+    // All twenty lines at q = π have a root inside the width of the kernel.
+    let spectrum = Scan::new(&ground(82, 41, 0.000132344222), Channel::Zz)
+        .momenta([41])
+        .target(0.9999)
+        .max_states(400)
+        .run()
+        .unwrap();
+    assert!(
+        is_true(&spectrum) && spectrum.lines().unwrap().filter(|line| line.weight > 0.01).count() > 20,
+        "{spectrum}"
+    );
     // The packed states of this base are a million times lighter than those with a hole. It holds 0.0372 in all.
     let ground = ground(40, 18, -0.01);
     let scan = Scan::new(&ground, Channel::Pm).bases(["16x1+ 1x1- 1x2+"]).target(1.0).max_states(1600);

@@ -76,10 +76,11 @@ def test_an_interrupted_model_is_still_usable():
 
 
 def thread_ids():
-    return set(os.listdir("/proc/self/task"))
+    """The threads of this process. Only Linux lists native ones; elsewhere these are Python's own."""
+    tasks = "/proc/self/task"
+    return set(os.listdir(tasks)) if os.path.isdir(tasks) else set(threading.enumerate())
 
 
-@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="it lists threads as Linux does")
 def test_an_interrupted_ground_state_leaves_no_thread_and_the_model_answers():
     model, before = spinon.Model(sites=10_000, delta=-0.99, component="pm"), thread_ids()
     with interrupted():

@@ -98,7 +98,7 @@ def test_an_interrupted_ground_state_leaves_no_thread_and_the_model_answers():
 
 def test_a_magnetization_curve_can_be_interrupted():
     with interrupted():
-        spinon.magnetization_curve(sites=4000, delta=0.5)
+        spinon.magnetization_curve(sites=10_000, delta=-0.99)
 
 
 def test_the_bar_waits_and_can_be_turned_off(hard, capsys, monkeypatch):

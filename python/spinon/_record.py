@@ -37,6 +37,7 @@ class Run:
         states: The number of states that were solved, mirror images not counted.
         seconds: The wall-clock time, summed over resumptions.
         stop_reason: "target", "max_states", "max_seconds", "cutoff", "exhausted", "sampled", "accuracy",
+            "missing_weight",
             "cancelled" or "checkpoint". It is "fault" instead if the result exceeds a sum rule.
         noise: The relative noise that the map reached, if the run had an accuracy.
         bases: The weight by base and number of holes, the heaviest first.

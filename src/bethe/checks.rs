@@ -75,7 +75,7 @@ pub(super) fn loosest(regime: &Regime, roots: &RootSet) -> Option<f64> {
 }
 
 /// Whether a solution of the labelled equations can be taken for the eigenstate of its quantum numbers, unless it
-/// [is ambiguous](is_ambiguous).
+/// [is ambiguous](is_ambiguous) or has equal roots.
 pub(super) fn is_beyond_doubt(prepared: &PreparedChain, roots: &RootSet) -> bool {
     let regime = &prepared.regime;
     let is_tight = |string: &ComplexString| match string.kind.length() {
@@ -90,9 +90,7 @@ pub(super) fn is_beyond_doubt(prepared: &PreparedChain, roots: &RootSet) -> bool
                 < BEYOND_DOUBT
         }
     };
-    roots.strings.iter().all(is_tight)
-        && !has_equal_roots(regime, roots)
-        && (!regime.is_gapped() || is_in_order(prepared, roots))
+    roots.strings.iter().all(is_tight) && (!regime.is_gapped() || is_in_order(prepared, roots))
 }
 
 /// Whether the real roots of a gapped chain are apart and in their order. Near Δ = 1 the counting function falls at each root
@@ -161,14 +159,10 @@ pub(super) fn has_flat_rival(regime: &Regime, roots: &RootSet, equations: &Equat
     })
 }
 
-/// The least distance between two roots.
+/// The least distance between two roots, in widths of the kernel. Where two are equal, the wave function vanishes.
 pub(super) fn closest(regime: &Regime, roots: &RootSet) -> f64 {
     let real = roots.sea.roots().windows(2).map(|pair| (pair[1] - pair[0]).abs());
     let to_member = |c: usize| clearance(regime, roots, roots.members[c].value(regime), [c; 2]);
-    real.chain(roots.distinct_members().map(to_member)).fold(f64::INFINITY, f64::min)
-}
-
-/// Whether two roots are equal, so that the wave function vanishes.
-pub(super) fn has_equal_roots(regime: &Regime, roots: &RootSet) -> bool {
-    closest(regime, roots) < EQUAL * regime.kernel_width()
+    let least = |least: f64, distance: f64| if distance < least { distance } else { least };
+    real.chain(roots.distinct_members().map(to_member)).fold(f64::INFINITY, least) / regime.kernel_width()
 }

@@ -44,6 +44,11 @@ impl Convergence {
         }
     }
 
+    /// The course from a start that a rough first step would spoil.
+    pub fn from_near(roots: usize) -> Self {
+        Self { digits: FULL_DIGITS, ..Self::new(roots) }
+    }
+
     fn is_last(&self, error: f64) -> bool {
         self.digits >= FULL_DIGITS && error < self.nearly_solved
     }

@@ -13,7 +13,7 @@ use super::gaudin::Gaudin;
 use super::point::{Branch, Kernel, PhaseSum, Point};
 use super::prepared::PreparedChain;
 use super::roots::{ComplexString, Relation, RootSet, Sea};
-use super::rows::{Differences, SeaEquations, scatter_on_axis, scatter_pair};
+use super::rows::{Differences, SeaEquations, scatter_dense, scatter_on_axis, scatter_pair};
 use crate::chain::regime::Regime;
 use crate::numeric::elementary::atan_ratio;
 use crate::numeric::lanes::{Block, Float, blocks, blocks_mut, vectorized};
@@ -73,18 +73,19 @@ impl Equations {
     /// Subtracts the phases between real roots: as a Chebyshev series among the inner ones, and term by term for the rest.
     fn scatter_sea(&mut self, prepared: &PreparedChain, sea: &Sea, digits: f64) {
         let Gaudin { inner, table, sea: matrix, .. } = &mut self.gaudin;
-        if let Some(low_rank) = &prepared.low_rank {
-            let (interval, kernel) = (&low_rank.interval, &low_rank.kernel(Kernel::Periodic).0);
-            table.fill(interval, interval.terms(digits), &self.reduced, inner);
-            let sums: [&mut [f64]; 2] = [&mut self.sea.residual, &mut self.sea.slope];
-            table.subtract_sums([&low_rank.phase, kernel], inner, sums);
-            if prepared.regime.is_gapped() && self.reduced != sea.x {
-                // The series has seen each root in the first period, and θ₂ gains 2π in every further one.
-                let periods = |j: usize| prepared.regime.periods(sea.x[j]);
-                let inner_roots = || (0..sea.count).filter(|&j| inner[j] != 0.0);
-                let (count, total) = (inner_roots().count() as f64, inner_roots().map(periods).sum::<f64>());
-                inner_roots().for_each(|j| self.sea.residual[j] -= TAU * (count * periods(j) - total));
-            }
+        let Some(low_rank) = &prepared.low_rank else {
+            return scatter_dense(&prepared.regime, sea, &mut self.sea, matrix.add_all_outer(sea.count));
+        };
+        let (interval, kernel) = (&low_rank.interval, &low_rank.kernel(Kernel::Periodic).0);
+        table.fill(interval, interval.terms(digits), &self.reduced, inner);
+        let sums: [&mut [f64]; 2] = [&mut self.sea.residual, &mut self.sea.slope];
+        table.subtract_sums([&low_rank.phase, kernel], inner, sums);
+        if prepared.regime.is_gapped() && self.reduced != sea.x {
+            // The series has seen each root in the first period, and θ₂ gains 2π in every further one.
+            let periods = |j: usize| prepared.regime.periods(sea.x[j]);
+            let inner_roots = || (0..sea.count).filter(|&j| inner[j] != 0.0);
+            let (count, total) = (inner_roots().count() as f64, inner_roots().map(periods).sum::<f64>());
+            inner_roots().for_each(|j| self.sea.residual[j] -= TAU * (count * periods(j) - total));
         }
         for j in (0..sea.count).filter(|&j| inner[j] == 0.0) {
             let (point, column) = ((&sea.point(j), Branch::Labelled), matrix.add_outer(j));

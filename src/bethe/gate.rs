@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::checks::{CROWDED, EQUAL, has_equal_roots, has_flat_rival, is_ambiguous, is_beyond_doubt};
+use super::checks::{CROWDED, EQUAL, closest, has_flat_rival, is_ambiguous, is_beyond_doubt};
 use super::equations::{Equations, momentum};
 use super::point::Point;
 use super::prepared::PreparedChain;
@@ -21,14 +21,14 @@ const MOMENTUM_MISS: f64 = 0.01;
 const FAR: f64 = 1e-4;
 
 /// Checks `roots` against their label. The `equations` are those that Newton's method has left, and `are_ideal` says that
-/// they were those of ideal strings.
+/// they were those of ideal strings. It returns the [least distance](closest) between two roots.
 pub(super) fn admit(
     prepared: &PreparedChain,
     numbers: &QuantumNumbers,
     roots: &RootSet,
     (stage, equations, are_ideal): (Stage, &Equations, bool),
-) -> Result<(), SolveError> {
-    let (regime, sites) = (&prepared.regime, prepared.sites);
+) -> Result<f64, SolveError> {
+    let (regime, sites, closest) = (&prepared.regime, prepared.sites, closest(&prepared.regime, roots));
     let require = |holds: bool, cause| if holds { Ok(()) } else { Err(cause) };
     // The phases of the roots ±iζ/2 have no value.
     let is_at_pole =
@@ -39,12 +39,13 @@ pub(super) fn admit(
             && Symmetry::of_singular(regime, sites, numbers).is_some()
     };
     let signs_hold = || are_ideal || equations.signs_hold(roots);
-    let is_plain = || is_beyond_doubt(prepared, roots) && !has_flat_rival(regime, roots, equations);
+    let is_plain =
+        || closest >= EQUAL && is_beyond_doubt(prepared, roots) && !has_flat_rival(regime, roots, equations);
     match stage {
         // A release is the definition of the label, if it has kept to its path.
         Stage::Release(_) => require(!has_triple_root(prepared, roots), SolveError::EqualRoots)?,
         Stage::Shedding => require(is_plain() && signs_hold(), SolveError::OtherState)?,
-        _ if are_ideal => require(!has_equal_roots(regime, roots), SolveError::EqualRoots)?,
+        _ if are_ideal => require(closest >= EQUAL, SolveError::EqualRoots)?,
         _ => {
             let is_own = is_plain() && !is_ambiguous(prepared, numbers, roots);
             require(is_own && (signs_hold() || is_singular()), SolveError::OtherState)?;
@@ -56,7 +57,7 @@ pub(super) fn admit(
     let twice: i64 = numbers.twice().map(|own| i64::from(own.1)).sum();
     let wanted = (TAU / 2.0 * twice as f64 + roots.count() as f64 * equations.twist) / sites as f64;
     let miss = principal(2.0 * (momentum(prepared, roots) - wanted)) / 2.0 * sites as f64 / TAU;
-    require(miss.abs() < MOMENTUM_MISS || is_singular(), SolveError::OtherState)
+    require(miss.abs() < MOMENTUM_MISS || is_singular(), SolveError::OtherState).map(|()| closest)
 }
 
 /// Whether three roots of a gapped chain are about to meet at half the period, where the Bethe vector vanishes.
@@ -93,7 +94,7 @@ mod tests {
             for (stage, are_ideal) in [(Stage::Newton, true), (Stage::Release(0), false)] {
                 let admit =
                     |roots| admit(&prepared, &numbers, roots, (stage, &Equations::default(), are_ideal));
-                assert_eq!(admit(&own), Ok(()));
+                assert!(admit(&own).is_ok());
                 let other_pair = roots(label(4.5, 2.0));
                 assert_eq!(
                     [&next, &moved, &other_pair].map(admit),

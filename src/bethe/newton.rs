@@ -75,7 +75,19 @@ impl Newton {
         system: System,
         roots: &mut RootSet,
     ) -> Result<Converged, SolveError> {
-        let (regime, mut course) = (&prepared.regime, Convergence::new(roots.count()));
+        self.run_with(Convergence::new(roots.count()), prepared, numbers, system, roots)
+    }
+
+    /// The same on a given `course`.
+    pub fn run_with(
+        &mut self,
+        mut course: Convergence,
+        prepared: &PreparedChain,
+        numbers: &QuantumNumbers,
+        system: System,
+        roots: &mut RootSet,
+    ) -> Result<Converged, SolveError> {
+        let regime = &prepared.regime;
         self.trust.clear();
         self.trust.resize(roots.strings.len(), [Trust::FULL; 2]);
         let density = if let System::Confined(confinement) = system {

@@ -38,7 +38,7 @@ pub(crate) struct LowRank {
 impl LowRank {
     /// With fewer roots than this, or with more terms than this for each root, dense algebra is cheaper.
     const MIN_ROOTS: usize = 10;
-    const MAX_TERMS_PER_ROOT: usize = 4;
+    const MAX_TERMS_PER_ROOT: usize = 2;
     /// The cost of the set-up grows as the cube of the terms.
     const MAX_TERMS: usize = 1600;
 

@@ -191,6 +191,16 @@ impl RootSet {
         }
     }
 
+    /// Becomes the roots of `other`, without their coordinates.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.sea.reset(other.sea.count);
+        self.sea.x.clone_from(&other.sea.x);
+        self.strings.clone_from(&other.strings);
+        self.members.clone_from(&other.members);
+        self.links.clone_from(&other.links);
+        self.partners.clone_from(&other.partners);
+    }
+
     /// Becomes the mirror image of `other`, with each root u at −ū.
     pub fn reflect(&mut self, regime: &Regime, other: &Self) {
         self.sea.reset(other.sea.count);

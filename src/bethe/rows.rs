@@ -6,7 +6,7 @@ use super::point::{Branch, Kernel, NUDGE, PhaseSum, Point, gain_per_period, half
 use super::roots::Sea;
 use crate::chain::regime::{Angle, Regime, Turn};
 use crate::numeric::elementary::atan_ratio;
-use crate::numeric::lanes::{BLOCK, Block, Float, Quad, Wide, blocks, blocks_mut, vectorized};
+use crate::numeric::lanes::{BLOCK, Block, Float, LANE_INDICES, Quad, Wide, blocks, blocks_mut, vectorized};
 use crate::numeric::padded::Padded;
 use crate::numeric::product::LaneProduct;
 
@@ -119,6 +119,32 @@ vectorized! {
             wrap: step * sides.total(),
             imaginary: 0.0,
             slope: slope.total().into(),
+        }
+    }
+}
+
+vectorized! {
+    /// Subtracts the phases between all real roots, each pair once, and writes θ₂′ below the diagonal of their `columns`.
+    pub(crate) fn scatter_dense(isa: Q, regime: &Regime, sea: &Sea, equations: &mut SeaEquations, columns: &mut [f64]) {
+        let [above, below] = [2, -2].map(|shift| Point::on_axis(regime, 0.0).angle(regime, shift));
+        let strength = isa.wide(2.0 * regime.delta * regime.sigma * if half_turn(above, below) == 0.0 { 1.0 } else { -1.0 });
+        let (gain, lanes) = (isa.wide(gain_per_period(above, below)), isa.load(&LANE_INDICES));
+        for (j, column) in columns.chunks_exact_mut(sea.x.len().max(1)).enumerate() {
+            let (point, first) = (sea.point(j), j / BLOCK);
+            let (mut phases, mut kernels, mut own) = (isa.wide(0.0), isa.wide(0.0), isa.wide((j % BLOCK) as f64));
+            let roots = blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(&sea.x)).zip(blocks(&sea.live));
+            let targets = blocks_mut(&mut equations.residual).iter_mut().zip(blocks_mut(&mut equations.slope));
+            for (((((exp, y), x), live), (residual, diagonal)), column) in roots.zip(targets).zip(blocks_mut(column)).skip(first) {
+                let (z, later) = (Differences::new(isa, regime, &point, exp, y), own.if_below(lanes, isa.load(live), isa.wide(0.0)));
+                let (re, im) = z.raw_sh(above.turn);
+                let kernel = z.scale * z.scale * strength * later / re.fma(re, im * im);
+                let (winding, _) = z.winding(regime, isa.wide(point.x) - isa.load(x));
+                let phase = winding.fma(gain, atan_ratio(re, im) * isa.wide(2.0)) * later;
+                (*residual, *diagonal, *column) = ((isa.load(residual) + phase).block(), (isa.load(diagonal) - kernel).block(), kernel.block());
+                (phases, kernels, own) = (phases + phase, kernels + kernel, isa.wide(-1.0));
+            }
+            equations.residual[j] -= phases.total();
+            equations.slope[j] -= kernels.total();
         }
     }
 }

@@ -38,8 +38,13 @@ impl Solution {
         solution.roots.reset(&numbers);
         solution.roots.sea.x[..roots.len()].copy_from_slice(roots);
         solution.roots.sea.place(&prepared.regime);
-        admit(prepared, &numbers, &solution.roots, (Stage::Newton, &Default::default(), false))?;
-        solution.complete(prepared, Converged { gaudin, tolerance: DETERMINANT_TOLERANCE, magnification });
+        let closest =
+            admit(prepared, &numbers, &solution.roots, (Stage::Newton, &Default::default(), false))?;
+        solution.complete(
+            prepared,
+            Converged { gaudin, tolerance: DETERMINANT_TOLERANCE, magnification },
+            closest,
+        );
         Ok(solution)
     }
 }

@@ -2,7 +2,6 @@
 
 use num_complex::Complex64;
 
-use super::checks::closest;
 use super::convergence::DETERMINANT_TOLERANCE;
 use super::equations::energy;
 use super::newton::Converged;
@@ -26,6 +25,8 @@ pub(crate) struct Solution {
     pub tolerance: f64,
     /// By how much det Φ magnifies a relative error of its entries.
     pub magnification: f64,
+    /// The least distance between two roots, in widths of the kernel.
+    closest: f64,
     /// If `roots` are not arranged as the quantum numbers are: each root in the order of those, with ln |δ| between
     /// it and the next.
     pub(super) rearranged: Vec<(Complex64, f64)>,
@@ -40,19 +41,19 @@ impl Default for Solution {
             pairs: Scaled::ONE,
             tolerance: DETERMINANT_TOLERANCE,
             magnification: 0.0,
+            closest: f64::INFINITY,
             rearranged: Vec::new(),
         }
     }
 }
 
 impl Solution {
-    pub(super) fn complete(&mut self, prepared: &PreparedChain, converged: Converged) {
+    pub(super) fn complete(&mut self, prepared: &PreparedChain, converged: Converged, closest: f64) {
         (self.gaudin, self.tolerance) = (converged.gaudin, converged.tolerance);
-        self.magnification = converged.magnification;
+        (self.magnification, self.closest) = (converged.magnification, closest);
         if self.was_released() {
             // Two roots at the distance d beside a string have no link, and its ends resolve their deviation of N d² only to rounding.
-            let distance = closest(&prepared.regime, &self.roots) / prepared.regime.kernel_width();
-            self.magnification += 8.0 / (prepared.sites as f64 * distance * distance);
+            self.magnification += 8.0 / (prepared.sites as f64 * closest * closest);
         }
         self.energy = energy(prepared, &self.roots);
         self.pairs = pair_product(&prepared.regime, &self.roots);
@@ -68,11 +69,11 @@ impl Solution {
     }
 
     /// Whether two roots are so close that the determinants lose more digits than their running estimate sees.
-    pub fn is_crowded(&self, regime: &Regime, sites: usize) -> bool {
+    pub fn is_crowded(&self, sites: usize) -> bool {
         /// The distance in widths of the kernel over N, in which real roots are about 1 apart. Where a string is involved,
         /// rounding grows as its inverse fourth power.
         const CLOSE: f64 = 0.1;
-        closest(regime, &self.roots) * (sites as f64) < CLOSE * regime.kernel_width()
+        self.closest * (sites as f64) < CLOSE
     }
 
     /// Whether Newton's method alone did not find it.

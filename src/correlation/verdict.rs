@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::spectrum::{ErrorWarning, fraction};
+use crate::spectrum::fraction;
 use crate::{Spectrum, StopReason};
 
 /// What the completeness is a fraction of.
@@ -69,13 +69,16 @@ impl Verdict {
         for spectrum in spectra() {
             verdict.faults.extend(spectrum.faults().iter().map(|fault| named(spectrum, fault)));
             let warnings = spectrum.error_warnings();
-            verdict.is_rough |=
-                warnings.iter().any(|warning| !matches!(warning, ErrorWarning::AtMomenta { .. }));
+            verdict.is_rough |= !warnings.is_empty();
             let is_short = matches!(
                 spectrum.stop_reason(),
                 StopReason::MaxStates | StopReason::MaxSeconds | StopReason::Cancelled
             );
-            let missed = |&goal: &f64| is_short && spectrum.noise().is_none_or(|noise| noise > goal);
+            let lacks = spectrum.balance().map_or(0.0, |balance| balance.missing.abs());
+            let missed = |&goal: &f64| {
+                spectrum.stop_reason() == StopReason::MissingWeight
+                    || is_short && spectrum.noise().is_none_or(|noise| noise.max(lacks) > goal)
+            };
             verdict.missed_accuracy = verdict.missed_accuracy.or(spectrum.recipe().accuracy.filter(missed));
             verdict.warnings.extend(warnings.iter().map(|warning| named(spectrum, warning)));
         }

@@ -87,7 +87,7 @@ fn at_one_anisotropy(
     }
     let (states, gate) = (States::new(from, to), Gate::new(transition));
     let factor = transition.momentum_factor(to.down_spins(), momentum);
-    let is_crowded = [from, to].iter().any(|state| state.solution.is_crowded(regime, sites));
+    let is_crowded = [from, to].iter().any(|state| state.solution.is_crowded(sites));
     let line = Claim { is_crowded, ..Claim::new(momentum, 0.0, factor) };
     let careful = |tolerance| {
         let Element { amplitude, .. } = states.careful(tolerance)?;

@@ -108,7 +108,7 @@ impl CarefulState {
             chain: *chain,
             numbers: numbers.clone(),
             start: regular.map(|solution| linked(&regime, untwisted, solution)),
-            is_crowded: solution.is_none_or(|solution| solution.is_crowded(&regime, chain.sites())),
+            is_crowded: solution.is_none_or(|solution| solution.is_crowded(chain.sites())),
             plain: OnceLock::new(),
             precise: OnceLock::new(),
             prepared: OnceLock::new(),

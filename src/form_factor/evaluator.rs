@@ -229,15 +229,18 @@ impl Evaluator {
     pub(crate) fn evaluate(&mut self, demand: Demand<'_>) -> Result<Excitation, SolveError> {
         let (own, last, numbers) = (&mut self.own, &mut self.last, demand.numbers);
         let Some((approach, neighbours)) = &mut self.limit else {
-            return own.excite(demand).inspect(|_| last.learn(own, numbers));
+            return own.excite(demand, None).inspect(|_| last.learn(own, numbers));
         };
         if let Some(excitation) = own.excite_isolated(*approach, demand) {
             last.learn(own, numbers);
             return Ok(excitation);
         }
-        let limit = Excitation::limit(*approach, |index| match &mut neighbours[index] {
-            near if index == 0 => near.excite(demand).inspect(|_| last.learn(near, numbers)),
-            other => other.excite(Demand { start: last.start(numbers), ..demand }),
+        let limit = Excitation::limit(*approach, |index| {
+            let (before, rest) = neighbours.split_at_mut(index);
+            match before.last() {
+                None => rest[0].excite(demand, None).inspect(|_| last.learn(&rest[0], numbers)),
+                guide => rest[0].excite(Demand { start: last.start(numbers), ..demand }, guide),
+            }
         });
         let limit = limit.and_then(|limit| if limit.is_rough { Ok(limit) } else { own.admit(demand, limit) });
         own.solver.trace.note(Stage::AnisotropyLimit, own.context.prepared.regime.delta, limit)

@@ -57,8 +57,7 @@ pub(crate) struct Context {
     pub transition: Transition,
     pub prepared: PreparedChain,
     pub ground: Solution,
-    /// It is made when it is first needed, since near Δ = −1 that can cost O(M³).
-    /// The same with the rounding errors of second values.
+    /// The same with the rounding errors of second values. It is made when it is first needed, since near Δ = −1 that can cost O(M³).
     second_ground: OnceLock<Result<Solution, SolveError>>,
     careful_ground: OnceLock<CarefulState>,
     gate: Gate,
@@ -149,10 +148,11 @@ impl Exciter {
     }
 
     /// The escalation at one anisotropy: the roots and the fast formula, and then the careful way. That needs no roots, since it can
-    /// find them at a twist.
-    pub fn excite(&mut self, demand: Demand<'_>) -> Result<Excitation, SolveError> {
+    /// find them at a twist. A `guide` has just tried the same state at a neighbouring anisotropy.
+    pub fn excite(&mut self, demand: Demand<'_>, guide: Option<&Self>) -> Result<Excitation, SolveError> {
         let (prepared, is_ideal) = (&self.context.prepared, self.ideal_below.is_some());
-        let solved = solve(prepared, self.ideal_below, demand, &mut self.solver, &mut self.solution);
+        let known = guide.filter(|guide| guide.is_solved).map(|guide| (&guide.solver, &guide.solution));
+        let solved = solve(prepared, self.ideal_below, demand, known, &mut self.solver, &mut self.solution);
         let is_hopeless = solved.is_err() && !demand.numbers.exist(&prepared.regime, prepared.sites);
         self.is_solved = solved.is_ok();
         match solved.map(|()| self.weigh(demand)) {
@@ -193,7 +193,7 @@ impl Exciter {
     fn weigh(&mut self, demand: Demand<'_>) -> Excitation {
         let (singular, context) = (self.singular(demand.numbers), &*self.context);
         let (prepared, energy) = (&context.prepared, self.solution.energy - context.ground.energy);
-        let is_crowded = self.solution.is_crowded(&prepared.regime, prepared.sites);
+        let is_crowded = self.solution.is_crowded(prepared.sites);
         let line = Claim { is_crowded, gain: self.gain, ..context.claim(demand, energy) };
         // The total spin is conserved, and reflection forbids an odd state.
         if line.factor == 0.0 || singular.and_then(Symmetry::is_odd) == Some(true) {
@@ -216,8 +216,9 @@ impl Exciter {
                 // From the same start, Newton's method would stop short of the roots by the same distance.
                 places.clear();
                 places.extend(self.solution.roots.points().map(|point| point.value(&prepared.regime)));
-                let start = if self.solution.was_released() { demand.start } else { Start::Roots(places) };
-                solve(prepared, self.ideal_below, Demand { start, ..demand }, solver, other)?;
+                let known = self.solution.was_released().then_some((&self.solver, &self.solution));
+                let start = if known.is_some() { demand.start } else { Start::Roots(places) };
+                solve(prepared, self.ideal_below, Demand { start, ..demand }, known, solver, other)?;
                 weigh([ground.as_ref().map_err(|&cause| cause)?, other])
             })
         });
@@ -244,15 +245,20 @@ impl Exciter {
     }
 }
 
+/// Solves a state from what is `known` of it on nearly the same chain, or else from its start.
 fn solve(
     prepared: &PreparedChain,
     ideal_below: Option<f64>,
     Demand { means, numbers, start, .. }: Demand<'_>,
+    known: Option<(&Solver, &Solution)>,
     solver: &mut Solver,
     solution: &mut Solution,
 ) -> Result<(), SolveError> {
     match ideal_below {
         Some(threshold) => solver.solve_ideal(prepared, numbers, start, threshold, solution),
+        None if known.is_some_and(|known| solver.follow(prepared, numbers, known, solution).is_ok()) => {
+            Ok(())
+        }
         None => solver.solve_with(means.effort, prepared, numbers, start, solution),
     }
 }

@@ -29,6 +29,9 @@ pub enum StopReason {
     /// The result has a [fault](crate::Spectrum::faults). False weight meets no goal, so this takes the place of whatever
     /// ended the run.
     Fault,
+    /// The map became smoother than the [`accuracy`](crate::Sample::accuracy) asks, but a long search left its total further than that from
+    /// the sum rule.
+    MissingWeight,
 }
 
 impl StopReason {
@@ -46,6 +49,7 @@ impl StopReason {
             Self::Accuracy => "accuracy",
             Self::Checkpoint => "checkpoint",
             Self::Fault => "fault",
+            Self::MissingWeight => "missing_weight",
         }
     }
 }
@@ -64,6 +68,7 @@ impl fmt::Display for StopReason {
             Self::Accuracy => "the accuracy was reached",
             Self::Checkpoint => "this is what the run's checkpoint holds",
             Self::Fault => "the run ended with false weight, which meets no goal",
+            Self::MissingWeight => "the map is smooth, but it lacks more weight than the accuracy allows",
         })
     }
 }

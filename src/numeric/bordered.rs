@@ -25,6 +25,7 @@ pub(crate) struct Bordered {
     length: usize,
     sign: f64,
     rank: usize,
+    has_inner: bool,
     basis: Padded,
     /// The columns of the outer rows, then those of C.
     columns: Padded,
@@ -62,6 +63,12 @@ impl Bordered {
         self.add_columns(1)
     }
 
+    /// Room for the columns of the first `count` rows, if no row is inner. Only their entries below the diagonal are read.
+    pub fn add_all_outer(&mut self, count: usize) -> &mut [f64] {
+        self.outer.extend(0..count);
+        self.add_columns(count)
+    }
+
     /// Room for `count` more columns of C.
     pub fn add_columns(&mut self, count: usize) -> &mut [f64] {
         let start = self.count * self.length;
@@ -85,11 +92,11 @@ impl Bordered {
     /// `diagonal` is D on the inner rows, where `inner` is 1, and the whole diagonal entry on the outer
     /// ones. A row that is neither is left out of A.
     pub fn factorize(&mut self, diagonal: &[f64], inner: &[f64], rank: usize) -> Scaled {
-        self.rank = rank;
+        (self.rank, self.has_inner) = (rank, inner.contains(&1.0));
         self.inverse.resize(self.length);
         let determinant = invert(&mut self.inverse, diagonal, inner);
         self.small.reset(rank + self.count);
-        if inner.contains(&1.0) {
+        if self.has_inner {
             self.weighted.resize(2 * self.length);
             let columns = &mut self.columns[..self.count.next_multiple_of(4) * self.length];
             columns[self.count * self.length..].fill(0.0);
@@ -98,9 +105,19 @@ impl Bordered {
         }
         (0..rank).for_each(|r| self.small.row_mut(r)[r] -= self.sign);
         for (i, &row) in self.outer.iter().enumerate() {
-            self.small.row_mut(rank + i)[rank + i] += diagonal[row];
-            for c in i + 1..self.count {
-                self.small.row_mut(rank + i)[rank + c] += self.columns[c * self.length + row];
+            let (target, column) =
+                (&mut self.small.row_mut(rank + i)[rank..], &self.columns[i * self.length..]);
+            let (among_outer, extras) = target.split_at_mut(self.outer.len());
+            among_outer[i] += diagonal[row];
+            let (entries, later) = (&mut among_outer[i + 1..], &self.outer[i + 1..]);
+            // The outer rows ascend. Those of a dense matrix are consecutive, and can be added as vectors.
+            if later.last() == Some(&(row + later.len())) {
+                entries.iter_mut().zip(&column[row + 1..]).for_each(|(entry, term)| *entry += term);
+            } else {
+                entries.iter_mut().zip(later).for_each(|(entry, &other)| *entry += column[other]);
+            }
+            for (entry, c) in extras.iter_mut().zip(self.outer.len()..) {
+                *entry += self.columns[c * self.length + row];
             }
         }
         self.entries.clear();
@@ -133,7 +150,11 @@ impl Bordered {
         self.small.complete(first, &mut self.unknowns);
         solution.resize(self.length);
         let (inner, border) = self.unknowns[..first + t.len()].split_at(self.rank);
-        combine(solution, [(&self.basis, inner), (&self.columns, border)], &self.inverse);
+        if self.has_inner {
+            combine(solution, [(&self.basis, inner), (&self.columns, border)], &self.inverse);
+        } else {
+            solution.fill(0.0);
+        }
         self.outer.iter().zip(&self.unknowns[self.rank..]).for_each(|(&row, &x)| solution[row] = x);
     }
 }

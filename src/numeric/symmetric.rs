@@ -9,7 +9,9 @@ use std::ops::Range;
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use super::lanes::{BLOCK, Block, Float, LANE_INDICES, Quad, Wide, blocks, blocks_mut, padded, vectorized};
+use super::lanes::{
+    BLOCK, Block, Float, LANE_INDICES, Quad, Wide, blocks, blocks_mut, in_tiles, padded, vectorized,
+};
 use super::padded::Padded;
 use super::scaled::Scaled;
 
@@ -128,16 +130,7 @@ vectorized! {
                 *factors = (isa.quad(&above[p * stride + first..].as_chunks().0[0]) * isa.splat(inverses[start + p])).array();
             }
             let (above, rows) = (blocks(above), blocks_mut(rows));
-            for block in first / BLOCK..width {
-                let mut sums = load_rows(isa, rows, width, block);
-                for (p, factors) in factors.iter().enumerate() {
-                    let source = isa.load(&above[p * width + block]);
-                    for (sum, &factor) in sums.iter_mut().zip(factors) {
-                        *sum = source.fma(isa.wide(factor), *sum);
-                    }
-                }
-                store_rows::<Q>(rows, width, block, sums);
-            }
+            in_tiles!(width - first / BLOCK, update_blocks::<Q>(isa, rows, above, factors, first / BLOCK));
             if done == first && first < count {
                 let tile = Tile::new(rows, first, count);
                 if tile.is_stable(isa, rows, first, count) {
@@ -153,6 +146,33 @@ vectorized! {
             }
         }
         (done, determinant)
+    }
+}
+
+/// Adds to `N` blocks of four `rows`, from `start + offset` on, the rows `above` times their `factors`.
+#[inline(always)]
+fn update_blocks<Q: Quad, const N: usize>(
+    isa: Q,
+    rows: &mut [[f64; BLOCK]],
+    above: &[[f64; BLOCK]],
+    factors: &[[f64; 4]],
+    start: usize,
+    offset: usize,
+) {
+    let (width, first) = (rows.len() / 4, start + offset);
+    let mut sums = [[isa.wide(0.0); 4]; N];
+    for (b, sums) in sums.iter_mut().enumerate() {
+        *sums = load_rows(isa, rows, width, first + b);
+    }
+    for (p, factors) in factors.iter().enumerate() {
+        for (sums, source) in sums.iter_mut().zip(&above[p * width + first..][..N]) {
+            for (sum, &factor) in sums.iter_mut().zip(factors) {
+                *sum = isa.load(source).fma(isa.wide(factor), *sum);
+            }
+        }
+    }
+    for (b, sums) in sums.into_iter().enumerate() {
+        store_rows::<Q>(rows, width, first + b, sums);
     }
 }
 

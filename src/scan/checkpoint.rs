@@ -8,6 +8,7 @@
 use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::frontier::{Entry, Frontier, Stage};
@@ -56,6 +57,16 @@ impl Saved {
             Self::Search(saved) => &saved.identity,
             Self::Sample(saved) => &saved.identity,
         }
+    }
+
+    /// Whether `run` can go on from it. Shards were planned in another way up to spinon 0.2.0, and would not merge with new ones.
+    pub fn can_go_on(&self, run: &Identity) -> bool {
+        let own = self.identity();
+        let is_old_shard =
+            run.recipe.shards.is_some() && ["0.1.0", "0.2.0"].contains(&own.recipe.version.as_str());
+        own.tree() == run.tree()
+            && matches!(self, Self::Sample(_)) == run.recipe.seed.is_some()
+            && !is_old_shard
     }
 
     /// Whether it has a fault that `run` may not make again, because another release or another tree made it.
@@ -110,6 +121,8 @@ pub(crate) struct Checkpoint<'a> {
     /// Those of the run, with the file's unit of energy if the run names none.
     units: Units,
     problem: &'a Problem,
+    /// The outdated search that the run redoes, for as long as the file must keep it.
+    pub outdated: Option<Rc<Snapshot>>,
     started: Instant,
     due: Instant,
 }
@@ -126,6 +139,7 @@ impl<'a> Checkpoint<'a> {
             _lock: lock,
             units: problem.identity.recipe.units,
             problem,
+            outdated: None,
             started,
             due: started + SHORTEST_WAIT,
         })
@@ -135,17 +149,17 @@ impl<'a> Checkpoint<'a> {
         self.place.path().is_some() && Instant::now() >= self.due
     }
 
-    /// Replaces the file with the search as it is after `seconds` in all, and the `outdated` one that it redoes.
-    pub fn save(&mut self, outdated: Option<&Snapshot>, search: &Search, seconds: f64) -> Result<()> {
+    /// Replaces the file with the search as it is after `seconds` in all.
+    pub fn save(&mut self, search: &Search, seconds: f64) -> Result<()> {
         let problem = self.problem;
         let base_names = search.base_names(|code| problem.forest.main.base_name(code));
-        self.replace(outdated, |file| write_search(file, &problem.identity, search, &base_names, seconds))
+        self.replace(|file| write_search(file, &problem.identity, search, &base_names, seconds))
     }
 
     /// The same for a sample.
-    pub fn save_sample(&mut self, outdated: Option<&Snapshot>, walk: &Walk, seconds: f64) -> Result<()> {
+    pub fn save_sample(&mut self, walk: &Walk, seconds: f64) -> Result<()> {
         let problem = self.problem;
-        self.replace(outdated, |file| {
+        self.replace(|file| {
             file.value(&true)?;
             file.value(&(
                 &problem.identity,
@@ -157,15 +171,11 @@ impl<'a> Checkpoint<'a> {
         })
     }
 
-    fn replace(
-        &mut self,
-        outdated: Option<&Snapshot>,
-        write: impl FnOnce(&mut Writer<'_>) -> io::Result<()>,
-    ) -> Result<()> {
+    fn replace(&mut self, write: impl FnOnce(&mut Writer<'_>) -> io::Result<()>) -> Result<()> {
         let began = Instant::now();
         let content = |file: &mut Writer<'_>| {
             write_units(file, self.units)?;
-            if let Some(old) = outdated {
+            if let Some(old) = &self.outdated {
                 write_search(file, &old.identity, &old.search, &old.base_names, old.seconds)?;
             }
             write(file)

@@ -35,6 +35,11 @@ impl Stage {
         Priority(u16::from(self.0) * Self::LEVELS + Self::LEVELS / 2).weight()
     }
 
+    /// The lowest of the priorities in the stage.
+    pub fn last_level(self) -> Priority {
+        Priority((u16::from(self.0) + 1) * Self::LEVELS - 1)
+    }
+
     pub fn index(self) -> usize {
         self.0.into()
     }
@@ -54,7 +59,7 @@ pub(crate) struct Tags {
     pub companion: bool,
     /// Whether every shard visits it.
     pub common: bool,
-    /// One bit for each replica that drew it, and zero if it is visited with certainty.
+    /// The bit of the replica that its line is in, or zero for an exact line. A node that waits has none, but in a sample of format 1.
     pub replicas: u32,
 }
 

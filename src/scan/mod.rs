@@ -12,15 +12,17 @@ mod frontier;
 mod goal;
 #[cfg(feature = "files")]
 mod joint;
+#[cfg(feature = "files")]
 mod outdated;
 mod outlook;
-mod pilot;
 mod plan;
 mod problem;
 mod progress;
+mod random;
 #[cfg(feature = "mpi")]
 mod ranks;
-mod roulette;
+#[cfg(feature = "files")]
+mod resume;
 mod run;
 mod sample;
 mod search;

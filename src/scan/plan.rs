@@ -1,11 +1,13 @@
-//! What pilots decide before a run: the trunk and the cutoff of the shards of a scan.
+//! The trunk and the cutoff of the shards of a scan.
+//!
+//! Each is decided by a *pilot*: one small pass of a [sample](super::sample) over the tree of the scan, which is the same in every shard.
 
 use super::frontier::Stage;
 use super::goal::Goal;
-use super::pilot::{Interruption, Survey, survey};
-use super::progress::Monitor;
-use super::roulette::Score;
+use super::progress::{Monitor, Phase};
+use super::sample::{Pass, Walk, chance};
 use super::search::Engine;
+use crate::StopReason;
 
 /// Shards aim at this many times a budget of states, so that the error of the pilot leaves them no shorter.
 const STATES_MARGIN: f64 = 1.2;
@@ -35,22 +37,85 @@ const TRUNK_PER_PILOT: f64 = 4.0;
 /// The seed of the pilots of shards.
 const SHARD_SEED: u64 = 0;
 
+/// A pilot looks at what it knows after this many states, and again whenever they have grown by this factor.
+const FIRST_LOOK: f64 = 32.0;
+const GROWTH: f64 = 1.3;
+
+/// What a pilot found in one stage.
+#[derive(Clone, Copy, Debug, Default)]
+struct StageEstimate {
+    /// The number of states that it solved.
+    solved: f64,
+    /// The estimated number of all states, and their estimated part of the sum rule.
+    states: f64,
+    found: f64,
+}
+
+/// The unbiased estimates of a pilot for every stage, and the level of its threshold.
+struct Survey {
+    stages: Vec<StageEstimate>,
+    level: i32,
+}
+
+impl Survey {
+    /// Draws by the priorities of the nodes or by their masses, until the estimates are `enough` or no state is left.
+    fn new(
+        engine: &mut Engine<'_>,
+        monitor: &mut Monitor<'_>,
+        by_priority: bool,
+        enough: impl Fn(&Self) -> bool,
+    ) -> Result<Self, StopReason> {
+        let mut walk = Walk::new(engine, SHARD_SEED, by_priority);
+        loop {
+            walk.set_limit((GROWTH * walk.solved as f64).max(FIRST_LOOK) as u64);
+            while !walk.is_paused() && !walk.pass.is_exhausted {
+                walk.advance(engine, monitor.time_left()?);
+                monitor.report_walk(Phase::Pilot, &walk, engine.sum_rule, None);
+            }
+            let mut survey =
+                Self { stages: vec![StageEstimate::default(); Stage::COUNT], level: walk.pass.level() };
+            for (draw, chance) in walk.pass.chances(survey.level).filter(|(draw, _)| draw.is_solved()) {
+                let own = &mut survey.stages[Stage::from(draw.score).index()];
+                (own.solved, own.states) = (own.solved + 1.0, own.states + 1.0 / chance);
+                own.found += draw.term(engine.sum_rule) / chance;
+            }
+            if survey.level == Pass::WHOLE || enough(&survey) {
+                return Ok(survey);
+            }
+        }
+    }
+
+    /// The number of states that the pilot solved from a stage on.
+    fn solved_from(&self, stage: Stage) -> f64 {
+        self.stages[stage.index()..].iter().map(|estimate| estimate.solved).sum()
+    }
+
+    /// The estimated number of states up to the end of a stage.
+    fn states_until(&self, stage: Stage) -> f64 {
+        self.stages[..=stage.index()].iter().map(|estimate| estimate.states).sum()
+    }
+
+    /// Whether the figures up to this stage are exact.
+    fn is_exact(&self, stage: Stage) -> bool {
+        chance(stage.last_level(), self.level) == 1.0
+    }
+}
+
 /// The last stage of the shards of a scan, and the number of states that they should solve in all.
 pub(crate) fn cutoff(
     engine: &mut Engine<'_>,
     monitor: &mut Monitor<'_>,
     goal: &Goal,
     shards: usize,
-) -> Result<(Stage, f64), Interruption> {
+) -> Result<(Stage, f64), StopReason> {
     let total = engine.sum_rule.total;
-    let wanted = |survey: &Survey| {
+    let enough = |survey: &Survey| {
         let stage = last_stage(survey, goal, total);
-        let beyond: u64 = survey.stages[stage.index()..].iter().map(|estimate| estimate.solved).sum();
         let affordable = survey.states_until(stage) / (SHARD_PER_PILOT * shards) as f64;
-        let resolving = survey.size().max(1.0) * RESOLVED / beyond.max(1) as f64;
-        if survey.is_exact(stage) { 0.0 } else { resolving.max(affordable) }
+        survey.is_exact(stage)
+            || survey.solved_from(stage) >= RESOLVED && survey.solved_from(Stage::FIRST) >= affordable
     };
-    let survey = survey(engine, monitor, Score::Peak, SHARD_SEED, wanted)?;
+    let survey = Survey::new(engine, monitor, true, enough)?;
     let stage = last_stage(&survey, goal, total);
     Ok((stage, survey.states_until(stage)))
 }
@@ -85,13 +150,15 @@ pub(crate) fn trunk(
     monitor: &mut Monitor<'_>,
     states: f64,
     shards: usize,
-) -> Result<Stage, Interruption> {
+) -> Result<Stage, StopReason> {
     let shards = shards as f64;
     let size = (UNEVENNESS * states / (2.0 * shards.sqrt())).powf(2.0 / 3.0);
     let size = size
         .min(LARGEST_TRUNK_SHARE * states / shards)
         .clamp(TRUNK_LIMITS.0 * shards, TRUNK_LIMITS.1 * shards);
-    let survey = survey(engine, monitor, Score::Mass, SHARD_SEED, |_| size / TRUNK_PER_PILOT)?;
-    let seen = |stage: Stage| survey.stages[stage.index()].solved > 0;
+    let survey = Survey::new(engine, monitor, false, |survey| {
+        survey.solved_from(Stage::FIRST) >= size / TRUNK_PER_PILOT
+    })?;
+    let seen = |stage: Stage| survey.stages[stage.index()].solved > 0.0;
     Ok(Stage::all().rfind(|&stage| seen(stage) && survey.states_until(stage) <= size).unwrap_or(Stage::FIRST))
 }

@@ -6,6 +6,7 @@ use super::frontier::Stage;
 use super::goal::SumRule;
 use super::outlook::Outlook;
 use super::problem::Identity;
+use super::sample::Walk;
 use super::search::Search;
 use crate::spectrum::OutdatedCheckpoint;
 use crate::{Channel, StopReason};
@@ -96,9 +97,9 @@ impl<'a> Monitor<'a> {
         Some(self.max_seconds - self.seconds()).filter(|&left| left > 0.0).ok_or(StopReason::MaxSeconds)
     }
 
-    pub fn report(&mut self, phase: Phase, search: &Search, sum_rule: &SumRule) {
+    pub fn report(&mut self, search: &Search, sum_rule: &SumRule) {
         self.call_hook(Progress {
-            phase,
+            phase: Phase::Search,
             channel: sum_rule.setup.channel,
             fraction: 0.0,
             seconds_left: None,
@@ -112,8 +113,25 @@ impl<'a> Monitor<'a> {
         });
     }
 
+    /// The same for a sample or a pilot, whose map had this `noise` when it was last measured.
+    pub fn report_walk(&mut self, phase: Phase, walk: &Walk, sum_rule: &SumRule, noise: Option<f64>) {
+        self.call_hook(Progress {
+            phase,
+            channel: sum_rule.setup.channel,
+            fraction: 0.0,
+            seconds_left: None,
+            states: walk.solved,
+            completeness: if walk.dealt.is_some() { 0.0 } else { sum_rule.fraction(walk.found) },
+            seconds: self.seconds(),
+            waiting: walk.waiting.len(),
+            expected_weight: walk.waiting.first().map_or(0.0, |(level, _)| level.weight()),
+            noise,
+            outdated_checkpoint: self.outdated_checkpoint,
+        });
+    }
+
     /// Fills in how far the run has come and has to go, and calls the hook.
-    pub fn call_hook(&mut self, mut progress: Progress) {
+    fn call_hook(&mut self, mut progress: Progress) {
         if progress.phase == Phase::Search {
             progress.fraction = self.outlook.fraction(&progress);
             progress.seconds_left = self.outlook.seconds_left(&progress);

@@ -1,20 +1,20 @@
 //! One run from its start, or its checkpoint, to its result.
 
 #[cfg(feature = "files")]
-use super::checkpoint::{Checkpoint, Saved};
+use super::checkpoint::Checkpoint;
 use super::frontier::Stage;
 use super::goal::Goal;
-use super::pilot::Interruption;
+use super::plan;
 use super::problem::{Options, Problem};
-use super::progress::{Monitor, Phase};
+use super::progress::Monitor;
+use super::sample::Walk;
 use super::search::{Engine, Search};
 use super::shard::{Header, Part, Sampled, Shard, Split};
 use super::snapshot::Snapshot;
 use super::tally::{Ending, Sink, emit};
 use super::workers::{Threads, Workers};
-use super::{outdated, plan};
 use crate::enumeration::log10_state_count;
-use crate::spectrum::{OutdatedCheckpoint, Recipe};
+use crate::spectrum::OutdatedCheckpoint;
 use crate::{Result, Spectrum, StopReason};
 
 /// A search that has stopped.
@@ -61,14 +61,13 @@ impl Options<'_> {
             keep_lines: needs_lines || self.keep_lines.unwrap_or(sink.is_none()),
             earlier_seconds: 0.0,
             noise: None,
-            outdated: None,
             #[cfg(feature = "files")]
             checkpoint,
         };
-        match identity.recipe.seed {
-            Some(seed) => run.finish_sample(seed, sink),
-            None => run.finish_scan(sink),
-        }
+        #[cfg(feature = "files")]
+        return run.resume(sink);
+        #[cfg(not(feature = "files"))]
+        run.finish(None, None, sink)
     }
 }
 
@@ -81,138 +80,111 @@ pub(super) struct Run<'a, 'h> {
     pub earlier_seconds: f64,
     /// The noise of a sample's map when it was last measured.
     pub noise: Option<f64>,
-    /// The contents of an outdated checkpoint, until the search has passed them. While they are here the sink
-    /// gets nothing, since it is not yet known whose lines will be the result.
-    pub outdated: Option<Snapshot>,
     #[cfg(feature = "files")]
     pub checkpoint: Option<Checkpoint<'a>>,
 }
 
+/// Why a search has halted, and whether it has met its goal.
+#[derive(Clone, Copy)]
+pub(super) struct Halt {
+    pub reason: StopReason,
+    pub is_finished: bool,
+}
+
 impl Run<'_, '_> {
-    fn finish_scan(mut self, mut sink: Sink<'_>) -> Result<Finished> {
-        let (identity, mut resumed) = (&self.problem.identity, self.resume()?);
-        if let Some(reason) = self.outdated.as_ref().and_then(|old| outdated::suffices(old, identity)) {
-            self.monitor.outdated_checkpoint = Some(OutdatedCheckpoint::Sufficient);
-            return self.end_unstarted(None, reason, &mut sink);
+    /// Runs a scan from a resumed `search`, or a sample from a resumed `walk`, or either from its start.
+    pub fn finish(
+        mut self,
+        mut search: Option<Search>,
+        walk: Option<Walk>,
+        sink: Sink<'_>,
+    ) -> Result<Finished> {
+        if let Some(seed) = self.problem.identity.recipe.seed {
+            let walk = self.start_sample(seed, walk);
+            return self.finish_sample(walk, sink);
         }
-        if let (Some(search), None) = (&resumed, &self.outdated) {
-            self.emit_all(search, &mut sink)?;
-        }
-        let (mut search, goal) = match self.plan(&mut resumed) {
-            Ok(planned) => planned,
-            Err(Interruption::Failed(error)) => return Err(error),
-            Err(Interruption::Stopped(reason)) => return self.end_unstarted(resumed, reason, &mut sink),
-        };
-        let (reason, finished) = loop {
-            let next = goal.next_stage(&search.tally, search.frontier.stage());
-            self.drop_outdated_if_passed(&search, next.is_err(), &mut sink)?;
-            let sink = if self.outdated.is_some() { &mut None } else { &mut sink };
-            match next.and_then(|_| self.monitor.time_left()) {
-                Ok(seconds) => {
-                    self.save(&search, false)?;
-                    self.engine.advance(&mut search, &goal, seconds, sink)?;
-                }
-                Err(reason) => break (reason, next.is_err()),
-            }
-            self.monitor.report(Phase::Search, &search, &identity.sum_rule);
-        };
-        self.save(&search, true)?;
-        // Only a shard of the new tree merges with the others, even if the file holds more in the old one.
-        if finished && self.problem.part.is_some() && self.outdated.take().is_some() {
-            self.monitor.outdated_checkpoint = Some(OutdatedCheckpoint::Passed);
-        }
-        // A fault in the new search is the result, so that it is seen. The file still holds the old contents.
-        if self.outdated.take_if(|_| search.tally.is_faulty(&identity.sum_rule)).is_some() {
-            self.monitor.outdated_checkpoint = None;
-            self.emit_all(&search, &mut sink)?;
-        }
-        match self.outdated.take() {
-            Some(old) => self.end_outdated(old, reason, &mut sink),
-            None => Ok(self.end(Snapshot::new(self.problem, search, self.seconds()), goal.stage, reason)),
+        match self.plan(&mut search)? {
+            Ok((search, goal)) => self.finish_scan(search, &goal, sink),
+            Err(reason) => self.end_unstarted(search, reason),
         }
     }
 
-    /// The search, which is taken from `resumed` if that has one, and its goal, after the pilots that they need.
-    fn plan(&mut self, resumed: &mut Option<Search>) -> Result<(Search, Goal), Interruption> {
+    /// Gives the `sink` the lines that `search` has, and searches on to the `goal`.
+    pub fn finish_scan(mut self, mut search: Search, goal: &Goal, mut sink: Sink<'_>) -> Result<Finished> {
+        self.emit_all(&search, &mut sink)?;
+        let halt = self.scan_until(&mut search, goal, &mut sink, |_| false)?;
+        self.end_scan(search, goal, halt.reason)
+    }
+
+    /// Searches until the `goal` is met, the run is stopped, or the search `is_far_enough`.
+    pub fn scan_until(
+        &mut self,
+        search: &mut Search,
+        goal: &Goal,
+        sink: &mut Sink<'_>,
+        is_far_enough: impl Fn(&Search) -> bool,
+    ) -> Result<Halt> {
+        loop {
+            if let Err(reason) = goal.next_stage(&search.tally, search.frontier.stage()) {
+                return Ok(Halt { reason, is_finished: true });
+            }
+            match if is_far_enough(search) { Err(StopReason::Cancelled) } else { self.monitor.time_left() } {
+                Ok(seconds) => {
+                    self.save(search, false)?;
+                    self.engine.advance(search, goal, seconds, sink)?;
+                }
+                Err(reason) => return Ok(Halt { reason, is_finished: false }),
+            }
+            self.monitor.report(search, &self.problem.identity.sum_rule);
+        }
+    }
+
+    /// The search, which is taken from `resumed` if that has one, and its goal, unless the run is stopped in the pilots that they need.
+    pub fn plan(&mut self, resumed: &mut Option<Search>) -> Result<Result<(Search, Goal), StopReason>> {
         let Problem { identity, part, .. } = self.problem;
         let (engine, monitor, recipe) = (&mut self.engine, &mut self.monitor, &identity.recipe);
         let mut goal = Goal::of_scan(recipe, &identity.sum_rule);
-        let mut states = 10f64.powf(log10_state_count(&identity.sum_rule.setup));
-        if let Some(part) = part.filter(|_| goal != Goal::NONE) {
-            // A shard cannot see the sums of the others, so all of them run to one stage.
-            let wanted =
-                if recipe.cutoff.is_some() { Goal { stage: goal.stage, ..Goal::NONE } } else { goal };
-            goal = Goal::NONE;
-            (goal.stage, states) = plan::cutoff(engine, monitor, &wanted, part.count.into())?;
-        }
-        if let Some(search) = resumed.take() {
-            return Ok((search, goal));
-        }
-        let split = |part: Part| {
-            let trunk = plan::trunk(engine, monitor, states, part.count.into())?;
-            Ok(Split::new(part, trunk, identity.needs_journal()))
+        let mut pilots = |part: Part| {
+            let mut states = 10f64.powf(log10_state_count(&identity.sum_rule.setup));
+            if goal != Goal::NONE {
+                // A shard cannot see the sums of the others, so all of them run to one stage.
+                let wanted =
+                    if recipe.cutoff.is_some() { Goal { stage: goal.stage, ..Goal::NONE } } else { goal };
+                goal = Goal::NONE;
+                (goal.stage, states) = plan::cutoff(engine, monitor, &wanted, part.count.into())?;
+            }
+            let trunk = resumed
+                .is_none()
+                .then(|| plan::trunk(engine, monitor, states, part.count.into()))
+                .transpose()?;
+            Ok(trunk.map(|trunk| Split::new(part, trunk, identity.needs_journal())))
         };
-        let split = part.map(split).transpose()?;
-        Ok((engine.start(None, split, self.keep_lines).map_err(Interruption::Failed)?, goal))
+        Ok(match part.map_or(Ok(None), &mut pilots) {
+            Ok(split) => Ok((resumed.take().map_or_else(|| engine.start(split, self.keep_lines), Ok)?, goal)),
+            Err(reason) => Err(reason),
+        })
     }
 
-    /// Lets go of the outdated contents once `search` has passed them, and brings the sink up to date.
-    fn drop_outdated_if_passed(
-        &mut self,
-        search: &Search,
-        finished: bool,
-        sink: &mut Sink<'_>,
-    ) -> Result<()> {
-        let identity = &self.problem.identity;
-        if self.outdated.take_if(|old| outdated::has_passed(search, finished, old, identity)).is_some() {
-            self.monitor.outdated_checkpoint = Some(OutdatedCheckpoint::Passed);
-            self.emit_all(search, sink)?;
-        }
-        Ok(())
-    }
-
-    fn emit_all(&self, search: &Search, sink: &mut Sink<'_>) -> Result<()> {
+    pub fn emit_all(&self, search: &Search, sink: &mut Sink<'_>) -> Result<()> {
         let sites = self.problem.identity.sum_rule.sites();
         search.tally.lines.iter().flatten().try_for_each(|&line| emit(sink, line, sites))
     }
 
-    /// The result of a run that ends before its search begins: what its checkpoint holds, or else nothing.
-    /// The file stays as it was.
-    pub fn end_unstarted(
-        mut self,
-        resumed: Option<Search>,
-        reason: StopReason,
-        sink: &mut Sink<'_>,
-    ) -> Result<Finished> {
-        if let Some(old) = self.outdated.take() {
-            return self.end_outdated(old, reason, sink);
-        }
-        let identity = &self.problem.identity;
+    pub fn end_scan(mut self, search: Search, goal: &Goal, reason: StopReason) -> Result<Finished> {
+        self.save(&search, true)?;
+        Ok(self.end(Snapshot::new(self.problem, search, self.seconds()), goal.stage, reason))
+    }
+
+    /// The result of a shard that is stopped in its pilots: what its checkpoint holds, or else nothing. The file stays as it was.
+    fn end_unstarted(self, resumed: Option<Search>, reason: StopReason) -> Result<Finished> {
         let (search, cutoff) = match resumed {
-            Some(search) => (search, identity.given_cutoff()),
+            Some(search) => (search, self.problem.identity.given_cutoff()),
             None => {
                 let split = self.problem.part.map(|part| Split::new(part, Stage::FIRST, false));
-                (self.engine.start(None, split, self.keep_lines)?, Stage::FIRST)
+                (self.engine.start(split, self.keep_lines)?, Stage::FIRST)
             }
         };
         Ok(self.end(Snapshot::new(self.problem, search, self.seconds()), cutoff, reason))
-    }
-
-    /// The contents of an outdated checkpoint as the result. They keep their own method, under this run's goal.
-    pub fn end_outdated(
-        &self,
-        mut old: Snapshot,
-        reason: StopReason,
-        sink: &mut Sink<'_>,
-    ) -> Result<Finished> {
-        self.emit_all(&old.search, sink)?;
-        let identity = &self.problem.identity;
-        let Recipe { version, method, .. } = old.identity.recipe;
-        old.identity.recipe = Recipe { version, method, ..identity.recipe.clone() };
-        old.seconds = self.seconds();
-        // A shard that was finished stays so, and still merges with the others of its time.
-        let own_end = self.problem.part.and_then(|_| outdated::shard_end(&old.search, identity));
-        Ok(self.end(old, identity.given_cutoff(), own_end.unwrap_or(reason)))
     }
 
     pub fn end(&self, snapshot: Snapshot, cutoff: Stage, reason: StopReason) -> Finished {
@@ -231,65 +203,13 @@ impl Run<'_, '_> {
     }
 }
 
-#[cfg(feature = "files")]
-impl Run<'_, '_> {
-    /// Loads the checkpoint, and returns the search in it that can go on.
-    ///
-    /// The first search of a file is the one that holds most. If it can go on, a second one is of no use. If
-    /// it is outdated, a second one is the work that has been redone so far, unless that is outdated too.
-    fn resume(&mut self) -> Result<Option<Search>> {
-        for saved in self.load()? {
-            let saved = saved.into_snapshot()?;
-            if saved.identity.tree() == self.problem.identity.tree() {
-                self.earlier_seconds = saved.seconds;
-                return Ok(Some(saved.search));
-            } else if self.outdated.is_none() {
-                self.hold_outdated(saved);
-            }
-        }
-        Ok(None)
-    }
-
-    /// The searches of the checkpoint, without those whose work must be redone because of a fault.
-    pub fn load(&mut self) -> Result<Vec<Saved>> {
-        let Some(checkpoint) = &mut self.checkpoint else { return Ok(Vec::new()) };
-        let mut kept = Vec::new();
-        for saved in checkpoint.load(self.keep_lines)? {
-            if saved.has_old_fault(&self.problem.identity)? {
-                self.monitor.outdated_checkpoint = Some(OutdatedCheckpoint::Faulty);
-            } else {
-                kept.push(saved);
-            }
-        }
-        Ok(kept)
-    }
-
-    pub fn hold_outdated(&mut self, old: Snapshot) {
-        self.earlier_seconds = old.seconds;
-        // The new search replaces the old one in the file, so it must not drop lines that the old one kept.
-        self.keep_lines |= old.search.tally.lines.is_some();
-        self.monitor.outdated_checkpoint = Some(OutdatedCheckpoint::Ahead);
-        self.outdated = Some(old);
-    }
-
-    fn save(&mut self, search: &Search, last: bool) -> Result<()> {
-        let seconds = self.seconds();
-        match &mut self.checkpoint {
-            Some(checkpoint) if last || checkpoint.is_due() => {
-                checkpoint.save(self.outdated.as_ref(), search, seconds)
-            }
-            _ => Ok(()),
-        }
-    }
-}
-
 #[cfg(not(feature = "files"))]
 impl Run<'_, '_> {
-    fn resume(&mut self) -> Result<Option<Search>> {
-        Ok(None)
+    fn save(&mut self, _: &Search, _: bool) -> Result<()> {
+        Ok(())
     }
 
-    fn save(&mut self, _: &Search, _: bool) -> Result<()> {
+    pub fn save_sample(&mut self, _: &Walk, _: bool) -> Result<()> {
         Ok(())
     }
 }

@@ -5,8 +5,6 @@ use std::time::Duration;
 
 use super::frontier::{Entries, Entry, Frontier, Stage};
 use super::goal::{Goal, SumRule};
-use super::roulette::{REPLICAS, Roulette, chance};
-use super::sample::Model;
 use super::shard::Split;
 use super::tally::{Sink, Tally};
 use super::visit::{Batch, Forest, Guide, VisitedBlock};
@@ -17,16 +15,25 @@ use crate::enumeration::tree::Outcome;
 /// A batch is cut short once it takes this many times as long as planned, so that hooks stay responsive.
 const BATCH_OVERRUN: f64 = 1.5;
 
+/// How a sample of format 1 drew its nodes. It is read and written back, and its shards must agree on it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Roulette {
+    score: u8,
+    threshold: f64,
+    seed: u64,
+}
+
 /// Everything that a checkpoint must hold for a search to go on.
 #[derive(Clone, Debug)]
 pub(crate) struct Search {
     pub frontier: Frontier,
     pub tally: Tally,
-    /// `None` for a scan. A pilot has one, and so does a sample in a file of format 1.
+    /// Only a sample in a file of format 1 has one.
     pub roulette: Option<Roulette>,
     /// `None` for a run in one piece.
     pub split: Option<Split>,
-    /// Whether some node was drawn by no replica, so that the search does not cover the whole tree.
+    /// Whether it is what a sample has left, and that did not cover the whole tree.
     pub pruned: bool,
 }
 
@@ -51,17 +58,11 @@ impl<'a> Engine<'a> {
     }
 
     /// A search that has only the roots in its frontier, and not even those if there is nothing to find.
-    pub fn start(
-        &self,
-        roulette: Option<Roulette>,
-        split: Option<Split>,
-        keep_lines: bool,
-    ) -> Result<Search> {
-        let tally = Tally::new(self.sum_rule.sites(), roulette.map_or(0, |_| REPLICAS), keep_lines);
-        let mut search = Search { frontier: Frontier::new(), tally, roulette, split, pruned: false };
+    pub fn start(&self, split: Option<Split>, keep_lines: bool) -> Result<Search> {
+        let mut search = Search::ended(Tally::new(self.sum_rule.sites(), 0, keep_lines), split, false);
         if !self.sum_rule.has_no_weight() {
             search.record(
-                &[self.forest.roots(&roulette.into())],
+                &[self.forest.roots(&Guide::Scan)],
                 Stage::FIRST,
                 &Goal::NONE,
                 self.sum_rule,
@@ -82,7 +83,7 @@ impl<'a> Engine<'a> {
         let Some(stage) = search.frontier.stage() else { return Ok(()) };
         let count = self.batch_size(goal.states.saturating_sub(search.tally.states));
         search.frontier.peek(stage, count, &mut self.batch.entries);
-        (self.batch.stage, self.batch.guide) = (stage, search.roulette.into());
+        (self.batch.stage, self.batch.guide) = (stage, Guide::Scan);
         let sum_rule = self.sum_rule;
         let recorded = search.record(self.visit_batch(seconds), stage, goal, sum_rule, sink)?;
         search.frontier.remove(stage, &self.batch.entries, recorded);
@@ -95,16 +96,16 @@ impl<'a> Engine<'a> {
         self.cost.batch_size(threads).min(usize::try_from(states).unwrap_or(usize::MAX)).max(threads)
     }
 
-    /// Visits the first of some `entries` of a sample, and all unless `seconds` run out. The `model` scores their children.
+    /// Visits the first of some `entries` of a sample, and all unless `seconds` run out. The `guide` scores their children.
     pub fn visit<'e>(
         &mut self,
         entries: impl Iterator<Item = Entry<'e>>,
-        model: &Model,
+        guide: Guide,
         seconds: f64,
     ) -> &[VisitedBlock] {
         self.batch.entries.clear();
         entries.for_each(|entry| self.batch.entries.push(entry));
-        self.batch.guide = Guide::Sample(model.clone());
+        self.batch.guide = guide;
         self.visit_batch(seconds)
     }
 
@@ -145,11 +146,8 @@ impl Search {
         sum_rule: &SumRule,
         sink: &mut Sink<'_>,
     ) -> Result<usize> {
-        let factor =
-            self.roulette.and_then(|roulette| chance(stage, roulette.threshold)).map_or(1.0, f64::recip);
         let mut recorded = 0;
         for visited in visited_blocks {
-            self.pruned |= visited.pruned;
             let mut children = visited.children();
             for visit in &visited.visits {
                 let children = children.by_ref().take(visit.children as usize);
@@ -161,7 +159,7 @@ impl Search {
                     }
                 };
                 if counts {
-                    self.tally.add(visit, factor, sum_rule, sink)?;
+                    self.tally.add(visit, 1.0, sum_rule, sink)?;
                 }
                 recorded += 1;
                 if goal.met_by(&self.tally).is_some() {

@@ -6,6 +6,7 @@ use super::problem::{Identity, Problem};
 use super::search::Search;
 
 /// A search as it was at one moment.
+#[derive(Clone)]
 pub(crate) struct Snapshot {
     pub identity: Identity,
     pub search: Search,

@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::goal::SumRule;
-use super::roulette::bits;
 use super::visit::Visit;
 use crate::bethe::SolveError;
 use crate::enumeration::tree::{Outcome, State};
 use crate::spectrum::{BaseWeight, LeftOut, PackedLine, Recipe, Record, Sum, Sums};
 use crate::{Error, LineSink, Result, Spectrum, StopReason};
+
+/// The number of replicas of a sample, one for each bit of [`Tags::replicas`](super::frontier::Tags::replicas).
+pub(crate) const REPLICAS: usize = u32::BITS as usize;
 
 /// A weight below this is the rounding of an amplitude that vanishes, and its line is not stored.
 const ZERO_WEIGHT: f64 = 1e-25;
@@ -75,14 +77,13 @@ impl Tally {
         }
     }
 
-    /// Adds a visit. Each replica that drew it counts it `factor` times.
+    /// Adds a visit. It counts `factor` times.
     pub fn add(&mut self, visit: &Visit, factor: f64, sum_rule: &SumRule, sink: &mut Sink<'_>) -> Result<()> {
-        let draws = f64::from(visit.tags.replicas.count_ones().max(1));
         match visit.outcome {
             Outcome::Solved(state) => {
                 self.states += 1;
                 self.sampled_states += u64::from(visit.tags.replicas != 0);
-                self.represented += draws * factor;
+                self.represented += factor;
                 if sum_rule.covers(state.k as usize) && !visit.tags.companion {
                     self.bases.entry((state.base, state.holes)).or_default().states += 1;
                 }
@@ -101,23 +102,22 @@ impl Tally {
         sum_rule: &SumRule,
         sink: &mut Sink<'_>,
     ) -> Result<()> {
-        let draws = f64::from(visit.tags.replicas.count_ones().max(1));
         match visit.outcome {
             Outcome::Solved(state) if sum_rule.covers(state.k as usize) => {
                 let share = State { weight: factor * state.weight, ..state };
-                self.add_sums(visit, &share, draws, sum_rule);
+                self.add_sums(visit, &share, sum_rule);
                 self.add_lines(visit, &share, state.weight >= ZERO_WEIGHT, sum_rule, sink)?;
             }
             Outcome::LeftOut { cause, estimate } if !visit.tags.companion => {
-                self.left_out.entry(Cause(cause)).or_default().weight += draws * factor * estimate;
+                self.left_out.entry(Cause(cause)).or_default().weight += factor * estimate;
             }
             _ => {}
         }
         Ok(())
     }
 
-    fn add_sums(&mut self, visit: &Visit, state: &State, draws: f64, sum_rule: &SumRule) {
-        let weight = draws * state.weight * if state.mirrored { 2.0 } else { 1.0 };
+    fn add_sums(&mut self, visit: &Visit, state: &State, sum_rule: &SumRule) {
+        let weight = state.weight * if state.mirrored { 2.0 } else { 1.0 };
         self.found += sum_rule.term(state.omega, weight);
         if !visit.tags.companion {
             self.bases.entry((state.base, state.holes)).or_default().weight += weight;
@@ -133,18 +133,16 @@ impl Tally {
         sink: &mut Sink<'_>,
     ) -> Result<()> {
         let State { k, omega, weight, mirrored, .. } = *state;
-        let exact = (visit.tags.replicas == 0).then_some(0);
-        for part in exact.into_iter().chain(bits(visit.tags.replicas).map(|replica| replica as u16 + 1)) {
-            let line = PackedLine { omega, weight, k: k as u16, part, mirrored };
-            if visit.tags.companion {
-                self.sums.add_companion(line);
-                continue;
-            }
-            self.sums.add(line);
-            if store {
-                self.lines.iter_mut().for_each(|lines| lines.push(line));
-                emit(sink, line, sum_rule.sites())?;
-            }
+        let part = visit.tags.replicas.checked_ilog2().map_or(0, |replica| replica as u16 + 1);
+        let line = PackedLine { omega, weight, k: k as u16, part, mirrored };
+        if visit.tags.companion {
+            self.sums.add_companion(line);
+            return Ok(());
+        }
+        self.sums.add(line);
+        if store {
+            self.lines.iter_mut().for_each(|lines| lines.push(line));
+            emit(sink, line, sum_rule.sites())?;
         }
         Ok(())
     }

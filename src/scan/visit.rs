@@ -3,7 +3,6 @@
 use std::time::Instant;
 
 use super::frontier::{Entries, Entry, Stage, Tags};
-use super::roulette::{Roulette, hash};
 use super::sample::{Candidate, Model};
 use crate::bethe::SolveError;
 use crate::enumeration::tree::{Children, Outcome, Priority, StateTree, Walker};
@@ -20,16 +19,10 @@ pub(crate) struct Forest {
 pub(crate) enum Guide {
     /// Its priority.
     Scan,
-    /// The draws of a pilot.
-    Pilot(Roulette),
-    /// The score that this model gives it.
+    /// A draw with its priority as the score, which tells how far a scan will go.
+    Pilot,
+    /// A draw with the score that this model gives it.
     Sample(Model),
-}
-
-impl From<Option<Roulette>> for Guide {
-    fn from(roulette: Option<Roulette>) -> Self {
-        roulette.map_or(Self::Scan, Self::Pilot)
-    }
 }
 
 impl Forest {
@@ -93,8 +86,6 @@ pub(crate) struct VisitedBlock {
     candidates: Vec<(Candidate, Priority)>,
     /// In a sample, what each visit has cost.
     pub costs: Vec<f32>,
-    /// Whether some child was drawn by no replica.
-    pub pruned: bool,
     /// The time that the visits took.
     pub seconds: f64,
 }
@@ -117,45 +108,24 @@ impl VisitedBlock {
         self.visits.clear();
         self.placements.clear();
         self.entries.clear();
-        self.pruned = false;
     }
 
     /// Adds the children of a node that was visited in some stage, or the roots of a tree.
-    fn add_children(
-        &mut self,
-        children: &Children,
-        parent: Option<(Stage, &[u8])>,
-        tags: Tags,
-        guide: &Guide,
-    ) {
-        let roulette = if let Guide::Pilot(roulette) = guide { Some(roulette) } else { None };
-        let stage = parent.map(|(stage, _)| stage);
-        let mut draws = roulette.map(|roulette| {
-            let key = hash(u64::from(tags.companion), parent.map_or(&[], |(_, node)| node));
-            roulette.sibling_draws(
-                stage,
-                tags.replicas,
-                key ^ u64::from(parent.is_none()),
-                children.iter().count(),
-            )
-        });
+    fn add_children(&mut self, children: &Children, parent: Option<Stage>, tags: Tags, guide: &Guide) {
         for child in children.iter() {
-            let drawn = match &mut draws {
-                Some(draws) => draws.draw(&child),
-                None => Some((Stage::from(child.priority).max(stage.unwrap_or(Stage::FIRST)), 0)),
-            };
-            let Some((stage, replicas)) = drawn else {
-                self.pruned = true;
-                continue;
-            };
+            let stage = Stage::from(child.priority).max(parent.unwrap_or(Stage::FIRST));
             // Only the children of a common node are dealt out, so only they need their mass.
             let mass = if tags.common || parent.is_none() { Stage::of(child.mass) } else { stage };
             self.placements.push(Placement { stage, mass });
-            if let Guide::Sample(model) = guide {
-                let candidate = Candidate::new(&child);
-                self.candidates.push((candidate, model.score(&candidate, child.priority)));
+            match guide {
+                Guide::Scan => {}
+                Guide::Pilot => self.candidates.push((Candidate::new(&child), child.priority)),
+                Guide::Sample(model) => {
+                    let candidate = Candidate::new(&child);
+                    self.candidates.push((candidate, model.score(&candidate, child.priority)));
+                }
             }
-            let tags = Tags { companion: tags.companion, common: false, replicas };
+            let tags = Tags { companion: tags.companion, ..Tags::default() };
             Entry { node: child.node, priority: child.priority, tags }.write(&mut self.entries);
         }
     }
@@ -183,13 +153,11 @@ impl<'a> Visitor<'a> {
             let tree = forest.companion.as_ref().filter(|_| tags.companion).unwrap_or(&forest.main);
             let walker = self.walkers[usize::from(tags.companion)].get_or_insert_with(|| tree.walker());
             self.children.clear();
-            self.children.wants_mass = !matches!(batch.guide, Guide::Scan) || tags.common;
+            self.children.wants_mass = matches!(batch.guide, Guide::Sample(_)) || tags.common;
             let outcome = finite(walker.visit(node, priority, &mut self.children), || priority.weight());
-            visited
-                .costs
-                .extend(matches!(batch.guide, Guide::Sample(_)).then_some(self.children.spent as f32));
+            visited.costs.extend((!matches!(batch.guide, Guide::Scan)).then_some(self.children.spent as f32));
             let before = visited.placements.len();
-            visited.add_children(&self.children, Some((batch.stage, node)), tags, &batch.guide);
+            visited.add_children(&self.children, Some(batch.stage), tags, &batch.guide);
             visited.visits.push(Visit {
                 outcome,
                 tags,

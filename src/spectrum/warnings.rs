@@ -7,12 +7,17 @@ use super::{Spectrum, StopReason};
 
 /// With fewer states that were drawn at random, whole kinds of states have had no draw.
 const FEWEST_DRAWS: u64 = 1000;
-/// Of 32 Gaussian replicas, one holds more than this share of the variance once in 10⁴ runs.
-const LARGEST_SHARE: f64 = 0.5;
+/// A large draw widens the error with the estimate, so that it still covers. Above this share of the variance the error is
+/// that of one draw alone, and says nothing about the others.
+const LARGEST_SHARE: f64 = 0.95;
 /// Chance leaves an estimate this many errors below the truth once in 400 runs.
 const DEVIATIONS: f64 = 3.0;
+/// Few draws fall on one momentum, so chance leaves some short. It does not do so for more than this share of them.
+const SHORT_MOMENTA: f64 = 0.25;
 /// A sum rule that is met to this fraction has nothing left to estimate.
 const COMPLETE: f64 = 1e-8;
+/// No use of a sample needs its total to better than this fraction.
+const NEGLIGIBLE: f64 = 1e-4;
 /// A stopped sample that has missed more than this fraction of the sum rule is no estimate of the whole.
 const VALID: f64 = 0.01;
 
@@ -27,7 +32,7 @@ pub enum ErrorWarning {
         /// Their number.
         states: u64,
     },
-    /// One draw makes up most of the error of the total weight.
+    /// One draw makes up nearly all of the error of the total weight.
     UnevenDraws,
     /// The total weight is further below the sum rule than its error and the states that were left out explain.
     #[non_exhaustive]
@@ -35,7 +40,7 @@ pub enum ErrorWarning {
         /// The part of the sum rule that is missing.
         fraction: f64,
     },
-    /// The draws are too few or too uneven at some momenta, or their first moments are short by more than chance.
+    /// At more than a quarter of the momenta, the first moment is short by more than its error explains.
     #[non_exhaustive]
     AtMomenta {
         /// Their indices k.
@@ -52,7 +57,7 @@ impl fmt::Display for ErrorWarning {
                 write!(f, "only {states} states were drawn at random, too few for the errors to mean much")
             }
             Self::UnevenDraws => {
-                write!(f, "one draw makes up most of the error of the total, which is therefore rough")
+                write!(f, "one draw makes up nearly all of the error of the total, which is therefore rough")
             }
             Self::MissedWeight { fraction } => {
                 write!(
@@ -63,9 +68,29 @@ impl fmt::Display for ErrorWarning {
             Self::AtMomenta { momenta } => {
                 let named: Vec<String> = momenta.iter().take(NAMED).map(usize::to_string).collect();
                 let more = if momenta.len() > NAMED { ", ..." } else { "" };
-                write!(f, "the errors are rough at {} momenta: k = {}{more}", momenta.len(), named.join(", "))
+                write!(
+                    f,
+                    "the errors are too small at {} momenta: k = {}{more}",
+                    momenta.len(),
+                    named.join(", ")
+                )
             }
         }
+    }
+}
+
+/// The fractions of a sum rule that a sample lacks, that it has reported as left out, and that are its standard error.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Balance {
+    pub missing: f64,
+    left_out: f64,
+    error: f64,
+}
+
+impl Balance {
+    /// What is missing beyond the states that were left out, unless it is negligible or chance explains it.
+    pub fn missed(self) -> Option<f64> {
+        Some(self.missing - self.left_out).filter(|&missed| missed > NEGLIGIBLE.max(DEVIATIONS * self.error))
     }
 }
 
@@ -85,16 +110,26 @@ impl Spectrum {
                 || self.missed_weight().is_some_and(|missed| missed > VALID))
     }
 
-    /// The part of the sum rule that a run of all states lacks, beyond the states that were left out.
-    pub(crate) fn shortfall(&self) -> Option<f64> {
+    /// How a run of all states stands to the sum rule of its [`completeness`](Self::completeness).
+    pub(crate) fn balance(&self) -> Option<Balance> {
+        let (whole, weight) = (self.setup.total_weight(), self.weight_at(&self.momenta));
         let left_out: f64 = self.left_out().iter().map(|part| part.estimated_fraction).sum();
-        (self.wants_all() && self.covers_zone()).then(|| 1.0 - self.saturation() - left_out)
+        let (found, expected, left_out) = if self.covers_zone() {
+            (weight, whole, left_out)
+        } else {
+            let share = (left_out * whole / weight.total()).min(1.0);
+            (self.own_moment(&self.momenta), self.setup.first_moment_over(&self.momenta), share)
+        };
+        let error = found.error().unwrap_or(0.0) / expected;
+        (self.wants_all() && expected > 0.0).then(|| Balance {
+            missing: 1.0 - found.total() / expected,
+            left_out,
+            error,
+        })
     }
 
-    /// The shortfall of a sample, if chance does not explain it.
     fn missed_weight(&self) -> Option<f64> {
-        let error = self.weight_at(&self.momenta).error()? / self.setup.total_weight();
-        self.shortfall().filter(|&fraction| fraction > DEVIATIONS * error + COMPLETE)
+        self.balance()?.missed()
     }
 
     fn wants_all(&self) -> bool {
@@ -107,7 +142,7 @@ impl Spectrum {
     /// The sum rules serve as a check here. They never change an estimate or an error.
     pub fn error_warnings(&self) -> Vec<ErrorWarning> {
         let is_whole = matches!(self.record.stop_reason, StopReason::Exhausted | StopReason::Target);
-        let is_whole = is_whole || self.exact_saturation() >= 1.0 - COMPLETE;
+        let is_whole = is_whole || self.exact_saturation() >= 1.0 - NEGLIGIBLE;
         if is_whole || self.replicas() < 2 {
             return Vec::new();
         }
@@ -120,27 +155,30 @@ impl Spectrum {
             warnings.push(ErrorWarning::UnevenDraws);
         }
         warnings.extend(self.missed_weight().map(|fraction| ErrorWarning::MissedWeight { fraction }));
-        let has_rule = self.wants_all() && self.has_first_moments();
-        let is_rough = |&k: &usize| {
-            let (moment, expected) = (self.own_moment(&[k]), self.setup.first_moment_over(&[k]));
-            let missing = (1.0 - COMPLETE) * expected - moment.total();
-            let is_short = has_rule && missing > DEVIATIONS * moment.error().unwrap_or(0.0);
-            moment.exact() < (1.0 - COMPLETE) * expected
-                && (is_short || is_uneven(&self.weight_at(&[k])) || is_uneven(&moment))
-        };
-        let momenta: Vec<usize> = self.momenta.iter().copied().filter(is_rough).collect();
-        warnings.extend((!momenta.is_empty()).then_some(ErrorWarning::AtMomenta { momenta }));
+        warnings.extend(self.short_momenta().map(|momenta| ErrorWarning::AtMomenta { momenta }));
         warnings
+    }
+
+    /// The momenta whose first moments are short by more than chance, if they are too many for chance.
+    pub(crate) fn short_momenta(&self) -> Option<Vec<usize>> {
+        let balance = self.balance().filter(|_| self.has_first_moments())?;
+        // The lines that a sample misses lie high, where a little weight is much of a moment.
+        let allowed = 10.0 * (NEGLIGIBLE + balance.left_out);
+        let is_short = |&k: &usize| {
+            let (moment, expected) = (self.own_moment(&[k]), self.setup.first_moment_over(&[k]));
+            expected - moment.total() > allowed * expected + DEVIATIONS * moment.error().unwrap_or(0.0)
+        };
+        let momenta: Vec<usize> = self.momenta.iter().copied().filter(is_short).collect();
+        (momenta.len() as f64 > SHORT_MOMENTA * self.momenta.len() as f64).then_some(momenta)
     }
 }
 
-/// Whether half of the replicas drew nothing, or one holds most of the variance.
+/// Whether one replica holds nearly all of the variance.
 fn is_uneven(sum: &ByPart) -> bool {
     let replicas = &sum.0[1..];
     let mean = replicas.iter().sum::<f64>() / replicas.len() as f64;
     let squares = || replicas.iter().map(|value| (value - mean).powi(2));
-    2 * replicas.iter().filter(|&&value| value == 0.0).count() > replicas.len()
-        || squares().fold(0.0, f64::max) > LARGEST_SHARE * squares().sum::<f64>()
+    squares().fold(0.0, f64::max) > LARGEST_SHARE * squares().sum::<f64>()
 }
 
 #[cfg(test)]
@@ -168,9 +206,7 @@ mod tests {
         assert!(
             matches!(warnings(0.9, 0.0)[..], [ErrorWarning::MissedWeight { fraction }] if fraction > 0.08)
         );
-        assert_eq!(
-            warnings(1.0, 0.3),
-            [ErrorWarning::UnevenDraws, ErrorWarning::AtMomenta { momenta: vec![3] }]
-        );
+        assert_eq!(warnings(1.0, 0.003), []);
+        assert_eq!(warnings(1.0, 0.3), [ErrorWarning::UnevenDraws]);
     }
 }

@@ -33,6 +33,7 @@ pub(crate) enum StopReason {
     Checkpoint,
     /// No file holds it, since a fault is found anew from the sums.
     Fault,
+    MissingWeight,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -53,18 +53,20 @@ fn errors_cover_the_total_and_the_first_moments() {
 
 #[test]
 fn an_accuracy_is_delivered_at_the_chosen_resolution() {
+    // A coarser goal is passed by the least work that any run does.
+    const GOAL: f64 = 0.005;
     let ground = ground(60, 1.0, 25);
     let suggested = MapOptions::suggested(&Setup::new(&ground, Channel::Pm)).unwrap();
     let fine = suggested.clone().broadening(Broadening::gaussian_fwhm(0.03).unwrap());
     let states = [suggested, fine].map(|options| {
         let sample =
-            |seed| Sample::new(&ground, Channel::Pm).accuracy(0.02).for_map(options.clone()).seed(seed);
+            |seed| Sample::new(&ground, Channel::Pm).accuracy(GOAL).for_map(options.clone()).seed(seed);
         let runs = [1, 2].map(|seed| sample(seed).run().unwrap());
         assert!(
-            runs.iter().all(|run| run.stop_reason() == StopReason::Accuracy && run.noise().unwrap() <= 0.02)
+            runs.iter().all(|run| run.stop_reason() == StopReason::Accuracy && run.noise().unwrap() <= GOAL)
         );
         let noise = noise_between(&runs, &options);
-        assert!((0.02 / 1.5..0.02 * 1.5).contains(&noise), "{noise}");
+        assert!((GOAL / 1.5..GOAL * 1.5).contains(&noise), "{noise}");
         runs[0].states() + runs[1].states()
     });
     assert!(states[1] > states[0]);
@@ -109,9 +111,28 @@ fn a_window_of_momenta_meets_its_first_moments() {
     }
 }
 
+/// Each of these chains has a heavy kind of state that the first passes miss, while their map is already smooth.
 #[test]
-fn an_accuracy_is_not_claimed_while_the_draws_have_missed_more_weight() {
-    // The first passes of this run miss 3% of the sum rule, in a map whose noise is already under 2%.
-    let spectrum = Sample::new(&ground(100, -0.3, 45), Channel::Pm).accuracy(0.02).run().unwrap();
-    assert!(spectrum.stop_reason() == StopReason::Accuracy && spectrum.saturation() > 0.98, "{spectrum}");
+fn an_accuracy_is_claimed_only_with_a_true_total() {
+    let cases = [
+        (100, 45, -0.3, Channel::Pm, 0.02, 0),
+        (146, 73, -0.311868, Channel::Zz, 0.01, 0),
+        (100, 50, 3.0, Channel::Mp, 0.05, 17),
+        (100, 50, 0.5, Channel::Zz, 0.01, 0),
+    ];
+    cases.into_par_iter().for_each(|(sites, down, delta, channel, goal, seed)| {
+        let ground = ground(sites, delta, down);
+        let spectrum = Sample::new(&ground, channel).accuracy(goal).seed(seed).threads(1).run().unwrap();
+        let (distance, error) = ((spectrum.saturation() - 1.0).abs(), spectrum.saturation_error().unwrap());
+        assert_eq!(spectrum.stop_reason(), StopReason::Accuracy);
+        assert!(distance <= goal && distance < 4.0 * error.hypot(1e-4), "{spectrum}");
+    });
+}
+
+#[test]
+fn one_momentum_of_a_long_chain_costs_few_states() {
+    let spectrum =
+        Sample::new(&ground(256, 1.0, 128), Channel::Zz).momenta([64]).accuracy(0.01).run().unwrap();
+    let moment = spectrum.first_moments().unwrap()[0];
+    assert!((moment.fraction - 1.0).abs() <= 0.01 && spectrum.states() < 100_000, "{spectrum}");
 }

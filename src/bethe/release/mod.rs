@@ -46,6 +46,9 @@ impl Care {
         Self { nearly_ideal: 2e-3, largest_miss: 0.6, on_path: 0.1, largest_move: 0.5, steps_per_root: 50 };
     pub const UTMOST: Self =
         Self { nearly_ideal: 1e-5, largest_miss: 0.2, on_path: 0.01, largest_move: 0.3, steps_per_root: 150 };
+    /// From one neighbour of a fraction ζ/π to the next, a root on its way to infinity moves by half a decay length. That counts as a
+    /// large error, though no other solution is near.
+    const FOLLOWING: Self = Self { largest_miss: 3.0, ..Self::CLOSE };
     /// The level to which a waypoint is corrected once a step from it has been refused.
     const AFTER_REFUSAL: f64 = 0.1;
 }
@@ -80,6 +83,31 @@ impl Release {
         roots: &mut RootSet,
     ) -> Result<Converged, SolveError> {
         self.trial.roots.copy_from(&prepared.regime, confined);
+        self.run_from_trial(prepared, confinement, care, roots)
+    }
+
+    /// Corrects the roots at which `guide` has ended, on a chain that differs slightly from its own.
+    pub fn follow(
+        &mut self,
+        prepared: &PreparedChain,
+        guide: &Self,
+        roots: &mut RootSet,
+    ) -> Result<Converged, SolveError> {
+        let (regime, free) = (&prepared.regime, &mut self.trial.roots);
+        free.all.clone_from(&guide.trial.roots.all);
+        free.order.clone_from(&guide.trial.roots.order);
+        free.align_links(regime);
+        free.restore_symmetry(regime);
+        self.run_from_trial(prepared, Confinement { strength: 0.0, center: 0.0 }, Care::FOLLOWING, roots)
+    }
+
+    fn run_from_trial(
+        &mut self,
+        prepared: &PreparedChain,
+        confinement: Confinement,
+        care: Care,
+        roots: &mut RootSet,
+    ) -> Result<Converged, SolveError> {
         let mut path = Path::start(self, prepared, roots, confinement, care)?;
         let converged = loop {
             if let Some(converged) = path.weaken()? {

@@ -35,9 +35,11 @@ impl Motion {
         for (a, ((root, shift), log)) in roots.all.iter().zip(&self.shifts).zip(&self.logs).enumerate() {
             let shift = shift.l1_norm();
             let distance = unit + regime.reduced_real(root.u.re).abs();
-            length = length
-                .max(regime.decay_lengths(shift))
-                .max(shift / distance * (waypoint.tail / distance).max(1.0).sqrt());
+            let bend = if waypoint.tail > distance { (waypoint.tail / distance).sqrt() } else { 1.0 };
+            // Few roots raise the largest so far, so a comparison spares the others a division.
+            if shift * bend > length * distance || regime.decay_lengths(shift) > length {
+                length = regime.decay_lengths(shift).max(shift * bend / distance);
+            }
             if root.below.is_some_and(|lower| !is_covered(a, lower)) {
                 length = length.max(root.log.re.exp() * log.l1_norm() / (WIDEST_LINK * root.clearance));
             }

@@ -3,6 +3,7 @@
 mod confined;
 
 use super::collapse::{Collapse, hint_of_shed};
+use super::convergence::Convergence;
 use super::gate::admit;
 use super::guess::{Hints, Start, StringHint};
 use super::newton::{Converged, Newton, System};
@@ -108,6 +109,28 @@ impl Solver {
                 .solve_directly(prepared, numbers, start, solution)
                 .or_else(|_| self.solve_by_release(PATHS.len(), prepared, numbers, start, solution)),
         }
+    }
+
+    /// Solves the full equations from the `known` solution that `guide` has just found for the same `numbers`, at a slightly
+    /// different Δ or twist. That takes a few steps, however many the guide needed.
+    pub fn follow(
+        &mut self,
+        prepared: &PreparedChain,
+        numbers: &QuantumNumbers,
+        (guide, known): (&Self, &Solution),
+        solution: &mut Solution,
+    ) -> Result<(), SolveError> {
+        let stage = guide.stage.filter(|&stage| stage != Stage::Shedding).ok_or(SolveError::NoConvergence)?;
+        solution.rearranged.clear();
+        let found = if stage == Stage::Newton {
+            solution.roots.copy_from(&known.roots);
+            let course = Convergence::from_near(known.roots.count());
+            self.newton.run_with(course, prepared, numbers, System::Full, &mut solution.roots)
+        } else {
+            let found = self.release.follow(prepared, &guide.release, &mut solution.roots);
+            found.inspect(|_| solution.rearranged.extend(self.release.in_first_order(prepared)))
+        };
+        self.conclude((stage, false), found, prepared, numbers, solution)
     }
 
     /// Newton's method alone. A string that can shed a root is tried both ways, first as the `start` has it.
@@ -220,8 +243,9 @@ impl Solver {
     ) -> Result<(), SolveError> {
         self.stage = Some(stage);
         let outcome = found.and_then(|converged| {
-            admit(prepared, numbers, &solution.roots, (stage, &self.newton.equations, are_ideal))?;
-            solution.complete(prepared, converged);
+            let closest =
+                admit(prepared, numbers, &solution.roots, (stage, &self.newton.equations, are_ideal))?;
+            solution.complete(prepared, converged, closest);
             Ok(())
         });
         self.trace.note(stage, prepared.regime.delta, outcome)

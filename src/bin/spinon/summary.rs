@@ -30,7 +30,11 @@ pub fn of_spectra(spectra: &Spectra) -> Value {
     let was_cut_short = |reason: &StopReason| {
         matches!(
             reason,
-            StopReason::Cancelled | StopReason::MaxSeconds | StopReason::MaxStates | StopReason::Sampled
+            StopReason::Cancelled
+                | StopReason::MaxSeconds
+                | StopReason::MaxStates
+                | StopReason::Sampled
+                | StopReason::MissingWeight
         )
     };
     let reasons = || channels.iter().rev().map(Spectrum::stop_reason);

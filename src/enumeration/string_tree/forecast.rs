@@ -242,14 +242,3 @@ pub(super) fn mass_margin(layout: &Layout, label: &StringLabel, margin: f64) -> 
     let way = f64::from(layout.depth(pair.hole_side)) / f64::from(pair.particle + pair.hole);
     margin.max(way * way)
 }
-
-/// The weight of a state and of all that have further pairs, over its own. The pairs within the distance D of an edge
-/// multiply it by about D^{F²}.
-pub(super) fn with_further_pairs(layout: &Layout, label: &StringLabel) -> f64 {
-    let exponent = |side: Side| {
-        let (particles, holes) = reach(layout, &label.pairs, side, side);
-        let distance = f64::from(particles * holes).sqrt();
-        label.forecast.shifts[side as usize].powi(2) * distance.ln_1p()
-    };
-    Side::BOTH.map(exponent).iter().sum::<f64>().exp()
-}

@@ -22,10 +22,12 @@ mod strings;
 #[cfg(test)]
 mod tests;
 mod walker;
+mod window;
 
 use free_fermions::FreeFermions;
 use label::{LabelledString, StringLabel};
 use layout::{Rules, Slots};
+use window::Window;
 
 use super::Selection;
 use super::tree::{Children, StateTree, Walker};
@@ -58,8 +60,8 @@ pub(crate) struct StringTree {
     by_weight: bool,
     /// Whether strings are taken as ideal.
     is_ideal: bool,
-    /// For each momentum index, the steps up and the steps down to a wanted one, if not all are wanted.
-    distances: Option<Vec<[u32; 2]>>,
+    /// The wanted momenta, if not all are.
+    window: Option<Window>,
 }
 
 impl StringTree {
@@ -91,7 +93,7 @@ impl StringTree {
                 .max_holes
                 .unwrap_or(usize::MAX)
                 .min(free.as_ref().map_or(usize::MAX, FreeFermions::max_pairs)),
-            distances: selection.momenta.as_deref().map(distances),
+            window: selection.momenta.as_deref().map(Window::new),
             sampled: selection.sampled,
             by_weight: selection.by_weight,
             is_ideal: selection.ideal_strings.is_some(),
@@ -193,14 +195,6 @@ impl StringTree {
     }
 }
 
-fn distances(wanted: &[bool]) -> Vec<[u32; 2]> {
-    let sites = wanted.len();
-    let steps = |k: usize, stride: usize| {
-        (0..sites).position(|step| wanted[(k + step * stride) % sites]).unwrap_or(sites) as u32
-    };
-    (0..sites).map(|k| [steps(k, 1), steps(k, sites - 1)]).collect()
-}
-
 impl StateTree for StringTree {
     fn roots(&self, children: &mut Children) {
         let sectors = (0..self.evaluator.root_counts().count() as u8)
@@ -230,7 +224,7 @@ impl StateTree for StringTree {
     }
 
     fn version(&self) -> u32 {
-        3
+        4
     }
 
     fn base_name(&self, base: u64) -> String {

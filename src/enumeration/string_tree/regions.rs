@@ -11,9 +11,12 @@ use arrayvec::ArrayVec;
 
 use super::forecast::PairFactors;
 use super::halving::{Range, Span};
-use super::label::{MAX_STRINGS, StringLabel};
+use super::label::{MAX_STRINGS, ParticleHole, StringLabel};
 use super::layout::Layout;
 use super::pairs::reach;
+
+/// A string with no more slots than this is always near an end of them.
+pub(super) const FEW_SLOTS: u32 = 8;
 
 /// The states that a node stands for, besides those with further pairs.
 #[derive(Clone, Copy, Debug, Default)]
@@ -69,6 +72,17 @@ impl PairRegion {
         [0, 1].map(|axis| bounds(self.spans[axis], self.extends()[axis]))
     }
 
+    /// The least and the most that the momentum index of one of its states exceeds that of its own, if their `pair` is the last.
+    pub fn momenta(&self, pair: &ParticleHole) -> [i32; 2] {
+        let signs = [pair.particle_side.sign(), pair.hole_side.sign()];
+        let ends = |axis: usize| {
+            let (first, last) = self.bounds()[axis];
+            let [a, b] = [first, last].map(|end| signs[axis] * (end - self.spans[axis].slot));
+            [a.min(b), a.max(b)]
+        };
+        [0, 1].map(|end| ends(0)[end] + ends(1)[end])
+    }
+
     /// The distances of the state's own particle and hole.
     pub fn place(&self) -> [i32; 2] {
         self.spans.map(|span| span.slot)
@@ -93,10 +107,29 @@ impl PairRegion {
 /// of the first one.
 #[derive(Clone, Debug)]
 pub(super) struct StringRegion {
-    /// For each string in the order of placing: its place in the label, its range and its span, in whole slots.
-    placed: ArrayVec<(usize, Range, Span), MAX_STRINGS>,
+    /// The strings in the order of placing.
+    placed: ArrayVec<Placed, MAX_STRINGS>,
     /// Twice the number of each string of the label.
     pub numbers: ArrayVec<i32, MAX_STRINGS>,
+}
+
+/// One string of a [`StringRegion`], in whole slots.
+#[derive(Clone, Copy, Debug)]
+struct Placed {
+    /// Its place in the label.
+    place: usize,
+    range: Range,
+    span: Span,
+    /// The first and the last slot of its type.
+    ends: [i32; 2],
+}
+
+impl Placed {
+    /// The slots between the nearer end of its type and those from `low` to `high`, unless the type has only a few.
+    fn room(&self, low: i32, high: i32) -> Option<i32> {
+        let [first, last] = self.ends;
+        (last - first >= FEW_SLOTS as i32).then_some((low - first).min(last - high))
+    }
 }
 
 impl StringRegion {
@@ -109,6 +142,7 @@ impl StringRegion {
             let (count, parity) = (places.len() as i32, (places.len() as i32 + 1) % 2);
             let mut last = (twice_last - parity).div_euclid(2);
             let mut first = -last - parity;
+            let ends = [first, last];
             for index in (0..count).rev() {
                 let (place, leads) = (places.start + index as usize, region.placed.is_empty());
                 let range =
@@ -116,7 +150,7 @@ impl StringRegion {
                 let is_kept = region.placed.len() < kept;
                 let span =
                     if is_kept { range.find((numbers[place] - parity).div_euclid(2)) } else { range.root() };
-                region.placed.push((place, range, span));
+                region.placed.push(Placed { place, range, span, ends });
                 region.numbers[place] = 2 * span.slot + parity;
                 last = span.slot - 1;
                 if leads {
@@ -128,23 +162,39 @@ impl StringRegion {
     }
 
     fn first_free(&self) -> usize {
-        self.placed.iter().rposition(|(.., span)| span.rank > 0).unwrap_or(0)
+        self.placed.iter().rposition(|own| own.span.rank > 0).unwrap_or(0)
     }
 
     /// Whether it holds all places of the strings.
     pub fn is_whole(&self) -> bool {
-        self.placed.iter().all(|(.., span)| span.rank == 0)
+        self.placed.iter().all(|own| own.span.rank == 0)
+    }
+
+    /// The least number of slots between a string that has been placed and an end of its type.
+    pub fn room(&self) -> Option<i32> {
+        let (fixed, free) = self.placed.split_at(self.first_free());
+        let moving = free.first().and_then(|own| own.room(own.span.low, own.span.high));
+        fixed.iter().filter_map(|own| own.room(own.span.slot, own.span.slot)).chain(moving).min()
+    }
+
+    /// Whether the string that moved last can still reach an end of its type, or has only a few slots. A string at an end is half
+    /// a part of the sea's edge, and can be heavy where the slots before it are not.
+    pub fn reaches_end(&self) -> bool {
+        self.placed
+            .get(self.first_free())
+            .and_then(|own| own.room(own.span.low, own.span.high))
+            .is_none_or(|room| room == 0)
     }
 
     /// Roughly the number of ways to place the strings in it.
     pub fn volume(&self) -> f64 {
-        self.placed[self.first_free()..].iter().map(|(.., span)| span.len()).product()
+        self.placed[self.first_free()..].iter().map(|own| own.span.len()).product()
     }
 
     /// The regions of the children.
     pub fn halves(&self, layout: &Layout, label: &StringLabel) -> impl Iterator<Item = Self> {
         self.placed.iter().enumerate().skip(self.first_free()).flat_map(
-            move |(order, &(place, range, span))| {
+            move |(order, &Placed { place, range, span, .. })| {
                 range.halves(span).map(move |half| {
                     let mut numbers = self.numbers.clone();
                     numbers[place] += 2 * (half.slot - span.slot);

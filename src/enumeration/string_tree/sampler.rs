@@ -1,12 +1,16 @@
 //! A visit to one node of a sample: solve it, and queue the [regions](super::regions) below it.
 
+use arrayvec::ArrayVec;
+
 use super::clues::{Descent, Facts, clues};
-use super::forecast::{PairFactors, birth_ratio, with_further_pairs};
-use super::label::{LabelledString, StringLabel};
+use super::delay::{Errand, Scope};
+use super::forecast::{PairFactors, birth_ratio};
+use super::label::{Forecast, LabelledString, Side, StringLabel};
 use super::layout::Layout;
 use super::pairs::{Mirror, Step, mirror, steps};
 use super::prospects::{
-    BASE_SHARE, BASE_WEIGHT, BIRTH_SHARE, PAIR_SHARE, STRING_SHARES, gain_by_pairs, handed_on, least_birth,
+    BASE_SHARE, BASE_WEIGHT, BIRTH_SHARES, FILLING_SHARE, PAIR_SHARES, STRING_SHARES, UNSOLVED,
+    gain_by_pairs, handed_on, least_birth,
 };
 use super::regions::{PairRegion, Region, StringRegion};
 use super::state::{Found, StateSolver};
@@ -20,9 +24,11 @@ use crate::form_factor::Means;
 /// The filling of a label whose strings are not placed yet. No state has it.
 pub(super) const UNPLACED: u8 = u8::MAX;
 /// The evaluations of the Bethe equations that an ordinary state takes.
-const STEPS_PER_STATE: f64 = 3.0;
+const STEPS_PER_STATE: f64 = 3.5;
+/// An evaluation with this many roots in strings costs twice as much as one with none.
+const COSTLY_BOUND_ROOTS: f64 = 8.0;
 /// What a visit costs that solves nothing, over one that does.
-const COST_OF_PASSING: f64 = 0.05;
+const COST_OF_PASSING: f64 = 0.1;
 
 pub(super) struct SampleWalker<'a> {
     tree: &'a StringTree,
@@ -45,9 +51,24 @@ struct Node<'a> {
 struct Child<'a> {
     label: &'a StringLabel,
     descent: Descent,
+    errand: Errand,
     region: Region<'a>,
     priority: f64,
     k: usize,
+}
+
+impl Node<'_> {
+    /// A child of one state, with the priority and the momentum of this node.
+    fn child<'c>(&self, label: &'c StringLabel, descent: Descent) -> Child<'c> {
+        Child {
+            label,
+            descent,
+            errand: Errand::default(),
+            region: Region::One,
+            priority: self.priority,
+            k: self.k,
+        }
+    }
 }
 
 impl Walker for SampleWalker<'_> {
@@ -56,9 +77,9 @@ impl Walker for SampleWalker<'_> {
             return Outcome::LeftOut { cause: SolveError::Untried, estimate: priority.weight() };
         }
         children.spent = COST_OF_PASSING;
-        let (means, bytes) = delay::split(node);
+        let (errand, bytes) = Errand::split(node);
         let Some(mut label) = StringLabel::decode(bytes) else { return Outcome::Passed };
-        let priority = priority.weight() * delay::cost(means, self.solver.roots(&label));
+        let priority = priority.weight() * delay(errand, self.solver.roots(&label));
         if label.filling == UNPLACED && !self.place_strings(&mut label) {
             self.add_bases(&label, priority, label.forecast.weight, children);
             return Outcome::Passed;
@@ -75,18 +96,17 @@ impl Walker for SampleWalker<'_> {
         if layout.fillings > 0
             && strings.as_ref().is_none_or(|strings| strings.is_canonical(&layout, &node.label))
         {
-            let Some(found) = self.solve(&mut node, means, children) else { return outcome };
-            if means.careful {
+            let Some(found) = self.solve(&mut node, errand, children) else { return outcome };
+            if errand.scope == Scope::Line {
                 return found;
             }
             outcome = found;
             self.add_births(&node, children);
             for filling in (1..layout.fillings).filter(|_| is_packed) {
-                let (label, priority) =
-                    (&StringLabel { filling, ..node.label.clone() }, node.priority * PAIR_SHARE);
+                let label = &StringLabel { filling, ..node.label.clone() };
                 self.push(
                     &node,
-                    &Child { label, descent: Descent::Filling, region: Region::One, priority, k: node.k },
+                    &Child { priority: node.priority * FILLING_SHARE, ..node.child(label, Descent::Filling) },
                     children,
                 );
             }
@@ -118,42 +138,56 @@ impl<'a> SampleWalker<'a> {
     }
 
     /// Solves the state of `node`. It returns `None` if the node has been queued again, with its whole region.
-    fn solve(&mut self, node: &mut Node<'_>, means: Means, children: &mut Children) -> Option<Outcome> {
+    fn solve(&mut self, node: &mut Node<'_>, errand: Errand, children: &mut Children) -> Option<Outcome> {
         let (expected, steps) = (node.label.forecast.weight, self.solver.evaluator.steps());
         let found;
-        (found, node.k) = self.solver.solve(&mut node.label, node.layout, means);
-        children.spent += (self.solver.evaluator.steps() - steps) as f64 / STEPS_PER_STATE;
-        if means.careful {
-            children.spent += delay::cost(means, self.solver.roots(&node.label));
+        (found, node.k) = self.solver.solve(&mut node.label, node.layout, errand.means);
+        let per_step = 1.0 + self.tree.rules.bound_roots(&node.label) as f64 / COSTLY_BOUND_ROOTS;
+        children.spent += (self.solver.evaluator.steps() - steps) as f64 * per_step / STEPS_PER_STATE;
+        if errand.means.careful {
+            children.spent += delay::cost(errand.means, self.solver.roots(&node.label));
         }
-        let outcome = match found {
-            // A node that waits hides its whole region, so the first path of a release is tried at once.
-            Found::Retry(next) if next.effort == Effort::FirstPath => {
-                return self.solve(node, next, children);
-            }
-            Found::Retry(next) => {
-                self.push_again(node, next, children);
+        let (line, forecast) = (|means| Errand { scope: Scope::Line, means }, node.label.forecast);
+        match found {
+            // Where Newton's method fails twice in a row, the forecasts need a release, and the region waits for it.
+            Found::Retry(means) if means.effort == Effort::FirstPath && forecast.age > 0 => {
+                self.push_again(node, Errand { means, ..errand }, children);
                 return None;
             }
-            Found::Rough | Found::Unsolved => {
-                self.push_again(node, Means::ALL, children);
-                Outcome::Passed
+            Found::Retry(means) if self.solver.has_line(&node.label, node.layout, node.k) => {
+                self.push_again(node, line(means), children)
             }
-            Found::Skipped => Outcome::Passed,
-            Found::Failed(outcome) | Found::Weighed(outcome) => outcome,
+            _ => {}
+        }
+        node.label.forecast = match found {
+            Found::Skipped => forecast,
+            Found::Weighed(_) | Found::Rough => {
+                let is_symmetric = mirror(node.layout, &node.label) == Mirror::Own;
+                Forecast { weight: handed_on(&node.label, expected, is_symmetric), ..forecast }
+            }
+            _ => Forecast { weight: UNSOLVED * expected, age: forecast.age + 1, ..forecast },
         };
-        let weight = &mut node.label.forecast.weight;
-        node.surprise = *weight / expected;
-        *weight = handed_on(*weight, expected, node.label.pairs.len());
+        if matches!(found, Found::Rough | Found::Unsolved) {
+            self.push_again(node, line(Means::ALL), children);
+        }
+        node.surprise = forecast.weight / expected;
         // The neighbours of a costly state are costly too.
         node.priority /= children.spent.max(1.0).sqrt();
-        Some(outcome)
+        Some(if let Found::Failed(outcome) | Found::Weighed(outcome) = found {
+            outcome
+        } else {
+            Outcome::Passed
+        })
     }
 
     /// Queues the states with one more pair, at an edge.
     fn add_births(&mut self, node: &Node<'_>, children: &mut Children) {
         let (label, layout, mut child) = (&node.label, node.layout, node.label.clone());
-        for step in steps(layout, label, self.tree.max_holes) {
+        let births: ArrayVec<Step, 4> = steps(layout, label, self.tree.max_holes)
+            .filter(|step| matches!(step, Step::Birth(..)))
+            .collect();
+        let share = if label.pairs.is_empty() { 1.0 } else { BIRTH_SHARES } / births.len() as f64;
+        for step in births {
             let Step::Birth(particle_side, hole_side) = step else { continue };
             child.forecast.weight =
                 label.forecast.weight * birth_ratio(layout, label, [particle_side, hole_side], true);
@@ -167,7 +201,7 @@ impl<'a> SampleWalker<'a> {
                 let least = label.forecast.weight * least_birth(label);
                 child.forecast.weight =
                     child.forecast.weight.max(least / Region::Pair(region).volume(&child));
-                self.push_pair(node, &child, Descent::Birth, region, BIRTH_SHARE, children);
+                self.push_pair(node, &child, Descent::Birth, region, share, children);
             }
             step.undo(&mut child);
         }
@@ -177,13 +211,14 @@ impl<'a> SampleWalker<'a> {
         let Some(factors) = PairFactors::new(&node.label) else { return };
         let (mut child, per_factor) =
             (node.label.clone(), node.label.forecast.weight / factors.at(region.place()));
+        let share = PAIR_SHARES / region.halves().count().max(2) as f64;
         for half in region.halves() {
             // Mirror images take over from some distance on, so the nearest corner tells whether any state is ours.
             move_last_pair(&mut child, half.bounds().map(|(nearest, _)| nearest));
             if mirror(node.layout, &child) != Mirror::Other {
                 move_last_pair(&mut child, half.place());
                 child.forecast.weight = per_factor * factors.at(half.place());
-                self.push_pair(node, &child, Descent::PairMove, half, PAIR_SHARE, children);
+                self.push_pair(node, &child, Descent::PairMove, half, share, children);
             }
         }
     }
@@ -203,21 +238,22 @@ impl<'a> SampleWalker<'a> {
         };
         let k = node.k as i32 + (twice_momentum(label) - twice_momentum(&node.label)) / 2;
         let (k, priority) = (k.rem_euclid(self.tree.rules.sites as i32) as usize, node.priority * share);
-        self.push(node, &Child { label, descent, region: Region::Pair(region), priority, k }, children);
+        self.push(
+            node,
+            &Child { region: Region::Pair(region), priority, k, ..node.child(label, descent) },
+            children,
+        );
     }
 
     fn halve_strings(&mut self, node: &Node<'_>, region: &StringRegion, children: &mut Children) {
         let halves: Vec<StringRegion> = region.halves(node.layout, &node.label).collect();
-        let priority = node.priority * STRING_SHARES / (halves.len() as f64).max(2.0);
         for half in &halves {
+            let share = STRING_SHARES[usize::from(half.reaches_end())];
+            let priority = node.priority * share * (2.0 / halves.len() as f64).min(1.0).sqrt();
             let mut label = node.label.clone();
             move_strings(&mut label, node.layout, half);
             let region = Region::Strings(half);
-            self.push(
-                node,
-                &Child { label: &label, descent: Descent::StringMove, region, priority, k: node.k },
-                children,
-            );
+            self.push(node, &Child { region, priority, ..node.child(&label, Descent::StringMove) }, children);
         }
         if region.is_whole() {
             self.add_bases(
@@ -240,51 +276,73 @@ impl<'a> SampleWalker<'a> {
             (child.filling, child.forecast.weight) = (UNPLACED, weight);
             child.encode(&mut self.bytes);
             children.push(&self.bytes, priority, weight);
-            children.describe(clues(child, &Facts { descent: Descent::NewString, ..Facts::default() }));
+            let bound_roots = self.tree.rules.bound_roots(child);
+            children.describe(clues(
+                child,
+                &Facts { descent: Descent::NewString, bound_roots, ..Facts::default() },
+            ));
         });
     }
 
+    /// Queues the state of `node` again.
+    fn push_again(&mut self, node: &Node<'_>, errand: Errand, children: &mut Children) {
+        let descent = match errand.scope {
+            Scope::Line if errand.means.careful => Descent::Careful,
+            Scope::Line => Descent::Line,
+            Scope::Whole => Descent::Retry,
+        };
+        let region = if errand.scope == Scope::Whole { node.region } else { Region::One };
+        self.push(node, &Child { errand, region, ..node.child(&node.label, descent) }, children);
+    }
+
     fn push(&mut self, parent: &Node<'_>, child: &Child<'_>, children: &mut Children) {
-        child.label.encode(&mut self.bytes);
-        self.queue(parent, child, 1.0, children);
-    }
-
-    /// Queues the state that was just tried again, for greater `means`.
-    fn push_again(&mut self, node: &Node<'_>, means: Means, children: &mut Children) {
-        node.label.encode(&mut self.bytes);
-        delay::mark(means, &mut self.bytes);
-        let (descent, region) =
-            if means.careful { (Descent::Careful, Region::One) } else { (Descent::Retry, node.region) };
-        let child = Child { label: &node.label, descent, region, priority: node.priority, k: node.k };
-        self.queue(node, &child, delay::cost(means, self.solver.roots(&node.label)), children);
-    }
-
-    /// Queues the node in `self.bytes`, whose visit has this `cost`.
-    fn queue(&self, parent: &Node<'_>, child: &Child<'_>, cost: f64, children: &mut Children) {
         let (label, sites, k) = (child.label, self.tree.rules.sites, child.k);
-        let (volume, further) = (child.region.volume(label), with_further_pairs(parent.layout, label));
-        let gain = if matches!(child.descent, Descent::Careful) { 1.0 } else { gain_by_pairs(label) };
-        // The states of a region have many momenta, so it gets the factor of a typical one. The variance of a sample is
-        // least, for its cost, if it draws in proportion to weight over root cost.
-        let weight = label.forecast.weight * self.solver.factor(label, sites / 4);
-        children.push(&self.bytes, child.priority / cost, weight * volume * gain / cost.sqrt());
-        let from_wanted = self
-            .tree
-            .distances
-            .as_ref()
-            .map_or(k.min(sites - k), |steps| steps[k][0].min(steps[k][1]) as usize);
+        let (volume, is_line) = (child.region.volume(label), child.errand.scope == Scope::Line);
+        let further = if is_line { 1.0 } else { gain_by_pairs(label) };
+        let in_window = match (&self.tree.window, label.pairs.last(), child.region) {
+            (Some(window), Some(pair), region) => {
+                let span = if let Region::Pair(region) = region { region.momenta(pair) } else { [0; 2] };
+                // Only softer pairs can follow one on the left. Any other leaves room for a pair across half of the sea.
+                let reach = match (pair.particle_side, pair.hole_side) {
+                    _ if is_line => 0,
+                    (Side::Left, Side::Left) => pair.particle + pair.hole,
+                    _ => parent.layout.depth(Side::Left) + parent.layout.room[0],
+                };
+                window.share_of_weight(span.map(|end| k as i32 + end), reach as i32)
+            }
+            (Some(window), None, _) => window.share(1, sites as i32),
+            (None, ..) => 1.0,
+        };
+        // The states of a region have many momenta, so it gets the factor of a typical one.
+        let weight = label.forecast.weight * self.solver.factor(label, if is_line { k } else { sites / 4 });
+        // The variance of a sample is least, for its cost, if it draws in proportion to weight over root cost.
+        let cost = delay::cost(child.errand.means, self.solver.roots(label));
+        label.encode(&mut self.bytes);
+        child.errand.mark(&mut self.bytes);
+        let priority = child.priority / delay(child.errand, self.solver.roots(label));
+        children.push(&self.bytes, priority, weight * volume * further * in_window / cost.sqrt());
+        let from_wanted = self.tree.window.as_ref().map_or(k.min(sites - k), |window| {
+            let [up, down] = window.steps(k);
+            up.min(down) as usize
+        });
         let facts = Facts {
             descent: child.descent,
+            bound_roots: self.tree.rules.bound_roots(label),
             layout: Some(parent.layout),
             region: child.region,
             volume,
-            further,
             step: label.forecast.weight / parent.label.forecast.weight,
             surprise: parent.surprise,
             momentum: (2.0 * from_wanted as f64 / sites as f64).sqrt(),
         };
         children.describe(clues(label, &facts));
     }
+}
+
+/// By how much the priority of a node is lowered for its `errand`. A line alone can lead to no new kind of state, and waits longer.
+fn delay(errand: Errand, roots: usize) -> f64 {
+    let cost = delay::cost(errand.means, roots);
+    if errand.scope == Scope::Line { cost } else { cost.sqrt() }
 }
 
 fn move_last_pair(label: &mut StringLabel, [particle, hole]: [i32; 2]) {

@@ -97,20 +97,31 @@ impl<'a> StateSolver<'a> {
         if is_far { (regime.real_period() / 4.0).max(1.0) } else { 1.0 }
     }
 
+    /// Writes the quantum numbers of `label`, and returns their momentum index.
+    pub fn place(&mut self, label: &StringLabel, layout: &Layout) -> usize {
+        layout.write(&self.tree.rules, label, &mut self.numbers, &mut self.order);
+        self.evaluator.transition().momentum(&self.numbers)
+    }
+
+    /// Whether the state of `label`, at the momentum index `k`, is solved for its own sake and not only to guide the way.
+    pub fn has_line(&self, label: &StringLabel, layout: &Layout, k: usize) -> bool {
+        let is_ours = self.tree.free.is_some() || matches!(mirror(layout, label), Mirror::Own | Mirror::Both);
+        is_ours && self.tree.window.as_ref().is_none_or(|window| window.has(k))
+    }
+
     /// Tries the state of `label`, and returns its momentum index too.
     pub fn solve(&mut self, label: &mut StringLabel, layout: &Layout, mut means: Means) -> (Found, usize) {
         if self.tree.is_ideal {
             // Ideal strings have one solver.
             means.effort = Effort::AllPaths;
         }
-        layout.write(&self.tree.rules, label, &mut self.numbers, &mut self.order);
-        let k = self.evaluator.transition().momentum(&self.numbers);
+        let k = self.place(label, layout);
         (self.find(label, layout, k, means), k)
     }
 
     fn find(&mut self, label: &mut StringLabel, layout: &Layout, k: usize, means: Means) -> Found {
         let tree = self.tree;
-        let unwanted = tree.distances.as_ref().is_some_and(|distances| distances[k][0] > 0);
+        let unwanted = tree.window.as_ref().is_some_and(|window| !window.has(k));
         if unwanted && !means.careful && !label.pairs.is_empty() && label.forecast.age < MAX_AGE {
             label.forecast.age += 1;
             return Found::Skipped;

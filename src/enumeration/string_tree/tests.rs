@@ -184,7 +184,7 @@ fn fast_weights_equal_the_reference_at_200_sites() {
     cases.into_par_iter().for_each(|(down, delta, channel)| {
         let (worst, state) = worst_difference(&ground(200, delta, down), channel, 12_000, 101);
         let is_known = known.iter().any(|(base, weight)| state.starts_with(base) && state.ends_with(weight));
-        assert!(worst < 1e-9 || is_known && worst < 3e-9, "{state}");
+        assert!(worst < 1e-9 || is_known && worst < 3e-9, "{state} differs by {worst:e} at Δ = {delta}");
     });
 }
 
@@ -202,4 +202,19 @@ fn a_typical_state_takes_at_most_three_newton_steps() {
         steps.push(solver.evaluator.own.solver.steps())
     });
     assert!(steps.windows(2).filter(|total| total[1] - total[0] <= 3).count() > 9_000);
+}
+
+#[test]
+fn a_limit_costs_less_than_two_releases() {
+    use crate::strings::{QuantumNumbers, StringType};
+    // The pair and the first real root are on their way to infinity at Δ = 1/2, and Newton's method does not find them.
+    let real = (-50..=48).map(f64::from).filter(|&number| number != -49.0 && number != 38.0);
+    let numbers =
+        QuantumNumbers::new([(StringType::REAL, real.collect()), (StringType::PAIR, vec![1.0])]).unwrap();
+    let [limit, beside] = [0.5, 0.50009].map(|delta| {
+        let mut evaluator = Evaluator::new(&ground(200, delta, 100), Channel::Mp).unwrap();
+        (evaluator.line(&numbers).unwrap().weight, evaluator.steps())
+    });
+    assert!(beside.1 > 100 && limit.1 < 2 * beside.1, "{limit:?} against {beside:?}");
+    approx::assert_relative_eq!(limit.0, beside.0, max_relative = 0.01);
 }

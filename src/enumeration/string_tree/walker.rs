@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use super::delay::{Errand, Scope};
 use super::forecast::{
     Outlook, birth_ratio, first_birth, forecast_margin, mass, mass_margin, outlook, step_ratios,
 };
@@ -9,7 +10,7 @@ use super::label::{LabelledString, Side, StringLabel};
 use super::layout::Layout;
 use super::pairs::{Mirror, Step, mirror, steps};
 use super::state::{Found, StateSolver};
-use super::{StringTree, UNTRIED, delay, strings};
+use super::{StringTree, UNTRIED, strings};
 use crate::bethe::SolveError;
 use crate::enumeration::tree::{Children, Outcome, Priority, Walker};
 use crate::form_factor::Means;
@@ -40,7 +41,7 @@ impl Walker for StringWalker<'_> {
         if node == UNTRIED {
             return Outcome::LeftOut { cause: SolveError::Untried, estimate: priority.weight() };
         }
-        let (means, bytes) = delay::split(node);
+        let (Errand { scope, means }, bytes) = Errand::split(node);
         let Some(mut label) = StringLabel::decode(bytes) else { return Outcome::Passed };
         let (layout, expected) = (self.solver.layout(&label), label.forecast.weight);
         let priority = priority.weight() * self.tree.delay(means, self.solver.roots(&label));
@@ -60,7 +61,7 @@ impl Walker for StringWalker<'_> {
                 Found::Skipped => {}
                 Found::Failed(own) | Found::Weighed(own) => outcome = own,
             }
-            if means.careful {
+            if scope == Scope::Line {
                 return outcome;
             }
             let is_sound = !matches!(found, Found::Unsolved | Found::Failed(Outcome::LeftOut { .. }));
@@ -105,7 +106,7 @@ impl<'a> StringWalker<'a> {
     fn push_delayed(&mut self, label: &StringLabel, means: Means, weight: f64, children: &mut Children) {
         let cost = self.tree.delay(means, self.solver.roots(label));
         label.encode(&mut self.bytes);
-        delay::mark(means, &mut self.bytes);
+        Errand { scope: if means.careful { Scope::Line } else { Scope::Whole }, means }.mark(&mut self.bytes);
         children.push(&self.bytes, weight / cost, weight / cost);
     }
 
@@ -157,8 +158,8 @@ impl<'a> StringWalker<'a> {
 
     /// The share of a state's weight that its heaviest descendant of a wanted momentum should have.
     fn window_share(&self, label: &StringLabel, ahead: &Outlook, k: usize) -> f64 {
-        let (Some(distances), Some(pair)) = (&self.tree.distances, label.pairs.last()) else { return 1.0 };
-        let [up, down] = distances[k].map(f64::from);
+        let (Some(window), Some(pair)) = (&self.tree.window, label.pairs.last()) else { return 1.0 };
+        let [up, down] = window.steps(k).map(f64::from);
         let along = |(left, power): (f64, f64), distance: u32, side: Side| {
             let steps = if side == Side::Right { up } else { down };
             if steps > left { 0.0 } else { (1.0 + steps / (f64::from(distance) + 0.5)).powf(power.min(0.0)) }

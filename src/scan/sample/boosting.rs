@@ -16,7 +16,7 @@ const RATE: f64 = 0.5;
 const CAUTION: f64 = 25.0;
 /// A cell is not made cheaper than this share of the whole cost. Its weight can be in rare draws that have not come yet,
 /// and too high a score costs far less than too low a one.
-const LEAST_SHARE: f64 = 0.01;
+const LEAST_SHARE: f64 = 0.003;
 
 /// Whether the clue at an index is above a value.
 type Question = (u8, u8);
@@ -34,14 +34,55 @@ pub(super) struct Table {
     octaves: Vec<f32>,
 }
 
-impl Table {
+/// The tables whose answers are looked up together.
+const TOGETHER: usize = 64;
+/// Factors are added as whole numbers of this many parts of an octave.
+const PARTS: f32 = 256.0;
+
+/// Some tables, in a form that answers all their questions about one clue at once.
+#[derive(Debug)]
+pub(super) struct Index {
+    /// For each clue, each of its values and each table: the answers, as bits of the table's cell.
+    answers: Vec<[[u8; TOGETHER]; CLUE_VALUES as usize]>,
+    /// For each table and cell, the logarithm of the factor.
+    parts: Vec<[i16; 1 << DEPTH]>,
+}
+
+impl Index {
+    pub fn of(tables: &[Table]) -> Vec<Self> {
+        tables.chunks(TOGETHER).map(Self::new).collect()
+    }
+
+    fn new(tables: &[Table]) -> Self {
+        let mut answers = vec![[[0; TOGETHER]; CLUE_VALUES as usize]; CLUES];
+        for (place, table) in tables.iter().enumerate() {
+            for (bit, &(clue, value)) in table.questions.iter().enumerate() {
+                let above =
+                    answers.get_mut(usize::from(clue)).into_iter().flatten().skip(usize::from(value) + 1);
+                above.for_each(|cells| cells[place] |= 1 << bit);
+            }
+        }
+        let parts = |table: &Table| {
+            std::array::from_fn(|cell| {
+                table.octaves.get(cell).map_or(0, |octaves| (octaves * PARTS).round() as i16)
+            })
+        };
+        Self { answers, parts: tables.iter().map(parts).collect() }
+    }
+
     /// The binary logarithm of the factor for a node with these `clues`.
     pub fn octaves(&self, clues: &Clues) -> f32 {
-        let answer = |(bit, &(clue, value)): (usize, &Question)| {
-            usize::from(clues.get(usize::from(clue)).is_some_and(|&own| own > value)) << bit
-        };
-        let cell: usize = self.questions.iter().enumerate().map(answer).sum();
-        self.octaves.get(cell).copied().unwrap_or(0.0)
+        let mut cells = [0; TOGETHER];
+        for (answers, &value) in self.answers.iter().zip(clues) {
+            let answers = &answers[usize::from(value.min(CLUE_VALUES - 1))];
+            cells.iter_mut().zip(answers).for_each(|(cell, bits)| *cell |= bits);
+        }
+        let parts = self
+            .parts
+            .iter()
+            .zip(cells)
+            .map(|(parts, cell)| i32::from(parts[usize::from(cell) % (1 << DEPTH)]));
+        parts.sum::<i32>() as f32 / PARTS
     }
 }
 
@@ -136,8 +177,9 @@ mod tests {
             clues.iter().map(|clues| [best(clues), -best(clues)].map(|octaves| f64::from(octaves).exp2()));
         let mut fit = Fit::new(clues.iter(), losses.collect());
         let tables: Vec<Table> = std::iter::from_fn(|| fit.next_table()).take(16).collect();
+        let index = Index::new(&tables);
         for clues in &clues {
-            assert!((tables.iter().map(|table| table.octaves(clues)).sum::<f32>() - best(clues)).abs() < 0.1);
+            assert!((index.octaves(clues) - best(clues)).abs() < 0.1);
         }
     }
 }

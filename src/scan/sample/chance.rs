@@ -6,10 +6,10 @@
 //! (s/sₚ)(sₚ/θ), which is the same.
 
 use crate::enumeration::tree::Priority;
-use crate::scan::roulette::{hash, uniform};
+use crate::scan::random::{hash, uniform};
 
 /// The chance that a node of this `score` has been drawn when the threshold has come down to `level`.
-pub(super) fn chance(score: Priority, level: i32) -> f64 {
+pub(crate) fn chance(score: Priority, level: i32) -> f64 {
     (f64::from((level - i32::from(score.0)).min(0)) / Priority::PER_OCTAVE).exp2()
 }
 

@@ -14,8 +14,7 @@ use crate::Result;
 use crate::enumeration::tree::Priority;
 use crate::scan::frontier::Tags;
 use crate::scan::goal::SumRule;
-use crate::scan::roulette::REPLICAS;
-use crate::scan::tally::{Sink, Tally};
+use crate::scan::tally::{REPLICAS, Sink, Tally};
 use crate::scan::visit::Visit;
 
 /// The tally of the `earlier` passes as exact lines, and of the last one up to a `level`. That is in several `parts` if

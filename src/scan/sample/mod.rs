@@ -11,6 +11,7 @@
 mod boosting;
 mod chance;
 mod estimate;
+mod exploring;
 #[cfg(feature = "files")]
 pub(super) mod file;
 mod lessons;
@@ -22,6 +23,7 @@ mod schedule;
 mod waiting;
 mod walk;
 
+pub(super) use chance::chance;
 pub(super) use estimate::{last_common_level, tally};
 pub(super) use model::{Candidate, Model};
 pub(super) use noise::NoiseGoal;

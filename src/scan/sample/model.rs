@@ -1,11 +1,13 @@
 //! The scores of nodes: the tree's forecast, times a correction that is learnt from the node's clues.
 
-use super::boosting::{Fit, Table};
+use std::sync::{Arc, OnceLock};
+
+use super::boosting::{Fit, Index, Table};
 use crate::enumeration::tree::{CLUES, Child, Clues, Priority, clue_of_size};
-use crate::scan::roulette::uniform;
+use crate::scan::random::uniform;
 
 /// The tables that each pass adds. More fit the accidents of a pass, and slow down the scoring of every node.
-const TABLES_PER_PASS: usize = 16;
+const TABLES_PER_PASS: usize = 8;
 /// The lessons that are kept. A fit to this many takes about as long as a few thousand states.
 const MOST_LESSONS: usize = 24_000;
 
@@ -44,8 +46,9 @@ pub(super) struct Lesson {
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Model {
     tables: Vec<Table>,
-    /// No score is more than this many levels below the priority of its node, whatever was learnt. A kind of node that is
-    /// never drawn could teach nothing.
+    #[cfg_attr(feature = "files", serde(skip))]
+    index: Arc<OnceLock<Vec<Index>>>,
+    /// No score is more than this many levels below the [`promise`] of its node, whatever was learnt: see [`exploring`](super::exploring).
     pub(super) exploration: i32,
 }
 
@@ -57,27 +60,36 @@ impl Model {
 
     /// The corrected forecast.
     pub(super) fn learnt(&self, candidate: &Candidate) -> Priority {
-        let octaves: f32 = self.tables.iter().map(|table| table.octaves(&candidate.clues)).sum();
+        let index = self.index.get_or_init(|| Index::of(&self.tables));
+        let octaves: f32 = index.iter().map(|part| part.octaves(&candidate.clues)).sum();
         let level = f32::from(candidate.forecast.0) - Priority::PER_OCTAVE as f32 * octaves;
         Priority(level.clamp(0.0, (Priority::LEVELS - 1) as f32) as u16)
     }
 
     pub(super) fn with_exploration(&self, learnt: Priority, priority: Priority) -> Priority {
-        Priority(i32::from(priority.0).saturating_add(self.exploration).clamp(0, learnt.0.into()) as u16)
+        Priority(promise(learnt, priority).saturating_add(self.exploration).clamp(0, learnt.0.into()) as u16)
     }
 
     /// Adds tables that suit the `lessons`. If those are too many, it first drops some by the random numbers of `key`.
-    pub(super) fn learn(&mut self, lessons: &mut Vec<Lesson>, key: u64) {
+    pub(super) fn learn(&mut self, mut lessons: Vec<Lesson>, key: u64) {
         let mut scores: Vec<f64> =
             lessons.iter().map(|lesson| self.learnt(&lesson.candidate).weight()).collect();
         if lessons.len() > MOST_LESSONS {
-            (*lessons, scores) = thinned(lessons, &scores, key);
+            (lessons, scores) = thinned(&lessons, &scores, key);
         }
         let losses =
             lessons.iter().zip(scores).map(|(lesson, score)| [lesson.variance / score, lesson.cost * score]);
         let mut fit = Fit::new(lessons.iter().map(|lesson| &lesson.candidate.clues), losses.collect());
         self.tables.extend(std::iter::from_fn(|| fit.next_table()).take(TABLES_PER_PASS));
+        self.index = Arc::default();
     }
+}
+
+/// The level by which nodes are [explored](super::exploring): that of their priority, times a power of their `learnt` score.
+pub(super) fn promise(learnt: Priority, priority: Priority) -> i32 {
+    /// At 0 most of these draws would go to bases that are known to have no weight, and at 1 hardly any to those wrongly thought so.
+    const POWER: f64 = 0.6;
+    (POWER * f64::from(learnt.0)) as i32 + i32::from(priority.0)
 }
 
 /// [`MOST_LESSONS`] of the `lessons` and their `scores`, by priority sampling: each is kept with a chance in proportion to

@@ -9,29 +9,41 @@ use crate::scan::problem::Identity;
 use crate::scan::tally::Ending;
 use crate::{Error, Result, StopReason};
 
-/// With fewer states drawn at random, so many parts of the map have had no draw that their noise is overlooked.
-const FEWEST_STATES: u64 = 1000;
+/// With fewer states drawn at random, so many parts of the map have had no draw that their noise is overlooked. A tenth as many
+/// do for a noise that is a third of the goal.
+const FEWEST_STATES: f64 = 1000.0;
 
-/// Less work than this, in ordinary visits, takes under a second. A short chain is left to finish exactly in that time.
+/// Less work than this, in ordinary visits, takes under a second. A short chain finishes exactly in that time, and a long
+/// one learns where its weight is.
 const LITTLE_WORK: f64 = 20_000.0;
 
-/// Weight that the draws have missed keeps a run going until its noise is this many times below the goal, and no longer,
-/// since that weight may be in states that cannot be solved.
+/// A run searches for weight that its draws have missed until it has done this much work, which takes about half a minute.
+/// It then gives up, since that weight may be in states that cannot be solved.
+const LONG_SEARCH: f64 = 1e6;
+
+/// If more is missing than the goal allows, it also goes on until its noise is this many times below that.
 const MOST_OVERSHOOT: f64 = 4.0;
 
 /// The states of a pass grow as this power of the inverse noise. It would be 2 if none were summed exactly, and it is
 /// taken on the low side, so that a run nears its goal from above.
-const STATES_PER_NOISE: f64 = 1.5;
+const STATES_PER_NOISE: f64 = 1.1;
 
-/// A pass goes on by at least this factor between two looks at its noise, each of which costs a tenth of the pass.
-const LEAST_GROWTH: f64 = 1.2;
+/// A pass goes on by at least this factor between two looks at its noise, each of which costs a few per cent of the pass.
+const LEAST_GROWTH: f64 = 1.1;
 
-/// How good a map is.
+/// How good a map is, and what follows from that.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Look {
-    pub noise: f64,
-    /// What must come down to the goal: the noise, or the distance from the sum rule if that is more.
-    pub error: f64,
+    /// It is unknown while few states were drawn.
+    pub noise: Option<f64>,
+    pub next: Next,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Next {
+    End(StopReason),
+    /// The run should need this many states in all.
+    Solve(u64),
 }
 
 /// The noise that is wanted, and the map that it is measured on.
@@ -54,44 +66,50 @@ impl NoiseGoal {
         Ok(goal)
     }
 
-    /// A look at the map of `walk`, unless that has drawn too little to tell. The sum rule only decides when to stop.
-    pub(super) fn look(
-        &self,
-        walk: &Walk,
-        Identity { sum_rule, recipe, .. }: &Identity,
-    ) -> Result<Option<Look>> {
+    /// A look at the map of `walk`. The sum rule only decides when to stop.
+    pub(super) fn look(&self, walk: &Walk, Identity { sum_rule, recipe, .. }: &Identity) -> Result<Look> {
         if walk.pass.is_exhausted {
-            return Ok(Some(Look { noise: 0.0, error: 0.0 }));
+            return Ok(Look { noise: Some(0.0), next: Next::End(StopReason::Exhausted) });
         }
         let mut map = MapAccumulator::new(&sum_rule.setup, &self.options)?;
         let tally = walk.tally(sum_rule, false, &mut Some(&mut map))?;
-        let has_few_draws = tally.sampled_states < FEWEST_STATES;
         let map = map.finish_in(sum_rule.momenta(), tally.sums.replicas())?;
         let ending = Ending { recipe: recipe.clone(), stop_reason: StopReason::Sampled, seconds: 0.0 };
         let spectrum = tally.into_spectrum(sum_rule, ending, &BTreeMap::new());
         let whole = sum_rule.setup.sum_rule();
-        if has_few_draws {
+        let fewest = FEWEST_STATES * (map.noise().unwrap_or(0.0) / self.accuracy).powi(2).clamp(0.1, 1.0);
+        let noise = if (spectrum.sampled_states() as f64) < fewest {
             // The map is off by no more than the weight that the exact lines lack, and that of the drawn lines.
             let exact = spectrum.exact_saturation();
             let bound = ((1.0 - exact).abs() + spectrum.saturation() - exact) * whole / map.integral();
-            let error = if walk.work < LITTLE_WORK { f64::INFINITY } else { bound };
-            return Ok((bound <= self.accuracy).then_some(Look { noise: bound, error }));
-        }
-        if !self.is_term && map.integral() == 0.0 && map.weight_outside() > 0.0 {
+            Some(bound).filter(|&bound| bound <= self.accuracy)
+        } else if !self.is_term && map.integral() == 0.0 && map.weight_outside() > 0.0 {
             let (low, high) = map.energies().window();
             let allowed = "a range that holds some of the lines, since the accuracy is judged there";
             return Err(Error::parameter("the energies", format!("{low}:{high}"), allowed));
-        }
-        let missed = spectrum.shortfall().unwrap_or(0.0).max(spectrum.saturation() - 1.0) * whole
-            / (whole - map.weight_omitted());
-        Ok(map.noise().map(|noise| Look { noise, error: noise.max(missed.min(MOST_OVERSHOOT * noise)) }))
+        } else {
+            map.noise()
+        };
+        let balance = spectrum.balance().unwrap_or_default();
+        let is_covered = balance.missed().is_none() && spectrum.short_momenta().is_none();
+        let is_near = balance.missing.abs() * whole <= self.accuracy * (whole - map.weight_omitted());
+        let is_settled = is_covered || walk.work >= LONG_SEARCH;
+        let next = match noise {
+            Some(noise) if noise > self.accuracy => Next::Solve(self.states_for(walk, noise)),
+            _ if walk.work < LITTLE_WORK => Next::Solve(u64::MAX),
+            Some(_) if is_near && is_settled => Next::End(StopReason::Accuracy),
+            Some(noise) if is_settled && MOST_OVERSHOOT * noise <= self.accuracy => {
+                Next::End(StopReason::MissingWeight)
+            }
+            _ => Next::Solve(u64::MAX),
+        };
+        Ok(Look { noise, next })
     }
-}
 
-/// The states in all that `walk` should need to bring its error down to the `goal`.
-pub(super) fn states_for(walk: &Walk, look: Option<Look>, goal: &NoiseGoal) -> u64 {
-    let Some(Look { error, .. }) = look else { return u64::MAX };
-    let growth = (error / goal.accuracy).powf(STATES_PER_NOISE).max(LEAST_GROWTH);
-    let pass = (walk.solved - walk.solved_before) as f64;
-    walk.solved_before.saturating_add((pass * growth).ceil() as u64)
+    /// The states in all that `walk` should need to bring this `noise` down to the goal.
+    fn states_for(&self, walk: &Walk, noise: f64) -> u64 {
+        let growth = (noise / self.accuracy).powf(STATES_PER_NOISE).max(LEAST_GROWTH);
+        let pass = (walk.solved - walk.solved_before) as f64;
+        walk.solved_before.saturating_add((pass * growth).ceil() as u64)
+    }
 }

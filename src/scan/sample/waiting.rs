@@ -9,7 +9,7 @@ use crate::scan::frontier::{Entries, Entry};
 /// How a waiting node stands in the present pass.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Ticket {
+pub(crate) struct Ticket {
     /// The place of its parent in the pass, unless that was solved in an earlier one.
     pub parent: Option<u32>,
     pub score: Priority,
@@ -18,7 +18,7 @@ pub(super) struct Ticket {
 /// The nodes of one level, in the order of their arrival.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Queue {
+pub(crate) struct Queue {
     entries: Entries,
     tickets: Vec<Ticket>,
     /// Empty once the sample has stopped learning.
@@ -47,7 +47,7 @@ impl Queue {
 
 /// A queue for each level that has a node.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Waiting(pub BTreeMap<Priority, Queue>);
+pub(crate) struct Waiting(pub BTreeMap<Priority, Queue>);
 
 impl Waiting {
     pub fn len(&self) -> u64 {

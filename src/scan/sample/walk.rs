@@ -3,26 +3,21 @@
 use std::collections::BTreeMap;
 
 use super::chance::Lot;
-use super::lessons::lessons;
-use super::model::{Candidate, Lesson, Model};
+use super::lessons::teach;
+use super::model::{Candidate, Lesson, Model, promise};
 use super::pass::{Draw, Pass};
 use super::waiting::{Ticket, Waiting};
-use super::{estimate, schedule};
+use super::{estimate, exploring, schedule};
 use crate::Result;
 use crate::enumeration::tree::{Outcome, Priority};
 use crate::scan::frontier::Entry;
 use crate::scan::goal::SumRule;
 use crate::scan::problem::Problem;
-use crate::scan::roulette::{hash, mix};
+use crate::scan::random::{hash, mix};
 use crate::scan::search::Engine;
 use crate::scan::shard::Part;
 use crate::scan::tally::{Sink, Tally};
 use crate::scan::visit::{Guide, VisitedBlock};
-
-/// About this many waiting nodes are drawn in a pass, for each state that was solved before it.
-const FIRST_DRAWS: f64 = 0.1;
-/// The draws that a pass makes by priority for each that it makes by score, if the pass before it missed no weight.
-const LEAST_EXPLORING: f64 = 0.2;
 
 /// Everything that a checkpoint must hold for a sample to go on.
 #[derive(Clone, Debug)]
@@ -35,7 +30,7 @@ pub(crate) struct Walk {
     pub(crate) solved: u64,
     pub(crate) solved_before: u64,
     /// The part of the sum rule that those states hold.
-    pub(super) found: f64,
+    pub(crate) found: f64,
     /// The pass pauses at the first state beyond this number in all.
     pub(super) limit: u64,
     /// What the visits have cost, and the cost at which the pass pauses too.
@@ -46,16 +41,20 @@ pub(crate) struct Walk {
     /// The random numbers of the present pass.
     key: u64,
     model: Model,
+    /// It is empty, but in the files of spinon 0.2.0.
     lessons: Vec<Lesson>,
     /// The candidate of each visit of the present pass and what the visit cost, while the sample learns.
     candidates: Vec<(Candidate, f32)>,
     #[cfg_attr(feature = "files", serde(skip))]
-    pub(super) waiting: Waiting,
+    pub(crate) waiting: Waiting,
+    /// Whether it draws by the priorities of a scan, in place of scores.
+    #[cfg_attr(feature = "files", serde(skip))]
+    by_priority: bool,
 }
 
 impl Walk {
     /// A sample in which only the roots wait, and not even those if there is nothing to find.
-    pub(super) fn new(engine: &Engine<'_>, seed: u64) -> Self {
+    pub(in crate::scan) fn new(engine: &Engine<'_>, seed: u64, by_priority: bool) -> Self {
         let mut walk = Self {
             earlier: Vec::new(),
             pass: Pass::default(),
@@ -71,9 +70,10 @@ impl Walk {
             lessons: Vec::new(),
             candidates: Vec::new(),
             waiting: Waiting::default(),
+            by_priority,
         };
         if !engine.sum_rule.has_no_weight() {
-            let roots = engine.forest.roots(&Guide::Sample(Model::default()));
+            let roots = engine.forest.roots(&walk.guide());
             roots
                 .candidates()
                 .for_each(|(entry, candidate, score)| walk.queue(entry, candidate, score, None));
@@ -81,23 +81,27 @@ impl Walk {
         walk
     }
 
+    fn guide(&self) -> Guide {
+        if self.by_priority { Guide::Pilot } else { Guide::Sample(self.model.clone()) }
+    }
+
     /// Whether the present pass has reached its limit.
-    pub(super) fn is_paused(&self) -> bool {
+    pub(in crate::scan) fn is_paused(&self) -> bool {
         self.solved > self.limit || self.work > self.work_limit
     }
 
     /// Lets the present pass go on until more than `limit` states are solved in all.
-    pub(super) fn set_limit(&mut self, limit: u64) {
+    pub(in crate::scan) fn set_limit(&mut self, limit: u64) {
         self.limit = limit;
         self.pass.is_exhausted |= !self.is_paused() && self.waiting.first().is_none();
     }
 
     fn is_learning(&self) -> bool {
-        self.dealt.is_none() && schedule::can_be_followed(self.solved_before)
+        !self.by_priority && self.dealt.is_none() && schedule::can_be_followed(self.solved_before)
     }
 
     /// Visits one batch of the nodes whose turn it is. It ends early if `seconds` run out.
-    pub(super) fn advance(&mut self, engine: &mut Engine<'_>, seconds: f64) {
+    pub(in crate::scan) fn advance(&mut self, engine: &mut Engine<'_>, seconds: f64) {
         let Some((turn, queue)) = self.waiting.first() else { return };
         let count = engine.batch_size(self.limit.saturating_sub(self.solved));
         let tickets: Vec<_> = queue
@@ -109,7 +113,7 @@ impl Walk {
             .collect();
         let entries = queue.nodes().take(count).map(|(entry, ..)| entry);
         let sum_rule = engine.sum_rule;
-        let visited = engine.visit(entries, &self.model, seconds);
+        let visited = engine.visit(entries, self.guide(), seconds);
         let recorded = self.record(visited, turn, &tickets, sum_rule);
         self.waiting.remove(turn, recorded);
         self.set_limit(self.limit);
@@ -165,43 +169,25 @@ impl Walk {
 
     /// Ends the present pass, learns from it, and draws the turns of the waiting nodes anew.
     pub(super) fn next_pass(&mut self, sum_rule: &SumRule) {
-        let exploring = self.exploring_share(sum_rule);
+        let unsolved = sum_rule.total - self.found;
+        let draws = exploring::first_draws(&self.pass, &self.candidates, &self.model, unsolved, sum_rule);
         self.key = mix(self.key);
-        self.lessons.extend(lessons(
-            &self.earlier,
-            &self.pass,
-            &std::mem::take(&mut self.candidates),
-            sum_rule,
-        ));
-        self.model.learn(&mut self.lessons, self.key);
+        let candidates = std::mem::take(&mut self.candidates);
+        teach(&mut self.model, (&self.earlier, &self.pass), &candidates, &self.waiting, sum_rule, self.key);
         self.earlier.push(std::mem::take(&mut self.pass));
         self.solved_before = self.solved;
 
         let waiting = std::mem::take(&mut self.waiting);
         let nodes = || waiting.nodes().filter_map(|(entry, _, candidate)| Some((entry, *candidate?)));
         let scores: Vec<Priority> = nodes().map(|(_, candidate)| self.model.learnt(&candidate)).collect();
-        // The nodes of the highest priorities are put on a par with those of the highest scores.
-        let level_at = |mut levels: Vec<Priority>, share: f64| {
-            let rank =
-                ((self.solved as f64 * FIRST_DRAWS * share) as usize).min(levels.len().checked_sub(1)?);
-            Some(i32::from(levels.select_nth_unstable(rank).1.0))
-        };
-        let priorities = nodes().map(|(entry, _)| entry.priority).collect();
-        let levels = level_at(scores.clone(), 1.0).zip(level_at(priorities, exploring));
-        self.model.exploration = levels.map_or(0, |(score, priority)| score - priority);
+        self.model.exploration = exploring::level_for(scores.iter().map(|score| score.0.into()), draws[0])
+            - exploring::level_for(
+                nodes().zip(&scores).map(|((entry, _), &score)| promise(score, entry.priority)),
+                draws[1],
+            );
         for ((entry, candidate), score) in nodes().zip(scores) {
             self.queue(entry, candidate, self.model.with_exploration(score, entry.priority), None);
         }
-    }
-
-    /// The draws that the next pass should make by priority, for each that it makes by score.
-    ///
-    /// They are more, the more of the unsolved weight the present pass has missed. The sum rule only steers the search here.
-    fn exploring_share(&self, sum_rule: &SumRule) -> f64 {
-        let beyond_solved = |(draw, chance): (&Draw, f64)| draw.term(sum_rule) * (1.0 / chance - 1.0);
-        let estimated: f64 = self.pass.chances(self.pass.level() + 1).map(beyond_solved).sum();
-        let missed = 1.0 - estimated / (sum_rule.total - self.found);
-        LEAST_EXPLORING + (1.0 - LEAST_EXPLORING) * if missed > 0.0 { missed.min(1.0) } else { 0.0 }
     }
 
     /// Keeps the waiting nodes of one shard. They are dealt out in turn, with a separate turn for each score.

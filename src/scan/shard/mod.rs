@@ -14,7 +14,7 @@ pub(crate) use split::{Part, Split};
 
 use super::frontier::Stage;
 use super::problem::Identity;
-use super::roulette::Roulette;
+use super::search::Roulette;
 use super::tally::{Ending, Tally};
 use crate::spectrum::OutdatedCheckpoint;
 use crate::{Setup, StopReason};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::enumeration::tree::Outcome;
 use crate::scan::frontier::{Entry, Frontier, Stage};
-use crate::scan::roulette::{hash, mix};
+use crate::scan::random::{hash, mix};
 use crate::scan::visit::{Placement, Visit};
 use crate::{Error, Result};
 

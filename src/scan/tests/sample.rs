@@ -1,7 +1,8 @@
 use std::cell::Cell;
 
-use super::toy::{ground, sample, scan};
+use super::toy::{FAILING, ground, sample, scan};
 use super::{assert_same, assert_same_lines};
+use crate::correlation::{Axis, Broadening, MapOptions};
 use crate::spectrum::ErrorWarning;
 use crate::{Sample, Spectrum, StopReason};
 
@@ -106,5 +107,23 @@ fn the_smallest_budget_and_a_sample_that_never_began_give_results_that_warn() {
     assert!(cancelled.is_unfinished() && cancelled.saturation_error().is_none());
     for run in [smallest, cancelled] {
         assert!(matches!(run.error_warnings()[..], [ErrorWarning::FewDraws { .. }]));
+    }
+}
+
+#[test]
+fn a_smooth_map_that_lacks_weight_ends_with_a_reason_that_says_so() {
+    // This toy leaves out a fifth of its weight. Its energies lie from −63 to 0.
+    let ground = ground(60, FAILING);
+    let map =
+        MapOptions::new(Axis::bins(-100.0, 40.0, 14).unwrap(), Broadening::gaussian_fwhm(20.0).unwrap());
+    let run = sample(&ground).accuracy(0.05).for_map(map).run().unwrap();
+    assert!(run.noise().unwrap() < 0.05 && run.saturation() < 0.95, "{run}");
+    assert_eq!(run.stop_reason(), StopReason::MissingWeight);
+    assert!(run.verdict().to_string().contains("was not reached"));
+    #[cfg(feature = "files")]
+    {
+        let (_directory, path) = super::files::scratch();
+        run.save(&path).unwrap();
+        assert_eq!(Spectrum::load(&path).unwrap().stop_reason(), StopReason::MissingWeight);
     }
 }

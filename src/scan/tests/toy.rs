@@ -9,7 +9,7 @@ use std::time::Duration;
 use crate::bethe::SolveError;
 use crate::enumeration::Selection;
 use crate::enumeration::tree::{Children, Outcome, Priority, State, StateTree, Walker};
-use crate::scan::roulette::{mix, uniform};
+use crate::scan::random::{mix, uniform};
 use crate::{Chain, Channel, GroundState, Magnetization, Result, Sample, Scan, Setup};
 
 /// The values of Δ that select a toy with a flaw.

@@ -236,10 +236,13 @@ impl Evaluator {
             return Ok(excitation);
         }
         let limit = Excitation::limit(*approach, |index| {
-            let (before, rest) = neighbours.split_at_mut(index);
-            match before.last() {
-                None => rest[0].excite(demand, None).inspect(|_| last.learn(&rest[0], numbers)),
-                guide => rest[0].excite(Demand { start: last.start(numbers), ..demand }, guide),
+            // Each neighbour but the third starts from the roots of the next one toward that.
+            let guide = if index < 2 { index + 1 } else { 2 };
+            match neighbours.get_disjoint_mut([index, guide]) {
+                Ok([own, guide]) => own.excite(Demand { start: last.start(numbers), ..demand }, Some(guide)),
+                Err(_) => neighbours[index]
+                    .excite(demand, None)
+                    .inspect(|_| last.learn(&neighbours[index], numbers)),
             }
         });
         let limit = limit.and_then(|limit| if limit.is_rough { Ok(limit) } else { own.admit(demand, limit) });

@@ -265,6 +265,8 @@ fn solve(
 
 impl Excitation {
     /// The limit at a fraction ζ/π of what is found `at` its neighbours. It stops at the first that is rough.
+    ///
+    /// It begins with the third, since a state is the easier to solve the further it is from the fraction.
     pub fn limit(
         approach: Approach,
         mut at: impl FnMut(usize) -> Result<Self, SolveError>,
@@ -272,11 +274,12 @@ impl Excitation {
         let (mut energies, mut amplitudes, mut count) = ([0.0; 4], [0.0; 4], 0);
         let three = |[near, middle, far, _]: [f64; 4]| [near, middle, far];
         while count < 3 || count == 3 && needs_fourth(three(amplitudes)) {
-            let own = at(count)?;
+            let index = [2, 1, 0, 3][count];
+            let own = at(index)?;
             if own.is_rough {
                 return Ok(own);
             }
-            (energies[count], amplitudes[count], count) = (own.energy, own.weight.sqrt(), count + 1);
+            (energies[index], amplitudes[index], count) = (own.energy, own.weight.sqrt(), count + 1);
         }
         let [energy, amplitude] = [energies, amplitudes].map(|values| extrapolate(&values[..count]));
         let limit = Self { energy, weight: amplitude * amplitude, is_rough: false };

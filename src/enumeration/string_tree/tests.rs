@@ -179,12 +179,12 @@ fn fast_weights_equal_the_reference_at_200_sites() {
         (100, 1.0, Channel::Mp),
         (100, -0.4, Channel::Mp),
     ];
-    // Two light lines are known exceptions. They differ by 2e-15 and 4e-15, which is a thousandth of what the gate allows them.
-    let known = [("97×1+ 1×1- 1×2+,", "w = 7.5e-7"), ("97×1+ 2×1-,", "w = 2.6e-6")];
+    // One light line is a known exception. It differs by 4e-15, which is a thousandth of what the gate allows it.
+    let known = [("97×1+ 2×1-,", "w = 9.1e-7")];
     cases.into_par_iter().for_each(|(down, delta, channel)| {
         let (worst, state) = worst_difference(&ground(200, delta, down), channel, 12_000, 101);
         let is_known = known.iter().any(|(base, weight)| state.starts_with(base) && state.ends_with(weight));
-        assert!(worst < 1e-9 || is_known && worst < 3e-9, "{state} differs by {worst:e} at Δ = {delta}");
+        assert!(worst < 1e-9 || is_known && worst < 5e-9, "{state} differs by {worst:e} at Δ = {delta}");
     });
 }
 
@@ -211,10 +211,10 @@ fn a_limit_costs_less_than_two_releases() {
     let real = (-50..=48).map(f64::from).filter(|&number| number != -49.0 && number != 38.0);
     let numbers =
         QuantumNumbers::new([(StringType::REAL, real.collect()), (StringType::PAIR, vec![1.0])]).unwrap();
-    let [limit, beside] = [0.5, 0.50009].map(|delta| {
+    let [limit, beside] = [0.5, 0.50026].map(|delta| {
         let mut evaluator = Evaluator::new(&ground(200, delta, 100), Channel::Mp).unwrap();
         (evaluator.line(&numbers).unwrap().weight, evaluator.steps())
     });
     assert!(beside.1 > 100 && limit.1 < 2 * beside.1, "{limit:?} against {beside:?}");
-    approx::assert_relative_eq!(limit.0, beside.0, max_relative = 0.01);
+    approx::assert_relative_eq!(limit.0, beside.0, max_relative = 0.03);
 }

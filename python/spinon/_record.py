@@ -37,8 +37,8 @@ class Run:
         states: The number of states that were solved, mirror images not counted.
         seconds: The wall-clock time, summed over resumptions.
         stop_reason: "target", "max_states", "max_seconds", "cutoff", "exhausted", "sampled", "accuracy",
-            "missing_weight",
-            "cancelled" or "checkpoint". It is "fault" instead if the result exceeds a sum rule.
+            "missing_weight", "cancelled" or "checkpoint". It is "fault" instead if the result exceeds a
+            sum rule.
         noise: The relative noise that the map reached, if the run had an accuracy.
         bases: The weight by base and number of holes, the heaviest first.
         left_out: The states that could not be solved, by cause.

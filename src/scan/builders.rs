@@ -176,6 +176,9 @@ macro_rules! common_methods {
             /// The map is that of [`MapOptions::suggested`], or of [`for_map`](Self::for_map). The run sums the
             /// heavy states exactly and draws the rest, so a `Scan` with an accuracy is a `Sample` with the seed 0.
             /// It has no budget of states unless it is given one, and cannot be split into shards.
+            ///
+            /// The total must come as near to its sum rule, and the run goes on while that shows weight which the errors do
+            /// not cover. If it cannot find that weight, it ends with [`MissingWeight`](crate::StopReason::MissingWeight).
             pub fn accuracy(mut self, noise: f64) -> Self {
                 self.options.recipe.accuracy = Some(noise);
                 self

@@ -12,7 +12,8 @@ pub enum Stage {
     Newton,
     /// The same for a gapped chain, after a string has shed one of its roots.
     Shedding,
-    /// The release from a confinement, along the path of this number. Later paths take shorter steps.
+    /// The release from a confinement, along the path of this number. Later paths take shorter steps. Just beside a fraction ζ/π,
+    /// a state that all of them lose is released further from it, and followed back through a series of anisotropies.
     Release(usize),
     /// The weight from the fast formula.
     FastFormula,

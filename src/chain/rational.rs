@@ -61,6 +61,26 @@ impl Approach {
     }
 }
 
+/// For a chain just beside a simple fraction ζ/π: anisotropies that lead further away from the fraction, the nearest first.
+///
+/// A state keeps its label between fractions whose denominators are up to 2N. So does the way, which stays within 1/qN of p/q.
+pub(crate) fn way_out(regime: &Regime, sites: usize) -> Vec<f64> {
+    /// The ratio of two distances from the fraction, which is as much as a soft string can follow, and the most of them.
+    const RATIO: f64 = 1.15;
+    const LENGTH: i32 = 20;
+    let beside = |denominator: u32| {
+        let unit = PI / f64::from(denominator);
+        let fraction = (regime.label_zeta / unit).round().clamp(1.0, f64::from(denominator - 1)) * unit;
+        let (offset, reach) = (regime.label_zeta - fraction, 1.0 / (f64::from(denominator) * sites as f64));
+        let offsets =
+            (1..=LENGTH).map(|power| offset * RATIO.powi(power)).filter(|further| further.abs() < reach);
+        (STEP / 2.0..reach)
+            .contains(&offset.abs())
+            .then(|| offsets.map(|further| (fraction + further).cos()).collect())
+    };
+    (2..=HEAVY_DENOMINATOR).find_map(beside).unwrap_or_default()
+}
+
 /// By how much [`extrapolate`] magnifies the errors of three values, at most.
 pub(crate) const EXTRAPOLATION_GAIN: f64 = 7.0;
 

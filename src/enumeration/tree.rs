@@ -19,6 +19,11 @@ pub(crate) trait StateTree: Send + Sync {
     /// How the tree labels and solves its states, for the record of a run.
     fn method(&self) -> &'static str;
 
+    /// Roughly what an ordinary visit costs, over one by the method of strings.
+    fn visit_cost(&self) -> f64 {
+        1.0
+    }
+
     /// Raise it when a node's bytes, its children, their estimates or the codes of bases change. A run redoes
     /// the work of a checkpoint of another version, and shards of different versions do not merge.
     fn version(&self) -> u32 {

@@ -45,7 +45,7 @@ pub enum MergeError {
     },
     /// The shards did not divide the states in the same way.
     #[error(
-        "the shards divided the states differently: run them all with one build on one kind of processor"
+        "the shards divided the states differently: run them all with one release and one build on one kind of processor"
     )]
     Diverged,
 }

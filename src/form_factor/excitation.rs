@@ -153,6 +153,13 @@ impl Exciter {
         let (prepared, is_ideal) = (&self.context.prepared, self.ideal_below.is_some());
         let known = guide.filter(|guide| guide.is_solved).map(|guide| (&guide.solver, &guide.solution));
         let solved = solve(prepared, self.ideal_below, demand, known, &mut self.solver, &mut self.solution);
+        let is_last_try = demand.means == Means::ALL && !is_ideal;
+        let solved = solved.or_else(|cause| {
+            is_last_try
+                .then(|| self.solver.solve_from_afar(prepared, demand.numbers, &mut self.solution))
+                .flatten()
+                .ok_or(cause)
+        });
         let is_hopeless = solved.is_err() && !demand.numbers.exist(&prepared.regime, prepared.sites);
         self.is_solved = solved.is_ok();
         match solved.map(|()| self.weigh(demand)) {

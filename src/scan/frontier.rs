@@ -59,7 +59,7 @@ pub(crate) struct Tags {
     pub companion: bool,
     /// Whether every shard visits it.
     pub common: bool,
-    /// The bit of the replica that its line is in, or zero for an exact line. A node that waits has none, but in a sample of format 1.
+    /// The bit of the replica that its line is in, or zero for an exact line. A node that waits has none, except in a sample of format 1.
     pub replicas: u32,
 }
 

@@ -126,7 +126,7 @@ impl<'a> Options<'a> {
         let identity = Identity { sum_rule, recipe, tree_version: main.version() };
         let noise_goal = identity.recipe.accuracy.map(|accuracy| {
             let map = self.map.clone().map_or_else(|| MapOptions::suggested(&setup), Ok)?;
-            NoiseGoal::new(accuracy, &map, &identity.sum_rule, self.is_term)
+            NoiseGoal::new(accuracy, &map, &identity.sum_rule, self.is_term, main.visit_cost())
         });
         Ok(Problem {
             noise_goal: noise_goal.transpose()?,

@@ -19,7 +19,7 @@ pub(crate) struct Forest {
 pub(crate) enum Guide {
     /// Its priority.
     Scan,
-    /// A draw with its priority as the score, which tells how far a scan will go.
+    /// A draw with its priority as the score, in the pilot that tells how far a scan will go.
     Pilot,
     /// A draw with the score that this model gives it.
     Sample(Model),

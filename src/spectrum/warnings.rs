@@ -14,8 +14,6 @@ const LARGEST_SHARE: f64 = 0.95;
 const DEVIATIONS: f64 = 3.0;
 /// Few draws fall on one momentum, so chance leaves some short. It does not do so for more than this share of them.
 const SHORT_MOMENTA: f64 = 0.25;
-/// A sum rule that is met to this fraction has nothing left to estimate.
-const COMPLETE: f64 = 1e-8;
 /// No use of a sample needs its total to better than this fraction.
 const NEGLIGIBLE: f64 = 1e-4;
 /// A stopped sample that has missed more than this fraction of the sum rule is no estimate of the whole.
@@ -83,11 +81,16 @@ impl fmt::Display for ErrorWarning {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Balance {
     pub missing: f64,
-    left_out: f64,
+    pub left_out: f64,
     error: f64,
 }
 
 impl Balance {
+    /// Whether more is missing than chance explains.
+    pub fn is_short(self) -> bool {
+        self.missing > DEVIATIONS * self.error
+    }
+
     /// What is missing beyond the states that were left out, unless it is negligible or chance explains it.
     pub fn missed(self) -> Option<f64> {
         Some(self.missing - self.left_out).filter(|&missed| missed > NEGLIGIBLE.max(DEVIATIONS * self.error))
@@ -98,6 +101,7 @@ impl Spectrum {
     /// Whether this is a sample that was stopped before it had a valid estimate. Its values are too low, and it gives no errors.
     ///
     /// That is so until it has drawn 1000 states at random, and while more than 1% of the sum rule is missing beyond its error.
+    /// It is never so once the exact lines lack under 10⁻⁴.
     pub fn is_unfinished(&self) -> bool {
         let was_stopped = matches!(
             self.record.stop_reason,
@@ -105,7 +109,7 @@ impl Spectrum {
         );
         was_stopped
             && self.replicas() > 0
-            && self.exact_saturation() < 1.0 - COMPLETE
+            && self.exact_saturation() < 1.0 - NEGLIGIBLE
             && (self.sampled_states() < FEWEST_DRAWS
                 || self.missed_weight().is_some_and(|missed| missed > VALID))
     }

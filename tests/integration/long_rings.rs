@@ -191,3 +191,13 @@ proptest! {
         prop_assert!(is_true(&spectrum) && spectrum.saturation() > 1.0 - 1e-8, "{}", spectrum);
     }
 }
+
+/// Near Δ = 0 these states have two nearly complete strings, and every release loses them.
+#[test]
+fn states_just_beside_a_fraction_are_followed_in_from_further_away() {
+    for delta in [1.27502e-7, 2e-4, -1.097719e-6] {
+        let ground = ground(20, 4, delta);
+        let scan = Scan::new(&ground, Channel::Pm).method(Method::Strings).exhaustive().run().unwrap();
+        assert!((scan.saturation() - 1.0).abs() < 1e-8 && scan.faults().is_empty(), "{scan}");
+    }
+}

@@ -136,3 +136,18 @@ fn one_momentum_of_a_long_chain_costs_few_states() {
     let moment = spectrum.first_moments().unwrap()[0];
     assert!((moment.fraction - 1.0).abs() <= 0.01 && spectrum.states() < 100_000, "{spectrum}");
 }
+
+/// The first moment of one momentum is far noisier than its map, and comes out too high as often as too low.
+#[test]
+fn a_total_that_is_off_by_chance_does_not_end_a_run() {
+    let ground = ground(80, -0.8, 40);
+    let spectrum = Sample::new(&ground, Channel::Mp).momenta([40]).accuracy(0.01).run().unwrap();
+    assert_eq!(spectrum.stop_reason(), StopReason::Accuracy);
+    assert!((spectrum.completeness() - 1.0).abs() <= 0.01, "{spectrum}");
+}
+
+#[test]
+fn continuation_does_not_solve_many_costly_states_for_a_coarse_goal() {
+    let spectrum = Sample::new(&ground(18, 2.0, 9), Channel::Zz).accuracy(0.1).run().unwrap();
+    assert!(spectrum.stop_reason() == StopReason::Accuracy && spectrum.states() < 3000, "{spectrum}");
+}

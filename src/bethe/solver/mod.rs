@@ -13,7 +13,8 @@ use super::roots::RootSet;
 use super::solution::Solution;
 use super::trace::Trace;
 use super::{SolveError, Stage};
-use crate::chain::rational::Approach;
+use crate::Chain;
+use crate::chain::rational::{Approach, way_out};
 use crate::strings::{QuantumNumbers, Symmetry};
 
 /// The paths that are tried, each with the distance of the confinement's centre from the longest string, over the
@@ -40,7 +41,7 @@ pub(crate) enum Effort {
     /// Newton's method, and then all of them.
     AllPaths,
     /// The same from a start that can be far away. That would make a long path, on which two roots can slip by a slot each. So
-    /// unless Newton's method alone succeeds, the state is solved cold.
+    /// unless Newton's method alone succeeds, the state is solved cold, and in the end [from afar](Solver::solve_from_afar).
     AnyStart,
 }
 
@@ -105,9 +106,12 @@ impl Solver {
             Effort::AnyStart if !start.is_guess() => self
                 .solve_directly(prepared, numbers, start, solution)
                 .or_else(|_| self.solve(prepared, numbers, Start::GUESS, solution)),
-            Effort::AllPaths | Effort::AnyStart => self
+            Effort::AllPaths => self
                 .solve_directly(prepared, numbers, start, solution)
                 .or_else(|_| self.solve_by_release(PATHS.len(), prepared, numbers, start, solution)),
+            Effort::AnyStart => self
+                .solve_with(Effort::AllPaths, prepared, numbers, start, solution)
+                .or_else(|cause| self.solve_from_afar(prepared, numbers, solution).ok_or(cause)),
         }
     }
 
@@ -175,6 +179,35 @@ impl Solver {
             }
         }
         Err(cause)
+    }
+
+    /// Releases a state further from a fraction ζ/π, and follows it in. Beside the fraction some strings are nearly complete, and so
+    /// soft that every path is lost at its end.
+    pub fn solve_from_afar(
+        &mut self,
+        prepared: &PreparedChain,
+        numbers: &QuantumNumbers,
+        solution: &mut Solution,
+    ) -> Option<()> {
+        /// A release is tried at every so many anisotropies of the way, which doubles the distance.
+        const STRIDE: usize = 5;
+        let (way, twist) = (way_out(&prepared.regime, prepared.sites), self.newton.equations.twist);
+        let mut solve_at = |delta: f64, known: Option<(Self, Solution)>| {
+            let there = PreparedChain::cold(&Chain::new(prepared.sites, delta).ok()?, numbers);
+            let (mut solver, mut found) = (Self::default(), Solution::default());
+            solver.set_twist(twist);
+            let outcome = match &known {
+                None => solver.solve_by_release(PATHS.len(), &there, numbers, Start::GUESS, &mut found),
+                Some((guide, known)) => solver.follow(&there, numbers, (guide, known), &mut found),
+            };
+            self.release.steps += solver.steps();
+            self.trace.note(solver.stage?, delta, outcome).ok().map(|()| (solver, found))
+        };
+        let mut starts = (STRIDE - 1..way.len()).step_by(STRIDE);
+        let (start, first) = starts.find_map(|start| Some((start, solve_at(way[start], None)?)))?;
+        let (guide, known) =
+            way[..start].iter().rev().try_fold(first, |known, &delta| solve_at(delta, Some(known)))?;
+        self.follow(prepared, numbers, (&guide, &known), solution).ok()
     }
 
     /// Solves a state at the fraction ζ/π that `approach` leads away from, and says so, unless it must be taken as a limit.

@@ -198,6 +198,9 @@ pub fn on_result(spectra: &Spectra) {
         let recipe = spectra.channels()[0].recipe();
         let advice = match recipe.seed {
             _ if recipe.bases.is_some() || recipe.max_holes.is_some() => "",
+            _ if spectra.channels().iter().any(|own| own.stop_reason() == StopReason::MissingWeight) => {
+                ". A finer --accuracy searches for longer, but cannot find the states that were left out"
+            }
             Some(_) => ". More states or more time help",
             None => ". A longer scan finds more, and --accuracy 0.02 estimates the rest",
         };

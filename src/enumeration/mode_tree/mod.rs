@@ -73,6 +73,10 @@ impl StateTree for ModeTree {
         Box::new(self)
     }
 
+    fn visit_cost(&self) -> f64 {
+        50.0
+    }
+
     fn method(&self) -> &'static str {
         "continuation from free fermions"
     }

@@ -125,7 +125,7 @@ struct Placed {
 }
 
 impl Placed {
-    /// The slots between the nearer end of its type and those from `low` to `high`, unless the type has only a few.
+    /// How near to an end of its type the string comes if it runs from `low` to `high`. `None` if the type has only a few slots.
     fn room(&self, low: i32, high: i32) -> Option<i32> {
         let [first, last] = self.ends;
         (last - first >= FEW_SLOTS as i32).then_some((low - first).min(last - high))

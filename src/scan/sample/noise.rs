@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Walk;
 use crate::correlation::{MapAccumulator, MapOptions};
+use crate::enumeration::log10_state_count;
 use crate::scan::goal::SumRule;
 use crate::scan::problem::Identity;
 use crate::scan::tally::Ending;
@@ -13,15 +14,18 @@ use crate::{Error, Result, StopReason};
 /// do for a noise that is a third of the goal.
 const FEWEST_STATES: f64 = 1000.0;
 
-/// Less work than this, in ordinary visits, takes under a second. A short chain finishes exactly in that time, and a long
-/// one learns where its weight is.
+/// No run ends before it has done this much work, in visits to ordinary states of the method of strings. That is under a second
+/// at N = 200, and teaches it where its weight is.
 const LITTLE_WORK: f64 = 20_000.0;
 
-/// A run searches for weight that its draws have missed until it has done this much work, which takes about half a minute.
+/// A sector of no more states than this is summed whole, which takes a few seconds at most.
+const FEW_STATES: f64 = 4000.0;
+
+/// A run searches for weight that its draws have missed until it has done this much work, about half a minute at N = 200.
 /// It then gives up, since that weight may be in states that cannot be solved.
 const LONG_SEARCH: f64 = 1e6;
 
-/// If more is missing than the goal allows, it also goes on until its noise is this many times below that.
+/// A run that lacks more weight than its goal allows never gives up before its noise is this many times below that goal.
 const MOST_OVERSHOOT: f64 = 4.0;
 
 /// The states of a pass grow as this power of the inverse noise. It would be 2 if none were summed exactly, and it is
@@ -53,14 +57,22 @@ pub(crate) struct NoiseGoal {
     options: MapOptions,
     /// Whether the map may be empty, as that of one term of a sum may.
     is_term: bool,
+    /// The [cost of an ordinary visit](crate::enumeration::tree::StateTree::visit_cost) in the tree of the run.
+    visit_cost: f64,
 }
 
 impl NoiseGoal {
-    pub fn new(accuracy: f64, options: &MapOptions, sum_rule: &SumRule, is_term: bool) -> Result<Self> {
+    pub fn new(
+        accuracy: f64,
+        options: &MapOptions,
+        sum_rule: &SumRule,
+        is_term: bool,
+        visit_cost: f64,
+    ) -> Result<Self> {
         if !(accuracy > 0.0 && accuracy < 1.0) {
             return Err(Error::parameter("accuracy", accuracy, "a relative noise in (0, 1), such as 0.01"));
         }
-        let goal = Self { accuracy, options: options.coarsened(), is_term };
+        let goal = Self { accuracy, options: options.coarsened(), is_term, visit_cost };
         // An empty map finds every mistake in the options.
         MapAccumulator::new(&sum_rule.setup, &goal.options)?.finish_in(sum_rule.momenta(), 0)?;
         Ok(goal)
@@ -90,15 +102,25 @@ impl NoiseGoal {
         } else {
             map.noise()
         };
-        let balance = spectrum.balance().unwrap_or_default();
+        let (balance, work) = (spectrum.balance().unwrap_or_default(), walk.work * self.visit_cost);
+        // The Bragg line has no part in the first moment, by which a window is judged.
+        let allowed =
+            self.accuracy * if spectrum.covers_zone() { 1.0 - map.weight_omitted() / whole } else { 1.0 };
+        let is_near = balance.missing.abs() <= allowed;
         let is_covered = balance.missed().is_none() && spectrum.short_momenta().is_none();
-        let is_near = balance.missing.abs() * whole <= self.accuracy * (whole - map.weight_omitted());
-        let is_settled = is_covered || walk.work >= LONG_SEARCH;
+        let has_searched = work >= LONG_SEARCH;
+        let is_lost = if has_searched {
+            balance.is_short() || !spectrum.faults().is_empty()
+        } else {
+            is_covered && balance.missing.min(balance.left_out) > allowed
+        };
         let next = match noise {
             Some(noise) if noise > self.accuracy => Next::Solve(self.states_for(walk, noise)),
-            _ if walk.work < LITTLE_WORK => Next::Solve(u64::MAX),
-            Some(_) if is_near && is_settled => Next::End(StopReason::Accuracy),
-            Some(noise) if is_settled && MOST_OVERSHOOT * noise <= self.accuracy => {
+            _ if work < LITTLE_WORK || log10_state_count(&sum_rule.setup) <= FEW_STATES.log10() => {
+                Next::Solve(u64::MAX)
+            }
+            Some(_) if is_near && (is_covered || has_searched) => Next::End(StopReason::Accuracy),
+            Some(noise) if is_lost && MOST_OVERSHOOT * noise <= self.accuracy => {
                 Next::End(StopReason::MissingWeight)
             }
             _ => Next::Solve(u64::MAX),

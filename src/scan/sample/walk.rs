@@ -41,7 +41,7 @@ pub(crate) struct Walk {
     /// The random numbers of the present pass.
     key: u64,
     model: Model,
-    /// It is empty, but in the files of spinon 0.2.0.
+    /// It is empty, except in the files of spinon 0.2.0.
     lessons: Vec<Lesson>,
     /// The candidate of each visit of the present pass and what the visit cost, while the sample learns.
     candidates: Vec<(Candidate, f32)>,

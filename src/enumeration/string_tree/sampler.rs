@@ -340,9 +340,14 @@ impl<'a> SampleWalker<'a> {
 }
 
 /// By how much the priority of a node is lowered for its `errand`. A line alone can lead to no new kind of state, and waits longer.
+/// The careful way is hardly ever taken by priority, since it can take seconds for a state that has no weight.
 fn delay(errand: Errand, roots: usize) -> f64 {
     let cost = delay::cost(errand.means, roots);
-    if errand.scope == Scope::Line { cost } else { cost.sqrt() }
+    match errand.scope {
+        Scope::Whole => cost.sqrt(),
+        Scope::Line if errand.means.careful => cost * cost,
+        Scope::Line => cost,
+    }
 }
 
 fn move_last_pair(label: &mut StringLabel, [particle, hole]: [i32; 2]) {

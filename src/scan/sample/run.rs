@@ -103,7 +103,12 @@ impl Run<'_, '_> {
             if walk.solved > wanted {
                 return Ok(Some(reason));
             }
-            if walk.dealt.is_none() && schedule::is_followed(walk.solved, wanted) {
+            let is_stale = self.problem.noise_goal.is_some()
+                && schedule::is_stale(walk.solved, walk.work_of_pass(), walk.work);
+            if walk.dealt.is_none()
+                && (schedule::is_followed(walk.solved, wanted)
+                    || is_stale && 2 * walk.solved <= self.budget())
+            {
                 walk.next_pass(self.engine.sum_rule);
                 self.start_pass(walk, wanted);
             } else {

@@ -15,6 +15,12 @@ pub(super) fn is_followed(solved: u64, wanted: u64) -> bool {
     can_be_followed(solved) && solved <= wanted / 3
 }
 
+/// Whether a pass that was meant to be the last has cost so much more than the earlier ones that it should learn anew. It has done
+/// its `own` work out of `all`. By plan it would have done two thirds at most.
+pub(super) fn is_stale(solved: u64, own: f64, all: f64) -> bool {
+    can_be_followed(solved) && own > 0.8 * all
+}
+
 /// Whether any budget is large enough for that.
 pub(super) fn can_be_followed(solved: u64) -> bool {
     solved <= MOST_BEFORE_LAST

@@ -96,6 +96,11 @@ impl Walk {
         self.pass.is_exhausted |= !self.is_paused() && self.waiting.first().is_none();
     }
 
+    /// What the present pass has cost, for as long as the sample learns.
+    pub(super) fn work_of_pass(&self) -> f64 {
+        self.candidates.iter().map(|&(_, cost)| f64::from(cost)).sum()
+    }
+
     fn is_learning(&self) -> bool {
         !self.by_priority && self.dealt.is_none() && schedule::can_be_followed(self.solved_before)
     }

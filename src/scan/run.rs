@@ -88,6 +88,7 @@ pub(super) struct Run<'a, 'h> {
 #[derive(Clone, Copy)]
 pub(super) struct Halt {
     pub reason: StopReason,
+    #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only an outdated checkpoint asks"))]
     pub is_finished: bool,
 }
 

@@ -171,6 +171,7 @@ impl Tally {
     }
 
     /// Whether a result with these sums would have a [fault](Spectrum::faults).
+    #[cfg(feature = "files")]
     pub fn is_faulty(&self, sum_rule: &SumRule) -> bool {
         let sums = Self { sums: self.sums.clone(), ..Self::new(0, 0, false) };
         let ending = Ending { recipe: Recipe::default(), stop_reason: StopReason::Given, seconds: 0.0 };

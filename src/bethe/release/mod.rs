@@ -1,7 +1,7 @@
 //! Follows a solution of the Bethe equations while its [confinement](super::confinement) changes.
 //!
 //! On the way strings deform, exchange roots and fall apart, and two roots can meet on an axis and leave it as a
-//! conjugate pair. So the roots here are [free](free) of their labels: the equations hold modulo 2π, and the
+//! conjugate pair. So the roots here are [free] of their labels: the equations hold modulo 2π, and the
 //! small steps alone keep the solution the same. Each step predicts along the tangent, and Newton's method corrects.
 
 mod free;

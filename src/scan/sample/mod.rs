@@ -1,7 +1,7 @@
 //! A sample: Russian roulette down the tree, in passes that learn from one another.
 //!
 //! Every node has a *score* s, which is never above its parent's. At a threshold θ, a pass has visited a node with the
-//! [chance] π = min(1, s/θ), and gives its line the weight w/π. The sum over the lines is unbiased however wrong the
+//! [chance](mod@chance) π = min(1, s/θ), and gives its line the weight w/π. The sum over the lines is unbiased however wrong the
 //! scores are. The threshold falls step by step, and each step only adds nodes, so a pass can end anywhere.
 //!
 //! The next pass takes all states that were solved as exact, and draws among the nodes that still wait. Its scores come

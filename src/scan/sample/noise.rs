@@ -108,6 +108,9 @@ impl NoiseGoal {
             self.accuracy * if spectrum.covers_zone() { 1.0 - map.weight_omitted() / whole } else { 1.0 };
         let is_near = balance.missing.abs() <= allowed;
         let is_covered = balance.missed().is_none() && spectrum.short_momenta().is_none();
+        // The other transverse channel of a window can have far more states.
+        let is_nearly_summed = log10_state_count(&sum_rule.setup) <= FEW_STATES.log10()
+            && (walk.solved as f64) < 2.0 * FEW_STATES;
         let has_searched = work >= LONG_SEARCH;
         let is_lost = if has_searched {
             balance.is_short() || !spectrum.faults().is_empty()
@@ -116,9 +119,7 @@ impl NoiseGoal {
         };
         let next = match noise {
             Some(noise) if noise > self.accuracy => Next::Solve(self.states_for(walk, noise)),
-            _ if work < LITTLE_WORK || log10_state_count(&sum_rule.setup) <= FEW_STATES.log10() => {
-                Next::Solve(u64::MAX)
-            }
+            _ if work < LITTLE_WORK || is_nearly_summed => Next::Solve(u64::MAX),
             Some(_) if is_near && (is_covered || has_searched) => Next::End(StopReason::Accuracy),
             Some(noise) if is_lost && MOST_OVERSHOOT * noise <= self.accuracy => {
                 Next::End(StopReason::MissingWeight)

@@ -116,7 +116,10 @@ fn a_smooth_map_that_lacks_weight_ends_with_a_reason_that_says_so() {
     let ground = ground(60, FAILING);
     let map =
         MapOptions::new(Axis::bins(-100.0, 40.0, 14).unwrap(), Broadening::gaussian_fwhm(20.0).unwrap());
-    let run = sample(&ground).accuracy(0.05).for_map(map).run().unwrap();
+    // This channel has no first moments to search for.
+    let mut sample = sample(&ground).accuracy(0.05).for_map(map).max_states(5_000_000);
+    sample.options.component = crate::Channel::Pm.into();
+    let run = sample.run().unwrap();
     assert!(run.noise().unwrap() < 0.05 && run.saturation() < 0.95, "{run}");
     assert_eq!(run.stop_reason(), StopReason::MissingWeight);
     assert!(run.verdict().to_string().contains("was not reached"));

@@ -25,6 +25,9 @@ const FEW_STATES: f64 = 4000.0;
 /// It then gives up, since that weight may be in states that cannot be solved.
 const LONG_SEARCH: f64 = 1e6;
 
+/// If the total is right and only some momenta are short, it gives up after this much.
+const SHORT_SEARCH: f64 = 2e5;
+
 /// A run that lacks more weight than its goal allows never gives up before its noise is this many times below that goal.
 const MOST_OVERSHOOT: f64 = 4.0;
 
@@ -107,7 +110,8 @@ impl NoiseGoal {
         let allowed =
             self.accuracy * if spectrum.covers_zone() { 1.0 - map.weight_omitted() / whole } else { 1.0 };
         let is_near = balance.missing.abs() <= allowed;
-        let is_covered = balance.missed().is_none() && spectrum.short_momenta().is_none();
+        let is_covered =
+            balance.missed().is_none() && (work >= SHORT_SEARCH || spectrum.short_momenta().is_none());
         // The other transverse channel of a window can have far more states.
         let is_nearly_summed = log10_state_count(&sum_rule.setup) <= FEW_STATES.log10()
             && (walk.solved as f64) < 2.0 * FEW_STATES;

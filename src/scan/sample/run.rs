@@ -64,7 +64,11 @@ impl Run<'_, '_> {
 
     /// The states in all at which the present pass must pause, for its budget or for a look at its noise.
     fn furthest_limit(&self, walk: &Walk) -> u64 {
-        let look = self.problem.noise_goal.as_ref().map_or(u64::MAX, |_| schedule::next_look(walk.solved));
+        let look = self
+            .problem
+            .noise_goal
+            .as_ref()
+            .map_or(u64::MAX, |_| schedule::next_look(walk.solved, walk.solved_before));
         self.own_budget(walk).min(look)
     }
 

@@ -36,9 +36,10 @@ pub(super) fn next_work_end(work: f64) -> f64 {
     3.0 * work + 16.0 * FIRST_PASS as f64
 }
 
-/// The number of states in all by which a run that has `solved` these must look at its noise again.
-pub(super) fn next_look(solved: u64) -> u64 {
-    2 * next_end(solved)
+/// The number of states in all by which a run that has `solved` these must look at its noise again, if `before` of them are of
+/// earlier passes. One large draw can make the goal seem far, until the threshold has fallen a little.
+pub(super) fn next_look(solved: u64, before: u64) -> u64 {
+    next_end(before).max(solved + solved / 5)
 }
 
 /// The states that one of `shards` solves of a last pass of this many `states`.

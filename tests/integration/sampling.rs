@@ -53,9 +53,9 @@ fn errors_cover_the_total_and_the_first_moments() {
 
 #[test]
 fn an_accuracy_is_delivered_at_the_chosen_resolution() {
-    // A coarser goal is passed by the least work that any run does.
-    const GOAL: f64 = 0.005;
-    let ground = ground(60, 1.0, 25);
+    // On a shorter chain the noise falls so fast that the least work of a run passes the goal by far.
+    const GOAL: f64 = 0.02;
+    let ground = ground(110, 1.0, 46);
     let suggested = MapOptions::suggested(&Setup::new(&ground, Channel::Pm)).unwrap();
     let fine = suggested.clone().broadening(Broadening::gaussian_fwhm(0.03).unwrap());
     let states = [suggested, fine].map(|options| {

@@ -86,10 +86,11 @@ mod storage;
 pub use chain::{Chain, Channel, Magnetization};
 pub use correlation::{Component, Spectra};
 pub use eigenstate::{
-    BetheString, Eigenstate, GroundState, Plateau, magnetization_curve, magnetization_curve_while,
+    BetheString, Eigenstate, Eigenstates, GroundState, Plateau, magnetization_curve,
+    magnetization_curve_while,
 };
 pub use error::{Error, Result};
-pub use form_factor::{Evaluator, FormFactor, Line, Operator, WarmStart};
+pub use form_factor::{Evaluator, FormFactor, Line, Operator, Reference, WarmStart};
 pub use scan::{Sample, Scan};
 pub use spectrum::{LineSink, Setup, Spectrum, StopReason};
 

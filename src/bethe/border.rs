@@ -161,6 +161,11 @@ impl StringRows {
         self.matrix.pivots().map(|pivot| pivot.norm_sqr()).product::<Scaled>().sqrt()
     }
 
+    /// After [`Self::factorize`]: the determinant with its phase.
+    pub fn complex_determinant(&self) -> Scaled<Complex64> {
+        self.matrix.determinant()
+    }
+
     /// After [`Self::factorize`]: replaces `right` by the solution.
     pub fn solve(&self, right: &mut [Complex64]) {
         self.matrix.solve(right);

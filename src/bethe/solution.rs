@@ -68,6 +68,17 @@ impl Solution {
         })
     }
 
+    /// The roots u in the order of the quantum numbers, as a [start](super::guess::Start::Roots).
+    pub fn places<'a>(&'a self, regime: &'a Regime) -> impl Iterator<Item = Complex64> + 'a {
+        (0..self.roots.count()).map(|index| self.labelled_root(regime, index).0)
+    }
+
+    /// Whether a string was kept ideal although rounding would resolve its deviation.
+    pub fn is_ideal(&self) -> bool {
+        let mut links = self.roots.linked_members().map(|c| self.roots.links[c]);
+        links.any(|link| link.is_closed() && link.log.re > f64::EPSILON.ln())
+    }
+
     /// Whether two roots are so close that the determinants lose more digits than their running estimate sees.
     pub fn is_crowded(&self, sites: usize) -> bool {
         /// The distance in widths of the kernel over N, in which real roots are about 1 apart. Where a string is involved,

@@ -107,6 +107,11 @@ impl Chain {
         (self.coupling < 0.0) != self.is_ferromagnet()
     }
 
+    /// Whether the Bethe equations are those of Δ = 1, whose states form SU(2) multiplets.
+    pub(crate) fn is_isotropic(&self) -> bool {
+        self.bethe_delta() == 1.0
+    }
+
     /// The Δ > −1 of the Bethe equations.
     pub(crate) fn bethe_delta(&self) -> f64 {
         if self.is_turned() { 0.0 - self.delta } else { self.delta }

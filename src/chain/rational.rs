@@ -100,5 +100,5 @@ pub(crate) fn needs_fourth([near, middle, far]: [f64; 3]) -> bool {
     /// The error of a weight that is let pass, which is a sixth of what the gate for weights allows.
     const NEGLIGIBLE: f64 = 1e-10;
     let (first, second) = ((far - near).abs() / 2.0, (near - 2.0 * middle + far).abs());
-    2.0 * near * second * (second / first).min(1.0) > NEGLIGIBLE
+    2.0 * near.abs() * second * (second / first).min(1.0) > NEGLIGIBLE
 }

@@ -1,5 +1,6 @@
 //! The escalation for a whole state: at the chain itself, as the limit of a twist, or as a limit in Δ.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::Eigenstate;
@@ -46,13 +47,22 @@ impl Eigenstate {
     }
 
     /// The same state at one of the anisotropies that limits are taken from.
-    pub(crate) fn at_neighbour(&self, approach: Approach, index: usize) -> Result<Self, SolveError> {
-        let known = self.neighbours.as_ref().and_then(|all| all.get(index)).cloned();
-        known.map_or_else(|| solve_cold(&approach.neighbour(&self.chain, index), &self.numbers), Ok)
+    pub(crate) fn at_neighbour(&self, approach: Approach, index: usize) -> Result<Cow<'_, Self>, SolveError> {
+        let solve = || solve_cold(&approach.neighbour(&self.chain, index), &self.numbers).map(Cow::Owned);
+        self.neighbours
+            .as_ref()
+            .and_then(|all| all.get(index))
+            .map_or_else(solve, |known| Ok(Cow::Borrowed(known)))
     }
 }
 
 fn solve_cold(chain: &Chain, numbers: &QuantumNumbers) -> Result<Eigenstate, SolveError> {
+    // A Fermi sea has a solver of its own, which is far quicker on a long chain.
+    if numbers.is_packed()
+        && let Ok(state) = Eigenstate::lowest(chain, numbers.down_spins())
+    {
+        return Ok(state);
+    }
     at_one_anisotropy(
         chain,
         &PreparedChain::cold(chain, numbers),

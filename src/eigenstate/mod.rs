@@ -1,13 +1,17 @@
 //! Solved eigenstates, and the ground state among them.
 
+mod basis;
 mod ground;
 mod limit;
 mod moment;
+#[cfg(feature = "files")]
+mod stored;
 
 use std::sync::Arc;
 
 use num_complex::Complex64;
 
+pub use basis::Eigenstates;
 pub use ground::{GroundState, Plateau, magnetization_curve, magnetization_curve_while};
 pub(crate) use ground::{Proceed, lowest_energy, while_true};
 pub(crate) use moment::first_moment;
@@ -22,10 +26,13 @@ use crate::determinants::{IdealString, Roots};
 use crate::strings::{QuantumNumbers, StringType};
 use crate::{Chain, Error, Result};
 
-/// An eigenstate with M ≤ N/2 down spins. It exists only once its Bethe equations are solved.
+/// An eigenstate of the chain. It exists only once its Bethe equations are solved.
 ///
-/// At Δ = 1 it is the state of highest weight in its multiplet, and rapidities stand for λ/ζ. For Δ = cosh η > 1 they
-/// stand for −iλ, which has the period π, and η takes the place of ζ.
+/// [`Eigenstate::all`] gives a whole basis. [`Eigenstate::solve`] gives the state of one set of quantum numbers, which has as many
+/// down spins as roots, and so at most N/2. The other states have the same roots as one of those, and
+/// [other down spins](Eigenstate::with_down_spins).
+///
+/// At Δ = 1 rapidities stand for λ/ζ. For Δ = cosh η > 1 they stand for −iλ, which has the period π, and η takes the place of ζ.
 ///
 /// ```
 /// use spinon::strings::{QuantumNumbers, StringType};
@@ -42,6 +49,7 @@ use crate::{Chain, Error, Result};
 pub struct Eigenstate {
     chain: Chain,
     numbers: QuantumNumbers,
+    down: usize,
     pub(crate) solution: Solution,
     /// For a state that is a limit, the states that it is the limit of.
     neighbours: Option<Arc<[Self; 3]>>,
@@ -74,7 +82,7 @@ impl BetheString {
 impl Eigenstate {
     /// Solves the full Bethe equations, with the strings deviated as they truly are.
     ///
-    /// To solve many states of one chain, an [`Evaluator`](crate::Evaluator) is much faster.
+    /// For the form factors to many states of one chain, a [`Reference`](crate::Reference) is much faster.
     pub fn solve(chain: &Chain, numbers: &QuantumNumbers) -> Result<Self> {
         Self::solve_with(chain, numbers, Start::GUESS)
     }
@@ -118,7 +126,31 @@ impl Eigenstate {
     }
 
     pub(crate) fn from_parts(chain: &Chain, numbers: &QuantumNumbers, solution: Solution) -> Self {
-        Self { chain: *chain, numbers: numbers.clone(), solution, neighbours: None, is_twisted: false }
+        Self {
+            chain: *chain,
+            numbers: numbers.clone(),
+            down: numbers.down_spins(),
+            solution,
+            neighbours: None,
+            is_twisted: false,
+        }
+    }
+
+    /// The state with the same roots and the same energy that has `down` down spins.
+    ///
+    /// For n roots that is n, or N − n for the state with all spins flipped. At Δ = 1 it is any number from n to N − n, for the
+    /// members of an SU(2) multiplet: the total S⁻ leads from each to the next.
+    pub fn with_down_spins(&self, down: usize) -> Result<Self> {
+        let (least, most) = (self.root_count(), self.chain.sites() - self.root_count());
+        if down == least || down == most || self.chain.is_isotropic() && (least..most).contains(&down) {
+            return Ok(Self { down, ..self.clone() });
+        }
+        let allowed = match self.chain.is_isotropic() {
+            _ if least == most => least.to_string(),
+            true => format!("from {least} to {most}"),
+            false => format!("{least} or {most}"),
+        };
+        Err(Error::parameter("down", down, format!("{allowed}, for a state of {least} roots")))
     }
 
     /// Whether the state was found only as a limit. That is one in Δ if ζ/π is a fraction or nearly one, and it has a complete
@@ -145,9 +177,20 @@ impl Eigenstate {
         &self.numbers
     }
 
-    /// The number M of down spins, which is the number of roots.
+    /// The number M of down spins. It is the number of roots, unless the state is flipped or a descendant.
     pub fn down_spins(&self) -> usize {
+        self.down
+    }
+
+    pub(crate) fn root_count(&self) -> usize {
         self.solution.roots.count()
+    }
+
+    /// The total spin S, which is N/2 less the number of roots. Only the isotropic chain has one.
+    ///
+    /// At Δ = −1 it is the spin of the chain with every second site turned by π about z, which is isotropic.
+    pub fn total_spin(&self) -> Option<f64> {
+        self.chain.is_isotropic().then(|| (self.chain.sites() / 2 - self.root_count()) as f64)
     }
 
     /// The energy without the Zeeman term, −J Σ sin²ζ/(cosh 2λⱼ − cos ζ).
@@ -157,7 +200,7 @@ impl Eigenstate {
 
     /// The index k of the momentum q = 2πk/N.
     pub fn momentum(&self) -> usize {
-        self.numbers.momentum(&self.chain)
+        self.numbers.momentum_with(&self.chain, self.down)
     }
 
     /// ln |det Φ| of the Gaudin matrix, which gives the norm. A string's deviations δ are taken out of it as
@@ -176,20 +219,18 @@ impl Eigenstate {
         self.solution.gaudin.ln() + change - self.numbers.iter().count() as f64 * regime.rapidity_unit().ln()
     }
 
-    /// All roots: the real ones, and then each string from the top down.
+    /// All finite roots: the real ones, and then each string from the top down.
     ///
     /// In a strongly deformed state the roots stay with the quantum numbers that they have as ideal strings. A "real"
     /// root can then have left the axis, together with the middle root of a three-string.
     pub fn rapidities(&self) -> Vec<Complex64> {
         let regime = self.regime();
-        (0..self.down_spins())
-            .map(|index| self.solution.labelled_root(&regime, index).0 * regime.rapidity_unit())
-            .collect()
+        self.solution.places(&regime).map(|place| place * regime.rapidity_unit()).collect()
     }
 
     /// For each string its roots u, each with ln |δ| to the next.
     fn labelled_strings(&self, regime: &Regime) -> Vec<Vec<(Complex64, f64)>> {
-        let mut roots = (0..self.down_spins()).map(|index| self.solution.labelled_root(regime, index));
+        let mut roots = (0..self.root_count()).map(|index| self.solution.labelled_root(regime, index));
         self.numbers.iter().map(|(kind, _)| roots.by_ref().take(kind.length()).collect()).collect()
     }
 

@@ -164,6 +164,16 @@ pub enum Error {
     /// The Bethe equations gave no eigenstate.
     #[error(transparent)]
     Solve(#[from] SolveError),
+
+    /// One of the states of [`Eigenstate::all`](crate::Eigenstate::all) could not be solved.
+    #[error("the state {numbers} is missing: {cause}")]
+    #[non_exhaustive]
+    State {
+        /// Its quantum numbers, as they are displayed.
+        numbers: String,
+        /// Why it could not be solved.
+        cause: SolveError,
+    },
 }
 
 impl Error {

@@ -75,8 +75,6 @@ pub(crate) struct Element {
     pub energy: f64,
     /// ⟨to|S_q|from⟩, which is real in the convention of [`FormFactor::amplitude`](super::FormFactor::amplitude).
     pub amplitude: f64,
-    /// An estimate of the error of the amplitude.
-    pub error: f64,
 }
 
 /// One solution with two independent sets of rounding errors, made when it is first needed.
@@ -166,7 +164,7 @@ fn polished<T: Real>(
 }
 
 /// Whether Δ is zero, as far as an `f64` energy can tell.
-pub(super) fn is_free(chain: TwistedChain) -> bool {
+fn is_free(chain: TwistedChain) -> bool {
     chain.delta.abs() < DEGENERATE
 }
 
@@ -195,7 +193,7 @@ fn regular(a: &CarefulState, b: &CarefulState, tolerance: Tolerance) -> Result<E
     if is_free(chain) {
         let [from, to] = starts.map(|roots| roots.convert::<DoubleDouble>().energy(&chain).re);
         let amplitude = free_fermions::amplitude(chain.sites, &starts[0].z, &starts[1].z).re;
-        return Ok(Element { energy: to - from, amplitude, error: 0.0 });
+        return Ok(Element { energy: to - from, amplitude });
     }
     // Most states come here because `f64` was barely too little, and two roundings of that size agree by luck every so often.
     const LUCK: f64 = 10.0;
@@ -277,6 +275,6 @@ impl Values {
         let ((energy, energy_error), (amplitude, error)) =
             (self.energy.estimate(), self.amplitude.estimate());
         let precise = energy_error < ENERGY_ERROR * (roots + 1) as f64 && tolerance.admits(amplitude, error);
-        precise.then_some(Element { energy, amplitude, error }).ok_or(SolveError::Imprecise)
+        precise.then_some(Element { energy, amplitude }).ok_or(SolveError::Imprecise)
     }
 }

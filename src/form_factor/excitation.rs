@@ -1,12 +1,11 @@
-//! One excited state's energy and weight, with the weight's error under control.
-
-use std::sync::{Arc, OnceLock};
+//! One final state's energy and weight, with the weight's error under control.
 
 use num_complex::Complex64;
 
 use super::careful::{CarefulState, Tolerance, element};
-use super::gate::{Claim, Gate, ROUNDING_TWIST};
-use super::transition::{Sector, Transition};
+use super::gate::{Claim, ROUNDING_TWIST};
+use super::prepared::PreparedState;
+use crate::Eigenstate;
 use crate::bethe::guess::Start;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::solution::Solution;
@@ -15,15 +14,19 @@ use crate::bethe::{SolveError, Stage};
 use crate::chain::rational::{Approach, extrapolate, needs_fourth};
 use crate::determinants::laplacian::{Laplacian, Weight};
 use crate::strings::{QuantumNumbers, Symmetry};
-use crate::{Chain, Channel, GroundState, Magnetization, Result};
 
-/// An excited state at J = 1 and h = 0.
+/// Between solved states of up to this many roots, the careful way and its ten digits take under a millisecond.
+const FEW_ROOTS: usize = 12;
+
+/// A final state at J = 1 and h = 0.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Excitation {
-    /// Its energy above the ground state's.
+    /// Its energy above the reference state's.
     pub energy: f64,
     /// Its weight, over the factor that depends on the momentum alone.
     pub weight: f64,
+    /// Whether the amplitude between the two sets of roots is negative, if the sign was asked for.
+    pub is_negative: bool,
     /// Whether the weight is only a hint, because it needs the careful way and that was not allowed.
     pub is_rough: bool,
 }
@@ -49,207 +52,203 @@ pub(crate) struct Demand<'a> {
     pub start: Start<'a>,
     /// The [weight](Excitation::weight) that its neighbours lead one to expect, or infinity.
     pub forecast: f64,
+    /// Whether the sign of the amplitude is wanted.
+    pub is_signed: bool,
+    /// The state itself, if the caller has solved it.
+    pub given: Option<&'a Eigenstate>,
 }
 
-/// What the exciters of one channel share.
-#[derive(Debug)]
-pub(crate) struct Context {
-    pub transition: Transition,
-    pub prepared: PreparedChain,
-    pub ground: Solution,
-    /// The same with the rounding errors of second values. It is made when it is first needed, since near Δ = −1 that can cost O(M³).
-    second_ground: OnceLock<Result<Solution, SolveError>>,
-    careful_ground: OnceLock<CarefulState>,
-    gate: Gate,
-    down: usize,
-    channel: Channel,
-}
-
-impl Context {
-    /// The fast formula, between the `ground` state and another.
-    fn fast_weight(
-        &self,
-        sector: usize,
-        [ground, state]: [&Solution; 2],
-        laplacian: &mut Laplacian,
-    ) -> Result<Weight, SolveError> {
-        let Sector { roots, factor } = self.transition.sectors[sector];
-        let (a, b) = if roots < ground.roots.count() { (state, ground) } else { (ground, state) };
-        let Weight { value, amplitude_error } = laplacian.weight(&self.prepared, a, b)?;
-        Ok(Weight { value: factor * value, amplitude_error: factor.sqrt() * amplitude_error })
+impl<'a> Demand<'a> {
+    /// That for a weight by any means, from any start.
+    pub fn new(sector: usize, numbers: &'a QuantumNumbers, start: Start<'a>) -> Self {
+        let means = Means { effort: Effort::AnyStart, careful: true };
+        Self { means, sector, numbers, start, forecast: f64::INFINITY, is_signed: false, given: None }
     }
 
-    /// A state as the gate sees it, if it has this `energy` above the ground state's.
-    fn claim(&self, demand: Demand<'_>, energy: f64) -> Claim {
-        let (transition, k) = (&self.transition, self.transition.momentum(demand.numbers));
-        let factor = transition.momentum_factor(transition.sectors[demand.sector].roots, k);
-        Claim { forecast: demand.forecast, ..Claim::new(k, transition.omega(energy), factor) }
+    /// The state as the gate sees it, if it has this `energy` above that of the `reference`.
+    pub(super) fn claim(self, reference: &PreparedState, energy: f64) -> Claim {
+        let (transition, k) = (&reference.transition, reference.transition.momentum(self.numbers));
+        let factor = transition.momentum_factor(transition.sectors[self.sector].roots, k);
+        Claim {
+            forecast: self.forecast,
+            gain: reference.gain,
+            ..Claim::new(k, transition.omega(energy), factor)
+        }
     }
 }
 
-/// Solves the excited states of one channel at one anisotropy.
-#[derive(Clone, Debug)]
+/// The memory in which the final states of one anisotropy are solved and weighed.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Exciter {
-    pub context: Arc<Context>,
     pub solver: Solver,
-    /// The state that was tried last, if it `is_solved`.
+    /// The state that the solver tried last, if it `is_solved`.
     pub solution: Solution,
-    pub is_solved: bool,
+    is_solved: bool,
     /// The largest deviation, if strings are taken as ideal.
     pub ideal_below: Option<f64>,
-    /// By how much the errors of its weights will be magnified.
-    pub gain: f64,
     laplacian: Laplacian,
     /// The memory of second values.
     second: Box<(Solver, Solution, Vec<Complex64>)>,
 }
 
 impl Exciter {
-    pub fn new(ground: &GroundState, channel: Channel) -> Result<Self> {
-        let (chain, state) = (ground.chain(), ground.state());
-        let sea = state.solution.roots.sea.roots();
-        let prepared = PreparedChain::around(chain, sea);
-        // Solving it again with the same kernels gives it the same rounding as the excited states. A large sea without kernels of
-        // low rank has been solved with the exact ones, and would take many seconds.
-        const LARGE: usize = 1000;
-        let (mut solver, mut solution) = (Solver::default(), state.solution.clone());
-        if prepared.low_rank.is_some() || sea.len() < LARGE {
-            solution = solver.solve_sea(&prepared, sea).unwrap_or(solution);
-        }
-        let transition = Transition::of_channel(ground, channel);
-        let context = Arc::new(Context {
-            gate: Gate::of_channel(&transition, ground, channel),
-            transition,
-            prepared,
-            ground: solution.clone(),
-            second_ground: OnceLock::new(),
-            careful_ground: OnceLock::new(),
-            down: ground.down_spins(),
-            channel,
-        });
-        let (laplacian, mut second) = (Laplacian::default(), Box::<(Solver, Solution, _)>::default());
-        second.0.set_twist(ROUNDING_TWIST * chain.sites() as f64);
-        Ok(Self {
-            context,
-            solver,
-            solution,
-            is_solved: false,
-            ideal_below: None,
-            gain: 1.0,
-            laplacian,
-            second,
-        })
+    /// The last state and the solver that found it, unless it failed or was given.
+    pub fn solved(&self) -> Option<(&Solver, &Solution)> {
+        self.is_solved.then_some((&self.solver, &self.solution))
     }
 
-    /// The same channel on the state with as many down spins in another `chain`.
-    pub fn at(&self, chain: &Chain) -> Result<Self> {
-        let Context { down, channel, .. } = *self.context;
-        Self::new(&GroundState::new(chain, Magnetization::DownSpins(down))?, channel)
+    /// Finds the roots of a state, unless they are given. A `guide` has just tried the same state at a neighbouring anisotropy.
+    pub fn find(
+        &mut self,
+        chain: &PreparedChain,
+        demand: Demand<'_>,
+        guide: Option<&Self>,
+    ) -> Result<(), SolveError> {
+        self.is_solved = false;
+        if demand.given.is_none() {
+            let Self { solver, solution, ideal_below, .. } = self;
+            let is_last_try = demand.means == Means::ALL && ideal_below.is_none();
+            solve(chain, *ideal_below, demand, guide.and_then(Self::solved), solver, solution).or_else(
+                |cause| {
+                    is_last_try
+                        .then(|| solver.solve_from_afar(chain, demand.numbers, solution))
+                        .flatten()
+                        .ok_or(cause)
+                },
+            )?;
+            self.is_solved = true;
+        }
+        Ok(())
     }
 
     /// The escalation at one anisotropy: the roots and the fast formula, and then the careful way. That needs no roots, since it can
-    /// find them at a twist. A `guide` has just tried the same state at a neighbouring anisotropy.
-    pub fn excite(&mut self, demand: Demand<'_>, guide: Option<&Self>) -> Result<Excitation, SolveError> {
-        let (prepared, is_ideal) = (&self.context.prepared, self.ideal_below.is_some());
-        let known = guide.filter(|guide| guide.is_solved).map(|guide| (&guide.solver, &guide.solution));
-        let solved = solve(prepared, self.ideal_below, demand, known, &mut self.solver, &mut self.solution);
-        let is_last_try = demand.means == Means::ALL && !is_ideal;
-        let solved = solved.or_else(|cause| {
-            is_last_try
-                .then(|| self.solver.solve_from_afar(prepared, demand.numbers, &mut self.solution))
-                .flatten()
-                .ok_or(cause)
+    /// find them at a twist.
+    pub fn excite(
+        &mut self,
+        reference: &PreparedState,
+        demand: Demand<'_>,
+        guide: Option<&Self>,
+    ) -> Result<Excitation, SolveError> {
+        let (chain, is_ideal) = (&reference.chain, self.ideal_below.is_some());
+        let is_short = demand.given.is_some_and(|state| {
+            state.root_count().max(reference.state.root_count()) <= FEW_ROOTS
+                && !(state.solution.is_ideal() || reference.is_ideal || vanishes(reference, demand))
         });
-        let is_hopeless = solved.is_err() && !demand.numbers.exist(&prepared.regime, prepared.sites);
-        self.is_solved = solved.is_ok();
-        match solved.map(|()| self.weigh(demand)) {
+        let solved = self.find(chain, demand, guide);
+        if is_short && let Ok(found) = self.weigh_carefully(reference, demand, Tolerance::FULL) {
+            return Ok(found);
+        }
+        let is_hopeless = solved.is_err() && !demand.numbers.exist(&chain.regime, chain.sites);
+        let why_rough = || match reference.is_singular || is_singular(chain, demand.numbers) {
+            true => SolveError::Singular,
+            false => SolveError::Imprecise,
+        };
+        match solved.map(|()| self.weigh(reference, demand)) {
             Ok(fast) if !fast.is_rough => Ok(fast),
-            Ok(_) if is_ideal => Err(self.why_rough(demand.numbers)),
+            Ok(_) if is_ideal => Err(why_rough()),
             fast if !demand.means.careful || is_ideal || is_hopeless => fast,
-            fast => {
-                self.weigh_carefully(demand).map_err(|_| fast.err().unwrap_or(self.why_rough(demand.numbers)))
-            }
+            fast => self
+                .weigh_carefully(reference, demand, Tolerance::LINE.over(reference.gain))
+                .map_err(|_| fast.err().unwrap_or_else(why_rough)),
         }
     }
 
     /// The state at the fraction ζ/π that `approach` leads away from, unless it must be taken as a limit.
-    pub fn excite_isolated(&mut self, approach: Approach, demand: Demand<'_>) -> Option<Excitation> {
-        let Demand { numbers, start, .. } = demand;
+    pub fn excite_isolated(
+        &mut self,
+        reference: &PreparedState,
+        approach: Approach,
+        demand: Demand<'_>,
+    ) -> Option<Excitation> {
+        let Demand { numbers, start, given, .. } = demand;
+        if reference.state.has_neighbours() || given.is_some_and(Eigenstate::has_neighbours) {
+            return None;
+        }
+        if given.is_some() {
+            return self.excite(reference, demand, None).ok();
+        }
         self.is_solved =
-            self.solver.solve_isolated(approach, &self.context.prepared, numbers, start, &mut self.solution);
+            self.solver.solve_isolated(approach, &reference.chain, numbers, start, &mut self.solution);
         self.is_solved
-            .then(|| self.weigh(Demand { means: Means::default(), ..demand }))
+            .then(|| self.weigh(reference, Demand { means: Means::default(), ..demand }))
             .filter(|fast| !fast.is_rough)
     }
 
-    /// Passes a `limit` from other anisotropies through the gate of this one.
-    pub fn admit(&self, demand: Demand<'_>, limit: Excitation) -> Result<Excitation, SolveError> {
-        self.context.gate.admit(self.context.claim(demand, limit.energy), limit.weight).map(|_| limit)
-    }
-
-    fn singular(&self, numbers: &QuantumNumbers) -> Option<Symmetry> {
-        let prepared = &self.context.prepared;
-        Symmetry::of_singular(&prepared.regime, prepared.sites, numbers)
-    }
-
-    fn why_rough(&self, numbers: &QuantumNumbers) -> SolveError {
-        if self.singular(numbers).is_some() { SolveError::Singular } else { SolveError::Imprecise }
-    }
-
-    /// The state that was just solved, by the fast formula.
-    fn weigh(&mut self, demand: Demand<'_>) -> Excitation {
-        let (singular, context) = (self.singular(demand.numbers), &*self.context);
-        let (prepared, energy) = (&context.prepared, self.solution.energy - context.ground.energy);
-        let is_crowded = self.solution.is_crowded(prepared.sites);
-        let line = Claim { is_crowded, gain: self.gain, ..context.claim(demand, energy) };
-        // The total spin is conserved, and reflection forbids an odd state.
-        if line.factor == 0.0 || singular.and_then(Symmetry::is_odd) == Some(true) {
-            return Excitation { energy, weight: 0.0, is_rough: false };
+    /// The state that was just found, by the fast formula.
+    fn weigh(&mut self, reference: &PreparedState, demand: Demand<'_>) -> Excitation {
+        let (chain, gate, own) = (&reference.chain, &reference.gate, &reference.state.solution);
+        let solution = demand.given.map_or(&self.solution, |state| &state.solution);
+        let energy = solution.energy - own.energy;
+        let is_crowded = reference.is_crowded || solution.is_crowded(chain.sites);
+        let (line, is_singular) =
+            (Claim { is_crowded, ..demand.claim(reference, energy) }, is_singular(chain, demand.numbers));
+        if line.factor == 0.0 || reference.forbids(demand.numbers, is_singular) {
+            return Excitation { energy, ..Excitation::default() };
         }
-        let mut weigh =
-            |states: [&Solution; 2]| context.fast_weight(demand.sector, states, &mut self.laplacian);
-        let first = if singular.is_some() {
-            Err(SolveError::Singular)
-        } else {
-            weigh([&context.ground, &self.solution])
+        let mut weigh = |states, is_signed| {
+            reference.fast_weight((demand.sector, is_signed), states, &mut self.laplacian)
+        };
+        let first = match is_singular || reference.is_singular {
+            true => Err(SolveError::Singular),
+            false => weigh([own, solution], demand.is_signed),
         };
         let (mut stage, (solver, other, places)) = (Stage::FastFormula, &mut *self.second);
         let admitted = first.and_then(|first| {
-            context.gate.admit_fast(line, first, || {
+            if reference.is_ideal || demand.given.is_some() && solution.is_ideal() {
+                // Its error is that of the strings, which the caller has accepted.
+                return gate.admit(line, first.value);
+            }
+            gate.admit_fast(line, first, || {
                 stage = Stage::SecondValue;
-                let ground = context
-                    .second_ground
-                    .get_or_init(|| solver.solve_sea(prepared, context.ground.roots.sea.roots()));
+                solver.set_twist(ROUNDING_TWIST * chain.sites as f64);
                 // From the same start, Newton's method would stop short of the roots by the same distance.
                 places.clear();
-                places.extend(self.solution.roots.points().map(|point| point.value(&prepared.regime)));
-                let known = self.solution.was_released().then_some((&self.solver, &self.solution));
+                places.extend(solution.places(&chain.regime));
+                let known = (self.is_solved && solution.was_released()).then_some((&self.solver, solution));
                 let start = if known.is_some() { demand.start } else { Start::Roots(places) };
-                solve(prepared, self.ideal_below, Demand { start, ..demand }, known, solver, other)?;
-                weigh([ground.as_ref().map_err(|&cause| cause)?, other])
+                solve(chain, self.ideal_below, Demand { start, ..demand }, known, solver, other)?;
+                weigh([reference.second()?, other], false)
             })
         });
-        let admitted = self.solver.trace.note(stage, prepared.regime.delta, admitted);
+        let admitted = self.solver.trace.note(stage, chain.regime.delta, admitted);
         let has_a_digit = |first: &Weight| first.amplitude_error < first.value.sqrt();
-        let hint =
-            || first.ok().filter(has_a_digit).and_then(|first| context.gate.admit(line, first.value).ok());
-        Excitation { energy, weight: admitted.ok().or_else(hint).unwrap_or(0.0), is_rough: admitted.is_err() }
+        let hint = || first.ok().filter(has_a_digit).and_then(|first| gate.admit(line, first.value).ok());
+        Excitation {
+            energy,
+            weight: admitted.ok().or_else(hint).unwrap_or(0.0),
+            is_negative: first.is_ok_and(|first| first.is_negative),
+            is_rough: admitted.is_err(),
+        }
     }
 
     /// The state that was just tried, by the [careful way](super::careful).
-    fn weigh_carefully(&mut self, demand: Demand<'_>) -> Result<Excitation, SolveError> {
-        let Context { transition, ground, careful_ground, gate, .. } = &*self.context;
-        let careful_ground = careful_ground.get_or_init(|| {
-            CarefulState::new(&transition.chain, &QuantumNumbers::packed(ground.roots.count()), Some(ground))
-        });
-        let state =
-            CarefulState::new(&transition.chain, demand.numbers, self.is_solved.then_some(&self.solution));
-        let found = element(careful_ground, &state, Tolerance::LINE.over(self.gain), &mut self.solver.trace)?;
-        let line = self.context.claim(demand, found.energy);
-        let whole = transition.sectors[demand.sector].factor * found.amplitude.powi(2);
-        let weight = if line.factor == 0.0 { 0.0 } else { gate.admit(line, whole / line.factor)? };
-        Ok(Excitation { energy: found.energy, weight, is_rough: false })
+    fn weigh_carefully(
+        &mut self,
+        reference: &PreparedState,
+        demand: Demand<'_>,
+        tolerance: Tolerance,
+    ) -> Result<Excitation, SolveError> {
+        let solution = demand.given.map(|state| &state.solution).or(self.is_solved.then_some(&self.solution));
+        let state = CarefulState::new(reference.state.chain(), demand.numbers, solution);
+        let found = element(reference.careful(), &state, tolerance, &mut self.solver.trace)?;
+        let line = demand.claim(reference, found.energy);
+        let whole = (reference.transition.sectors[demand.sector].factor * found.amplitude).powi(2);
+        let weight =
+            if line.factor == 0.0 { 0.0 } else { reference.gate.admit(line, whole / line.factor)? };
+        let is_negative = demand.is_signed && found.amplitude < 0.0;
+        Ok(Excitation { energy: found.energy, weight, is_negative, is_rough: false })
     }
+}
+
+/// Whether a state has roots at ±iζ/2.
+fn is_singular(chain: &PreparedChain, numbers: &QuantumNumbers) -> bool {
+    Symmetry::of_singular(&chain.regime, chain.sites, numbers).is_some()
+}
+
+/// Whether a state has no weight because the total spin is conserved, or by reflection.
+fn vanishes(reference: &PreparedState, demand: Demand<'_>) -> bool {
+    demand.claim(reference, 0.0).factor == 0.0
+        || reference.forbids(demand.numbers, is_singular(&reference.chain, demand.numbers))
 }
 
 /// Solves a state from what is `known` of it on nearly the same chain, or else from its start.
@@ -271,6 +270,11 @@ fn solve(
 }
 
 impl Excitation {
+    /// √w, with its sign if that was asked for.
+    pub fn amplitude(self) -> f64 {
+        if self.is_negative { -self.weight.sqrt() } else { self.weight.sqrt() }
+    }
+
     /// The limit at a fraction ζ/π of what is found `at` its neighbours. It stops at the first that is rough.
     ///
     /// It begins with the third, since a state is the easier to solve the further it is from the fraction.
@@ -286,10 +290,11 @@ impl Excitation {
             if own.is_rough {
                 return Ok(own);
             }
-            (energies[index], amplitudes[index], count) = (own.energy, own.weight.sqrt(), count + 1);
+            (energies[index], amplitudes[index], count) = (own.energy, own.amplitude(), count + 1);
         }
         let [energy, amplitude] = [energies, amplitudes].map(|values| extrapolate(&values[..count]));
-        let limit = Self { energy, weight: amplitude * amplitude, is_rough: false };
+        let limit =
+            Self { energy, weight: amplitude * amplitude, is_negative: amplitude < 0.0, is_rough: false };
         approach.is_smooth(three(amplitudes)).then_some(limit).ok_or(SolveError::Imprecise)
     }
 }

@@ -114,7 +114,7 @@ mod tests {
         let gate = Gate::of_channel(&Transition::of_channel(&ground, Channel::Pm), &ground, Channel::Pm);
         let line = Claim::new(5, 4.3, 1.0);
         // Each value claims to be exact.
-        let weight = |value| Weight { value, amplitude_error: 0.0 };
+        let weight = |value| Weight { value, ..Weight::default() };
         let admit = |line, first, second| gate.admit_fast(line, weight(first), || Ok(weight(second))).is_ok();
 
         // The sum rule is 37, and the first moment at this momentum is under 2.

@@ -1,23 +1,29 @@
 //! The matrix element of a spin operator between two eigenstates.
 
-mod between;
 pub(crate) mod careful;
 mod evaluator;
 mod excitation;
 mod gate;
 mod line;
+mod multiplet;
+mod prepared;
+mod reference;
 mod transition;
+mod warm_start;
 
-pub use evaluator::{Evaluator, WarmStart};
+pub use evaluator::Evaluator;
 pub(crate) use excitation::{Demand, Excitation, Means};
 pub(crate) use gate::{Claim, Gate};
 pub use line::Line;
+pub use reference::Reference;
 pub use transition::Operator;
 pub(crate) use transition::{Transition, has_bragg_line};
+pub use warm_start::WarmStart;
 
 use num_complex::Complex64;
 
-use crate::{Eigenstate, Error, Result};
+use self::prepared::Usage;
+use crate::{Eigenstate, Result};
 
 /// The matrix element ⟨to|S_q|from⟩ of two normalised eigenstates, at the q that momentum conservation allows.
 ///
@@ -37,28 +43,18 @@ use crate::{Eigenstate, Error, Result};
 pub struct FormFactor {
     momentum: usize,
     energy: f64,
-    weight: f64,
     amplitude: f64,
 }
 
 impl FormFactor {
     /// Computes the form factor. The states must be of one chain, in the sectors that `operator` connects.
     ///
+    /// It prepares `from` anew in each call. For many final states, a [`Reference`] is much faster.
+    ///
     /// Singular states, with roots at ±iζ/2, are taken as a limit, at a cost that grows as the cube of the number
-    /// of roots. That limit can fail where ζ/π is a fraction or nearly one, which is a
-    /// [`SolveError`](crate::bethe::SolveError).
+    /// of roots. A form factor whose value or sign is in doubt is a [`SolveError`](crate::bethe::SolveError).
     pub fn new(operator: Operator, from: &Eigenstate, to: &Eigenstate) -> Result<Self> {
-        from.check_same_chain(to)?;
-        let down = from.down_spins() as i64;
-        let transition = Transition::new(from, operator);
-        let reached = down + operator.added_down_spins() as i64;
-        if to.down_spins() as i64 != reached {
-            let allowed = format!("{reached}, for {operator:?} on a state with {down}");
-            return Err(Error::parameter("the down spins of the final state", to.down_spins(), allowed));
-        }
-        let momentum = transition.momentum(to.numbers());
-        let (weight, amplitude) = between::weight_and_amplitude(&transition, from, to)?;
-        Ok(Self { momentum, energy: to.energy() - from.energy(), weight, amplitude })
+        Reference::of(from, operator, Usage::Once).form_factor_to(to)
     }
 
     /// The index k of the momentum q = 2πk/N that the state gains.
@@ -73,7 +69,7 @@ impl FormFactor {
 
     /// The weight |⟨to|S_q|from⟩|².
     pub fn weight(&self) -> f64 {
-        self.weight
+        self.amplitude * self.amplitude
     }
 
     /// The amplitude ⟨to|S_q|from⟩, with S_q = N^(−1/2) Σⱼ e^{iqj} Sⱼ on the sites j = 0, …, N − 1.
@@ -91,13 +87,14 @@ impl FormFactor {
     /// diverges, as it does for roots at ±iζ/2, the state is the limit φ → 0⁺ of that with the twisted boundary
     /// ψ(x₂, …, x_M, x₁ + N) = e^{iφ} ψ(x₁, …, x_M).
     ///
+    /// A state with more down spins than roots is that state with every spin flipped by σˣ. At Δ = 1 it is instead a positive multiple
+    /// of a power of Σⱼ S⁻ⱼ on it. If the roots are [those of the opposite Δ](crate::Chain), each S⁻ⱼ here has the sign (−1)ʲ.
+    ///
     /// Reflection in site 0 turns ψ into its complex conjugate, so in this convention every amplitude is real.
     ///
     /// # Accuracy
     ///
     /// With ideal strings, the amplitude errs by the order of their deviation, as the weight does.
-    /// It is NaN if the weight is known but its sign is not, which can happen where levels are degenerate
-    /// because ζ/π is a fraction, or nearly one.
     pub fn amplitude(&self) -> Complex64 {
         self.amplitude.into()
     }

@@ -3,8 +3,9 @@
 
 use std::f64::consts::PI;
 
-use crate::strings::QuantumNumbers;
-use crate::{Chain, Channel, Eigenstate, GroundState};
+use super::multiplet;
+use crate::strings::{Parity, QuantumNumbers, periodic};
+use crate::{Chain, Channel, Eigenstate, Error, GroundState, Result};
 
 /// The relative rounding of the difference of two energies, with a margin of a few times.
 const ENERGY_ROUNDING: f64 = 64.0 * f64::EPSILON;
@@ -49,11 +50,11 @@ impl Operator {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sector {
     pub roots: usize,
-    /// The weight of a line over the weight between the two Bethe states.
+    /// The amplitude of a final state over that between the two Bethe states, but for the [sign](Transition::sign) of a flip.
     pub factor: f64,
 }
 
-/// A reference state with at most N/2 down spins, and the operator that acts on it.
+/// A reference state, and the operator that acts on it.
 #[derive(Clone, Debug)]
 pub(crate) struct Transition {
     pub chain: Chain,
@@ -62,7 +63,10 @@ pub(crate) struct Transition {
     /// The sectors of finite roots that carry the weight.
     pub sectors: Vec<Sector>,
     pub reference_roots: usize,
+    reference_down: usize,
     reference_momentum: usize,
+    /// The amplitude to the state with the roots of the reference state, if that is a line.
+    pub own_amplitude: Option<f64>,
     /// The change of the Zeeman energy.
     zeeman: f64,
     /// An excitation energy below this is the rounding of one that is too small to compute.
@@ -72,28 +76,35 @@ pub(crate) struct Transition {
 impl Transition {
     /// The action of `operator` on any eigenstate, with no field.
     ///
-    /// At Δ = 1 the excited states of total spin S + 1 and S, where S = N/2 − M, are descendants of Bethe
-    /// states with fewer roots, and the Wigner–Eckart theorem gives their weights.
+    /// A final state can have other down spins than roots. It is then a Bethe state with all spins flipped, which changes the sign of Sᶻ.
+    /// At Δ = 1 it is a member of a multiplet, whose spin is within 1 of the reference state's.
     pub fn new(reference: &Eigenstate, operator: Operator) -> Self {
-        let (chain, roots) = (*reference.chain(), reference.down_spins());
-        let spin = (chain.sites() / 2 - roots) as f64;
-        let changes = match operator {
-            Operator::Minus if spin == 0.0 => vec![],
-            _ if chain.bethe_delta() != 1.0 => vec![(operator.added_down_spins(), 1.0)],
-            Operator::Plus => vec![(-1, 1.0)],
-            Operator::Sz if spin == 0.0 => vec![(-1, 0.5)],
-            Operator::Sz => vec![(0, 1.0), (-1, 0.5 / (spin + 1.0))],
-            Operator::Minus => {
-                vec![(1, 1.0), (0, 2.0 / spin), (-1, 1.0 / ((spin + 1.0) * (2.0 * spin + 1.0)))]
-            }
+        let (chain, roots, down) = (*reference.chain(), reference.root_count(), reference.down_spins());
+        let (sites, added) = (chain.sites(), operator.added_down_spins());
+        let (spin, m) = ((sites / 2 - roots) as f64, (sites / 2) as f64 - down as f64);
+        let sectors: Vec<Sector> = if chain.is_isotropic() {
+            let sector = |growth: isize| {
+                let factor = multiplet::ratio(spin, m, growth, -added);
+                Some(Sector { roots: roots.checked_add_signed(-growth)?, factor }).filter(|_| factor != 0.0)
+            };
+            [-1, 0, 1].into_iter().filter_map(sector).collect()
+        } else {
+            let factor = if operator == Operator::Sz && down > roots { -1.0 } else { 1.0 };
+            let reached = down.checked_add_signed(added).filter(|&reached| reached <= sites);
+            reached
+                .map(|reached| Sector { roots: reached.min(sites - reached), factor })
+                .into_iter()
+                .collect()
         };
-        let sector = |(change, factor)| Some(Sector { roots: roots.checked_add_signed(change)?, factor });
-        let sectors = changes.into_iter().filter_map(sector).collect();
+        // At q = 0 the operator is the total spin over √N.
+        let own = sectors.iter().find(|sector| sector.roots == roots);
         Self {
             chain,
             operator,
+            own_amplitude: own.map(|sector| sector.factor * spin / (sites as f64).sqrt()),
             sectors,
             reference_roots: roots,
+            reference_down: down,
             reference_momentum: reference.momentum(),
             zeeman: 0.0,
             unresolved: f64::NEG_INFINITY,
@@ -111,12 +122,40 @@ impl Transition {
             true => ENERGY_ROUNDING * ground.state().solution.energy.abs(),
             false => f64::NEG_INFINITY,
         };
-        Self { zeeman: added as f64 * ground.field(), unresolved, ..Self::new(ground.state(), operator) }
+        let whole = Self::new(ground.state(), operator);
+        // The correlator of Sᶻ is connected.
+        let own_amplitude = whole.own_amplitude.filter(|_| operator != Operator::Sz);
+        Self { zeeman: added as f64 * ground.field(), unresolved, own_amplitude, ..whole }
+    }
+
+    /// Refuses a final `state` of another chain than the `reference`, or with other down spins than the operator leads to.
+    pub fn check_final(&self, reference: &Eigenstate, state: &Eigenstate) -> Result<()> {
+        reference.check_same_chain(state)?;
+        let (operator, down) = (self.operator, self.reference_down);
+        let reached = down as isize + operator.added_down_spins();
+        if state.down_spins() as isize == reached {
+            return Ok(());
+        }
+        let allowed = format!("{reached}, for {operator:?} on a state with {down}");
+        Err(Error::parameter("the down spins of the final state", state.down_spins(), allowed))
+    }
+
+    /// The sign of an amplitude over that between the Bethe states of the reference state's `own` numbers and of the `other` in this `sector`.
+    ///
+    /// If only one of the two is flipped, then the other has N/2 down spins, and the flip of all spins gives it a sign.
+    pub fn sign(&self, sector: usize, own: &QuantumNumbers, other: &QuantumNumbers) -> f64 {
+        let (half, sign) = (self.chain.sites() / 2, self.sectors[sector].factor.signum());
+        match (self.reference_down.checked_sub(half), self.operator) {
+            _ if self.chain.is_isotropic() => sign,
+            (Some(0), Operator::Minus) => flip_parity(&self.chain, own),
+            (Some(1), Operator::Plus) => flip_parity(&self.chain, other),
+            _ => sign,
+        }
     }
 
     /// Σ w over all momenta and all final states. For Sᶻ it leaves out the reference state itself.
     pub fn sum_rule(&self) -> f64 {
-        let (sites, down) = (self.chain.sites() as f64, self.reference_roots as f64);
+        let (sites, down) = (self.chain.sites() as f64, self.reference_down as f64);
         match self.operator {
             Operator::Sz => down * (sites - down) / sites,
             Operator::Minus => sites - down,
@@ -138,13 +177,8 @@ impl Transition {
 
     /// The index of the momentum of a state, relative to the reference state.
     pub fn momentum(&self, numbers: &QuantumNumbers) -> usize {
-        // The roots at infinity of a descendant are down spins too.
-        let at_infinity = self
-            .reference_roots
-            .wrapping_add_signed(self.operator.added_down_spins())
-            .wrapping_sub(numbers.down_spins());
-        let turned = usize::from(self.chain.is_turned() && at_infinity % 2 == 1);
-        self.relative_momentum(numbers.momentum(&self.chain) + turned * self.chain.sites() / 2)
+        let down = self.reference_down.saturating_add_signed(self.operator.added_down_spins());
+        self.relative_momentum(numbers.momentum_with(&self.chain, down))
     }
 
     /// The index `k` of a line as it is in the chain of the Bethe equations, or the reverse.
@@ -173,15 +207,22 @@ impl Transition {
             1.0
         }
     }
+}
 
-    /// At Δ = 1, S⁻ at q = 0 lowers the ground state within its multiplet, with the weight 2m. This is that
-    /// weight, if `numbers` are the ground state's.
-    pub fn lowered_ground(&self, numbers: &QuantumNumbers) -> Option<f64> {
-        let is_ground = self.operator == Operator::Minus
-            && self.chain.bethe_delta() == 1.0
-            && numbers.real.len() == self.reference_roots
-            && numbers.others.is_empty()
-            && numbers.holes() == 0;
-        is_ground.then(|| 1.0 - 2.0 * self.reference_roots as f64 / self.chain.sites() as f64)
-    }
+/// The eigenvalue of the flip of all spins in a state of N/2 roots.
+///
+/// The roots of such a state have exp(2 Σ λⱼ) = ±1, and the eigenvalue is (−1)ᴹ times that. The quantum numbers tell which sign it is.
+fn flip_parity(chain: &Chain, numbers: &QuantumNumbers) -> f64 {
+    let half_turns = if chain.bethe_delta() > 1.0 {
+        periodic::half_periods(chain.sites(), numbers)
+    } else {
+        numbers
+            .iter()
+            .filter(|(kind, _)| kind.parity() == Parity::Negative)
+            .map(|(kind, _)| kind.length())
+            .sum()
+    };
+    // Turning every second spin gives the flip another factor (−1)ᴹ.
+    let roots = if chain.is_turned() { 0 } else { chain.sites() / 2 };
+    if (roots + half_turns) % 2 == 0 { 1.0 } else { -1.0 }
 }

@@ -125,6 +125,12 @@ impl Bordered {
         determinant * self.small.eliminate(rank + self.outer.len())
     }
 
+    /// After [`Self::factorize`]: whether det A is negative. The rank is even, so the block −sign has no part in that.
+    pub fn is_negative(&self) -> bool {
+        let negative_pivots = self.inverse.iter().filter(|&&inverse| inverse > 0.0).count();
+        (negative_pivots % 2 == 1) != self.small.is_negative(self.rank + self.outer.len())
+    }
+
     /// After [`Self::factorize`]: roughly by how much the determinant magnifies a relative error of the entries.
     /// It sets each pivot beyond the inner rows against its entry before the elimination, or against `least_entry`.
     pub fn magnification(&self, least_entry: f64) -> f64 {

@@ -6,7 +6,6 @@ pub(crate) mod double_double;
 pub(crate) mod elementary;
 pub(crate) mod elimination;
 pub(crate) mod lanes;
-pub(crate) mod low_rank;
 pub(crate) mod padded;
 pub(crate) mod precision;
 pub(crate) mod product;

@@ -30,6 +30,8 @@ pub(crate) struct Symmetric {
     pub(super) stride: usize,
     pub(super) entries: Padded,
     scratch: Padded,
+    /// The exchanges of rows in the last elimination.
+    swaps: usize,
 }
 
 impl Symmetric {
@@ -49,9 +51,10 @@ impl Symmetric {
     }
 
     /// Eliminates the first `count` unknowns, with pivots from the first `count` rows, and returns the
-    /// determinant of that block. The rest becomes its Schur complement.
+    /// modulus of the determinant of that block. The rest becomes its Schur complement.
     pub fn eliminate(&mut self, count: usize) -> Scaled {
         let (size, stride) = (self.size, self.stride);
+        self.swaps = 0;
         let (mut done, mut determinant) = eliminate_in_order(self, 0, count);
         for start in (PANEL..size).step_by(PANEL) {
             self.update_below(start - PANEL..done, start);
@@ -67,7 +70,12 @@ impl Symmetric {
         for (i, j) in (done..size).flat_map(|i| (done..i).map(move |j| (i, j))) {
             self.entries[i * stride + j] = self.entries[j * stride + i];
         }
-        determinant * eliminate_with_swaps(&mut self.entries, stride, size, done..count)
+        determinant * eliminate_with_swaps(&mut self.entries, stride, size, done..count, &mut self.swaps)
+    }
+
+    /// After [`Self::eliminate`]: whether that determinant is negative.
+    pub fn is_negative(&self, count: usize) -> bool {
+        (self.swaps + (0..count).filter(|&i| self.row(i)[i] < 0.0).count()) % 2 == 1
     }
 
     /// Gives the rows from `start` on the updates of the `pivots`.
@@ -254,7 +262,7 @@ impl Tile {
 
 vectorized! {
     /// Eliminates `unknowns` from a matrix that is written out in full from the first of them on.
-    fn eliminate_with_swaps(isa: Q, entries: &mut [f64], stride: usize, size: usize, unknowns: Range<usize>) -> Scaled {
+    fn eliminate_with_swaps(isa: Q, entries: &mut [f64], stride: usize, size: usize, unknowns: Range<usize>, swaps: &mut usize) -> Scaled {
         let mut determinant = Scaled::ONE;
         for k in unknowns.clone() {
             let (mut best, mut largest) = (k, entries[k * stride + k].abs() / PIVOT_THRESHOLD);
@@ -267,6 +275,7 @@ vectorized! {
             let (top, mut below) = entries[k * stride..size * stride].split_at_mut(stride);
             if best != k {
                 top.swap_with_slice(&mut below[(best - k - 1) * stride..][..stride]);
+                *swaps += 1;
             }
             if top[k] == 0.0 {
                 top[k] = VANISHING_PIVOT;
@@ -314,6 +323,7 @@ mod tests {
             let block = Mat::from_fn(count, count, entry);
             // The unstable row makes the condition number about 10⁴.
             assert!((matrix.eliminate(count).ln() - block.determinant().abs().ln()).abs() < 1e-10);
+            assert_eq!(matrix.is_negative(count), block.determinant() < 0.0);
             let expected = block.partial_piv_lu().solve(Mat::from_fn(count, 1, |i, _| -entry(i, size - 1)));
             let mut x = vec![0.0; padded(size)];
             x[size - 1] = 1.0;

@@ -58,6 +58,8 @@ impl Base {
     }
 
     /// Every base of `down` roots that has a configuration, with at most `max_complex` roots that are not real.
+    ///
+    /// These are the paper's bases, whose configurations are not all the eigenstates. [`Eigenstate::all`](crate::Eigenstate::all) gives those.
     pub fn all(chain: &Chain, down: usize, max_complex: usize) -> Result<Vec<Self>> {
         let bases = Self::of_types(chain, down, max_complex, string_types(chain, max_complex.min(down)))?;
         Ok(bases.filter(|base| base.count() > 0.0).collect())
@@ -122,6 +124,14 @@ impl Base {
         self.parts.iter().map(|part| part.kind.length() * part.count).sum()
     }
 
+    /// The number of roots that are not real.
+    pub(crate) fn complex_roots(&self) -> usize {
+        self.strings()
+            .filter(|part| part.0 != StringType::REAL)
+            .map(|(kind, count)| kind.length() * count)
+            .sum()
+    }
+
     /// The paper's I_∞: the largest quantum number of this type that keeps its string finite while the
     /// others stay in place. Some eigenstates lie beyond it. `None` if the base has no such string.
     pub fn limit(&self, kind: StringType) -> Option<f64> {
@@ -143,13 +153,17 @@ impl Base {
         }
     }
 
-    /// The configurations within the limits, by increasing number of holes.
+    /// The configurations within the paper's limits, by increasing number of holes.
+    ///
+    /// Some of them name no state, and some states lie beyond them. For a basis, use [`Eigenstate::all`](crate::Eigenstate::all).
     pub fn configurations(&self) -> Configurations {
         Configurations::new(self, None)
     }
 
     /// The configurations that [name an eigenstate](super::QuantumNumbers::is_eigenstate) of `chain`, within the
     /// limits or beyond them, by increasing number of holes. It fails if `chain` cannot have this base.
+    ///
+    /// At Δ = 1 each names a whole multiplet. [`Eigenstate::all`](crate::Eigenstate::all) solves them, and adds the descendants.
     ///
     /// ```
     /// use spinon::Chain;

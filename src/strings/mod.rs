@@ -19,6 +19,7 @@ pub(crate) mod limits;
 mod numbers;
 pub(crate) mod periodic;
 mod symmetry;
+mod text;
 mod types;
 
 pub use base::Base;

@@ -1,7 +1,5 @@
 //! The quantum numbers of one state.
 
-use std::fmt;
-
 use super::base::check_roots;
 use super::existence::Existence;
 use super::{Base, Parity, StringType, periodic};
@@ -120,6 +118,22 @@ impl QuantumNumbers {
         ((real + self.others.iter().map(twice).sum::<i64>()) / 2).rem_euclid(sites) as usize
     }
 
+    /// The same for the state that has these roots and `down` down spins. Neither a flip of all spins nor the total S⁻ changes the
+    /// momentum, but for the π of each down spin in a turned chain.
+    pub(crate) fn momentum_with(&self, chain: &Chain, down: usize) -> usize {
+        let is_shifted = chain.is_turned() && (down + self.down_spins()) % 2 == 1;
+        if is_shifted {
+            (self.momentum(chain) + chain.sites() / 2) % chain.sites()
+        } else {
+            self.momentum(chain)
+        }
+    }
+
+    /// Whether they are those of a Fermi sea.
+    pub(crate) fn is_packed(&self) -> bool {
+        self.others.is_empty() && self.holes() == 0
+    }
+
     /// The numbers of the mirror image, which has the same energy and the opposite momentum.
     #[must_use]
     pub fn mirrored(&self) -> Self {
@@ -214,16 +228,5 @@ fn check(same: &[(StringType, f64)]) -> Result<()> {
     match same.windows(2).find(|pair| pair[0].1 == pair[1].1) {
         Some(pair) => refuse(pair[0].1, format!("given once among the {kind} strings")),
         None => Ok(()),
-    }
-}
-
-impl fmt::Display for QuantumNumbers {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let all: Vec<_> = self.iter().collect();
-        let part = |same: &[(StringType, f64)]| {
-            let numbers: Vec<_> = same.iter().map(|(_, number)| number.to_string()).collect();
-            format!("{} [{}]", same[0].0, numbers.join(", "))
-        };
-        f.pad(&all.chunk_by(|a, b| a.0 == b.0).map(part).collect::<Vec<_>>().join(" "))
     }
 }

@@ -43,7 +43,12 @@ impl Symmetry {
     /// The same, and `None` too unless the state has roots at ±iζ/2.
     pub fn of_singular(regime: &Regime, sites: usize, numbers: &QuantumNumbers) -> Option<Self> {
         let has_even = numbers.others.iter().any(|(kind, _)| kind.length() % 2 == 0);
-        has_even.then(|| Self::of(regime, sites, numbers)).flatten().filter(|own| own.even_at_origin > 0)
+        has_even.then(|| Self::of(regime, sites, numbers)).flatten().filter(|own| own.is_singular())
+    }
+
+    /// Whether the state has roots at ±iζ/2.
+    pub fn is_singular(self) -> bool {
+        self.even_at_origin > 0
     }
 
     fn add(&mut self, kind: StringType, is_at_origin: bool) {

@@ -31,9 +31,6 @@ use residues::Residues;
 
 /// Polished roots that are closer than this many roundings are the same root.
 const SHARED_ROUNDINGS: f64 = 256.0;
-/// For a sign, roots this close are taken as shared. The limit then errs by N times this distance, and
-/// otherwise the plain formula errs by the error of the roots over it.
-const NEARLY_SHARED: f64 = 1e-8;
 
 /// Roots that solve the Bethe equations, with what their amplitudes need of them alone.
 #[derive(Clone, Debug)]
@@ -47,7 +44,7 @@ pub(crate) struct BetheVector<T> {
 
 impl<T: Real> BetheVector<T> {
     pub fn new(chain: TwistedChain, roots: TwistedRoots<T>) -> Self {
-        let pairs = pair_product(chain, &roots, 0);
+        let pairs = pair_product(chain, &roots);
         Self { norm_squared: TwistedEquations::new(chain, &roots).gaudin() / pairs, pairs, roots }
     }
 }
@@ -63,17 +60,8 @@ pub(crate) fn amplitude<T: Real>(
     b: &BetheVector<T>,
 ) -> Complex64 {
     let residues = Residues::new(chain, &a.roots, &b.roots, SHARED_ROUNDINGS * T::ROUNDING);
-    let element = (residues.element(q, 0) / a.pairs).convert::<f64>();
+    let element = (residues.element(q) / a.pairs).convert::<f64>();
     (element / (a.norm_squared * b.norm_squared).sqrt_abs()).value() * (chain.sites as f64).sqrt()
-}
-
-/// The phase of [`amplitude`] without twist, at a cost that grows only as the square of the number of roots.
-///
-/// The first `real` roots of `a` are real. The kernel among them has a low rank, and no norm is needed.
-pub(crate) fn phase(chain: TwistedChain, a: &TwistedRoots<f64>, real: usize, b: &TwistedRoots<f64>) -> f64 {
-    let element = Residues::new(chain, a, b, NEARLY_SHARED).element(deformation(chain.delta), real);
-    let element = element / pair_product(chain, a, real);
-    if element.is_finite() && element.ln_abs().is_finite() { element.arg() } else { f64::NAN }
 }
 
 /// A function that is analytic in a complex twist. Without twist its modulus is the square of the [`amplitude`]
@@ -86,15 +74,14 @@ pub(crate) fn weight<T: Real>(
 ) -> Complex64 {
     let (a, b) = if excited.z.len() < ground.z.len() { (excited, ground) } else { (ground, excited) };
     let (a, b) = (BetheVector::new(chain, a.clone()), BetheVector::new(chain, b.clone()));
-    let element = Residues::new(chain, &a.roots, &b.roots, 0.0).element(q, 0) / a.pairs;
+    let element = Residues::new(chain, &a.roots, &b.roots, 0.0).element(q) / a.pairs;
     round((element * element / (a.norm_squared * b.norm_squared)).value()) * chain.sites as f64
 }
 
-/// W without the factors of the links. Each pair among the first `real` roots has a positive factor, which is
-/// left out too.
-fn pair_product<T: Real>(chain: TwistedChain, roots: &TwistedRoots<T>, real: usize) -> Scaled<Complex<T>> {
+/// W without the factors of the links.
+fn pair_product<T: Real>(chain: TwistedChain, roots: &TwistedRoots<T>) -> Scaled<Complex<T>> {
     let (z, mut differences, mut factors) = (&roots.z, Scaled::ONE, Scaled::ONE);
-    for j in real..z.len() {
+    for j in 0..z.len() {
         for k in 0..j {
             differences *= (z[j] - z[k]) * (z[k] - z[j]);
             for (from, to) in

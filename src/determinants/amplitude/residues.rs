@@ -49,11 +49,10 @@ impl<'a, T: Real> Residues<'a, T> {
         Self { chain, a, b, residues, reduced_residues, shared, self_factors, translation }
     }
 
-    /// (−1)ᴹ (Π bₖ) F/Π ρⱼ². The kernel among the first `real` roots of a is taken in its low-rank form.
-    pub fn element(&self, q: Complex<T>, real: usize) -> Scaled<Complex<T>> {
+    /// (−1)ᴹ (Π bₖ) F/Π ρⱼ².
+    pub fn element(&self, q: Complex<T>) -> Scaled<Complex<T>> {
         let count = self.a.z.len();
-        let mut element =
-            if self.b.z.len() == count { self.longitudinal(real) } else { self.transverse(q, real) };
+        let mut element = if self.b.z.len() == count { self.longitudinal() } else { self.transverse(q) };
         element *= if count.is_multiple_of(2) { self.b.product() } else { -self.b.product() };
         element / self.residues.iter().copied().product::<Scaled<_>>().pow(2)
     }
@@ -61,14 +60,14 @@ impl<'a, T: Real> Residues<'a, T> {
     /// For Sᶻ, F = (1/Z − 1) (Π gⱼ) (Σ τⱼ) det L′.
     ///
     /// L has the edges 2Δ ρⱼρₖ/(s(aⱼ, aₖ) s(aₖ, aⱼ)), and L′ lacks any one of its rows and the same column.
-    fn longitudinal(&self, real_roots: usize) -> Scaled<Complex<T>> {
+    fn longitudinal(&self) -> Scaled<Complex<T>> {
         let mut graph = Graph::new(self.chain, self.a, Kernel::Longitudinal, &self.residues, &self.shared);
         // A border with a single entry gives −det L′. Without the heaviest root, L′ is furthest from singular.
         let heaviness = |j: &usize| size(self.reduced_residues[*j]);
         if let Some(j) = (0..self.a.z.len()).max_by(|j, k| heaviness(j).total_cmp(&heaviness(k))) {
             (graph.column[j], graph.row[j]) = (real(1.0), real(1.0));
         }
-        let mut determinant = graph.determinant(real_roots) * self.self_factors;
+        let mut determinant = graph.determinant() * self.self_factors;
         determinant *= self.reduced_residues.iter().sum();
         determinant *= real::<T>(1.0) - self.translation;
         determinant
@@ -82,7 +81,7 @@ impl<'a, T: Real> Residues<'a, T> {
     /// ```
     ///
     /// L has the edges τⱼτₖ (1/s(aⱼ, aₖ) + 1/s(aₖ, aⱼ)).
-    fn transverse(&self, q: Complex<T>, real_roots: usize) -> Scaled<Complex<T>> {
+    fn transverse(&self, q: Complex<T>) -> Scaled<Complex<T>> {
         let (z, tau, inverse_q) = (&self.a.z, &self.reduced_residues, reciprocal(q));
         let alpha = |x: Complex<T>| -(distances(-x, &self.b.z) * distances(-x, z).reciprocal()).value();
         let (alpha_q, alpha_inverse_q) = (alpha(q), alpha(inverse_q));
@@ -94,7 +93,7 @@ impl<'a, T: Real> Residues<'a, T> {
             graph.row[j] = tau[j] - tau[j] * self.translation * reciprocal(z[j]);
         }
         graph.corner = inverse_q * self.translation + T::one();
-        graph.determinant(real_roots) * self.self_factors.pow(2) / Scaled::new(alpha_inverse_q)
+        graph.determinant() * self.self_factors.pow(2) / Scaled::new(alpha_inverse_q)
     }
 }
 

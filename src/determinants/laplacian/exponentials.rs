@@ -75,7 +75,7 @@ impl<'a> ExponentialTails<'a> {
 
 impl Tails for ExponentialTails<'_> {
     fn share(&self) -> f64 {
-        self.exp_twice_shift * self.exponentials.amplitude
+        -self.exp_twice_shift * self.exponentials.amplitude
     }
 
     /// Whether e^{−ζω} has too small a share in A to divide by, even at the left end of the sea, given the

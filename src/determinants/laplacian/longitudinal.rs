@@ -25,6 +25,7 @@ pub(super) fn determinant(matrix: &mut Matrix, prepared: &PreparedChain, ratio: 
     if let Some(c) = removed.checked_sub(a.sea.count) {
         matrix.system.clear_row(c);
         matrix.system.add(c, c, Complex64::ONE);
+        matrix.argument -= 2.0 * matrix.member_residues[c].arg();
     }
     determinant * matrix.system.factorize() / Scaled::new(residue * residue)
 }

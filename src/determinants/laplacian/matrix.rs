@@ -54,6 +54,8 @@ pub(super) struct Matrix {
     shared: Vec<(usize, usize)>,
     /// By how much roots that nearly touch, but are not shared, magnify rounding.
     pub touching: f64,
+    /// The argument of the factors that were taken out of the determinant, of which only the modulus is returned.
+    pub argument: f64,
     scratch: Padded,
     pub bordered: Bordered,
     pub system: StringRows,
@@ -86,6 +88,7 @@ impl Matrix {
         removed: usize,
     ) {
         let (regime, sea) = (ratio.regime, &ratio.a.sea);
+        self.argument = 0.0;
         self.touching = find_shared(ratio, prepared.sites, &mut self.shared);
         self.sum_sea(prepared, ratio, kernel, tails);
         self.sum_members(ratio, kernel, tails);
@@ -256,6 +259,7 @@ impl Matrix {
             let edge = share(last, c) * share(last, c + 1) * numerator * 2.0 * regime.sigma / z.sh(2);
             self.system.add(c, c, -edge / link.sh_ratio(regime));
             factor *= 1.0 / share(last, c).norm_sqr();
+            self.argument -= 2.0 * share(last, c).arg();
         }
         factor
     }

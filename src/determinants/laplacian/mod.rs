@@ -21,6 +21,7 @@ mod exponentials;
 mod longitudinal;
 mod matrix;
 mod ratio;
+mod sign;
 mod tails;
 mod transverse;
 mod waves;
@@ -47,6 +48,8 @@ const LOPSIDED: f64 = 1.5;
 pub(crate) struct Weight {
     pub value: f64,
     pub amplitude_error: f64,
+    /// Whether the amplitude is negative, if its sign was asked for.
+    pub is_negative: bool,
 }
 
 /// The scratch memory of the fast formula.
@@ -59,15 +62,17 @@ pub(crate) struct Laplacian {
 impl Laplacian {
     /// For states with equally many roots, the weight of Sᶻ over 4 sin²(q/2). If `b` has one more root,
     /// the weight of S⁻. Work on `a` alone is kept for as long as its real roots stay the same.
+    ///
+    /// If it `is_signed`, it finds the sign of the amplitude too, which for Sᶻ needs states of different momenta.
     pub fn weight(
         &mut self,
         prepared: &PreparedChain,
-        a: &Solution,
-        b: &Solution,
+        [a, b]: [&Solution; 2],
+        is_signed: bool,
     ) -> Result<Weight, SolveError> {
         if a.roots.count() == 0 {
             // S⁻ on the polarised state is a normalised magnon.
-            return Ok(Weight { value: 1.0, amplitude_error: 0.0 });
+            return Ok(Weight { value: 1.0, ..Weight::default() });
         }
         self.matrix.tolerance = a.tolerance.min(b.tolerance);
         let regime = &prepared.regime;
@@ -116,7 +121,17 @@ impl Laplacian {
         }
         // An entry is a sum or a product over the roots, whose roundings add at random.
         let error = f64::EPSILON * (prepared.sites as f64).sqrt() * (magnification + by_roots);
-        Ok(Weight { value: weight, amplitude_error: error * weight.sqrt() })
+        // An amplitude is real, so its distance from the real axis shows an error too.
+        let (sin, cos) = if is_signed && weight > 0.0 {
+            sign::argument(&self.matrix, &ratio).sin_cos()
+        } else {
+            (0.0, 1.0)
+        };
+        Ok(Weight {
+            value: weight,
+            amplitude_error: (error + sin.abs()) * weight.sqrt(),
+            is_negative: cos < 0.0,
+        })
     }
 }
 

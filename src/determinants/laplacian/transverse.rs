@@ -5,6 +5,8 @@
 //! combination of these functions that every row sends to zero, so one column is left out, and the
 //! determinant is divided by its share in A.
 
+use std::f64::consts::PI;
+
 use num_complex::Complex64;
 
 use super::matrix::Matrix;
@@ -98,7 +100,9 @@ pub(super) fn determinant(
             system.add(members + i, members + j, rows[i].0.schur(&column.0, bordered));
         }
     }
-    determinant *= 2.0 * pole.map_or(1.0, |(_, residue)| tails.share().abs() / residue);
+    let ratio_of_shares = pole.map_or(1.0, |_| -tails.share() / matrix.residues[p]);
+    determinant *= 2.0 * ratio_of_shares;
+    matrix.argument += if ratio_of_shares < 0.0 { PI } else { 0.0 };
     Ok(determinant * matrix.link_strings(ratio, Kernel::Antiperiodic) * matrix.system.factorize())
 }
 

@@ -80,7 +80,7 @@ impl StringTree {
         let rules = Rules {
             sites: chain.sites(),
             regime: Regime::of(chain),
-            kinds: evaluator.types.iter().copied().filter(is_wanted).collect(),
+            kinds: evaluator.reference.types.iter().copied().filter(is_wanted).collect(),
             slots: match selection.ideal_strings {
                 _ if free.is_some() => Slots::FreeFermions,
                 _ if Regime::of(chain).is_gapped() => Slots::Periodic,

@@ -139,11 +139,12 @@ impl<'a> SampleWalker<'a> {
 
     /// Solves the state of `node`. It returns `None` if the node has been queued again, with its whole region.
     fn solve(&mut self, node: &mut Node<'_>, errand: Errand, children: &mut Children) -> Option<Outcome> {
-        let (expected, steps) = (node.label.forecast.weight, self.solver.evaluator.steps());
+        let (expected, steps) = (node.label.forecast.weight, self.solver.evaluator.reference.steps());
         let found;
         (found, node.k) = self.solver.solve(&mut node.label, node.layout, errand.means);
         let per_step = 1.0 + self.tree.rules.bound_roots(&node.label) as f64 / COSTLY_BOUND_ROOTS;
-        children.spent += (self.solver.evaluator.steps() - steps) as f64 * per_step / STEPS_PER_STATE;
+        children.spent +=
+            (self.solver.evaluator.reference.steps() - steps) as f64 * per_step / STEPS_PER_STATE;
         if errand.means.careful {
             children.spent += delay::cost(errand.means, self.solver.roots(&node.label));
         }

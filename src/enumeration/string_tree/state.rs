@@ -128,7 +128,7 @@ impl<'a> StateSolver<'a> {
         }
         let role = if tree.free.is_some() { Mirror::Own } else { mirror(layout, label) };
         let only_guides = matches!(role, Mirror::Guide | Mirror::Other);
-        let Excitation { energy, weight, is_rough } = match self.line(label, layout, k, means) {
+        let Excitation { energy, weight, is_rough, .. } = match self.line(label, layout, k, means) {
             Ok(line) => line,
             Err(cause) => {
                 if let Some(next) = delay::next(means) {
@@ -160,7 +160,7 @@ impl<'a> StateSolver<'a> {
         Found::Weighed(Outcome::Solved(State {
             k: k as u32,
             omega: transition.omega(energy),
-            weight: transition.lowered_ground(&self.numbers).unwrap_or(weight),
+            weight: self.evaluator.reference.own_amplitude(&self.numbers).map_or(weight, |own| own * own),
             mirrored: role == Mirror::Both,
             base: StringTree::base_code(label, self.numbers.real.len()),
             holes: holes as u16,
@@ -184,7 +184,7 @@ impl<'a> StateSolver<'a> {
             (label.forecast.weight, label.forecast.age) = (weight, 0);
             label.forecast.shifts =
                 [(transition.sectors[sector].roots as f64 - transition.reference_roots as f64) / 2.0; 2];
-            return Ok(Excitation { energy, weight, is_rough: false });
+            return Ok(Excitation { energy, weight, ..Excitation::default() });
         }
         let strings: ArrayVec<_, MAX_STRINGS> = self.order.iter().map(|&i| label.strings[i].hint).collect();
         let edge = |side: Side| {
@@ -196,7 +196,11 @@ impl<'a> StateSolver<'a> {
             has_shed: false,
         };
         let (numbers, start, forecast) = (&self.numbers, Start::Hinted(hints), label.forecast.weight);
-        let reduced = self.evaluator.evaluate(Demand { means, sector, numbers, start, forecast })?;
+        let reduced = self.evaluator.reference.evaluate(Demand {
+            means,
+            forecast,
+            ..Demand::new(sector, numbers, start)
+        })?;
         let found = self.evaluator.warm_start();
         self.order.iter().zip(&found.strings).for_each(|(&i, &hint)| label.strings[i].hint = hint);
         // How many slots each end of the packed block is outside the ground state's last root.

@@ -119,8 +119,11 @@ fn worst_difference(ground: &GroundState, channel: Channel, count: usize, stride
         if weight < 1e-12 {
             return;
         }
-        let state =
-            Eigenstate::from_parts(ground.chain(), &solver.numbers, solver.evaluator.own.solution.clone());
+        let state = Eigenstate::from_parts(
+            ground.chain(),
+            &solver.numbers,
+            solver.evaluator.reference.own.solution.clone(),
+        );
         let difference_from = |reference: Result<f64>| {
             let reference = reference.unwrap_or_else(|error| panic!("{}: {error}", solver.numbers));
             (weight - reference).abs() / weight.max(1e-6)
@@ -199,7 +202,7 @@ fn fast_weights_equal_the_reference_at_1000_sites() {
 fn a_typical_state_takes_at_most_three_newton_steps() {
     let mut steps = Vec::new();
     walk(&ground(200, 0.75, 50), Channel::Zz, 10_000, |solver, _| {
-        steps.push(solver.evaluator.own.solver.steps())
+        steps.push(solver.evaluator.reference.own.solver.steps())
     });
     assert!(steps.windows(2).filter(|total| total[1] - total[0] <= 3).count() > 9_000);
 }

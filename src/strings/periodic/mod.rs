@@ -19,7 +19,7 @@ mod places;
 use std::collections::VecDeque;
 
 pub(crate) use families::{Family, families, holes};
-pub(crate) use places::Places;
+pub(crate) use places::{Places, half_periods};
 
 use super::{QuantumNumbers, StringType};
 

@@ -43,6 +43,13 @@ impl Places {
     }
 }
 
+/// The sum of the real parts of all roots, in half periods and modulo 2. For N/2 roots that is a whole number, and the same at any Δ.
+pub(crate) fn half_periods(sites: usize, numbers: &QuantumNumbers) -> usize {
+    let places = Places::new(sites, numbers);
+    let sum: f64 = numbers.iter().map(|(kind, number)| kind.length() as f64 * places.of(kind, number)).sum();
+    (2.0 * sum).round().rem_euclid(2.0) as usize
+}
+
 impl QuantumNumbers {
     /// The label of the same state whose period begins and ends in the widest gap between its strings, at this `share` of that
     /// gap. With it comes, for each root of `self`, its place among the new roots and the periods by which it has moved.

@@ -6,7 +6,7 @@
 
 use num_complex::Complex64;
 
-use super::collapse::APART;
+use super::collapse::{APART, SHEDDING};
 use super::equations::Equations;
 use super::prepared::PreparedChain;
 use super::roots::{ComplexString, RootSet};
@@ -26,8 +26,6 @@ const PAIR_DEVIATION: f64 = 0.1;
 /// No two real roots of an eigenstate are closer than about 1/N widths of the kernel, unless they are about to meet. Roots at
 /// this share of that can be on their way to a triple root, which Newton's method nears too slowly to tell.
 pub(super) const CROWDED: f64 = 1e-2;
-/// Strings shed roots only above this [sharpness](Regime::sharpness), that is, below Δ = 1.5.
-const SHEDDING: f64 = 0.146;
 /// A pair is wide if its δ is above this. At δ = i its roots are where the ends of a three-string would be.
 const WIDE: f64 = 0.6;
 

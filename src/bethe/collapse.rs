@@ -12,7 +12,7 @@ use super::guess::{Hints, StringHint};
 use super::roots::RootSet;
 use super::solution::Solution;
 use crate::chain::regime::Regime;
-use crate::strings::periodic::{Excess, gain, slots};
+use crate::strings::periodic::{Excess, gain, has_string_beyond, slots};
 use crate::strings::{QuantumNumbers, StringType};
 
 /// A root has left a string of two or more if it is this far from it, and a quarter of the period too. Nearer, the solution can be the
@@ -20,6 +20,14 @@ use crate::strings::{QuantumNumbers, StringType};
 pub(super) const APART: f64 = 3.0;
 /// Longer strings have no weight that would repay it.
 const LONGEST: usize = 8;
+
+/// Strings shed roots only above this [sharpness](Regime::sharpness), that is, below Δ = 1.5.
+pub(super) const SHEDDING: f64 = 0.146;
+
+/// Whether a string of `numbers` is beyond the slots that it has at Δ = 1, on a chain so near to that Δ that it can shed roots.
+pub(super) fn falls_apart(regime: &Regime, sites: usize, numbers: &QuantumNumbers) -> bool {
+    regime.is_gapped() && regime.sharpness() > SHEDDING && has_string_beyond(sites, numbers)
+}
 
 /// The string of a label that can shed a root.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +43,7 @@ pub(super) struct Collapse {
 
 impl Collapse {
     /// The string that sheds is the shortest one beyond its middle slots. There is none if any string is two slots beyond them, or if
-    /// strings are beyond them on both sides.
+    /// strings are beyond them on both sides. Shedding moves the slots of the longer strings by one, which must leave those inside theirs too.
     pub fn of(regime: &Regime, sites: usize, numbers: &QuantumNumbers) -> Option<Self> {
         if !regime.is_gapped() || numbers.others.is_empty() {
             return None;
@@ -44,7 +52,8 @@ impl Collapse {
         let first = all.clone().find(|own| own.left.max(own.right) > 0).filter(|own| own.length > 1)?;
         let (length, side) = (first.length, if first.right > 0 { 1 } else { -1 });
         let fits = |own: Excess| {
-            if side > 0 { own.right <= 1 && own.left <= 0 } else { own.left <= 1 && own.right <= 0 }
+            let [near, far] = if side > 0 { [own.right, own.left] } else { [own.left, own.right] };
+            near <= 1 && far <= -i32::from(own.length > length)
         };
         let has_room = length == 2 || length <= LONGEST && regime.real_period() > 2.0 * APART;
         let below = |length: usize| numbers.others.partition_point(|own| own.0.length() < length);

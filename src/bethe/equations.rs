@@ -16,8 +16,9 @@ use super::roots::{ComplexString, Relation, RootSet, Sea};
 use super::rows::{Differences, SeaEquations, scatter_dense, scatter_on_axis, scatter_pair};
 use crate::chain::regime::Regime;
 use crate::numeric::elementary::atan_ratio;
-use crate::numeric::lanes::{Block, Float, blocks, blocks_mut, vectorized};
+use crate::numeric::lanes::{Block, Float, blocks, blocks_mut, gaps, vectorized};
 use crate::numeric::padded::Padded;
+use crate::numeric::product::ComplexLaneProduct;
 
 /// The equations at one set of roots.
 #[derive(Clone, Debug, Default)]
@@ -87,12 +88,12 @@ impl Equations {
             let (count, total) = (inner_roots().count() as f64, inner_roots().map(periods).sum::<f64>());
             inner_roots().for_each(|j| self.sea.residual[j] -= TAU * (count * periods(j) - total));
         }
-        for j in (0..sea.count).filter(|&j| inner[j] == 0.0) {
+        gaps(inner, sea.count).for_each(|j| {
             let (point, column) = ((&sea.point(j), Branch::Labelled), matrix.add_outer(j));
             let sums = scatter_on_axis(&prepared.regime, point, Some(j), (sea, inner), &mut self.sea, column);
             self.sea.residual[j] -= sums.principal;
             self.sea.slope[j] -= sums.slope.re;
-        }
+        });
     }
 
     /// Gives each member its driving term N θ₁, and subtracts the phases between it and the real roots.
@@ -197,12 +198,12 @@ pub(super) fn momentum(prepared: &PreparedChain, roots: &RootSet) -> f64 {
 vectorized! {
     /// Σ θ₁(−uⱼ) over the sea, modulo 2π.
     fn sea_momentum(isa: Q, regime: &Regime, origin: &Point, sea: &Sea) -> f64 {
-        let mut sum = isa.wide(0.0);
+        let mut product = ComplexLaneProduct::new(isa);
         for ((exp, y), live) in blocks(&sea.exp).iter().zip(blocks(&sea.y)).zip(blocks(&sea.live)) {
             let (re, im) = Differences::new(isa, regime, origin, exp, y).raw_sh(regime.ideal(1, 0).turn);
-            sum = atan_ratio(re, im).fma(isa.load(live), sum);
+            product.times(im, re * isa.load(live));
         }
-        2.0 * sum.total()
+        2.0 * product.finish().arg()
     }
 }
 

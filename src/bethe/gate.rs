@@ -43,7 +43,7 @@ pub(super) fn admit(
         || closest >= EQUAL && is_beyond_doubt(prepared, roots) && !has_flat_rival(regime, roots, equations);
     match stage {
         // A release is the definition of the label, if it has kept to its path.
-        Stage::Release(_) => require(!has_triple_root(prepared, roots), SolveError::EqualRoots)?,
+        _ if stage.is_path() => require(!has_triple_root(prepared, roots), SolveError::EqualRoots)?,
         Stage::Shedding => require(is_plain() && signs_hold(), SolveError::OtherState)?,
         _ if are_ideal => require(closest >= EQUAL, SolveError::EqualRoots)?,
         _ => {

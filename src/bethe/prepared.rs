@@ -70,7 +70,12 @@ impl LowRank {
 impl PreparedChain {
     /// For solving `numbers` with no state to go by.
     pub fn cold(chain: &Chain, numbers: &QuantumNumbers) -> Self {
-        let mut prepared = Self::guided(Regime::of(chain), chain.sites(), &[], 256);
+        Self::cold_in(Regime::of(chain), chain.sites(), numbers)
+    }
+
+    /// The same for a chain that is known by its regime.
+    pub fn cold_in(regime: Regime, sites: usize, numbers: &QuantumNumbers) -> Self {
+        let mut prepared = Self::guided(regime, sites, &[], 256);
         let mut roots = RootSet::default();
         prepared.place(numbers, Start::GUESS, &mut roots);
         prepared.cover(&roots.sea.x[..roots.sea.count], 1.2, usize::MAX);
@@ -86,9 +91,14 @@ impl PreparedChain {
 
     /// For solving the state whose ascending real roots are near these, with kernels of at most so many `terms`.
     pub fn near(regime: &Regime, sites: usize, sea: &[f64], terms: usize) -> Self {
-        let mut prepared = Self::guided(regime.clone(), sites, &[], 1);
+        let mut prepared = Self::bare(regime.clone(), sites);
         prepared.cover(sea, 1.0, terms);
         prepared
+    }
+
+    /// For evaluating the equations a few times, by dense algebra.
+    pub fn bare(regime: Regime, sites: usize) -> Self {
+        Self::guided(regime, sites, &[], 1)
     }
 
     /// Chooses the interval of the low-rank kernels. It takes in the particles just outside a dense sea,

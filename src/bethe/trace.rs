@@ -12,9 +12,11 @@ pub enum Stage {
     Newton,
     /// The same for a gapped chain, after a string has shed one of its roots.
     Shedding,
-    /// The release from a confinement, along the path of this number. Later paths take shorter steps. Just beside a fraction ζ/π,
-    /// a state that all of them lose is released further from it, and followed back through a series of anisotropies.
+    /// The release from a confinement, along the path of this number. Later paths take shorter steps.
     Release(usize),
+    /// The roots are found at another Δ, and followed from there. That takes the place of a release for a string that falls apart just
+    /// above Δ = 1. Just beside a fraction ζ/π, or Δ = −1, it is for a state that every release loses.
+    FromAfar,
     /// The weight from the fast formula.
     FastFormula,
     /// The roots and the fast formula once more, with other rounding errors.
@@ -25,6 +27,13 @@ pub enum Stage {
     TwistLimit,
     /// The energy and the weight at three or four neighbouring anisotropies, extrapolated to the true one.
     AnisotropyLimit,
+}
+
+impl Stage {
+    /// Whether it follows a path, on which the roots leave the pattern of their label.
+    pub(super) fn is_path(self) -> bool {
+        matches!(self, Self::Release(_) | Self::FromAfar)
+    }
 }
 
 /// One step of a [trace](crate::Evaluator::trace).

@@ -3,6 +3,7 @@
 pub(crate) mod chart;
 pub(crate) mod rational;
 pub(crate) mod regime;
+pub(crate) mod way;
 
 use std::f64::consts::TAU;
 use std::fmt;

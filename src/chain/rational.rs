@@ -1,4 +1,4 @@
-//! States that exist only as a limit when ζ/π is a fraction.
+//! States that exist only as a limit when ζ/π is a fraction. Just beside Δ = ±1 that includes the fractions 0 and 1.
 //!
 //! At such a ζ several roots can sit at infinity together, and strings can join into a complete one. The
 //! Bethe equations then hold for a continuum of roots, and the determinants are 0/0. The energy and the
@@ -17,20 +17,36 @@ const FREE_FERMION_STEP: f64 = 1e-4;
 /// The largest denominator of ζ/π that is recognised.
 const MAX_DENOMINATOR: u32 = 64;
 /// Up to this denominator complete strings carry real weight. Rounding grows with the chain, and so does their step.
-const HEAVY_DENOMINATOR: u32 = 8;
+pub(super) const HEAVY_DENOMINATOR: u32 = 8;
 /// Amplitudes whose second difference is this share of them have a third difference of about its 3/2 power.
 const SMOOTH: f64 = 1e-4;
+
+/// Beside Δ = ±1 the step is one in Δ. It is at most this over N², so that no neighbour is as far as the next fraction that matters.
+const ISOTROPIC_STEP: f64 = 0.02;
+/// Only within this share of that step do the roots near infinity leave too few digits.
+const ISOTROPIC_REACH: f64 = 0.05;
+/// A second try takes steps that are this many times as long. Its limit still has eight digits on a short chain.
+const WIDENING: f64 = 30.0;
 
 /// How a limit is taken.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Approach {
-    /// The signed distance in ζ to the first neighbour, which leads away from the fraction.
+    /// The signed distance to the first neighbour, which leads away from the fraction.
     step: f64,
+    /// The denominator of the fraction. If it is 1 the step is in Δ, and otherwise in ζ.
+    denominator: u32,
+    /// Whether it is a [second try](Self::wider).
+    pub is_wide: bool,
 }
 
 impl Approach {
     /// `None` unless ζ/π is within a step of a fraction.
     pub fn new(regime: &Regime, sites: usize) -> Option<Self> {
+        let (offset, step) =
+            (regime.delta - regime.delta.signum(), STEP.min(ISOTROPIC_STEP / (sites * sites) as f64));
+        if offset != 0.0 && offset.abs() < ISOTROPIC_REACH * step {
+            return Some(Self { step: step.copysign(offset), denominator: 1, is_wide: false });
+        }
         (2..=MAX_DENOMINATOR).find_map(|denominator| {
             let unit = PI / f64::from(denominator);
             let numerator = (regime.label_zeta / unit).round().clamp(1.0, f64::from(denominator - 1));
@@ -38,13 +54,26 @@ impl Approach {
                 if denominator <= HEAVY_DENOMINATOR { (sites as f64 / 20.0).clamp(1.0, 20.0) } else { 1.0 };
             let least = if denominator == 2 { FREE_FERMION_STEP } else { STEP };
             let (offset, step) = (regime.label_zeta - numerator * unit, least.max(STEP * growth));
-            (offset.abs() < step).then_some(Self { step: step.copysign(offset) })
+            (offset.abs() < step).then_some(Self { step: step.copysign(offset), denominator, is_wide: false })
         })
+    }
+
+    /// The approach from further away, for a weight that the nearer neighbours lose to rounding. There is none if it would
+    /// go beyond 1/qN from the fraction p/q, where labels can change their meaning.
+    pub fn wider(self, sites: usize) -> Option<Self> {
+        let (step, reach) = (WIDENING * self.step, 1.0 / (f64::from(self.denominator) * sites as f64));
+        let reach = if self.denominator == 1 { reach * reach } else { reach };
+        (4.0 * step.abs() < reach).then_some(Self { step, is_wide: true, ..self })
     }
 
     /// The chain at one more step than `index`.
     pub fn neighbour(self, chain: &Chain, index: usize) -> Chain {
-        chain.with_bethe_delta((chain.bethe_delta().acos() + (index + 1) as f64 * self.step).cos())
+        let (delta, distance) = (chain.bethe_delta(), (index + 1) as f64 * self.step);
+        chain.with_bethe_delta(if self.denominator == 1 {
+            delta + distance
+        } else {
+            (delta.acos() + distance).cos()
+        })
     }
 
     /// Whether the `amplitudes` at three neighbours are smooth enough to be those of one state. Their second difference is the error
@@ -55,30 +84,10 @@ impl Approach {
         (near - 2.0 * middle + far).abs() <= SMOOTH * near.abs() + CURVATURE * self.step * self.step
     }
 
-    /// Whether a string of this length is complete within a step: sin nζ = 0, so that it has no energy and no momentum.
-    pub fn is_complete(self, regime: &Regime, length: usize) -> bool {
-        (length as f64 * regime.zeta).sin().abs() < length as f64 * self.step.abs()
+    /// Whether a string of this length is complete, with sin nζ = 0 and so no energy and no momentum, or holds a complete one.
+    pub fn is_complete(self, length: usize) -> bool {
+        self.denominator > 1 && length >= self.denominator as usize
     }
-}
-
-/// For a chain just beside a simple fraction ζ/π: anisotropies that lead further away from the fraction, the nearest first.
-///
-/// A state keeps its label between fractions whose denominators are up to 2N. So does the way, which stays within 1/qN of p/q.
-pub(crate) fn way_out(regime: &Regime, sites: usize) -> Vec<f64> {
-    /// The ratio of two distances from the fraction, which is as much as a soft string can follow, and the most of them.
-    const RATIO: f64 = 1.15;
-    const LENGTH: i32 = 20;
-    let beside = |denominator: u32| {
-        let unit = PI / f64::from(denominator);
-        let fraction = (regime.label_zeta / unit).round().clamp(1.0, f64::from(denominator - 1)) * unit;
-        let (offset, reach) = (regime.label_zeta - fraction, 1.0 / (f64::from(denominator) * sites as f64));
-        let offsets =
-            (1..=LENGTH).map(|power| offset * RATIO.powi(power)).filter(|further| further.abs() < reach);
-        (STEP / 2.0..reach)
-            .contains(&offset.abs())
-            .then(|| offsets.map(|further| (fraction + further).cos()).collect())
-    };
-    (2..=HEAVY_DENOMINATOR).find_map(beside).unwrap_or_default()
 }
 
 /// By how much [`extrapolate`] magnifies the errors of three values, at most.

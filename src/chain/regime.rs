@@ -90,6 +90,19 @@ impl Regime {
     pub fn new(delta: f64) -> Self {
         let (zeta, label_zeta) = (delta.min(1.0).acos(), Self::label_fraction(delta) * PI);
         let eta = 2.0 * ((delta - 1.0).max(0.0) / 2.0).sqrt().asinh();
+        Self::with_angles(delta, [zeta, label_zeta, eta])
+    }
+
+    /// The regime whose ζ is larger by `change`, or whose η is if it is gapped. Near Δ = ±1 these resolve far more than Δ does.
+    pub(super) fn moved(&self, change: f64) -> Self {
+        if self.is_gapped() {
+            Self::with_angles((self.eta + change).cosh(), [0.0, self.label_zeta, self.eta + change])
+        } else {
+            Self::with_angles((self.zeta + change).cos(), [self.zeta + change, self.label_zeta + change, 0.0])
+        }
+    }
+
+    fn with_angles(delta: f64, [zeta, label_zeta, eta]: [f64; 3]) -> Self {
         // From ζ and not from Δ, so that it is rounded like the angles. Near Δ = −1 terms in the two cancel.
         let sigma = if delta == 1.0 { 1.0 } else { (zeta.sin() + eta.sinh()) / (zeta + eta) };
         // The same for a small Δ, which ζ holds only to 10⁻¹⁶. The kernel has the height Δ and the width cos ζ, and a state with a root
@@ -108,7 +121,10 @@ impl Regime {
             ideal: Vec::new(),
         };
         let steps = -Self::MAX_HALF_STEPS..=Self::MAX_HALF_STEPS;
-        regime.ideal = steps.map(|h| [-1, 0, 1].map(|p| regime.tabulated(h, p))).collect();
+        regime.ideal = steps
+            .map(|h| (h, regime.turn(f64::from(h) / 2.0)))
+            .map(|(h, turn)| [-1, 0, 1].map(|p| regime.tabulated(h, turn, p)))
+            .collect();
         regime
     }
 
@@ -146,9 +162,8 @@ impl Regime {
         self.zeta > 0.0
     }
 
-    fn tabulated(&self, half_steps: i32, quarters: i32) -> IdealAngle {
+    fn tabulated(&self, half_steps: i32, Turn { cos, sin }: Turn, quarters: i32) -> IdealAngle {
         let (h, p) = (f64::from(half_steps), f64::from(quarters));
-        let Turn { cos, sin } = self.turn(h / 2.0);
         let turn = if quarters == 0 {
             Turn { cos, sin }
         } else {
@@ -274,7 +289,11 @@ impl Regime {
     /// at which an arctangent of this ratio jumps.
     #[inline(always)]
     pub fn winding<F: Float>(&self, x: F, side: F) -> F {
-        nearest(x.fma(x.splat(self.eta * FRAC_1_PI), side * x.splat(-0.25)))
+        if self.is_gapped() {
+            nearest(x.fma(x.splat(self.eta * FRAC_1_PI), side * x.splat(-0.25)))
+        } else {
+            x.splat(0.0)
+        }
     }
 
     /// `z` modulo the imaginary period.

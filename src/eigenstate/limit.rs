@@ -51,7 +51,7 @@ impl Eigenstate {
         let solve = || solve_cold(&approach.neighbour(&self.chain, index), &self.numbers).map(Cow::Owned);
         self.neighbours
             .as_ref()
-            .and_then(|all| all.get(index))
+            .and_then(|all| all.get(index).filter(|_| !approach.is_wide))
             .map_or_else(solve, |known| Ok(Cow::Borrowed(known)))
     }
 }

@@ -15,7 +15,7 @@ use crate::bethe::prepared::PreparedChain;
 use crate::bethe::solution::Solution;
 use crate::bethe::solver::Solver;
 use crate::bethe::trace::Trace;
-use crate::bethe::twisted::ladder::{DEGENERATE, RUNGS, real_twists, richardson};
+use crate::bethe::twisted::ladder::{DEGENERATE, RUNGS, passes_degeneracy, real_twists, richardson};
 use crate::bethe::twisted::polish::polish;
 use crate::bethe::twisted::roots::{TwistedChain, TwistedRoots};
 use crate::bethe::{SolveError, Stage};
@@ -169,11 +169,11 @@ fn is_free(chain: TwistedChain) -> bool {
 }
 
 /// The matrix element between two states of one chain, to the given tolerance. It is that of Sᶻ if they have equally many
-/// roots, and their momenta must then differ. Otherwise it is that of S⁺ or S⁻.
+/// roots, and their momenta must then differ. Otherwise it is that of S⁺ or S⁻. Its sign is arbitrary unless it `is_signed`.
 pub(crate) fn element(
     from: &CarefulState,
     to: &CarefulState,
-    tolerance: Tolerance,
+    (tolerance, is_signed): (Tolerance, bool),
     trace: &mut Trace,
 ) -> Result<Element, SolveError> {
     // The formula is built on the state with fewer roots or fewer complex ones. A real amplitude is the same both ways.
@@ -181,7 +181,15 @@ pub(crate) fn element(
     let (a, b, sign) = if size(to) < size(from) { (to, from, -1.0) } else { (from, to, 1.0) };
     let (delta, is_crowded) = (a.chain.bethe_delta(), a.is_crowded || b.is_crowded);
     let element = trace.note(Stage::Polishing, delta, regular(a, b, tolerance)).or_else(|_| {
-        let mut ladder = |is_coarse| trace.note(Stage::TwistLimit, delta, limit(a, b, is_coarse, tolerance));
+        let mut ladder = |is_coarse| {
+            let found = limit(a, b, is_coarse, tolerance);
+            let is_in_doubt = is_signed && is_coarse && passes_degeneracy(&a.chain);
+            trace.note(
+                Stage::TwistLimit,
+                delta,
+                if is_in_doubt { found.and_then(|found| with_fine_sign(a, b, found)) } else { found },
+            )
+        };
         ladder(is_crowded).or_else(|_| ladder(!is_crowded))
     })?;
     Ok(Element { energy: sign * element.energy, ..element })
@@ -223,6 +231,21 @@ fn limit(
         }
     }
     Err(SolveError::Imprecise)
+}
+
+/// A limit from the `coarse` twists, with the sign that it has at a fine one. Beside a fraction ζ/π, a wave function can vanish at a twist between the two.
+fn with_fine_sign(a: &CarefulState, b: &CarefulState, coarse: Element) -> Result<Element, SolveError> {
+    /// A sign needs one digit, and none if the amplitude is as small as the error of any other.
+    const ONE_DIGIT: Tolerance = Tolerance { relative: 0.1, ..Tolerance::LINE };
+    let (size, twist) = (coarse.amplitude.abs(), real_twists(&a.chain, false)[0]);
+    if size < ONE_DIGIT.absolute {
+        return Ok(coarse);
+    }
+    let fine =
+        Values::new(twisted(&a.chain, twist), a.twisted(false, 0, twist)?, b.twisted(false, 0, twist)?);
+    let (value, error) = fine.amplitude.estimate();
+    let agrees = ONE_DIGIT.admits(size, error + (value.abs() - size).abs());
+    agrees.then_some(Element { amplitude: size.copysign(value), ..coarse }).ok_or(SolveError::Imprecise)
 }
 
 /// A quantity with two sets of rounding errors, and the error of the limit that it came from.

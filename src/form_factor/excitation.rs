@@ -40,7 +40,7 @@ pub(crate) struct Means {
 }
 
 impl Means {
-    pub const ALL: Self = Self { effort: Effort::AllPaths, careful: true };
+    pub const ALL: Self = Self { effort: Effort::AllWays, careful: true };
 }
 
 /// A state that is asked for.
@@ -107,15 +107,7 @@ impl Exciter {
         self.is_solved = false;
         if demand.given.is_none() {
             let Self { solver, solution, ideal_below, .. } = self;
-            let is_last_try = demand.means == Means::ALL && ideal_below.is_none();
-            solve(chain, *ideal_below, demand, guide.and_then(Self::solved), solver, solution).or_else(
-                |cause| {
-                    is_last_try
-                        .then(|| solver.solve_from_afar(chain, demand.numbers, solution))
-                        .flatten()
-                        .ok_or(cause)
-                },
-            )?;
+            solve(chain, *ideal_below, demand, guide.and_then(Self::solved), solver, solution)?;
             self.is_solved = true;
         }
         Ok(())
@@ -230,7 +222,8 @@ impl Exciter {
     ) -> Result<Excitation, SolveError> {
         let solution = demand.given.map(|state| &state.solution).or(self.is_solved.then_some(&self.solution));
         let state = CarefulState::new(reference.state.chain(), demand.numbers, solution);
-        let found = element(reference.careful(), &state, tolerance, &mut self.solver.trace)?;
+        let found =
+            element(reference.careful(), &state, (tolerance, demand.is_signed), &mut self.solver.trace)?;
         let line = demand.claim(reference, found.energy);
         let whole = (reference.transition.sectors[demand.sector].factor * found.amplitude).powi(2);
         let weight =

@@ -13,6 +13,8 @@ const SLACK: f64 = 1e-8;
 const HEAVY: f64 = 1e-3;
 /// A line is surprising at this many times its forecast, unless it is under [`SLACK`] and could spoil no sum.
 const SURPRISING: f64 = 1e3;
+/// An estimate of a larger relative error shows that some roots are far out, or soft. If those of both states are, the two losses can multiply.
+const ILL_CONDITIONED: f64 = 1e-12;
 
 /// The twist, for each site, that moves the roots of both states by about their own rounding error.
 pub(super) const ROUNDING_TWIST: f64 = 2.0 * f64::EPSILON;
@@ -49,6 +51,8 @@ pub(crate) struct Gate {
     first_moments: Vec<f64>,
     /// The largest energy of a bond, to which the rounding of a moment is proportional.
     energy_scale: f64,
+    /// Whether the reference state is a Fermi sea, whose roots magnify no error.
+    is_of_sea: bool,
 }
 
 impl Gate {
@@ -56,7 +60,12 @@ impl Gate {
     pub fn new(transition: &Transition) -> Self {
         let chain = &transition.chain;
         let energy_scale = chain.coupling().abs() * chain.delta().abs().max(1.0);
-        Self { sum_rule: transition.sum_rule(), first_moments: Vec::new(), energy_scale }
+        Self {
+            sum_rule: transition.sum_rule(),
+            first_moments: Vec::new(),
+            energy_scale,
+            is_of_sea: transition.is_of_sea,
+        }
     }
 
     /// For the `transition` of a `channel` of a ground state.
@@ -78,7 +87,7 @@ impl Gate {
     }
 
     /// Admits a value of the fast formula, whose running estimate of the error can be wrong itself. So the value of a line that is
-    /// heavy, surprising or crowded must agree with a `second` one, which has other rounding errors.
+    /// heavy, surprising, crowded, or ill-conditioned between two excited states must agree with a `second` one, which has other rounding errors.
     pub fn admit_fast(
         &self,
         line: Claim,
@@ -94,7 +103,8 @@ impl Gate {
         self.admit(line, first.value)?;
         let weight = first.value * line.factor;
         let is_surprising = weight > SLACK && first.value > SURPRISING * line.forecast;
-        if weight > HEAVY * self.sum_rule || is_surprising || line.is_crowded {
+        let is_fragile = !self.is_of_sea && first.amplitude_error > ILL_CONDITIONED * first.value.sqrt();
+        if weight > HEAVY * self.sum_rule || is_surprising || is_fragile || line.is_crowded {
             // Two values that are both within their tolerance can differ by twice as much. That of a crowded state has no other guard.
             let share = if line.is_crowded { Tolerance::CAUTION } else { 0.5 };
             require(share * (second()?.value.sqrt() - first.value.sqrt()).abs())?;

@@ -62,8 +62,8 @@ pub struct Reference {
 struct Shared {
     own: PreparedState,
     usage: Usage,
-    /// The same at the anisotropies that limits are taken from, each prepared when it is first needed.
-    neighbours: [OnceLock<Result<PreparedState, SolveError>>; 4],
+    /// The same at the anisotropies that limits are taken from, and then at those of a second try. Each is prepared when it is first needed.
+    neighbours: [OnceLock<Result<PreparedState, SolveError>>; 8],
 }
 
 impl Reference {
@@ -187,7 +187,7 @@ impl Reference {
 
     /// Solves and weighs a state whose numbers have been checked: at the chain's own Δ, or else as a limit in Δ.
     pub(crate) fn evaluate(&mut self, demand: Demand<'_>) -> Result<Excitation, SolveError> {
-        let Self { shared, own, neighbours, last, .. } = self;
+        let Self { shared, own, last, .. } = self;
         let (reference, numbers) = (&shared.own, demand.numbers);
         let Some(approach) = self.approach else {
             return own
@@ -198,6 +198,13 @@ impl Reference {
             last.learn(&reference.chain, own, numbers);
             return Ok(excitation);
         }
+        let wider = approach.wider(reference.chain.sites).filter(|_| demand.means.careful);
+        self.limit(approach, demand).or_else(|cause| self.limit(wider.ok_or(cause)?, demand))
+    }
+
+    fn limit(&mut self, approach: Approach, demand: Demand<'_>) -> Result<Excitation, SolveError> {
+        let Self { shared, own, neighbours, last, .. } = self;
+        let (reference, numbers) = (&shared.own, demand.numbers);
         let limit = Excitation::limit(approach, |index| {
             let there = shared.neighbour(approach, index)?;
             let given = demand.given.map(|state| state.at_neighbour(approach, index)).transpose()?;
@@ -240,6 +247,9 @@ impl Shared {
             there.gain = EXTRAPOLATION_GAIN;
             Ok(there)
         };
-        self.neighbours[index].get_or_init(prepare).as_ref().map_err(|&cause| cause)
+        self.neighbours[4 * usize::from(approach.is_wide) + index]
+            .get_or_init(prepare)
+            .as_ref()
+            .map_err(|&cause| cause)
     }
 }

@@ -63,6 +63,8 @@ pub(crate) struct Transition {
     /// The sectors of finite roots that carry the weight.
     pub sectors: Vec<Sector>,
     pub reference_roots: usize,
+    /// Whether those are a Fermi sea.
+    pub is_of_sea: bool,
     reference_down: usize,
     reference_momentum: usize,
     /// The amplitude to the state with the roots of the reference state, if that is a line.
@@ -104,6 +106,7 @@ impl Transition {
             own_amplitude: own.map(|sector| sector.factor * spin / (sites as f64).sqrt()),
             sectors,
             reference_roots: roots,
+            is_of_sea: reference.numbers().is_packed(),
             reference_down: down,
             reference_momentum: reference.momentum(),
             zeeman: 0.0,

@@ -147,9 +147,8 @@ vectorized! {
                     }
                     inverses[first..][..4].copy_from_slice(&tile.inverses);
                     done = count.min(first + 4);
-                    for pivot in tile.pivots {
-                        determinant *= pivot;
-                    }
+                    let [a, b, c, d] = tile.pivots;
+                    determinant = determinant * (Scaled::new(a * b) * Scaled::new(c * d));
                 }
             }
         }

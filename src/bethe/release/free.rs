@@ -79,7 +79,34 @@ impl FreeRoots {
         }
         self.order.clear();
         self.order.extend(0..self.all.len());
+        self.adapt(regime);
+    }
+
+    /// Takes the roots of `other`.
+    pub fn assign(&mut self, other: &Self) {
+        self.all.clone_from(&other.all);
+        self.order.clone_from(&other.order);
+    }
+
+    /// Gives roots that come from a slightly different Δ the links and the axes of this one.
+    pub fn adapt(&mut self, regime: &Regime) {
         self.align_links(regime);
+        self.restore_symmetry(regime);
+    }
+
+    /// Moves the roots of a gapped chain by whole periods, into the one about the origin that ends in the widest gap between them.
+    ///
+    /// Neighbours are looked for only within that period, and no two roots meet across that gap.
+    pub fn cut_at_widest_gap(&mut self, regime: &Regime) {
+        let period = regime.real_period();
+        let mut places: Vec<f64> = self.all.iter().map(|root| root.u.re.rem_euclid(period)).collect();
+        places.sort_by(f64::total_cmp);
+        places.extend(places.first().map(|first| first + period));
+        let Some(widest) = places.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0]))) else {
+            return;
+        };
+        let middle = ((widest[0] + widest[1]) / 2.0).rem_euclid(period) - period / 2.0;
+        self.all.iter_mut().for_each(|root| root.u.re -= period * regime.periods(root.u.re - middle));
         self.restore_symmetry(regime);
     }
 

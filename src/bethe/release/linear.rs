@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::deformation::Chains;
 use super::free::{FreeRoots, nearest_axis};
 use super::motion::{Motion, VERY_SOFT, Waypoint};
 use super::passage::Passage;
@@ -32,7 +33,7 @@ const OPPOSITE: f64 = 0.7;
 
 /// The sources of the Gaudin matrix.
 const RESIDUALS: usize = 0;
-const CONFINEMENT: usize = 1;
+const DEFORMATION: usize = 1;
 
 /// The scratch memory that takes free roots to the form in which the equations are evaluated, and back.
 #[derive(Clone, Debug, Default)]
@@ -46,6 +47,8 @@ pub(super) struct Linearizer {
     rows: [Vec<Complex64>; 2],
     on_sea: Padded,
     shifts: Vec<Complex64>,
+    /// The roots as a neighbouring Δ has them.
+    adapted: FreeRoots,
 }
 
 impl Linearizer {
@@ -111,19 +114,20 @@ impl Linearizer {
     /// A soft string is held, unless the [stiffness](Waypoint::stiffness) is about the one that was found last.
     pub fn linearize(
         &mut self,
-        prepared: &PreparedChain,
+        (prepared, chains): (&PreparedChain, Option<&Chains>),
         confinement: Confinement,
         (digits, tolerance): (f64, f64),
         stiffness: f64,
         waypoint: &mut Waypoint,
         set: &mut RootSet,
     ) -> Scaled {
+        let prepared = chains.map_or(prepared, |chains| &chains.own.0);
         let regime = &prepared.regime;
         waypoint.roots.relink(regime);
-        self.arrange(regime, &waypoint.roots, set);
-        self.equations.evaluate(prepared, None, set, digits);
-        confinement.add_to(regime, set, &mut self.equations, &mut self.on_sea, &mut self.rows[CONFINEMENT]);
-        let miss = self.reduce_residuals(regime, set);
+        let miss = match chains {
+            Some(chains) => self.evaluate_on_way(chains, &waypoint.roots, set),
+            None => self.evaluate_confined(prepared, confinement, digits, &waypoint.roots, set),
+        };
         waypoint.passages.clear();
         for &upper in &self.members {
             let passage = Passage::find(regime, &waypoint.roots, upper, &self.sea, &self.equations.sea.slope);
@@ -136,7 +140,12 @@ impl Linearizer {
         waypoint.find_pairs(regime);
         let roots = &waypoint.roots;
         waypoint.pairs.retain(|&(a, b)| {
-            self.deflate([a, b], roots.chain(a).count(), regime.reduced(roots.all[a].u - roots.all[b].u))
+            self.deflate(
+                regime,
+                [a, b],
+                roots.chain(a).count(),
+                regime.reduced(roots.all[a].u - roots.all[b].u),
+            )
         });
 
         let Equations { sea, gaudin, .. } = &mut self.equations;
@@ -152,7 +161,7 @@ impl Linearizer {
         };
         waypoint.is_held = !is_steady && gaudin.strings.hold_soft(set, doubt());
         self.solve(set, RESIDUALS, &mut waypoint.correction);
-        self.solve(set, CONFINEMENT, &mut waypoint.tangent);
+        self.solve(set, DEFORMATION, &mut waypoint.tangent);
 
         let mut length = waypoint.correction.length(regime, waypoint);
         for c in set.linked_members() {
@@ -170,7 +179,54 @@ impl Linearizer {
         determinant
     }
 
-    /// Takes all residuals modulo 2π, and sums both sources over the strings. It returns the largest residual of a
+    /// Finds both sources under a confinement, and returns the [largest residual](Self::reduce_residuals).
+    fn evaluate_confined(
+        &mut self,
+        prepared: &PreparedChain,
+        confinement: Confinement,
+        digits: f64,
+        free: &FreeRoots,
+        set: &mut RootSet,
+    ) -> f64 {
+        self.arrange(&prepared.regime, free, set);
+        self.equations.evaluate(prepared, None, set, digits);
+        let rows = &mut self.rows[DEFORMATION];
+        confinement.add_to(&prepared.regime, set, &mut self.equations, &mut self.on_sea, rows);
+        for c in set.linked_members() {
+            rows[c + 1] = rows[c + 1] + rows[c];
+        }
+        self.reduce_residuals(&prepared.regime, set)
+    }
+
+    /// The same on a way in Δ. The derivative of the equations along it is a difference between the two `chains`.
+    fn evaluate_on_way(&mut self, chains: &Chains, free: &FreeRoots, set: &mut RootSet) -> f64 {
+        let mut adapted = std::mem::take(&mut self.adapted);
+        adapted.assign(free);
+        adapted.adapt(&chains.further.0.regime);
+        let mut evaluate = |own: &mut Self, (prepared, twist): &(PreparedChain, f64), free: &FreeRoots| {
+            let at_end = own.equations.twist;
+            own.equations.twist += twist;
+            own.arrange(&prepared.regime, free, set);
+            own.equations.evaluate(prepared, None, set, FULL_DIGITS);
+            own.equations.twist = at_end;
+            own.reduce_residuals(&prepared.regime, set)
+        };
+        evaluate(self, &chains.further, &adapted);
+        self.adapted = adapted;
+        self.on_sea.clone_from(&self.equations.sea.residual);
+        self.rows.swap(RESIDUALS, DEFORMATION);
+        let miss = evaluate(self, &chains.own, free);
+        for (further, own) in self.on_sea.iter_mut().zip(&*self.equations.sea.residual) {
+            *further = principal(*further - own) / chains.step;
+        }
+        let [residuals, rows] = &mut self.rows;
+        for (further, own) in rows.iter_mut().zip(residuals) {
+            *further = Complex64::new(principal(further.re - own.re), further.im - own.im) / chains.step;
+        }
+        miss
+    }
+
+    /// Takes all residuals modulo 2π, and sums them over the strings. It returns the largest residual of a
     /// real root or a whole string. That of a link can be large without harm, as it is linear in ln δ.
     fn reduce_residuals(&mut self, regime: &Regime, set: &RootSet) -> f64 {
         self.equations.sea.residual.iter_mut().for_each(|residual| *residual = principal(*residual));
@@ -183,8 +239,6 @@ impl Linearizer {
                 above += self.equations.members[c].value() - parity(set);
                 let residual = if c < string.last() {
                     self.links[c] = LinkTerms::new(regime, &set.links[c], above);
-                    let upper = self.rows[CONFINEMENT][c];
-                    self.rows[CONFINEMENT][c + 1] += upper;
                     Complex64::I * self.links[c].mismatch
                 } else {
                     let total = Complex64::new(principal(above.re), above.im);
@@ -202,13 +256,15 @@ impl Linearizer {
     ///
     /// The difference of these is s g(s²), and s = 0 is a false solution. Taking g off both slopes gives Newton's
     /// method for g alone.
-    fn deflate(&mut self, pair: [usize; 2], length: usize, distance: Complex64) -> bool {
+    fn deflate(&mut self, regime: &Regime, pair: [usize; 2], length: usize, distance: Complex64) -> bool {
         let places = |list: &[usize]| pair.map(|a| list.iter().position(|&b| b == a));
         let are_opposite = |a: Complex64, b: Complex64| (a + b).l1_norm() < OPPOSITE * (a - b).l1_norm();
         let Equations { sea, gaudin, .. } = &mut self.equations;
         if let [Some(j), Some(k)] = places(&self.sea) {
             let g = (sea.residual[j] - sea.residual[k]) / distance.re;
-            if are_opposite((sea.slope[j] - g).into(), (sea.slope[k] - g).into()) {
+            // The row of an outer root has its whole diagonal entry, which is Z′ plus the kernel at 0.
+            let slope = |j: usize| sea.slope[j] - (1.0 - gaudin.inner[j]) * 2.0 * regime.delta / regime.sigma;
+            if are_opposite((slope(j) - g).into(), (slope(k) - g).into()) {
                 (sea.slope[j], sea.slope[k]) = (sea.slope[j] - g, sea.slope[k] - g);
                 return true;
             }

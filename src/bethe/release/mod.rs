@@ -1,9 +1,10 @@
-//! Follows a solution of the Bethe equations while its [confinement](super::confinement) changes.
+//! Follows a solution of the Bethe equations while its [confinement](super::confinement) changes, or its Δ.
 //!
 //! On the way strings deform, exchange roots and fall apart, and two roots can meet on an axis and leave it as a
 //! conjugate pair. So the roots here are [free] of their labels: the equations hold modulo 2π, and the
 //! small steps alone keep the solution the same. Each step predicts along the tangent, and Newton's method corrects.
 
+mod deformation;
 mod free;
 mod linear;
 mod motion;
@@ -12,6 +13,7 @@ mod path;
 
 use num_complex::Complex64;
 
+use self::deformation::{Deformation, Stop};
 use self::free::{FreeRoots, Root};
 use self::linear::Linearizer;
 use self::motion::Waypoint;
@@ -22,6 +24,7 @@ use super::newton::Converged;
 use super::prepared::PreparedChain;
 use super::roots::RootSet;
 use crate::chain::regime::Regime;
+use crate::chain::way::Way;
 
 /// How closely a path is followed. Errors are in radians, and two solutions are about 2π apart.
 #[derive(Clone, Copy, Debug)]
@@ -83,7 +86,24 @@ impl Release {
         roots: &mut RootSet,
     ) -> Result<Converged, SolveError> {
         self.trial.roots.copy_from(&prepared.regime, confined);
-        self.run_from_trial(prepared, confinement, care, roots)
+        self.run_from_trial(prepared, Stop::of(confinement), care, roots)
+    }
+
+    /// Takes `roots` that Newton's method has found on a chain, as if a release had ended with them.
+    pub fn take(&mut self, prepared: &PreparedChain, roots: &RootSet) {
+        self.trial.roots.copy_from(&prepared.regime, roots);
+    }
+
+    /// Follows the roots at which the last run has ended, at the start of a `way` in Δ, to its end on the `prepared` chain.
+    /// On the way the twist is larger by `tilt` times the distance to that end.
+    pub fn follow_way(
+        &mut self,
+        prepared: &PreparedChain,
+        (way, tilt): (Way, f64),
+        care: Care,
+        roots: &mut RootSet,
+    ) -> Result<Converged, SolveError> {
+        self.run_from_trial(prepared, Deformation::Anisotropy { way, tilt }.at(way.length), care, roots)
     }
 
     /// Corrects the roots at which `guide` has ended, on a chain that differs slightly from its own.
@@ -94,21 +114,19 @@ impl Release {
         roots: &mut RootSet,
     ) -> Result<Converged, SolveError> {
         let (regime, free) = (&prepared.regime, &mut self.trial.roots);
-        free.all.clone_from(&guide.trial.roots.all);
-        free.order.clone_from(&guide.trial.roots.order);
-        free.align_links(regime);
-        free.restore_symmetry(regime);
-        self.run_from_trial(prepared, Confinement { strength: 0.0, center: 0.0 }, Care::FOLLOWING, roots)
+        free.assign(&guide.trial.roots);
+        free.adapt(regime);
+        self.run_from_trial(prepared, Deformation::Confinement(0.0).at(0.0), Care::FOLLOWING, roots)
     }
 
     fn run_from_trial(
         &mut self,
         prepared: &PreparedChain,
-        confinement: Confinement,
+        start: Stop,
         care: Care,
         roots: &mut RootSet,
     ) -> Result<Converged, SolveError> {
-        let mut path = Path::start(self, prepared, roots, confinement, care)?;
+        let mut path = Path::start(self, prepared, roots, start, care)?;
         let converged = loop {
             if let Some(converged) = path.weaken()? {
                 break converged;
@@ -171,13 +189,13 @@ impl Release {
         wanted: impl Fn(&RootSet, Confinement) -> bool,
     ) -> Result<Confinement, SolveError> {
         self.trial.roots.copy_from_plain(&prepared.regime, rapidities);
-        let mut path = Path::start(self, prepared, roots, confinement, Care::QUICK)?;
+        let mut path = Path::start(self, prepared, roots, Stop::of(confinement), Care::QUICK)?;
         // Its first step is one in r, not in ln r, since the path is straight while the confinement is weak.
         path.step = FIRST_STEP / confinement.strength;
-        while !wanted(path.roots, path.confinement) {
+        while !wanted(path.roots, path.last.confinement()) {
             path.strengthen()?;
         }
-        Ok(path.confinement)
+        Ok(path.last.confinement())
     }
 
     /// After a run: each root, in the order in which it started, and ln |δ| of its link to the next one in that order.

@@ -81,7 +81,7 @@ pub(super) struct Waypoint {
     pub pairs: Vec<(usize, usize)>,
     /// Newton's step back to the path.
     pub correction: Motion,
-    /// The derivative of the path in the strength of the confinement, and its length.
+    /// The derivative of the path in the strength of the deformation, and its length.
     pub tangent: Motion,
     pub tangent_length: f64,
     /// How far the roots are from the path, as a phase in radians.
@@ -98,10 +98,9 @@ pub(super) struct Waypoint {
 }
 
 impl Waypoint {
-    /// Writes the roots after the correction and a `change` of the confinement's strength into `moved`.
+    /// Writes the roots after the correction and a `change` of the deformation's strength into `moved`.
     pub fn predict(&self, regime: &Regime, change: f64, moved: &mut FreeRoots) {
-        moved.all.clone_from(&self.roots.all);
-        moved.order.clone_from(&self.roots.order);
+        moved.assign(&self.roots);
         let shift = |a: usize| self.correction.shifts[a] + change * self.tangent.shifts[a];
         let passages = self.passages.iter().filter(|passage| passage.is_needed(&self.roots, shift));
         passages.clone().for_each(|passage| passage.unlink(moved));

@@ -1,16 +1,18 @@
 //! The steps along one path: predict, correct, and retreat where that fails.
 
 use std::mem::swap;
+use std::rc::Rc;
 
+use super::deformation::{Chains, Stop};
 use super::linear::Linearizer;
 use super::motion::{VERY_SOFT, Waypoint};
 use super::{Care, Release};
 use crate::bethe::SolveError;
-use crate::bethe::confinement::Confinement;
 use crate::bethe::corrector::{Correction, Corrector};
 use crate::bethe::newton::Converged;
 use crate::bethe::prepared::PreparedChain;
 use crate::bethe::roots::RootSet;
+use crate::chain::regime::Regime;
 use crate::numeric::scaled::Scaled;
 
 /// The first step, as a change of ln r.
@@ -49,8 +51,10 @@ pub(super) struct Path<'a> {
     /// The roots that were evaluated last.
     pub roots: &'a mut RootSet,
     care: Care,
-    /// The confinement at the last waypoint.
-    pub confinement: Confinement,
+    /// The stop of the last waypoint.
+    pub last: Stop,
+    /// On a way in Δ: the chains of the last waypoint, and those of the trial roots.
+    chains: [Option<Rc<Chains>>; 2],
     /// The length of the next step, as a change of ln r to first order.
     pub step: f64,
     steps_left: usize,
@@ -62,25 +66,47 @@ impl<'a> Path<'a> {
         memory: &'a mut Release,
         prepared: &'a PreparedChain,
         roots: &'a mut RootSet,
-        confinement: Confinement,
+        start: Stop,
         care: Care,
     ) -> Result<Self, SolveError> {
         let steps_left = care.steps_per_root * (memory.trial.roots.all.len() + OWN_STEPS);
         (memory.here.softest, memory.here.stiffness) = (1.0, f64::NAN);
-        let mut path = Self { memory, prepared, roots, care, confinement, step: FIRST_STEP, steps_left };
-        path.settle(confinement, care.on_path)?;
-        swap(&mut path.memory.here, &mut path.memory.trial);
+        let chains = [None, start.chains(prepared).map(Rc::new)];
+        let mut path =
+            Self { memory, prepared, roots, care, last: start, chains, step: FIRST_STEP, steps_left };
+        if path.chains[1].is_some() {
+            // Every phase changes with Δ, and a prediction misses by about N times the square of its step.
+            path.step /= (prepared.sites as f64).sqrt();
+            path.adapt_trial();
+        }
+        path.settle(start, care.on_path)?;
+        path.keep_trial();
         Ok(path)
     }
 
-    /// Tries one step toward no confinement, and returns the result if that is the end.
+    /// Prepares the trial roots for their chain, on a way in Δ.
+    fn adapt_trial(&mut self) {
+        let (regime, roots) = (regime_of(self.prepared, &self.chains[1]), &mut self.memory.trial.roots);
+        roots.adapt(regime);
+        if regime.is_gapped() {
+            roots.cut_at_widest_gap(regime);
+        }
+    }
+
+    /// Makes the trial roots the last waypoint.
+    fn keep_trial(&mut self) {
+        swap(&mut self.memory.here, &mut self.memory.trial);
+        self.chains[0] = self.chains[1].clone();
+    }
+
+    /// Tries one step toward no deformation, and returns the result if that is the end.
     pub fn weaken(&mut self) -> Result<Option<Converged>, SolveError> {
         let ahead = self.predict(-1.0)?;
         if ahead.strength > 0.0 {
             self.arrive(ahead)?;
         } else if let Some(converged) = self.polish(ahead) {
             return Ok(Some(converged));
-        } else if self.confinement.strength < NO_CONFINEMENT {
+        } else if self.last.strength < NO_CONFINEMENT {
             return Err(SolveError::NoConvergence);
         } else {
             self.retreat()?;
@@ -98,15 +124,15 @@ impl<'a> Path<'a> {
         }
     }
 
-    /// Moves the trial roots one step along the tangent, and returns the confinement there.
-    fn predict(&mut self, direction: f64) -> Result<Confinement, SolveError> {
+    /// Moves the trial roots one step along the tangent, and returns the stop there.
+    fn predict(&mut self, direction: f64) -> Result<Stop, SolveError> {
         self.steps_left = self
             .steps_left
             .checked_sub(1)
             .filter(|_| self.step > SHORTEST_STEP)
             .ok_or(SolveError::NoConvergence)?;
         let (regime, strength, Release { here, trial, .. }) =
-            (&self.prepared.regime, self.confinement.strength, &mut *self.memory);
+            (regime_of(self.prepared, &self.chains[0]), self.last.strength, &mut *self.memory);
         let crossover = self.prepared.density();
         let v = strength / (strength + crossover);
         let room = if direction > 0.0 { LAST_SHARE / v } else { 1.0 / (1.0 - v) };
@@ -115,22 +141,27 @@ impl<'a> Path<'a> {
         let change = direction * if is_last { room } else { self.step };
         let next = if is_last { 0.0 } else { v + change * v * (1.0 - v) };
         here.predict(regime, strength * change, &mut trial.roots);
-        Ok(Confinement { strength: crossover * next / (1.0 - next), ..self.confinement })
+        let ahead = self.last.deformation.at(crossover * next / (1.0 - next));
+        if self.chains[0].is_some() {
+            self.chains[1] = ahead.chains(self.prepared).map(Rc::new);
+            self.adapt_trial();
+        }
+        Ok(ahead)
     }
 
     /// Makes the predicted roots the next waypoint if they are on the path, and says whether they are.
-    fn arrive(&mut self, ahead: Confinement) -> Result<bool, SolveError> {
+    fn arrive(&mut self, ahead: Stop) -> Result<bool, SolveError> {
         let Ok(miss) = self.settle(ahead, self.care.on_path) else {
             return self.retreat().map(|()| false);
         };
         if self.prepared.regime.decay_lengths(self.roots.reach()) > ESCAPED {
             return Err(SolveError::Runaway);
         }
-        swap(&mut self.memory.here, &mut self.memory.trial);
+        self.keep_trial();
         // The miss grows as the square of the step.
-        let growth = (self.confinement.strength / ahead.strength).min(1.0);
+        let growth = (self.last.strength / ahead.strength).min(1.0);
         self.step *= growth * (self.care.on_path / miss).sqrt().min(2.0);
-        self.confinement = ahead;
+        self.last = ahead;
         Ok(true)
     }
 
@@ -140,25 +171,28 @@ impl<'a> Path<'a> {
         let (wanted, Release { here, trial, .. }) =
             (Care::AFTER_REFUSAL * self.care.on_path, &mut *self.memory);
         if here.error > wanted {
-            here.predict(&self.prepared.regime, 0.0, &mut trial.roots);
-            self.settle(self.confinement, wanted)?;
-            swap(&mut self.memory.here, &mut self.memory.trial);
+            self.chains[1] = self.chains[0].clone();
+            here.predict(regime_of(self.prepared, &self.chains[0]), 0.0, &mut trial.roots);
+            self.settle(self.last, wanted)?;
+            self.keep_trial();
         }
         Ok(())
     }
 
     /// Linearises the equations at the trial roots, and compares their `stiffness` with an earlier one. It returns
     /// |det Φ| · Π |δ| and their present error.
-    fn evaluate(
-        &mut self,
-        confinement: Confinement,
-        accuracy: (f64, f64),
-        stiffness: f64,
-    ) -> (Scaled, Correction) {
+    fn evaluate(&mut self, stop: Stop, accuracy: (f64, f64), stiffness: f64) -> (Scaled, Correction) {
         let Release { linearizer, trial, steps, .. } = &mut *self.memory;
-        *steps += 1;
-        let determinant =
-            linearizer.linearize(self.prepared, confinement, accuracy, stiffness, trial, self.roots);
+        // A step on a way in Δ evaluates the equations twice, by dense algebra.
+        *steps += self.chains[1].as_ref().map_or(1, |_| 2 + trial.roots.all.len() / 20);
+        let determinant = linearizer.linearize(
+            (self.prepared, self.chains[1].as_deref()),
+            stop.confinement(),
+            accuracy,
+            stiffness,
+            trial,
+            self.roots,
+        );
         (
             determinant,
             if trial.is_held { Correction::Held(trial.error) } else { Correction::Moved(trial.error) },
@@ -167,12 +201,12 @@ impl<'a> Path<'a> {
 
     fn correct(&mut self) {
         let Release { trial, corrected, .. } = &mut *self.memory;
-        trial.predict(&self.prepared.regime, 0.0, corrected);
+        trial.predict(regime_of(self.prepared, &self.chains[1]), 0.0, corrected);
         swap(&mut trial.roots, corrected);
     }
 
     /// Corrects the trial roots until their error is under `wanted`, and returns their largest error.
-    fn settle(&mut self, confinement: Confinement, wanted: f64) -> Result<f64, SolveError> {
+    fn settle(&mut self, stop: Stop, wanted: f64) -> Result<f64, SolveError> {
         let mut softest = self.memory.here.softest.min(1.0);
         let mut stiffness = if softest < VERY_SOFT { f64::NAN } else { self.memory.here.stiffness };
         Corrector { wanted, largest: self.care.largest_miss, ..Corrector::halving(1) }.run(|step| {
@@ -181,20 +215,20 @@ impl<'a> Path<'a> {
                 self.correct();
             }
             let accuracy = (ROUGH_DIGITS - 2.0 * softest.log10(), ROUGH_TOLERANCE * softest);
-            Ok(self.evaluate(confinement, accuracy, stiffness).1)
+            Ok(self.evaluate(stop, accuracy, stiffness).1)
         })
     }
 
-    /// The same at the end of the path, where there is `no_confinement`, and down to rounding.
-    fn polish(&mut self, no_confinement: Confinement) -> Option<Converged> {
-        self.settle(no_confinement, NEARLY_POLISHED).ok()?;
+    /// The same at the `end` of the path, and down to rounding.
+    fn polish(&mut self, end: Stop) -> Option<Converged> {
+        self.settle(end, NEARLY_POLISHED).ok()?;
         let (regime, mut gaudin) = (&self.prepared.regime, None);
         // The last error decides, whether the steps have arrived or have stalled at rounding.
         let _ = Corrector { largest: NEARLY_POLISHED, ..Corrector::halving(1) }.run(|_| {
             self.correct();
             let is_resolved = !self.memory.trial.roots.has_unresolved_pair(regime);
-            let found = is_resolved
-                .then(|| self.evaluate(no_confinement, Linearizer::EXACT, self.memory.trial.stiffness));
+            let found =
+                is_resolved.then(|| self.evaluate(end, Linearizer::EXACT, self.memory.trial.stiffness));
             gaudin = found.map(|found| found.0);
             let wanted = POLISHED * self.memory.trial.softest.min(1.0).powi(2);
             let goes_on =
@@ -224,4 +258,9 @@ impl<'a> Path<'a> {
         self.roots.sea.place(&self.prepared.regime);
         Converged { gaudin, tolerance: f64::EPSILON, magnification }
     }
+}
+
+/// The regime of a waypoint that has these `chains`, on a path to the chain `end`.
+fn regime_of<'a>(end: &'a PreparedChain, chains: &'a Option<Rc<Chains>>) -> &'a Regime {
+    &chains.as_ref().map_or(end, |chains| &chains.own.0).regime
 }

@@ -1,8 +1,10 @@
 //! From quantum numbers to the roots of their eigenstate.
 
+mod afar;
 mod confined;
 
-use super::collapse::{Collapse, hint_of_shed};
+use self::afar::needs_way;
+use super::collapse::{Collapse, falls_apart, hint_of_shed};
 use super::convergence::Convergence;
 use super::gate::admit;
 use super::guess::{Hints, Start, StringHint};
@@ -13,8 +15,7 @@ use super::roots::RootSet;
 use super::solution::Solution;
 use super::trace::Trace;
 use super::{SolveError, Stage};
-use crate::Chain;
-use crate::chain::rational::{Approach, way_out};
+use crate::chain::rational::Approach;
 use crate::strings::{QuantumNumbers, Symmetry};
 
 /// The paths that are tried, each with the distance of the confinement's centre from the longest string, over the
@@ -30,7 +31,7 @@ const PATHS: [(f64, Care); 7] = [
     (0.29, Care::UTMOST),
     (-0.29, Care::UTMOST),
 ];
-/// How far the solver goes before it gives up. Each of the first three costs about ten times the one before.
+/// How far the solver goes before it gives up. Each of the first four costs about ten times the one before.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effort {
     /// Newton's method alone.
@@ -40,8 +41,10 @@ pub(crate) enum Effort {
     FirstPath,
     /// Newton's method, and then all of them.
     AllPaths,
+    /// After those, the ways [from afar](afar) too.
+    AllWays,
     /// The same from a start that can be far away. That would make a long path, on which two roots can slip by a slot each. So
-    /// unless Newton's method alone succeeds, the state is solved cold, and in the end [from afar](Solver::solve_from_afar).
+    /// unless Newton's method alone succeeds, the state is solved cold.
     AnyStart,
 }
 
@@ -67,6 +70,8 @@ pub(crate) struct Solver {
     shift: i32,
     /// How the last state was found.
     stage: Option<Stage>,
+    /// Whether it is solving the start of a way in Δ, from which no further way leads.
+    is_afar: bool,
     pub trace: Trace,
 }
 
@@ -109,9 +114,13 @@ impl Solver {
             Effort::AllPaths => self
                 .solve_directly(prepared, numbers, start, solution)
                 .or_else(|_| self.solve_by_release(PATHS.len(), prepared, numbers, start, solution)),
-            Effort::AnyStart => self
-                .solve_with(Effort::AllPaths, prepared, numbers, start, solution)
-                .or_else(|cause| self.solve_from_afar(prepared, numbers, solution).ok_or(cause)),
+            Effort::AllWays | Effort::AnyStart => {
+                self.solve_with(Effort::AllPaths, prepared, numbers, start, solution).or_else(|cause| {
+                    let is_untried = !needs_way(prepared, numbers);
+                    let found = is_untried && self.solve_from_afar(true, prepared, numbers, solution).is_ok();
+                    if found { Ok(()) } else { Err(cause) }
+                })
+            }
         }
     }
 
@@ -145,13 +154,18 @@ impl Solver {
         start: Start<'_>,
         solution: &mut Solution,
     ) -> Result<(), SolveError> {
-        let collapse = Collapse::of(&prepared.regime, prepared.sites, numbers);
+        // A way must start from roots in the order of the label.
+        let collapse = Collapse::of(&prepared.regime, prepared.sites, numbers).filter(|_| !self.is_afar);
         let first = collapse.filter(|collapse| collapse.is_expected(&prepared.regime, start.hints()));
         let mut attempt = |shed: Option<Collapse>| {
             let found = self.newton_from(System::Full, shed, prepared, numbers, start, solution);
             let stage = if shed.is_some() { Stage::Shedding } else { Stage::Newton };
             self.conclude((stage, false), found, prepared, numbers, solution)
         };
+        if collapse.is_none() && falls_apart(&prepared.regime, prepared.sites, numbers) {
+            // Its equations have a solution with tight strings, which is the state of another label.
+            return Err(SolveError::OtherState);
+        }
         attempt(first)
             .or_else(|cause| if collapse.is_some() { attempt(collapse.xor(first)) } else { Err(cause) })
     }
@@ -166,6 +180,9 @@ impl Solver {
         start: Start<'_>,
         solution: &mut Solution,
     ) -> Result<(), SolveError> {
+        if needs_way(prepared, numbers) {
+            return self.solve_from_afar(count > 1, prepared, numbers, solution);
+        }
         // Strings that share their centre by symmetry never become ideal unless the confinement breaks it.
         let first = usize::from(Symmetry::of(&prepared.regime, prepared.sites, numbers).is_some());
         let mut cause = SolveError::NoConvergence;
@@ -181,35 +198,6 @@ impl Solver {
         Err(cause)
     }
 
-    /// Releases a state further from a fraction ζ/π, and follows it in. Beside the fraction some strings are nearly complete, and so
-    /// soft that every path is lost at its end.
-    pub fn solve_from_afar(
-        &mut self,
-        prepared: &PreparedChain,
-        numbers: &QuantumNumbers,
-        solution: &mut Solution,
-    ) -> Option<()> {
-        /// A release is tried at every so many anisotropies of the way, which doubles the distance.
-        const STRIDE: usize = 5;
-        let (way, twist) = (way_out(&prepared.regime, prepared.sites), self.newton.equations.twist);
-        let mut solve_at = |delta: f64, known: Option<(Self, Solution)>| {
-            let there = PreparedChain::cold(&Chain::new(prepared.sites, delta).ok()?, numbers);
-            let (mut solver, mut found) = (Self::default(), Solution::default());
-            solver.set_twist(twist);
-            let outcome = match &known {
-                None => solver.solve_by_release(PATHS.len(), &there, numbers, Start::GUESS, &mut found),
-                Some((guide, known)) => solver.follow(&there, numbers, (guide, known), &mut found),
-            };
-            self.release.steps += solver.steps();
-            self.trace.note(solver.stage?, delta, outcome).ok().map(|()| (solver, found))
-        };
-        let mut starts = (STRIDE - 1..way.len()).step_by(STRIDE);
-        let (start, first) = starts.find_map(|start| Some((start, solve_at(way[start], None)?)))?;
-        let (guide, known) =
-            way[..start].iter().rev().try_fold(first, |known, &delta| solve_at(delta, Some(known)))?;
-        self.follow(prepared, numbers, (&guide, &known), solution).ok()
-    }
-
     /// Solves a state at the fraction ζ/π that `approach` leads away from, and says so, unless it must be taken as a limit.
     /// There the equations do not fix the roots of a complete string, or those of several roots at infinity.
     pub fn solve_isolated(
@@ -223,7 +211,7 @@ impl Solver {
         /// Away from such a state the magnification is below the number of roots. At the distance d in ζ from one it
         /// is above 1/d.
         const DEGENERATE: f64 = 1e4;
-        !numbers.others.iter().any(|(kind, _)| approach.is_complete(&prepared.regime, kind.length()))
+        !numbers.others.iter().any(|(kind, _)| approach.is_complete(kind.length()))
             && self.solve_with(Effort::Newton, prepared, numbers, start, solution).is_ok()
             && solution.magnification < DEGENERATE
     }
@@ -300,7 +288,7 @@ impl Solver {
         let (numbers, shift) =
             if self.stage == Some(Stage::Shedding) { (&self.collapsed, self.shift) } else { (numbers, 0) };
         let root = |j: usize| {
-            let (index, slope) = if let Some(Stage::Release(_)) = self.stage {
+            let (index, slope) = if self.stage.is_some_and(Stage::is_path) {
                 self.release.sea_root(j)
             } else {
                 (j, self.newton.equations.sea.slope[j])

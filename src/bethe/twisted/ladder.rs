@@ -35,9 +35,21 @@ pub(crate) fn real_twists(chain: &Chain, is_coarse: bool) -> [f64; RUNGS] {
     const FINE: (f64, f64) = (1e-11, 1e-5);
     /// Near a root of unity, a twist mixes the states that are degenerate there unless it is far below the distance in Δ.
     const PER_DISTANCE: f64 = 1e-2;
-    let distance = distance_to_degeneracy(chain.bethe_delta(), LONGEST.min(chain.sites() / 2));
+    let distance = distance_to_mixing(chain);
     let fine = if distance < DEGENERATE { FINE.1 } else { (PER_DISTANCE * distance).clamp(FINE.0, FINE.1) };
     std::array::from_fn(|rung| if is_coarse { COARSE } else { fine } / f64::from(1 << rung))
+}
+
+/// Roughly the twist that mixes states, or takes roots through infinity: the distance to a root of unity, or ζ or η beside Δ = ±1.
+fn distance_to_mixing(chain: &Chain) -> f64 {
+    let (delta, roots) = (chain.bethe_delta(), LONGEST.min(chain.sites() / 2));
+    let angle = if chain.is_isotropic() { f64::INFINITY } else { (1.0 - delta * delta).abs().sqrt() };
+    distance_to_degeneracy(delta, roots).min(angle)
+}
+
+/// Whether the first of the coarse [`real_twists`] is beyond that.
+pub(crate) fn passes_degeneracy(chain: &Chain) -> bool {
+    (DEGENERATE..COARSE).contains(&distance_to_mixing(chain))
 }
 
 /// Whether states of so many `roots` can be split by less than the coarse [`real_twists`] split them.

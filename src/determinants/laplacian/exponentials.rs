@@ -6,11 +6,10 @@
 
 use num_complex::Complex64;
 
-use super::ratio::Ratio;
+use super::ratio::{Ratio, outer, reach};
 use super::tails::{Function, SMALL_SHARE, Tails};
 use crate::bethe::SolveError;
 use crate::bethe::point::Point;
-use crate::bethe::roots::RootSet;
 use crate::chain::regime::Exponentials;
 
 /// A root of `a` this far in λ beyond those of `b` is absorbed. A nearer one costs at most e⁵ in digits.
@@ -155,18 +154,6 @@ impl Tails for ExponentialTails<'_> {
             (0..sea.count).for_each(|j| column[j] = self.entry(function, j).re);
         }
     }
-}
-
-/// The roots that can be outermost on one side, by their place among all.
-fn outer(roots: &RootSet, side: f64) -> impl Iterator<Item = usize> {
-    let count = roots.sea.count;
-    let ends = if side > 0.0 { count.saturating_sub(2)..count } else { 0..count.min(2) };
-    ends.chain(count..roots.count())
-}
-
-/// How far the roots reach from the origin on one side.
-fn reach(roots: &RootSet, side: f64) -> f64 {
-    outer(roots, side).map(|index| side * roots.point(index).x).fold(0.0, f64::max)
 }
 
 /// The outermost root of `a` on one side, if it is single and far, and the [loss](ExponentialTails::loss) from the others.

@@ -20,8 +20,8 @@ pub(super) fn determinant(matrix: &mut Matrix, prepared: &PreparedChain, ratio: 
         strings.fold(matrix.largest_residue(), |best, next| if next.1 > best.1 { next } else { best });
     matrix.system.reset(a.members.len());
     matrix.fill(prepared, ratio, Kernel::Periodic, None, removed);
-    let determinant = matrix.eliminate_sea(prepared, ratio, Kernel::Periodic)
-        * matrix.link_strings(ratio, Kernel::Periodic);
+    let determinant =
+        matrix.eliminate_sea(prepared, Kernel::Periodic) * matrix.link_strings(ratio, Kernel::Periodic);
     if let Some(c) = removed.checked_sub(a.sea.count) {
         matrix.system.clear_row(c);
         matrix.system.add(c, c, Complex64::ONE);

@@ -13,7 +13,9 @@ use crate::bethe::rows::kernel_column;
 use crate::chain::regime::Regime;
 use crate::numeric::bordered::Bordered;
 use crate::numeric::chebyshev::{FULL_DIGITS, Table};
-use crate::numeric::lanes::{add_scaled, dot};
+use crate::numeric::lanes::{
+    Block, Float, add_scaled, blocks, blocks_mut, dot, gaps, total_magnitude, vectorized,
+};
 use crate::numeric::padded::Padded;
 use crate::numeric::scaled::Scaled;
 
@@ -47,6 +49,8 @@ pub(super) struct Matrix {
     /// The residues that enter the sums as sources, on the inner roots.
     sources: Padded,
     inner: Padded,
+    /// 1 for the inner roots whose diagonal entries need no special care.
+    ordinary: Padded,
     diagonal: Padded,
     /// The real columns behind `columns`.
     member_entries: Padded,
@@ -93,8 +97,7 @@ impl Matrix {
         self.sum_sea(prepared, ratio, kernel, tails);
         self.sum_members(ratio, kernel, tails);
         let own_term = own_term(regime, kernel);
-        let cancelled =
-            CANCELLED * own_term.abs() * self.residues.iter().map(|residue| residue.abs()).sum::<f64>();
+        let cancelled = CANCELLED * own_term.abs() * total_magnitude(&self.residues);
         let absorbed = |index: usize| absorbed_by(tails).any(|far| far == index);
         let mut exact =
             |index: usize, residue: Complex64| match self.shared.iter().find(|pair| pair.0 == index) {
@@ -104,16 +107,20 @@ impl Matrix {
         let special = self.shared.iter().map(|pair| pair.0).chain(absorbed_by(tails));
         special.filter(|&j| j < sea.count).for_each(|j| self.diagonal[j] = 0.0);
         self.bordered.reset(sea.x.len());
-        for j in 0..sea.count {
+        self.ordinary.resize(sea.x.len());
+        let limits = [cancelled, SMALL_PIVOT * own_term.abs()];
+        divide_ordinary(&mut self.diagonal, (&self.residues, &self.inner), limits, &mut self.ordinary);
+        if let Some(entry) = self.inner[..sea.count].get_mut(removed) {
+            *entry = 0.0;
+        }
+        for j in gaps(&self.ordinary, sea.count) {
             let (sum, residue) = (self.diagonal[j], self.residues[j]);
             self.diagonal[j] = -if sum.abs() > cancelled || j == removed {
                 sum / residue
             } else {
                 exact(j, residue.into()).re
             };
-            if j == removed {
-                self.inner[j] = 0.0;
-            } else if self.inner[j] == 0.0 || self.diagonal[j].abs() <= SMALL_PIVOT * own_term.abs() {
+            if j != removed && (self.inner[j] == 0.0 || self.diagonal[j].abs() <= limits[1]) {
                 self.inner[j] = 0.0;
                 self.diagonal[j] += own_term;
                 kernel_column(regime, kernel, &sea.point(j), sea, self.bordered.add_outer(j), &mut []);
@@ -161,7 +168,7 @@ impl Matrix {
             self.table.add_sums(&low_rank.kernel(kernel).0, &self.inner, &mut self.diagonal);
         }
         self.member_entries.resize(sea.x.len());
-        for j in (0..sea.count).filter(|&j| self.inner[j] == 0.0) {
+        for j in gaps(&self.inner, sea.count) {
             let column = &mut self.member_entries;
             kernel_column(ratio.regime, kernel, &sea.point(j), sea, column, &mut []);
             add_scaled(&mut self.diagonal, self.sources[j], column);
@@ -222,13 +229,11 @@ impl Matrix {
     }
 
     /// Returns the determinant on the real roots, and leaves its Schur complement among the members.
-    pub fn eliminate_sea(&mut self, prepared: &PreparedChain, ratio: &Ratio<'_>, kernel: Kernel) -> Scaled {
+    pub fn eliminate_sea(&mut self, prepared: &PreparedChain, kernel: Kernel) -> Scaled {
         let mut rank = 0;
         if let Some(low_rank) = &prepared.low_rank {
             let functions = &low_rank.kernel(kernel).1;
-            let rows = self.diagonal.iter().zip(&*self.inner).take(ratio.a.sea.count);
-            let gain: f64 = rows.filter(|row| *row.1 != 0.0).map(|(pivot, _)| 1.0 / pivot.abs()).sum();
-            rank = functions.rank(self.tolerance / gain);
+            rank = functions.rank(self.tolerance / sum_of_inverses(&self.diagonal, &self.inner));
             if self.basis.is_none_or(|(known, columns)| known != kernel || columns < rank) {
                 // A basis that is kept must not depend on the state that asked for it first.
                 self.bordered.set_basis(functions, &self.table, BASIS_TOLERANCE, rank);
@@ -262,5 +267,30 @@ impl Matrix {
             self.argument -= 2.0 * share(last, c).arg();
         }
         factor
+    }
+}
+
+vectorized! {
+    /// Turns the `sums` dⱼ into −dⱼ/rⱼ on the inner roots at which both are above their `limits`, and marks those as `ordinary`.
+    fn divide_ordinary(isa: Q, sums: &mut [f64], given: (&[f64], &[f64]), limits: [f64; 2], ordinary: &mut [f64]) {
+        let ((residues, inner), none) = (given, isa.wide(0.0));
+        let rows = blocks_mut(sums).iter_mut().zip(blocks_mut(ordinary));
+        for ((sums, ordinary), (residue, inner)) in rows.zip(blocks(residues).iter().zip(blocks(inner))) {
+            let (sum, entry) = (isa.load(sums), -isa.load(sums) / isa.load(residue));
+            let mask = isa.wide(limits[0]).if_below(sum.magnitude(), isa.load(inner), none);
+            let mask = isa.wide(limits[1]).if_below(entry.magnitude(), mask, none);
+            (*sums, *ordinary) = (none.if_below(mask, entry, sum).block(), mask.block());
+        }
+    }
+}
+
+vectorized! {
+    /// Σ 1/|pivot| over the `inner` roots, by which the determinant magnifies an error of the kernel.
+    fn sum_of_inverses(isa: Q, pivots: &[f64], inner: &[f64]) -> f64 {
+        let (none, mut sum) = (isa.wide(0.0), isa.wide(0.0));
+        for (pivot, inner) in blocks(pivots).iter().zip(blocks(inner)) {
+            sum = sum + none.if_below(isa.load(inner), isa.wide(1.0) / isa.load(pivot).magnitude(), none);
+        }
+        sum.total()
     }
 }

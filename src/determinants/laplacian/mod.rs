@@ -88,7 +88,7 @@ impl Laplacian {
             large.reflect(regime, &b.roots);
             ratio = Ratio::new(regime, small, large);
         }
-        let mut by_far_roots = 0.0;
+        let mut by_far_roots = ratio.loss_at_infinity(prepared.sites);
         let (factor, determinant) = if ratio.excess() == 0 {
             let sh = regime.sh(ratio.shift.into()).re;
             let sh_squared = sh * sh + if ratio.quarters % 2 == 0 { 0.0 } else { 1.0 / regime.curvature };
@@ -99,7 +99,7 @@ impl Laplacian {
             (1.0 / regime.sigma, transverse::determinant(&mut self.matrix, prepared, &ratio, &tails)?)
         } else {
             let (tails, factor) = (ExponentialTails::new(ratio), 1.0 / (regime.sigma * ratio.growth()));
-            by_far_roots = tails.loss;
+            by_far_roots += tails.loss;
             (factor, transverse::determinant(&mut self.matrix, prepared, &ratio, &tails)?)
         };
         let norms = b.pairs / (a.pairs * a.gaudin * b.gaudin);
@@ -114,7 +114,7 @@ impl Laplacian {
             + self.matrix.touching
             + by_far_roots;
         let by_roots =
-            (sensitivity(regime, a) + sensitivity(regime, b)) / 2.0 * narrowness(regime.delta, kernel);
+            (sensitivity(regime, a) + sensitivity(regime, b)) / 2.0 * narrowness(regime.delta, kernel, a);
         if f64::EPSILON * (by_roots + self.matrix.touching + by_far_roots) > 1.0 {
             // The norm or a residue has no digit, so even a weight that looks negligible can be large.
             return Err(SolveError::Imprecise);
@@ -144,8 +144,9 @@ fn sensitivity(regime: &Regime, state: &Solution) -> f64 {
 
 /// By how much more than elsewhere an error of the roots counts. Near Δ = 0 the kernel of Sᶻ narrows, and the roots of the
 /// two states close in on each other. The form is empirical: against the careful way, errors at |Δ| = 3.5 × 10⁻⁴ were up
-/// to 16 times those expected without it.
-fn narrowness(delta: f64, kernel: Kernel) -> f64 {
+/// to 16 times those expected without it. If `a` has complex roots, their images can be within Δ of a real root, and all of that is lost.
+fn narrowness(delta: f64, kernel: Kernel, a: &Solution) -> f64 {
     const NARROW_BELOW: f64 = 0.1;
-    if kernel == Kernel::Periodic { (NARROW_BELOW / delta.abs()).sqrt().clamp(1.0, 1e3) } else { 1.0 }
+    let ratio = if kernel == Kernel::Periodic { (NARROW_BELOW / delta.abs()).max(1.0) } else { 1.0 };
+    if a.roots.members.is_empty() { ratio.sqrt().min(1e3) } else { ratio }
 }

@@ -65,6 +65,13 @@ impl<'a> Ratio<'a> {
         if self.regime.is_gapped() { self.scale().powi(2) } else { self.exp_twice_shift().abs() }
     }
 
+    /// By how much rounding is magnified where both states have a root near the same infinity. The equations fix such a root
+    /// only to e^{2λ} roundings, and A depends on the distance of the two. The sea itself reaches to e^{2λ} ≈ N² at most.
+    pub fn loss_at_infinity(&self, sites: usize) -> f64 {
+        let [left, right] = [-1.0, 1.0].map(|side| reach(self.a, side).min(reach(self.b, side)));
+        (2.0 * self.regime.decay_lengths(left.max(right))).exp() / (sites * sites) as f64
+    }
+
     /// A at a point, without the factor of one root of `a` or of `b`, named by its place among all roots.
     pub fn at(&self, point: &Point, without_a: Option<usize>, without_b: Option<usize>) -> Complex64 {
         let turn = point.angle(self.regime, 0).turn;
@@ -90,6 +97,18 @@ impl<'a> Ratio<'a> {
             complex_factors(self, self.phase(), residues);
         }
     }
+}
+
+/// The roots that can be outermost on one side, by their place among all.
+pub(super) fn outer(roots: &RootSet, side: f64) -> impl Iterator<Item = usize> {
+    let count = roots.sea.count;
+    let ends = if side > 0.0 { count.saturating_sub(2)..count } else { 0..count.min(2) };
+    ends.chain(count..roots.count())
+}
+
+/// How far the roots reach from the origin on one side.
+pub(super) fn reach(roots: &RootSet, side: f64) -> f64 {
+    outer(roots, side).map(|index| side * roots.point(index).x).fold(0.0, f64::max)
 }
 
 vectorized! {

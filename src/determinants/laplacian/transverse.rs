@@ -67,7 +67,7 @@ pub(super) fn determinant(
             &mut [],
         );
     }
-    let mut determinant = matrix.eliminate_sea(prepared, ratio, Kernel::Antiperiodic);
+    let mut determinant = matrix.eliminate_sea(prepared, Kernel::Antiperiodic);
 
     // The last row is divided by 2i, which makes it real on the real roots.
     let in_last_row = |f: &dyn Fn(&Point) -> Complex64| {

@@ -55,7 +55,7 @@ impl Errand {
 
 /// What to try on a state that was not solved with these `means`.
 pub(super) fn next(means: Means) -> Option<Means> {
-    MEANS.into_iter().find(|later| later.effort > means.effort)
+    MEANS.into_iter().find(|later| later.effort > means.effort && !later.careful)
 }
 
 /// Roughly what a visit with these `means` costs, over one by Newton's method, for a state of `roots` roots.
@@ -67,6 +67,6 @@ pub(super) fn cost(means: Means, roots: usize) -> f64 {
         _ if means.careful => (roots as f64).powi(2) / 10.0 + 10.0 * release,
         Effort::Newton => 1.0,
         Effort::FirstPath => release,
-        Effort::AllPaths | Effort::AnyStart => 10.0 * release,
+        Effort::AllPaths | Effort::AllWays | Effort::AnyStart => 10.0 * release,
     }
 }

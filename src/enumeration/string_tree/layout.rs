@@ -38,6 +38,9 @@ pub(super) struct Rules {
     /// The string types other than real roots.
     pub kinds: Vec<StringType>,
     pub slots: Slots,
+    /// Whether only the bases with an odd number of roots of negative parity have weight. With N/2 down spins that number gives
+    /// the sign of a state under the flip of all spins, which Sᶻ changes.
+    pub needs_odd_parity: bool,
 }
 
 /// The slots of the strings of one type.
@@ -115,7 +118,10 @@ impl Rules {
                 count,
             ),
         };
-        let mut layout = Layout { strings_fit: true, ..Layout::default() };
+        let negative: usize =
+            others.clone().map(|(kind, count)| kind.quarters() as usize * kind.length() * count).sum();
+        let mut layout =
+            Layout { strings_fit: !self.needs_odd_parity || negative % 2 == 1, ..Layout::default() };
         for same in groups {
             let kind = self.kind(&same[0]);
             let twice_limit = limit(kind, same.len());

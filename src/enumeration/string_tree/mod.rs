@@ -87,6 +87,10 @@ impl StringTree {
                 Some(_) => Slots::WithinLimits,
                 None => Slots::Eigenstates,
             },
+            needs_odd_parity: channel == Channel::Zz
+                && 2 * ground.down_spins() == chain.sites()
+                && chain.bethe_delta() < 1.0
+                && !(by_strings || free.is_some()),
         };
         let mut tree = Self {
             max_holes: selection

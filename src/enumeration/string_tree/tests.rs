@@ -167,7 +167,9 @@ fn polished(state: &Eigenstate) -> CarefulState {
 
 /// The weight by the dense determinant of polished roots, which has ten digits or fails.
 fn polished_weight(ground: &CarefulState, state: &Eigenstate) -> Result<f64> {
-    Ok(element(ground, &polished(state), Tolerance::FULL, &mut Default::default())?.amplitude.powi(2))
+    Ok(element(ground, &polished(state), (Tolerance::FULL, false), &mut Default::default())?
+        .amplitude
+        .powi(2))
 }
 
 #[test]

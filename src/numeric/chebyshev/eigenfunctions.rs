@@ -1,6 +1,5 @@
 //! The few functions whose products make up a smooth kernel.
 
-use arrayvec::ArrayVec;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
 use faer::{Col, Mat, Par};
@@ -84,17 +83,22 @@ impl Eigenfunctions {
         const TOGETHER: usize = 16;
         let groups = self.groups.chunks(TOGETHER).zip(self.tails.chunks(TOGETHER));
         for ((groups, tails), columns) in groups.zip(columns.chunks_mut(4 * TOGETHER * length)) {
-            let cut = groups.iter().zip(tails).take(columns.len() / (4 * length));
-            let cut = cut.map(|(group, tail)| &group[..tail.partition_point(|&error| error > tolerance)]);
-            evaluate_groups(columns, &cut.collect::<ArrayVec<_, TOGETHER>>(), table);
+            let (count, mut lengths) = (columns.len() / (4 * length), [0; TOGETHER]);
+            for (length, tail) in lengths.iter_mut().zip(&tails[..count]) {
+                *length = tail.partition_point(|&error| error > tolerance).min(table.terms / 2);
+            }
+            evaluate_groups(columns, (&groups[..count], &lengths), table);
         }
     }
 }
 
+/// The coefficients of some groups, and how many of each are used.
+type Groups<'a> = (&'a [Vec<[f64; 4]>], &'a [usize]);
+
 vectorized! {
-    fn evaluate_groups(isa: Q, columns: &mut [f64], groups: &[&[[f64; 4]]], table: &Table) {
+    fn evaluate_groups(isa: Q, columns: &mut [f64], groups: Groups<'_>, table: &Table) {
         let columns = blocks_mut(columns);
-        let length = columns.len() / (4 * groups.len());
+        let length = columns.len() / (4 * groups.0.len());
         in_tiles!(length, evaluate_blocks::<Q>(isa, columns, groups, table, length));
     }
 }
@@ -104,14 +108,13 @@ vectorized! {
 fn evaluate_blocks<Q: Quad, const N: usize>(
     isa: Q,
     columns: &mut [[f64; BLOCK]],
-    groups: &[&[[f64; 4]]],
+    (groups, lengths): Groups<'_>,
     table: &Table,
     length: usize,
     first: usize,
 ) {
     let (pairs, stride) = (blocks(&table.values).as_chunks::<2>().0, table.terms / 2);
-    for (index, coefficients) in groups.iter().enumerate() {
-        let count = coefficients.len().min(stride);
+    for (index, (coefficients, &count)) in groups.iter().zip(lengths).enumerate() {
         let rows: [_; N] = std::array::from_fn(|b| &pairs[(first + b) * stride..][..count]);
         let mut sums = [[isa.wide(0.0); 4]; N];
         for (n, factors) in coefficients[..count].iter().enumerate() {

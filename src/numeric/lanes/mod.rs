@@ -28,6 +28,15 @@ pub(crate) fn blocks_mut(values: &mut [f64]) -> &mut [[f64; BLOCK]] {
     values.as_chunks_mut().0
 }
 
+/// The places before `count` at which a padded `mask` is not 1. They are few, so it tests a block at a time.
+#[inline(always)]
+pub(crate) fn gaps(mask: &[f64], count: usize) -> impl Iterator<Item = usize> + '_ {
+    let has_gap =
+        |block: &[f64; BLOCK]| block.iter().fold(0, |any, own| any | (own.to_bits() ^ 1f64.to_bits())) != 0;
+    let places = blocks(mask).iter().enumerate().filter(move |own| has_gap(own.1));
+    places.flat_map(move |(b, _)| b * BLOCK..count.min((b + 1) * BLOCK)).filter(|&j| mask[j] != 1.0)
+}
+
 /// Sets `values` to `length` zeros without giving up its memory.
 pub(crate) fn zero(values: &mut Vec<f64>, length: usize) {
     values.clear();

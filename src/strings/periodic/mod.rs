@@ -86,7 +86,8 @@ pub(crate) fn is_state(sites: usize, numbers: &QuantumNumbers) -> bool {
 pub(crate) fn has_string_beyond(sites: usize, numbers: &QuantumNumbers) -> bool {
     let mut all = Excess::all(sites, numbers).peekable();
     let real = all.next_if(|own| own.length == 1).unwrap_or_default();
-    all.any(|own| own.left > real.left.max(0) || own.right > real.right.max(0))
+    let shift = real.right.max(0) - real.left.max(0);
+    all.any(|own| own.left > -shift || own.right > shift)
 }
 
 /// Whether `numbers` are the first label of a state.

@@ -26,23 +26,22 @@ fn main() -> Result<(), Box<dyn Error>> {
     let energies = Axis::bins(0.0, 8.0, 400)?;
     let options = MapOptions::new(energies, Broadening::gaussian_fwhm((12.0 / sites as f64).min(0.25))?);
     continua(&chain, &options, states)?;
-    against_field(&chain, &options, energies, (states / 40).max(1))
+    against_field(&chain, &options, energies, (states / 20).max(1))
 }
 
-/// The whole spectrum at m = 0.1, and then each kind of state alone, on one colour scale.
+/// One scan at m = 0.1: its whole spectrum, and then each kind of state alone, on one colour scale.
 fn continua(chain: &Chain, options: &MapOptions, states: u64) -> Result<(), Box<dyn Error>> {
     let down = (2 * chain.sites() / 5).max(2);
     let ground = GroundState::new(chain, Magnetization::DownSpins(down))?;
     println!("{chain}, M = {down}, h = {:.4}", ground.field());
+    let all = Scan::new(&ground, Channel::Pm).target(0.999).max_states(states).run()?;
     let kinds = [
-        ("all", "All states", None),
-        ("real", "Real roots", Some(format!("{}x1+", down + 1))),
-        ("two", "One two-string", Some(format!("{}x1+ 1x2+", down - 1))),
-        ("three", "One three-string", Some(format!("{}x1+ 1x3+", down - 2))),
+        ("real", "Real roots", all.with_strings(["real"])?),
+        ("two", "One two-string", all.with_strings(["2+"])?),
+        ("three", "One three-string", all.with_strings(["3+"])?),
+        ("all", "All states", all),
     ];
-    for (name, title, base) in kinds {
-        let scan = Scan::new(&ground, Channel::Pm).target(0.999).max_states(states);
-        let spectrum = if let Some(base) = base { scan.bases([base]).run()? } else { scan.run()? };
+    for (name, title, spectrum) in kinds {
         let (title, file) = (
             format!("{title}: {:.1}% of the sum rule", 100.0 * spectrum.saturation()),
             format!("strings-{name}.png"),
@@ -53,7 +52,7 @@ fn continua(chain: &Chain, options: &MapOptions, states: u64) -> Result<(), Box<
     Ok(())
 }
 
-/// The spectra at q = 0 and π, for each field.
+/// The spectra at q = 0 and π, from one scan for each field.
 fn against_field(
     chain: &Chain,
     options: &MapOptions,
@@ -67,12 +66,12 @@ fn against_field(
         (Axis::bins(0.0, 1.1 * saturation, FIELDS)?, [vec![], vec![]], 1.0f64);
     for field in fields.values() {
         let ground = GroundState::new(chain, Magnetization::Field(field))?;
-        // Each momentum has a scan of its own, since q = 0 has far less weight than π.
-        for (cut, k) in cuts.iter_mut().zip([0, chain.sites() / 2]) {
-            let spectrum =
-                Scan::new(&ground, Channel::Pm).momenta([k]).target(0.999).max_states(states).run()?;
-            least = least.min(spectrum.completeness());
-            cut.extend_from_slice(spectrum.map(options)?.values());
+        // q = 0 has far less weight than π, so the target of the two together is a high one.
+        let scan = Scan::new(&ground, Channel::Pm).momenta([0, chain.sites() / 2]);
+        let spectrum = scan.target(0.9999).max_states(states).run()?;
+        least = spectrum.first_moments()?.iter().fold(least, |least, moment| least.min(moment.fraction));
+        for (cut, row) in cuts.iter_mut().zip(spectrum.map(options)?.values().chunks(energies.count())) {
+            cut.extend_from_slice(row);
         }
     }
     println!("Each of these spectra has at least {:.1}% of its first moment", 100.0 * least);

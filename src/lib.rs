@@ -24,7 +24,8 @@
 //! # Ok::<(), spinon::Error>(())
 //! ```
 //!
-//! On a chain that is too long to saturate, a [`Sample`] sums the heavy states and estimates the rest.
+//! On a chain that is too long to saturate, a [`Sample`] sums the heavy states and estimates the rest. Either result can be
+//! [split by the strings](Spectrum::with_strings) of its states. [`infinite`] has the Luttinger liquid of the infinite chain.
 //!
 //! # One state at a time
 //!
@@ -67,6 +68,7 @@ pub mod exact;
 #[cfg(feature = "files")]
 pub mod files;
 pub mod fit;
+pub mod infinite;
 #[cfg(feature = "plot")]
 pub mod plot;
 pub mod scan;

@@ -19,11 +19,14 @@ The `Spectrum` gives maps of S(q, ω), S(q) and C(j, t):
 >>> spectrum.correlator([0.0, 0.5, 1.0]).values.shape
 (3, 40)
 
+`Spectrum.with_strings` splits it by the kinds of state, and `luttinger` describes the infinite chain.
+
 `Eigenstate` and `form_factor` work with one state at a time.
 """
 
 from . import _core
 from ._ground import GroundState
+from ._infinite import Luttinger, luttinger
 from ._laboratory import field_from_tesla, magnetic_form_factor
 from ._magnetization import MagnetizationCurve, magnetization_curve
 from ._model import Estimate, Model
@@ -49,6 +52,7 @@ __all__ = [
     "FormFactor",
     "GroundState",
     "LeftOut",
+    "Luttinger",
     "MagnetizationCurve",
     "Map",
     "Model",
@@ -62,6 +66,7 @@ __all__ = [
     "field_from_tesla",
     "form_factor",
     "load",
+    "luttinger",
     "magnetic_form_factor",
     "magnetization_curve",
     "sample",

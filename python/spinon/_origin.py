@@ -52,7 +52,8 @@ class Verdict:
         saturation: The weight that was found, as a fraction of the sum rule.
         saturation_error: Its standard error, for a sample.
         completeness: The part of what should be in the result that is there. It differs from the
-            saturation for a window of momenta, and for a map without the Bragg line.
+            saturation for a window of momenta, and for a map without the Bragg line. For chosen bases it is
+            a fraction of what they hold, mostly an estimate. A part by strings has the figure of its run.
         is_doubtful: Whether the result is unfinished, has a fault, or is less than 95% complete.
         is_unfinished: Whether a sample was stopped before it had a valid estimate.
         faults: The sum rules that are exceeded, which means that some weight is wrong.

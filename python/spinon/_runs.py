@@ -35,6 +35,7 @@ def scan(
     method: str | None = None,
     q_unit: str = "rad",
     keep_lines: bool = True,
+    keep_quantum_numbers: bool = False,
     checkpoint: Path | None = None,
     threads: int | None = None,
     progress: bool = True,
@@ -42,7 +43,7 @@ def scan(
     """Solves the states that a spin operator reaches from the ground state, the heaviest first.
 
     It ends at the first of `target`, `max_states`, `max_seconds` and `cutoff`. With none of them the target
-    is 0.99. Unless the clock ends it, the result is the same to the last bit for any number of threads.
+    is 0.999. Unless the clock ends it, the result is the same to the last bit for any number of threads.
     Ctrl-C saves the checkpoint, if there is one, and raises KeyboardInterrupt.
 
     Args:
@@ -59,12 +60,15 @@ def scan(
         size_limit: Whether to refuse an exhaustive scan of more than 10⁷ states.
         without_bragg: Whether the target counts only the weight beside the elastic line of a gapped chain.
         momenta: The indices k of the only momenta 2πk/N to search, with their mirror images.
-        bases: The only bases to search, such as "48×1+ 1×2+".
+        bases: The only bases to search, such as "48×1+ 1×2+". The target is then a fraction of what they
+            hold, which the scan can only estimate.
         max_holes: The most holes that a state may have.
         ideal_strings: Takes strings as ideal, and leaves out those that deviate by more than this.
         method: "strings" or "continuation". By default the size of the chain decides.
         q_unit: The unit of momenta in the results: "rad", or "rlu" for a zone from 0 to 1.
         keep_lines: Whether to keep the lines. S(q) and C(j) need only their sums.
+        keep_quantum_numbers: Whether to keep the lines with the numbers of their states, for
+            `Spectrum.quantum_numbers`. That takes the method "strings".
         checkpoint: A file to save the run to as it goes. If it exists, the run goes on from it.
         threads: The number of threads. The default is all cores.
         progress: Whether to show a bar once the run has taken a second.
@@ -87,6 +91,7 @@ def scan(
         "max_holes": optional(count, "max_holes", max_holes),
         "ideal_strings": optional(real, "ideal_strings", ideal_strings),
         "without_bragg": bool(without_bragg),
+        "keep_quantum_numbers": bool(keep_quantum_numbers),
     }
     with Bar("scan", progress) as report:
         return _judged(_core.scan(_core_of(ground), common, goal, report))

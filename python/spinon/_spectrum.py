@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core, _extras
 from ._handle import Handle
-from ._input import Path, Reals, optional, read_only, real, sequence
+from ._input import Path, Reals, optional, read_only, real, sequence, text
 from ._map_request import map_request, width_table
 from ._origin import Parameters, Verdict, attributes, warn_if_doubtful
 from ._record import Run, run_of
@@ -98,6 +98,65 @@ class Spectrum:
     def channels(self) -> dict[str, Spectrum]:
         """A copy of the spectrum of each channel that the component is made of."""
         return {own.parameters.component: own for own in map(Spectrum, self._core.channels())}
+
+    @property
+    def weight_by_strings(self) -> dict[str, float]:
+        """The fraction of the sum rule that each string content holds, the heaviest first."""
+        return dict(self._core.weight_by_strings())
+
+    @property
+    def strings(self) -> list[str] | None:
+        """The string contents of a part from `with_strings`, and None for a whole run."""
+        return self._core.strings()
+
+    def with_strings(self, strings: str | Iterable[str]) -> Spectrum:
+        """The part that comes from the states with one string content, or with any one of several.
+
+        A content names the strings that a state has besides its real roots: "real" for none, "2+" for one
+        two-string, "2x2+" for two, or "1- 2+" for one of each. The parts of all contents add up to the whole.
+        A part has its own `saturation` and errors, and its `verdict` says how complete the whole run was.
+
+        Raises:
+            ValueError: If the run kept no lines, if they do not know their strings, as in the files of
+                spinon 0.2.0, or if the run did not search such states.
+
+        >>> whole = scan(GroundState(sites=28, delta=2, down=5), "pm")
+        >>> list(whole.weight_by_strings)[:2]
+        ['real', '2+']
+        >>> whole.with_strings("2+").map().verdict.is_doubtful
+        False
+        """
+        names = strings if isinstance(strings, Iterable) and not isinstance(strings, str) else [strings]
+        return Spectrum(self._core.with_strings([text("strings", name) for name in names]))
+
+    @overload
+    def quantum_numbers(self, lines: int | np.integer[Any]) -> dict[str, list[float]]: ...
+    @overload
+    def quantum_numbers(
+        self, lines: slice | list[int] | NDArray[Any] | None = None
+    ) -> list[dict[str, list[float]]]: ...
+    def quantum_numbers(self, lines: Any = None) -> dict[str, list[float]] | list[dict[str, list[float]]]:
+        """The quantum numbers of the state behind a line, as `Eigenstate` takes them.
+
+        The scan must have had `keep_quantum_numbers=True`. A state with more than N/2 down spins has the
+        numbers of its spin flip, and at Δ = 1 every state has those of the highest member of its multiplet.
+
+        Args:
+            lines: An index into `weight`. Several indices, a slice or a mask give a list, and so does the
+                default, which is all lines. Each call reads through the lines, so ask for many at once.
+
+        >>> spectrum = scan(GroundState(sites=20, delta=0.5, down=3), "mp", keep_quantum_numbers=True)
+        >>> spectrum.quantum_numbers(spectrum.weight.argmax())
+        {'1+': [-0.5, 0.5]}
+        """
+        chosen = np.arange(len(self.weight))[slice(None) if lines is None else lines]
+        places: list[int] = np.ravel(chosen).tolist()
+        found = dict(zip(sorted(set(places)), self._core.quantum_numbers(set(places)), strict=True))
+        states: list[dict[str, list[float]]] = [{} for _ in places]
+        for state, place in zip(states, places, strict=True):
+            for kind, number in found[place]:
+                state.setdefault(kind, []).append(number)
+        return states[0] if np.ndim(chosen) == 0 else states
 
     def map(
         self,

@@ -4,6 +4,7 @@
 mod calls;
 mod errors;
 mod ground;
+mod infinite;
 mod map_options;
 mod model;
 mod names;
@@ -16,6 +17,8 @@ mod states;
 mod _core {
     #[pymodule_export]
     use crate::ground::{GroundState, field_from_tesla, magnetization_curve};
+    #[pymodule_export]
+    use crate::infinite::luttinger;
     #[pymodule_export]
     use crate::model::Model;
     #[pymodule_export]

@@ -69,6 +69,7 @@ pub struct ScanGoal {
     max_holes: Option<usize>,
     ideal_strings: Option<f64>,
     without_bragg: bool,
+    keep_quantum_numbers: bool,
 }
 
 #[pyfunction]
@@ -89,6 +90,7 @@ pub fn scan(
         let scan = if goal.exhaustive { scan.exhaustive() } else { scan };
         let scan = if goal.size_limit { scan } else { scan.without_size_limit() };
         let scan = if goal.without_bragg { scan.without_bragg_line() } else { scan };
+        let scan = if goal.keep_quantum_numbers { scan.keep_quantum_numbers() } else { scan };
         finish!(scan, common, method, watch)
     })
 }

@@ -1,5 +1,6 @@
 //! The result of a run: its lines, its evidence and its files.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -121,6 +122,31 @@ impl Spectra {
             omega: omega.into_pyarray(py),
             weight: weight.into_pyarray(py),
             replica: replica.into_pyarray(py),
+        })
+    }
+
+    fn with_strings(&self, py: Python<'_>, strings: Vec<String>) -> PyResult<Self> {
+        short(py, || self.0.with_strings(strings).map(Self::from))
+    }
+
+    fn weight_by_strings(&self) -> Vec<(String, f64)> {
+        self.0.weight_by_strings()
+    }
+
+    fn strings(&self) -> Option<Vec<String>> {
+        self.0.channels()[0].strings().map(<[_]>::to_vec)
+    }
+
+    /// The kind and the number of each string, for the lines at these places, in ascending order of the places.
+    fn quantum_numbers(&self, py: Python<'_>, places: BTreeSet<usize>) -> PyResult<Vec<Vec<(String, f64)>>> {
+        short(py, || {
+            let all = self.0.combination().quantum_numbers()?.enumerate();
+            let wanted = all.filter(|(place, _)| places.contains(place)).take(places.len());
+            Ok(wanted
+                .map(|(_, (_, numbers))| {
+                    numbers.iter().map(|(kind, number)| (kind.to_string(), number)).collect()
+                })
+                .collect())
         })
     }
 

@@ -3,6 +3,7 @@
 use super::{
     Component, Correlator, EqualTime, Map, MapAccumulator, MapOptions, Origin, StaticFactor, Verdict,
 };
+use crate::strings::QuantumNumbers;
 use crate::{Channel, Error, Line, Result, Spectrum};
 
 /// A [`Component`] made from spectra of one ground state. It gives the same results as a [`Spectrum`].
@@ -63,6 +64,15 @@ impl<'a> Combination<'a> {
         Ok(self.terms.iter().map(scaled).collect::<Result<Vec<_>>>()?.into_iter().flatten())
     }
 
+    /// The same lines, each with its [quantum numbers](Spectrum::quantum_numbers). It fails unless every scan kept them.
+    pub fn quantum_numbers(
+        &self,
+    ) -> Result<impl Iterator<Item = (Line, QuantumNumbers)> + Clone + Send + use<'a>> {
+        let channels = self.terms.iter().map(|&(spectrum, _)| spectrum.quantum_numbers());
+        let numbers = channels.collect::<Result<Vec<_>>>()?.into_iter().flatten().map(|(_, numbers)| numbers);
+        Ok(self.lines()?.zip(numbers))
+    }
+
     pub(crate) fn single(spectrum: &'a Spectrum) -> Result<Self> {
         Self::new(spectrum.setup().channel().into(), [spectrum])
     }
@@ -118,6 +128,7 @@ fn origin_of(component: Component, terms: &[(&Spectrum, f64)]) -> Result<Origin>
             let list = |momenta: &[usize]| format!("k = {momenta:?}");
             return Err(Error::mismatch("the momentum window", list(&momenta), list(spectrum.momenta())));
         }
+        terms[0].0.check_same_strings(spectrum)?;
         if ![0, replicas].contains(&spectrum.replicas()) {
             return Err(Error::mismatch("the number of replicas", replicas, spectrum.replicas()));
         }
@@ -127,9 +138,10 @@ fn origin_of(component: Component, terms: &[(&Spectrum, f64)]) -> Result<Origin>
             }
             (known, own) => units.energy = known.or(own),
         }
-        let found = spectrum.weight_by_momentum().iter().sum::<f64>() / setup.chain().sites() as f64;
-        weight += factor * found;
-        shortfall += factor * (spectrum.setup().sum_rule() - found).abs();
+        let found =
+            |own: &Spectrum| own.weight_by_momentum().iter().sum::<f64>() / setup.chain().sites() as f64;
+        weight += factor * found(spectrum);
+        shortfall += factor * (spectrum.setup().sum_rule() - found(spectrum.run())).abs();
     }
     let exact =
         |spectrum: &Spectrum| spectrum.recipe().ideal_strings.is_none() && spectrum.faults().is_empty();
@@ -141,6 +153,7 @@ fn origin_of(component: Component, terms: &[(&Spectrum, f64)]) -> Result<Origin>
         replicas,
         weight,
         shortfall,
+        has_ground: terms[0].0.has_real_states(),
         units,
         verdict: Verdict::of_terms(terms),
     })

@@ -83,7 +83,8 @@ impl EqualTime {
         Ok(Self { origin, estimate, connected: true })
     }
 
-    /// The full correlator: ⟨SᶻSᶻ⟩ gains m², and the transverse channels stay as they are.
+    /// The full correlator: ⟨SᶻSᶻ⟩ gains m², and the transverse channels stay as they are. Of the
+    /// [parts](crate::Spectrum::with_strings) of a run only that of real roots gains it, so that they still add up.
     pub fn full(mut self) -> Self {
         if std::mem::take(&mut self.connected) {
             let shift = self.origin.disconnected();

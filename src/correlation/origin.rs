@@ -21,6 +21,8 @@ pub struct Origin {
     /// How far each channel's weight is from its sum rule, summed with the channels' factors.
     /// It is `None` if some weights may be too large.
     pub(super) shortfall: Option<f64>,
+    /// Whether the ground state's own line belongs to it, as it does unless it is a part without the states of real roots.
+    pub(super) has_ground: bool,
     pub(super) units: Units,
     pub(super) verdict: Verdict,
 }
@@ -66,7 +68,8 @@ impl Origin {
         self.weight
     }
 
-    /// What [`weight`](Self::weight) lacks of the sum rule.
+    /// What [`weight`](Self::weight) lacks of the sum rule. A [part](crate::Spectrum::with_strings) has what its whole run lacks,
+    /// which is at least what it lacks itself.
     ///
     /// It is `None` where the sum rule bounds nothing: for sampled lines, for part of the zone, for the
     /// approximate weights of ideal strings, and for a spectrum with [faults](crate::Spectrum::faults).
@@ -115,7 +118,7 @@ impl Origin {
     pub(super) fn disconnected(&self) -> f64 {
         let factors = self.component.factors().into_iter();
         let zz: f64 = factors.filter(|&(channel, _)| channel == Channel::Zz).map(|(_, factor)| factor).sum();
-        zz * self.setup.magnetization().powi(2)
+        if self.has_ground { zz * self.setup.magnetization().powi(2) } else { 0.0 }
     }
 }
 

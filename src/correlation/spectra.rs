@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Combination, Component, Verdict};
+use crate::spectrum::summed_by_name;
 use crate::units::Units;
 use crate::{Result, Setup, Spectrum};
 
@@ -76,6 +77,24 @@ impl Spectra {
     pub fn combination(&self) -> Combination<'_> {
         Combination::new(self.component, &self.channels)
             .expect("the spectra were checked when they were joined")
+    }
+
+    /// The [part](Spectrum::with_strings) of every channel that comes from the states with these string contents.
+    pub fn with_strings(&self, strings: impl IntoIterator<Item = impl ToString>) -> Result<Self> {
+        let strings: Vec<String> = strings.into_iter().map(|name| name.to_string()).collect();
+        let parts = self.channels.iter().map(|spectrum| spectrum.with_strings(&strings));
+        Self::new(self.component, parts.collect::<Result<_>>()?)
+    }
+
+    /// Each string content that was found, with its weight as a fraction of the component's sum rule, the heaviest first.
+    pub fn weight_by_strings(&self) -> Vec<(String, f64)> {
+        let combination = self.combination();
+        let size = |(spectrum, factor): (&Spectrum, f64)| factor * spectrum.setup().sum_rule();
+        let total = combination.terms().map(size).sum::<f64>().max(f64::MIN_POSITIVE);
+        summed_by_name(combination.terms().flat_map(|term| {
+            let share = size(term) / total;
+            term.0.weight_by_strings().into_iter().map(move |(name, fraction)| (name, share * fraction))
+        }))
     }
 
     /// How far the sum can be trusted.

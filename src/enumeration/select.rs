@@ -63,6 +63,8 @@ pub(crate) struct Selection {
     pub max_holes: Option<usize>,
     /// Takes strings as ideal, and leaves out the states that deviate by more than this.
     pub ideal_strings: Option<f64>,
+    /// Whether the quantum numbers of the states are wanted.
+    pub numbered: bool,
 }
 
 /// The tree of a channel's states. It fails if the selection is not valid.
@@ -71,8 +73,10 @@ pub(crate) fn tree(
     channel: Channel,
     selection: &Selection,
 ) -> Result<Box<dyn StateTree>> {
-    let by_labels =
-        selection.bases.is_some() || selection.max_holes.is_some() || selection.ideal_strings.is_some();
+    let by_labels = selection.bases.is_some()
+        || selection.max_holes.is_some()
+        || selection.ideal_strings.is_some()
+        || selection.numbered;
     let longest = if selection.exhaustive { ModeTree::MAX_SITES } else { SHORT_CHAIN };
     let usual =
         if ground.chain().sites() <= longest && !by_labels { Method::Continuation } else { Method::Strings };
@@ -82,7 +86,7 @@ pub(crate) fn tree(
             return Err(Error::parameter(
                 "method",
                 Method::Continuation,
-                "strings, for bases, max_holes or ideal_strings",
+                "strings, for bases, max_holes, ideal_strings or quantum numbers",
             ));
         }
         Method::Continuation => Box::new(ModeTree::new(ground, channel)?),

@@ -1,6 +1,7 @@
 //! The states of a channel as a tree: what a search needs to know of the physics.
 
 use crate::bethe::SolveError;
+use crate::strings::QuantumNumbers;
 
 /// A forest in which every eigenstate of a channel, or its mirror image, is one node.
 ///
@@ -35,6 +36,11 @@ pub(crate) trait StateTree: Send + Sync {
 pub(crate) trait Walker: Send {
     /// Solves a node and adds its children. `priority` is the one that the node was added with.
     fn visit(&mut self, node: &[u8], priority: Priority, children: &mut Children) -> Outcome;
+
+    /// The quantum numbers of the state that the last visit solved. A tree must have them if its selection is `numbered`.
+    fn numbers(&self) -> Option<&QuantumNumbers> {
+        None
+    }
 }
 
 /// What a visit found.

@@ -53,6 +53,18 @@ pub enum Error {
     #[error("the run kept no lines, only their sums at each momentum")]
     LinesNotKept,
 
+    /// The quantum numbers of lines were asked for, but their run did not [keep them](crate::Scan::keep_quantum_numbers).
+    #[error("the result has no quantum numbers: only a scan that is asked to keep them has")]
+    QuantumNumbersNotKept,
+
+    /// A spectrum cannot be [split by strings](crate::Spectrum::with_strings).
+    #[error("the lines cannot be split by their strings: {reason}")]
+    #[non_exhaustive]
+    StringsUnknown {
+        /// Why they do not know them.
+        reason: &'static str,
+    },
+
     /// A [`LineSink`](crate::LineSink) refused a line.
     #[error(transparent)]
     Sink(io::Error),

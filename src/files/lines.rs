@@ -32,7 +32,7 @@ impl CsvSink {
         self.file.commit()
     }
 
-    /// The same, with the `verdict` as a last comment if the lines are those of an unfinished sample or have a fault.
+    /// The same, with the `verdict` as a last comment if the lines are those of an unfinished sample or of a part, or have a fault.
     pub fn finish_with(mut self, verdict: &Verdict) -> Result<()> {
         if let Some(note) = warning(verdict) {
             writeln!(self.file.writer, "# {note}").map_err(|source| Error::write(&self.file.path, source))?;
@@ -113,9 +113,11 @@ impl Spectra {
     }
 }
 
-/// Lines and moments are the evidence of their own completeness, and have a note only for what they cannot show.
+/// Lines and moments are the evidence of their own completeness, and have a note only for what they cannot show. A part cannot
+/// show that of its run.
 fn warning(verdict: &Verdict) -> Option<String> {
-    (verdict.is_unfinished() || !verdict.faults().is_empty()).then(|| format!("verdict: {verdict}"))
+    (verdict.is_unfinished() || verdict.is_of_part() || !verdict.faults().is_empty())
+        .then(|| format!("verdict: {verdict}"))
 }
 
 fn plain_table<'a>(rows: usize, verdict: &Verdict) -> Table<'a> {

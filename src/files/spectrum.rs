@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::error::SolveError;
-use crate::spectrum::{BaseWeight, LeftOut, Recipe, Record, Sums, stored};
+use crate::spectrum::{BaseWeight, LeftOut, Part, Recipe, Record, Sums, stored};
 use crate::storage::{Format, Kind, Reader, Writer, enums, save};
 use crate::{Result, Setup, Spectrum, StopReason};
 
@@ -67,6 +67,7 @@ impl Spectrum {
             left_out,
             companion,
             noise,
+            unvisited,
         } = self.record.clone();
         let accuracy = recipe.accuracy;
         let head = Head {
@@ -89,22 +90,45 @@ impl Spectrum {
         };
         file.value(&head)?;
         file.value(&self.sums)?;
-        file.list(self.lines.as_deref())?;
+        stored::write_lines(file, self.lines.as_deref(), &self.labels)?;
         file.value(&(accuracy, noise))?;
-        stored::write_units(file, self.units())
+        stored::write_units(file, self.units())?;
+        file.value(&(unvisited, self.strings()))?;
+        self.whole().map_or(Ok(()), |whole| whole.write(file))
     }
 
+    /// A part is followed by its whole run.
     pub(super) fn read(file: &mut Reader) -> Result<Self> {
-        let mut spectrum = Self::read_format_1(file)?;
-        match file.format {
-            Format::V1 => {}
-            Format::V2 => (spectrum.record.recipe.accuracy, spectrum.record.noise) = file.value()?,
+        let (mut spectrum, strings) = Self::read_one(file)?;
+        if let Some(strings) = strings {
+            let (whole, its_strings) = Self::read_one(file)?;
+            let is_alike = (whole.setup, &whole.momenta, whole.replicas())
+                == (spectrum.setup, &spectrum.momenta, spectrum.replicas());
+            file.require(its_strings.is_none() && is_alike)?;
+            spectrum.part = Some(Box::new(Part { strings, whole }));
         }
-        spectrum.record.recipe.units = stored::read_units(file)?;
         Ok(spectrum)
     }
 
-    fn read_format_1(file: &mut Reader) -> Result<Self> {
+    /// A spectrum, and its strings if it is a part.
+    fn read_one(file: &mut Reader) -> Result<(Self, Option<Vec<String>>)> {
+        let mut spectrum = Self::read_to_lines(file)?;
+        match file.format {
+            Format::V1 => {}
+            Format::V2 | Format::V3 => {
+                (spectrum.record.recipe.accuracy, spectrum.record.noise) = file.value()?
+            }
+        }
+        spectrum.record.recipe.units = stored::read_units(file)?;
+        let strings;
+        (spectrum.record.unvisited, strings) = match file.format {
+            Format::V1 | Format::V2 => (None, None),
+            Format::V3 => file.value()?,
+        };
+        Ok((spectrum, strings))
+    }
+
+    fn read_to_lines(file: &mut Reader) -> Result<Self> {
         let Head {
             setup,
             momenta,
@@ -120,7 +144,7 @@ impl Spectrum {
         let (sums, sites): (Sums, _) = (file.value()?, setup.chain.sites());
         let in_zone = momenta.is_sorted_by(|a, b| a < b) && momenta.last().is_some_and(|&k| k < sites);
         file.require(sums.fits(sites) && in_zone && sampled_states <= states)?;
-        let lines = stored::read_lines(file, sites, sums.replicas())?;
+        let (lines, labels) = stored::read_lines(file, sites, sums.replicas())?;
         let base = |(base, holes, states, fraction)| BaseWeight { base, holes, states, fraction };
         let out =
             |StoredLeftOut(cause, states, estimated_fraction)| LeftOut { cause, states, estimated_fraction };
@@ -136,7 +160,8 @@ impl Spectrum {
             left_out,
             companion,
             noise: None,
+            unvisited: None,
         };
-        Ok(Self { setup, momenta, lines, sums, record, outdated_checkpoint: None })
+        Ok(Self { setup, momenta, lines, labels, sums, record, part: None, outdated_checkpoint: None })
     }
 }

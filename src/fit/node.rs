@@ -121,8 +121,9 @@ impl Node {
         if let Some(fault) = verdict.faults().first() {
             return Err(Error::parameter("node", format!("({key})"), format!("free of faults, but {fault}")));
         }
-        let warning =
-            verdict.is_doubtful().then(|| format!("the model's node ({key}) is doubtful: {verdict}"));
+        // A part of a run, or a run of chosen bases, can be sound and still lack weight that a model needs.
+        let is_doubtful = verdict.is_doubtful() || verdict.saturation() < crate::correlation::Verdict::ENOUGH;
+        let warning = is_doubtful.then(|| format!("the model's node ({key}) is doubtful: {verdict}"));
         Ok(Self { warning, bragg_line: spectrum.setup().bragg_line()?, spectrum, rows: Default::default() })
     }
 

@@ -6,7 +6,7 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum StopReason {
-    /// The target was reached.
+    /// The target was reached. For [chosen bases](crate::Scan::bases) that is mostly an estimate, as the verdict then says.
     Target,
     /// The budget of states was used up.
     MaxStates,

@@ -8,6 +8,7 @@ pub(crate) mod elimination;
 pub(crate) mod lanes;
 pub(crate) mod low_rank;
 pub(crate) mod padded;
+pub(crate) mod panels;
 pub(crate) mod precision;
 pub(crate) mod product;
 pub(crate) mod scaled;

@@ -94,6 +94,10 @@ impl<'a> Scan<'a> {
     }
 
     /// Visits only the states of these bases, named as in [`Spectrum::weight_by_base`].
+    ///
+    /// The [`target`](Self::target) is then a fraction of what these bases hold, and the result is judged by that. No sum rule tells
+    /// how much that is, so the scan estimates what is left from the way its gains fall, after at least 1000 states. That is no bound.
+    /// A target of 1 visits every state.
     pub fn bases(mut self, bases: impl IntoIterator<Item = impl ToString>) -> Self {
         self.options.recipe.bases = Some(bases.into_iter().map(|base| base.to_string()).collect());
         self
@@ -102,6 +106,14 @@ impl<'a> Scan<'a> {
     /// Visits only the states with at most this many holes.
     pub fn max_holes(mut self, holes: usize) -> Self {
         self.options.recipe.max_holes = Some(holes);
+        self
+    }
+
+    /// Keeps the lines, and with them the [quantum numbers](Spectrum::quantum_numbers) of their states, at about 25 bytes more a state.
+    ///
+    /// It needs the method of strings, which it makes the default. Saved results, checkpoints and shards then hold the numbers too.
+    pub fn keep_quantum_numbers(mut self) -> Self {
+        self.options.keeps_numbers = true;
         self
     }
 
@@ -233,7 +245,7 @@ macro_rules! common_methods {
                 self
             }
 
-            /// Whether the result holds the lines, at 21 bytes a state, or only their sums at each momentum.
+            /// Whether the result holds the lines, at 23 bytes a state, or only their sums at each momentum.
             /// By default it holds them unless they go to a sink.
             pub fn keep_lines(mut self, keep: bool) -> Self {
                 self.options.keep_lines = Some(keep);

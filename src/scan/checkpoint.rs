@@ -2,7 +2,7 @@
 //!
 //! A file holds the units, and then one search, or an outdated search and the one that redoes its work. Each starts with a flag
 //! that tells a sample in passes from any other search. Format 1 lacks the units and the flag. A sample is stored as its identity and its walk.
-//! Any other is its identity, its state and tally, its lines, its waiting nodes stage by stage, and the names of its
+//! Any other is its identity, its state and tally, its [lists](super::stored), its waiting nodes stage by stage, and the names of its
 //! bases. The files of spinon 0.1.0 end before the names.
 
 use std::collections::BTreeMap;
@@ -18,10 +18,11 @@ use super::sample::{Pass, Walk};
 use super::search::Search;
 use super::shard::Split;
 use super::snapshot::Snapshot;
+use super::stored::{read_lists, write_lists};
 use super::tally::{Ending, Tally};
 use crate::enumeration::version_1;
 use crate::error::Defect;
-use crate::spectrum::stored::{read_lines, read_units, write_units};
+use crate::spectrum::stored::{read_units, write_units};
 use crate::storage::{Format, Kind, Lock, Reader, Writer, check_writable, remove_drafts, save, to_bytes};
 use crate::units::Units;
 use crate::{Error, Result, Spectrum, StopReason};
@@ -208,15 +209,20 @@ impl<'a> Checkpoint<'a> {
     }
 
     fn check(&self, saved: &Saved, needs_lines: bool) -> Result<()> {
-        let (shard, has_lines) = match saved {
-            Saved::Sample(saved) => (saved.shard, true),
+        let (shard, has_lines, has_numbers) = match saved {
+            Saved::Sample(saved) => (saved.shard, true, false),
             Saved::Search(saved) => {
                 let Search { split, tally, .. } = &saved.search;
-                (split.as_ref().map(|split| split.part.index), tally.lines.is_some())
+                (
+                    split.as_ref().map(|split| split.part.index),
+                    tally.lines.is_some(),
+                    tally.labels.numbers.is_some(),
+                )
             }
         };
         saved.identity().check_same_options(&self.problem.identity)?;
         same("the shard", shard, self.problem.part.map(|part| part.index))?;
+        same("whether quantum numbers are kept", Some(has_numbers), Some(self.problem.keeps_numbers))?;
         if needs_lines && !has_lines {
             return Err(Error::mismatch("whether lines are kept", false, true));
         }
@@ -234,7 +240,7 @@ fn write_search(
     file.value(&false)?;
     file.value(identity)?;
     file.value(&(seconds, search.roulette, search.pruned, &search.split, &search.tally))?;
-    file.list(search.tally.lines.as_deref())?;
+    write_lists(file, search.split.as_ref(), &search.tally)?;
     Stage::all().try_for_each(|stage| file.blocks(search.frontier.slices(stage)))?;
     file.value(base_names)
 }
@@ -246,7 +252,7 @@ pub(super) fn read(file: Reader) -> Result<Vec<Saved>> {
     let read_one = |file: &mut Reader| -> Result<Saved> {
         let is_sample = match file.format {
             Format::V1 => false,
-            Format::V2 => file.value()?,
+            Format::V2 | Format::V3 => file.value()?,
         };
         Ok(if is_sample {
             let mut sample = read_sample(file)?;
@@ -274,7 +280,11 @@ pub(crate) fn checkpoint_as_spectrum(file: Reader) -> Result<Spectrum> {
         return Err(of_shard);
     }
     let ending = Ending { recipe: identity.recipe, stop_reason: StopReason::Checkpoint, seconds };
-    Ok(search.tally.into_spectrum(&identity.sum_rule, ending, &base_names))
+    let mut spectrum = search.tally.into_spectrum(&identity.sum_rule, ending, &base_names);
+    if spectrum.recipe().bases.is_some() && search.frontier.stage().is_none() && !search.pruned {
+        spectrum.record.unvisited = Some(0.0);
+    }
+    Ok(spectrum)
 }
 
 fn read_sample(file: &mut Reader) -> Result<SavedSample> {
@@ -285,10 +295,10 @@ fn read_sample(file: &mut Reader) -> Result<SavedSample> {
 
 fn read_search(file: &mut Reader) -> Result<Snapshot> {
     let identity: Identity = file.value()?;
-    let (seconds, roulette, pruned, split, mut tally): (f64, _, bool, Option<Split>, Tally) = file.value()?;
+    let (seconds, roulette, pruned, mut split, mut tally): (f64, _, bool, Option<Split>, Tally) =
+        file.value()?;
     let chain = identity.sum_rule.setup.chain;
-    file.require(tally.sums.fits(chain.sites()))?;
-    tally.lines = read_lines(file, chain.sites(), tally.sums.replicas())?;
+    read_lists(file, chain.sites(), split.as_mut(), &mut tally)?;
     let mut frontier = Frontier::new();
     for stage in Stage::all() {
         while let Some(bytes) = file.block()? {

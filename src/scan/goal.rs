@@ -82,6 +82,8 @@ impl SumRule {
 pub(crate) struct Goal {
     /// The value of [`Tally::found`] that is enough.
     pub required: f64,
+    /// For chosen bases, the [share of their weight](super::growth::Growth::convergence) that is enough as well.
+    pub convergence: Option<f64>,
     pub states: u64,
     /// The last stage to visit.
     pub stage: Stage,
@@ -89,7 +91,8 @@ pub(crate) struct Goal {
 
 impl Goal {
     /// Goes on while there are nodes.
-    pub const NONE: Self = Self { required: f64::INFINITY, states: u64::MAX, stage: Stage::LAST };
+    pub const NONE: Self =
+        Self { required: f64::INFINITY, convergence: None, states: u64::MAX, stage: Stage::LAST };
 
     /// The goal of a scan in one piece.
     pub fn of_scan(recipe: &Recipe, sum_rule: &SumRule) -> Self {
@@ -102,6 +105,7 @@ impl Goal {
         };
         Self {
             required,
+            convergence: recipe.target.filter(|&target| target < 1.0 && recipe.bases.is_some()),
             states: recipe.max_states.unwrap_or(u64::MAX),
             stage: recipe.cutoff.map_or(Stage::LAST, Stage::of),
         }
@@ -120,8 +124,14 @@ impl Goal {
         match (self.met_by(tally), earliest) {
             (Some(reason), _) => Err(reason),
             (None, None) => Err(StopReason::Exhausted),
+            (None, Some(stage)) if self.has_converged(tally, stage) => Err(StopReason::Target),
             (None, Some(stage)) if stage > self.stage => Err(StopReason::Cutoff),
             (None, Some(stage)) => Ok(stage),
         }
+    }
+
+    /// It is judged only before the first visit of the `next` stage, which is where a batch ends for any number of threads.
+    fn has_converged(&self, Tally { growth, .. }: &Tally, next: Stage) -> bool {
+        self.convergence.is_some_and(|target| growth.is_before(next) && growth.convergence() >= target)
     }
 }

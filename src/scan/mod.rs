@@ -10,6 +10,7 @@ mod checkpoint;
 mod component;
 mod frontier;
 mod goal;
+mod growth;
 #[cfg(feature = "files")]
 mod joint;
 #[cfg(feature = "files")]
@@ -28,6 +29,8 @@ mod sample;
 mod search;
 mod shard;
 mod snapshot;
+#[cfg(feature = "files")]
+mod stored;
 mod tally;
 #[cfg(test)]
 mod tests;

@@ -4,6 +4,7 @@
 
 use super::frontier::Stage;
 use super::goal::Goal;
+use super::growth::FEWEST_STATES;
 use super::progress::{Monitor, Phase};
 use super::sample::{Pass, Walk, chance};
 use super::search::Engine;
@@ -14,6 +15,10 @@ const STATES_MARGIN: f64 = 1.2;
 
 /// For the same reason they aim at this fraction of the missing weight that a target allows.
 const MISSING_MARGIN: f64 = 0.6;
+
+/// A scan of chosen bases sees that it has converged only from the gains that follow. Its shards aim at this many times the states that
+/// its target needs.
+const CONVERGENCE_MARGIN: f64 = 4.0;
 
 /// A pilot knows a stage well enough once it has solved this many states from there on.
 const RESOLVED: f64 = 1500.0;
@@ -125,15 +130,26 @@ pub(crate) fn cutoff(
 /// The missing weight is estimated as that of the later stages, which is far more precise than the
 /// difference between the sum rule and that of the earlier ones.
 fn last_stage(survey: &Survey, goal: &Goal, total: f64) -> Stage {
-    let is_last = |&stage: &Stage| {
+    let found_and_missing = |stage: Stage| {
         let (earlier, later) = survey.stages.split_at(stage.index() + 1);
-        let [found, missing] =
-            [earlier, later].map(|stages| stages.iter().map(|estimate| estimate.found).sum::<f64>());
-        let states = survey.states_until(stage);
-        if survey.is_exact(stage) {
+        [earlier, later].map(|stages| stages.iter().map(|estimate| estimate.found).sum::<f64>())
+    };
+    let states_to_converge = goal.convergence.map(|target| {
+        let has_converged = |&stage: &Stage| {
+            let [found, missing] = found_and_missing(stage);
+            missing <= MISSING_MARGIN * (1.0 - target) * found
+        };
+        let stage = Stage::all().find(has_converged).unwrap_or(Stage::LAST);
+        CONVERGENCE_MARGIN * survey.states_until(stage).max(FEWEST_STATES)
+    });
+    let is_last = |&stage: &Stage| {
+        let ([found, missing], states) = (found_and_missing(stage), survey.states_until(stage));
+        if states_to_converge.is_some_and(|enough| states >= enough) {
+            true
+        } else if survey.is_exact(stage) {
             found >= goal.required || states >= goal.states as f64
         } else {
-            missing <= MISSING_MARGIN * (total - goal.required)
+            goal.convergence.is_none() && missing <= MISSING_MARGIN * (total - goal.required)
                 || states >= STATES_MARGIN * goal.states as f64
         }
     };

@@ -48,6 +48,8 @@ pub(crate) struct Options<'a> {
     pub targets_continuum: bool,
     pub threads: Option<usize>,
     pub keep_lines: Option<bool>,
+    /// Whether the lines keep their quantum numbers.
+    pub keeps_numbers: bool,
     #[cfg(feature = "files")]
     pub checkpoint: Option<super::checkpoint::Place>,
     pub hooks: Hooks<'a>,
@@ -69,6 +71,7 @@ impl<'a> Options<'a> {
             targets_continuum: false,
             threads: None,
             keep_lines: None,
+            keeps_numbers: false,
             #[cfg(feature = "files")]
             checkpoint: None,
             hooks: Hooks::default(),
@@ -88,6 +91,10 @@ impl<'a> Options<'a> {
         check_numbers(&recipe)?;
         check_accuracy(&recipe, part)?;
         check_sample_size(&recipe, &setup, part)?;
+        if let Some(accuracy) = recipe.accuracy.filter(|_| self.keeps_numbers) {
+            let allowed = "absent if quantum numbers are kept, since a sample has none";
+            return Err(Error::parameter("accuracy", accuracy, allowed));
+        }
         if self.size_limit {
             check_size(&recipe, &setup)?;
         }
@@ -100,6 +107,7 @@ impl<'a> Options<'a> {
             bases: recipe.bases.clone(),
             max_holes: recipe.max_holes,
             ideal_strings: recipe.ideal_strings,
+            numbered: self.keeps_numbers,
         };
         let main = (self.build_tree)(self.ground, channel, &selection)?;
         // In a field the first-moment rule needs both transverse channels. Chosen bases have the number of
@@ -111,17 +119,15 @@ impl<'a> Options<'a> {
         recipe.method = main.method().into();
         recipe.shards = part.map(|part| part.count.into());
         let sum_rule = SumRule::new(setup, selection.momenta, companion);
-        if self.targets_continuum {
+        let is_real = |name: &String| {
+            Base::parse(setup.chain(), name)
+                .is_ok_and(|base| base.strings().all(|(kind, _)| kind.length() == 1))
+        };
+        if self.targets_continuum && recipe.bases.as_ref().is_none_or(|bases| bases.iter().any(is_real)) {
             let share = sum_rule.bragg_share()?;
-            let is_real = |name: &String| {
-                Base::parse(setup.chain(), name)
-                    .is_ok_and(|base| base.strings().all(|(kind, _)| kind.length() == 1))
-            };
-            let found =
-                if recipe.bases.as_ref().is_none_or(|bases| bases.iter().any(is_real)) { share } else { 0.0 };
             recipe.target = recipe
                 .target
-                .map(|target| if target < 1.0 { found + target * (1.0 - share) } else { target });
+                .map(|target| if target < 1.0 { share + target * (1.0 - share) } else { target });
         }
         let identity = Identity { sum_rule, recipe, tree_version: main.version() };
         let noise_goal = identity.recipe.accuracy.map(|accuracy| {
@@ -132,6 +138,7 @@ impl<'a> Options<'a> {
             noise_goal: noise_goal.transpose()?,
             identity,
             part,
+            keeps_numbers: self.keeps_numbers,
             forest: Forest { main, companion: other },
         })
     }
@@ -233,6 +240,7 @@ pub(crate) struct Problem {
     pub identity: Identity,
     /// `None` for a run in one piece.
     pub part: Option<Part>,
+    pub keeps_numbers: bool,
     pub forest: Forest,
     pub noise_goal: Option<NoiseGoal>,
 }

@@ -38,7 +38,8 @@ pub struct Progress {
     /// The number of states solved, those of a resumed checkpoint included.
     pub states: u64,
     /// The [`completeness`](crate::Spectrum::completeness) so far. For a sample it is that of the states that
-    /// were solved, not its estimate. A shard does not know it, and has 0.
+    /// were solved, not its estimate. A shard does not know it, and has 0. Chosen bases have their share of the
+    /// sum rule until there is an estimate of how far they have converged.
     pub completeness: f64,
     /// The time since this run was started or resumed.
     pub seconds: f64,
@@ -69,6 +70,7 @@ pub(crate) struct Monitor<'a> {
     hooks: Hooks<'a>,
     started: Instant,
     max_seconds: f64,
+    has_chosen_bases: bool,
     outlook: Outlook,
     pub outdated_checkpoint: Option<OutdatedCheckpoint>,
 }
@@ -80,6 +82,7 @@ impl<'a> Monitor<'a> {
             hooks,
             started: Instant::now(),
             max_seconds: identity.recipe.max_seconds.unwrap_or(f64::INFINITY) - spent,
+            has_chosen_bases: identity.recipe.bases.is_some(),
             outlook: Outlook::new(&identity.recipe),
             outdated_checkpoint: None,
         }
@@ -98,13 +101,15 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn report(&mut self, search: &Search, sum_rule: &SumRule) {
+        let convergence = if self.has_chosen_bases { search.tally.growth.convergence() } else { 0.0 };
+        let completeness = sum_rule.completeness(&search.tally).max(convergence);
         self.call_hook(Progress {
             phase: Phase::Search,
             channel: sum_rule.setup.channel,
             fraction: 0.0,
             seconds_left: None,
             states: search.split.as_ref().map_or(search.tally.states, |split| split.solved),
-            completeness: if search.split.is_some() { 0.0 } else { sum_rule.completeness(&search.tally) },
+            completeness: if search.split.is_some() { 0.0 } else { completeness },
             seconds: self.seconds(),
             waiting: search.frontier.len(),
             expected_weight: search.frontier.stage().map_or(0.0, Stage::weight),

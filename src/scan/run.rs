@@ -58,7 +58,7 @@ impl Options<'_> {
             problem,
             engine: Engine::new(&problem.forest, &identity.sum_rule, workers),
             monitor: Monitor::new(self.hooks, identity),
-            keep_lines: needs_lines || self.keep_lines.unwrap_or(sink.is_none()),
+            keep_lines: needs_lines || problem.keeps_numbers || self.keep_lines.unwrap_or(sink.is_none()),
             earlier_seconds: 0.0,
             noise: None,
             #[cfg(feature = "files")]
@@ -142,7 +142,7 @@ impl Run<'_, '_> {
 
     /// The search, which is taken from `resumed` if that has one, and its goal, unless the run is stopped in the pilots that they need.
     pub fn plan(&mut self, resumed: &mut Option<Search>) -> Result<Result<(Search, Goal), StopReason>> {
-        let Problem { identity, part, .. } = self.problem;
+        let Problem { identity, part, keeps_numbers, .. } = self.problem;
         let (engine, monitor, recipe) = (&mut self.engine, &mut self.monitor, &identity.recipe);
         let mut goal = Goal::of_scan(recipe, &identity.sum_rule);
         let mut pilots = |part: Part| {
@@ -161,7 +161,10 @@ impl Run<'_, '_> {
             Ok(trunk.map(|trunk| Split::new(part, trunk, identity.needs_journal())))
         };
         Ok(match part.map_or(Ok(None), &mut pilots) {
-            Ok(split) => Ok((resumed.take().map_or_else(|| engine.start(split, self.keep_lines), Ok)?, goal)),
+            Ok(split) => Ok((
+                resumed.take().map_or_else(|| engine.start(split, self.keep_lines, *keeps_numbers), Ok)?,
+                goal,
+            )),
             Err(reason) => Err(reason),
         })
     }
@@ -182,7 +185,7 @@ impl Run<'_, '_> {
             Some(search) => (search, self.problem.identity.given_cutoff()),
             None => {
                 let split = self.problem.part.map(|part| Split::new(part, Stage::FIRST, false));
-                (self.engine.start(split, self.keep_lines)?, Stage::FIRST)
+                (self.engine.start(split, self.keep_lines, self.problem.keeps_numbers)?, Stage::FIRST)
             }
         };
         Ok(self.end(Snapshot::new(self.problem, search, self.seconds()), cutoff, reason))

@@ -52,14 +52,16 @@ impl<'a> Engine<'a> {
             stage: Stage::FIRST,
             guide: Guide::Scan,
             entries: Entries::default(),
+            wants_numbers: false,
             seconds_per_visit: 0.0,
         };
         Self { forest, sum_rule, workers, cost: VisitCost::new(), batch }
     }
 
     /// A search that has only the roots in its frontier, and not even those if there is nothing to find.
-    pub fn start(&self, split: Option<Split>, keep_lines: bool) -> Result<Search> {
+    pub fn start(&self, split: Option<Split>, keep_lines: bool, keeps_numbers: bool) -> Result<Search> {
         let mut search = Search::ended(Tally::new(self.sum_rule.sites(), 0, keep_lines), split, false);
+        search.tally.labels.numbers = keeps_numbers.then(Vec::new);
         if !self.sum_rule.has_no_weight() {
             search.record(
                 &[self.forest.roots(&Guide::Scan)],
@@ -84,6 +86,7 @@ impl<'a> Engine<'a> {
         let count = self.batch_size(goal.states.saturating_sub(search.tally.states));
         search.frontier.peek(stage, count, &mut self.batch.entries);
         (self.batch.stage, self.batch.guide) = (stage, Guide::Scan);
+        self.batch.wants_numbers = search.tally.labels.numbers.is_some();
         let sum_rule = self.sum_rule;
         let recorded = search.record(self.visit_batch(seconds), stage, goal, sum_rule, sink)?;
         search.frontier.remove(stage, &self.batch.entries, recorded);
@@ -148,18 +151,19 @@ impl Search {
     ) -> Result<usize> {
         let mut recorded = 0;
         for visited in visited_blocks {
-            let mut children = visited.children();
+            let (mut children, mut numbers) = (visited.children(), &visited.numbers[..]);
             for visit in &visited.visits {
                 let children = children.by_ref().take(visit.children as usize);
+                let numbers = visit.take_numbers(&mut numbers);
                 let counts = match &mut self.split {
-                    Some(split) => split.route(stage, visit, children, &mut self.frontier),
+                    Some(split) => split.route(stage, visit, numbers, children, &mut self.frontier),
                     None => {
                         children.for_each(|(placement, entry)| self.frontier.push(placement.stage, entry));
                         true
                     }
                 };
                 if counts {
-                    self.tally.add(visit, 1.0, sum_rule, sink)?;
+                    self.tally.add_scanned(stage, visit, numbers, sum_rule, sink)?;
                 }
                 recorded += 1;
                 if goal.met_by(&self.tally).is_some() {

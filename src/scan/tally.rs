@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use super::frontier::Stage;
 use super::goal::SumRule;
+use super::growth::Growth;
 use super::visit::Visit;
 use crate::bethe::SolveError;
 use crate::enumeration::tree::{Outcome, State};
-use crate::spectrum::{BaseWeight, LeftOut, PackedLine, Recipe, Record, Sum, Sums};
+use crate::spectrum::{BaseWeight, Labels, LeftOut, PackedLine, Recipe, Record, Sum, Sums};
 use crate::{Error, LineSink, Result, Spectrum, StopReason};
 
 /// The number of replicas of a sample, one for each bit of [`Tags::replicas`](super::frontier::Tags::replicas).
@@ -49,9 +51,13 @@ pub(crate) struct Tally {
     /// By the code of the base and the number of holes.
     bases: BTreeMap<(u64, u16), Share>,
     left_out: BTreeMap<Cause, Share>,
-    /// A file has these in a section of their own.
+    /// A file has these three in a section of their own.
     #[cfg_attr(feature = "files", serde(skip))]
     pub lines: Option<Vec<PackedLine>>,
+    #[cfg_attr(feature = "files", serde(skip))]
+    pub labels: Labels<u64>,
+    #[cfg_attr(feature = "files", serde(skip))]
+    pub growth: Growth,
 }
 
 /// Where the lines of a run go besides its tally.
@@ -74,7 +80,29 @@ impl Tally {
             bases: BTreeMap::new(),
             left_out: BTreeMap::new(),
             lines: keep_lines.then(Vec::new),
+            labels: Labels::default(),
+            growth: Growth::default(),
         }
+    }
+
+    /// Adds a visit that a scan made in this `stage`, with the packed quantum `numbers` of its state.
+    pub fn add_scanned(
+        &mut self,
+        stage: Stage,
+        visit: &Visit,
+        numbers: &[i16],
+        sum_rule: &SumRule,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        let lines_before = self.lines.as_ref().map(Vec::len);
+        self.add(visit, 1.0, sum_rule, sink)?;
+        if let Some(kept) = &mut self.labels.numbers
+            && self.lines.as_ref().map(Vec::len) > lines_before
+        {
+            kept.extend_from_slice(numbers);
+        }
+        self.growth.mark(stage, self.states, self.found.value());
+        Ok(())
     }
 
     /// Adds a visit. It counts `factor` times.
@@ -134,21 +162,23 @@ impl Tally {
     ) -> Result<()> {
         let State { k, omega, weight, mirrored, .. } = *state;
         let part = visit.tags.replicas.checked_ilog2().map_or(0, |replica| replica as u16 + 1);
-        let line = PackedLine { omega, weight, k: k as u16, part, mirrored };
+        let line = PackedLine { omega, weight, k: k as u16, part, mirrored, base: PackedLine::UNKNOWN_BASE };
         if visit.tags.companion {
             self.sums.add_companion(line);
             return Ok(());
         }
         self.sums.add(line);
         if store {
-            self.lines.iter_mut().for_each(|lines| lines.push(line));
+            if let Some(lines) = &mut self.lines {
+                lines.push(PackedLine { base: self.labels.place(state.base), ..line });
+            }
             emit(sink, line, sum_rule.sites())?;
         }
         Ok(())
     }
 
     /// Adds the tally of another shard.
-    pub fn absorb(&mut self, other: Self) {
+    pub fn absorb(&mut self, mut other: Self) {
         self.states += other.states;
         self.sampled_states += other.sampled_states;
         self.represented += other.represented;
@@ -159,6 +189,8 @@ impl Tally {
             .left_out
             .into_iter()
             .for_each(|(key, share)| self.left_out.entry(key).or_default().absorb(share));
+        self.growth.absorb(other.growth);
+        self.labels.absorb(other.labels, other.lines.as_deref_mut().unwrap_or_default());
         self.lines = self.lines.take().zip(other.lines).map(|(mut lines, more)| {
             lines.extend(more);
             lines
@@ -187,8 +219,9 @@ impl Tally {
     ) -> Spectrum {
         let total = sum_rule.setup.total_weight();
         let fraction = |share: &Share| if total > 0.0 { share.weight.value() / total } else { 0.0 };
+        let name = |code: &u64| base_names.get(code).cloned().unwrap_or_default();
         let by_base = self.bases.iter().map(|(&(code, holes), share)| BaseWeight {
-            base: base_names.get(&code).cloned().unwrap_or_default(),
+            base: name(&code),
             holes: holes.into(),
             states: share.states,
             fraction: fraction(share),
@@ -201,6 +234,7 @@ impl Tally {
             estimated_fraction: fraction(share),
         });
         let record = Record {
+            unvisited: ending.recipe.bases.as_ref().and_then(|_| self.growth.unvisited()),
             recipe: ending.recipe,
             stop_reason: ending.stop_reason,
             states: self.states,
@@ -215,8 +249,13 @@ impl Tally {
             setup: sum_rule.setup,
             momenta: sum_rule.momenta(),
             lines: self.lines,
+            labels: Labels {
+                bases: self.labels.bases.iter().map(name).collect(),
+                numbers: self.labels.numbers,
+            },
             sums: self.sums,
             record,
+            part: None,
             outdated_checkpoint: None,
         };
         // The estimate for a state that failed is a forecast, which can be far too high if its ancestors

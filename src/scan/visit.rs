@@ -6,6 +6,7 @@ use super::frontier::{Entries, Entry, Stage, Tags};
 use super::sample::{Candidate, Model};
 use crate::bethe::SolveError;
 use crate::enumeration::tree::{Children, Outcome, Priority, StateTree, Walker};
+use crate::spectrum::{pack_numbers, take_numbers};
 
 /// The tree of the channel that was asked for, and perhaps that of the other transverse channel.
 pub(crate) struct Forest {
@@ -51,6 +52,8 @@ pub(crate) struct Batch {
     pub stage: Stage,
     pub guide: Guide,
     pub entries: Entries,
+    /// Whether the quantum numbers of the solved states are wanted.
+    pub wants_numbers: bool,
     /// The expected time of one visit on one thread.
     pub seconds_per_visit: f64,
 }
@@ -63,6 +66,13 @@ pub(crate) struct Visit {
     pub tags: Tags,
     /// The number of its children that go into the frontier.
     pub children: u32,
+}
+
+impl Visit {
+    /// Takes its own off the packed `numbers` of a list of visits. They are empty unless it solved a state and numbers are kept.
+    pub fn take_numbers<'a>(&self, numbers: &mut &'a [i16]) -> &'a [i16] {
+        if matches!(self.outcome, Outcome::Solved(_)) { take_numbers(numbers) } else { &[] }
+    }
 }
 
 /// Where a child belongs.
@@ -80,6 +90,8 @@ pub(crate) struct Placement {
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct VisitedBlock {
     pub visits: Vec<Visit>,
+    /// The packed quantum numbers of the solved states, if the batch wants them.
+    pub numbers: Vec<i16>,
     placements: Vec<Placement>,
     entries: Vec<u8>,
     /// In a sample, what the model saw of each child, and the score that it gave.
@@ -106,6 +118,7 @@ impl VisitedBlock {
         self.candidates.clear();
         self.costs.clear();
         self.visits.clear();
+        self.numbers.clear();
         self.placements.clear();
         self.entries.clear();
     }
@@ -155,6 +168,9 @@ impl<'a> Visitor<'a> {
             self.children.clear();
             self.children.wants_mass = matches!(batch.guide, Guide::Sample(_)) || tags.common;
             let outcome = finite(walker.visit(node, priority, &mut self.children), || priority.weight());
+            if batch.wants_numbers && matches!(outcome, Outcome::Solved(_)) {
+                walker.numbers().inspect(|numbers| pack_numbers(numbers, &mut visited.numbers));
+            }
             visited.costs.extend((!matches!(batch.guide, Guide::Scan)).then_some(self.children.spent as f32));
             let before = visited.placements.len();
             visited.add_children(&self.children, Some(batch.stage), tags, &batch.guide);

@@ -49,14 +49,16 @@ impl Setup {
 impl Spectrum {
     /// The [Bragg line](Setup::bragg_line), if there is one and the run has found it.
     pub fn bragg_line(&self) -> Option<Line> {
-        let line = self.setup.bragg_line().ok()??;
+        let line = self.setup.bragg_line().ok()?.filter(|_| self.has_real_states())?;
         (self.weight_by_momentum()[line.k] >= line.weight * (1.0 - AGREEMENT)).then_some(line)
     }
 
     /// The [`saturation`](Self::saturation) of all but the [Bragg line](Self::bragg_line): the weight of the other lines, over
-    /// what that line leaves of the sum rule. It is `None` without such a line, and for part of the zone.
+    /// what that line leaves of the sum rule. It is `None` without such a line, for part of the zone, and for
+    /// a [part](Self::with_strings) of a run.
     pub fn continuum_saturation(&self) -> Option<f64> {
-        let share = self.bragg_line().filter(|_| self.covers_zone())?.weight / self.setup.total_weight();
+        let share = self.bragg_line().filter(|_| self.covers_zone() && self.part.is_none())?.weight
+            / self.setup.total_weight();
         Some(super::fraction(self.saturation() - share, 1.0 - share))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Spectrum, StopReason};
+use super::{Convergence, Evidence, Spectrum, StopReason, summed_by_name};
 
 /// The number of bases, and of faults, that are listed.
 const LISTED: usize = 5;
@@ -17,6 +17,17 @@ impl Display for Spectrum {
             field if field == 0.0 || (1e-3..1e9).contains(&field.abs()) => write!(f, "{field:.6}{unit}")?,
             field => write!(f, "{field:.6e}{unit}")?,
         }
+        if let Some(part) = &self.part {
+            row(f, "strings", format_args!("{}", part.strings.join(" or ")))?;
+            self.write_saturation(f)?;
+            row(f, "states", format_args!("{}", self.states()))?;
+            if part.whole.error_warnings().is_empty() {
+                self.write_warnings(f)?;
+            }
+            self.write_bases(f)?;
+            return write!(f, "\nIt is a part of this run: {}", part.whole);
+        }
+        self.write_saturation(f)?;
         self.write_sum_rules(f)?;
         if self.stop_reason() != StopReason::Given {
             row(f, "states", format_args!("{} in {:.2} s", self.states(), self.seconds()))?;
@@ -25,7 +36,7 @@ impl Display for Spectrum {
         if let Some(noise) = self.noise() {
             row(f, "noise", format_args!("{:.2}% of the map", 100.0 * noise))?;
         }
-        self.error_warnings().iter().try_for_each(|warning| row(f, "warning", format_args!("{warning}")))?;
+        self.write_warnings(f)?;
         self.write_bases(f)?;
         for left_out in self.left_out() {
             let (states, estimate, cause) = (left_out.states, left_out.estimated_fraction, left_out.cause);
@@ -45,7 +56,11 @@ impl Display for Spectrum {
 }
 
 impl Spectrum {
-    fn write_sum_rules(&self, f: &mut Formatter<'_>) -> fmt::Result {
+    fn write_warnings(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.error_warnings().iter().try_for_each(|warning| row(f, "warning", format_args!("{warning}")))
+    }
+
+    fn write_saturation(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let saturation = self.saturation();
         if let Some(error) = self.saturation_error() {
             let (exact, sampled) = (self.exact_saturation(), self.sampled_states());
@@ -67,6 +82,19 @@ impl Spectrum {
         } else {
             row(f, "saturation", format_args!("{saturation:.9}"))?;
         }
+        Ok(())
+    }
+
+    fn write_sum_rules(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if let Some(Convergence { fraction, evidence }) = self.convergence() {
+            let how = match evidence {
+                Evidence::Bound => "at least, which is a bound",
+                Evidence::Estimate => "by an estimate, which is no bound",
+                Evidence::Sampled => "since the sample stands for all of them",
+                Evidence::Exhausted => "since all of them were visited",
+            };
+            row(f, "converged", format_args!("{fraction:.6} of what the chosen states hold, {how}"))?;
+        }
         if let Some(line) = self.bragg_line() {
             let (share, omega) = (line.weight / self.setup.total_weight(), line.omega);
             let omega = if omega == 0.0 { "0".to_owned() } else { format!("{omega:.2e}") };
@@ -79,10 +107,11 @@ impl Spectrum {
             }
         }
         if !self.covers_zone() {
-            let (count, completeness) = (self.momenta.len(), self.completeness());
+            let (count, completeness) = (self.momenta.len(), self.sum_rule_fraction());
             row(f, "window", format_args!("{count} momenta, with {completeness:.6} of their first moment"))?;
         }
-        let moments = self.first_moments().unwrap_or_default();
+        // Chosen bases fall short of the first moments by design.
+        let moments = self.first_moments().ok().filter(|_| self.recipe().bases.is_none()).unwrap_or_default();
         match moments.iter().min_by(|a, b| a.fraction.total_cmp(&b.fraction)) {
             Some(least) => row(
                 f,
@@ -94,14 +123,7 @@ impl Spectrum {
     }
 
     fn write_bases(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let mut bases: Vec<(&str, f64)> = Vec::new();
-        for share in self.weight_by_base() {
-            match bases.iter_mut().find(|(name, _)| *name == share.base) {
-                Some((_, fraction)) => *fraction += share.fraction,
-                None => bases.push((&share.base, share.fraction)),
-            }
-        }
-        bases.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let bases = summed_by_name(self.weight_by_base().iter().map(|share| (&share.base, share.fraction)));
         bases.iter().take(LISTED).enumerate().try_for_each(|(rank, (name, fraction))| {
             row(f, if rank == 0 { "by base" } else { "" }, format_args!("{fraction:.6}  {name}"))
         })

@@ -140,7 +140,16 @@ impl Spectrum {
 
     /// The figure by which a target is judged. Over the whole zone it is the saturation. Over a window of
     /// momenta it is the first moment summed over the window, as a fraction of its exact value.
+    ///
+    /// For [chosen bases](crate::Scan::bases) it is a fraction of what those hold, which is mostly an estimate. A
+    /// [part](Self::with_strings) has the figure of its whole run.
     pub fn completeness(&self) -> f64 {
+        let run = self.run();
+        run.convergence().map_or_else(|| run.sum_rule_fraction(), |convergence| convergence.fraction)
+    }
+
+    /// The saturation, or for a window its first moment over the exact one.
+    pub(crate) fn sum_rule_fraction(&self) -> f64 {
         if self.covers_zone() {
             return self.saturation();
         }
@@ -166,6 +175,7 @@ impl Spectrum {
             return Err(Error::parameter("channel", Channel::Zz, "mp or pm to be joined by another"));
         }
         Setup { channel: self.setup.channel.flipped(), ..self.setup }.check_same(&other.setup)?;
+        self.check_same_strings(other)?;
         if self.momenta != other.momenta {
             let [left, right] = [self, other].map(|spectrum| format!("k = {:?}", spectrum.momenta));
             return Err(Error::mismatch("the momentum window", left, right));
@@ -184,6 +194,9 @@ impl Spectrum {
 
     /// The sum rules that are exceeded. A sound result has none.
     pub fn faults(&self) -> Vec<Fault> {
+        if let Some(whole) = self.whole() {
+            return whole.faults();
+        }
         let saturation = self.exact_saturation();
         let total = (saturation > 1.0 + EXCESS).then_some(Fault::Saturation { saturation });
         let total = total.or_else(|| excessive_estimate(self.saturation(), self.saturation_error()?));

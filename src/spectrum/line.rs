@@ -20,7 +20,7 @@ impl<F: FnMut(Line)> LineSink for F {
     }
 }
 
-/// A line and perhaps its mirror image, in 21 bytes.
+/// A line and perhaps its mirror image, in 23 bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
 #[repr(C, packed)]
@@ -31,9 +31,20 @@ pub(crate) struct PackedLine {
     /// 0 for an exact line, and r + 1 for a line of replica r.
     pub part: u16,
     pub mirrored: bool,
+    /// The place of its base among the [labels](super::Labels). A file has these in a list of their own, from format 3 on.
+    #[cfg_attr(feature = "files", serde(skip, default = "PackedLine::unknown_base"))]
+    pub base: u16,
 }
 
 impl PackedLine {
+    /// The place of a base that is not known.
+    pub const UNKNOWN_BASE: u16 = u16::MAX;
+
+    #[cfg(feature = "files")]
+    fn unknown_base() -> u16 {
+        Self::UNKNOWN_BASE
+    }
+
     /// The momentum index of the line, and that of its mirror image if it has one.
     pub fn momenta(self, sites: usize) -> impl Iterator<Item = usize> + Clone {
         let k = usize::from(self.k);

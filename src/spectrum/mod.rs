@@ -1,9 +1,13 @@
 //! Spectral lines, and the evidence of how complete they are.
 
 mod bragg;
+mod content;
+mod convergence;
 mod display;
 mod evidence;
+mod labels;
 mod line;
+mod part;
 mod record;
 mod setup;
 #[cfg(feature = "files")]
@@ -14,10 +18,13 @@ mod warnings;
 
 use std::fmt;
 
+pub(crate) use convergence::{Convergence, Evidence};
 pub(crate) use evidence::fraction;
 pub use evidence::{Fault, FirstMoment};
+pub(crate) use labels::{Labels, pack_numbers, take_numbers};
 pub use line::LineSink;
 pub(crate) use line::PackedLine;
+pub(crate) use part::{Part, summed_by_name};
 pub(crate) use record::Record;
 pub use record::{BaseWeight, LeftOut, OutdatedCheckpoint, Recipe};
 pub use setup::Setup;
@@ -50,8 +57,11 @@ pub struct Spectrum {
     pub(crate) setup: Setup,
     pub(crate) momenta: Vec<usize>,
     pub(crate) lines: Option<Vec<PackedLine>>,
+    pub(crate) labels: Labels<String>,
     pub(crate) sums: Sums,
     pub(crate) record: Record,
+    /// `None` for a whole run.
+    pub(crate) part: Option<Box<Part>>,
     pub(crate) outdated_checkpoint: Option<OutdatedCheckpoint>,
 }
 
@@ -75,11 +85,14 @@ impl Spectrum {
             left_out: Vec::new(),
             companion: false,
             noise: None,
+            unvisited: None,
         };
         Ok(Self {
             setup,
             momenta: (0..sites).collect(),
             lines: Some(lines),
+            labels: Labels::default(),
+            part: None,
             sums,
             record,
             outdated_checkpoint: None,
@@ -102,7 +115,15 @@ impl Spectrum {
     /// A copy that has only the sums at each momentum, as if the run had not [kept its lines](crate::Scan::keep_lines).
     pub fn without_lines(&self) -> Self {
         let (momenta, sums, record) = (self.momenta.clone(), self.sums.clone(), self.record.clone());
-        Self { momenta, lines: None, sums, record, ..*self }
+        Self {
+            momenta,
+            lines: None,
+            labels: Labels::default(),
+            sums,
+            record,
+            part: self.part.clone(),
+            ..*self
+        }
     }
 
     /// The momentum indices that are covered, in ascending order: 0 to N − 1 unless a window was set.
@@ -188,9 +209,9 @@ impl Spectrum {
 
 impl PartialEq for Spectrum {
     fn eq(&self, other: &Self) -> bool {
-        let Self { setup, momenta, lines, sums, record, outdated_checkpoint: _ } = self;
-        (setup, momenta, lines, sums, record)
-            == (&other.setup, &other.momenta, &other.lines, &other.sums, &other.record)
+        let Self { setup, momenta, lines, labels, sums, record, part, outdated_checkpoint: _ } = self;
+        (setup, momenta, lines, labels) == (&other.setup, &other.momenta, &other.lines, &other.labels)
+            && (sums, record, part) == (&other.sums, &other.record, &other.part)
     }
 }
 
@@ -199,6 +220,7 @@ impl fmt::Debug for Spectrum {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Spectrum")
             .field("setup", &self.setup)
+            .field("strings", &self.strings())
             .field("saturation", &self.saturation())
             .field("record", &self.record)
             .finish_non_exhaustive()
@@ -218,5 +240,6 @@ pub(crate) fn pack(Line { k, omega, weight, replica }: Line, sites: usize) -> Re
     if let Some(replica) = replica.filter(|&replica| usize::from(replica) >= Spectrum::MAX_REPLICAS) {
         return Err(Error::parameter("replica", replica, format!("less than {}", Spectrum::MAX_REPLICAS)));
     }
-    Ok(PackedLine { omega, weight, k: k as u16, part: replica.map_or(0, |r| r + 1), mirrored: false })
+    let part = replica.map_or(0, |r| r + 1);
+    Ok(PackedLine { omega, weight, k: k as u16, part, mirrored: false, base: PackedLine::UNKNOWN_BASE })
 }

@@ -103,4 +103,6 @@ pub(crate) struct Record {
     pub companion: bool,
     /// The noise of the map that its accuracy was judged on.
     pub noise: Option<f64>,
+    /// For a scan of chosen bases, an estimate of what their unvisited states hold, over what was found.
+    pub unvisited: Option<f64>,
 }

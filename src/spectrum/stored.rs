@@ -5,23 +5,46 @@
 
 use std::io;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::PackedLine;
+use super::labels::each_state;
+use super::{Labels, PackedLine};
 use crate::Result;
 use crate::storage::{Format, Reader, Writer};
 use crate::units::{EnergyUnit, MomentumUnit, Units};
 
-/// Reads the lines of a chain of `sites` sites, if they were kept.
-pub(crate) fn read_lines(
+/// Writes the lines, if they were kept, and then the place of each one's base, the bases, and any quantum numbers.
+pub(crate) fn write_lines<Base: Serialize>(
+    file: &mut Writer<'_>,
+    lines: Option<&[PackedLine]>,
+    labels: &Labels<Base>,
+) -> io::Result<()> {
+    file.list(lines)?;
+    file.list(Some(&lines.unwrap_or_default().iter().map(|line| line.base).collect::<Vec<_>>()))?;
+    file.value(&labels.bases)?;
+    file.list(labels.numbers.as_deref())
+}
+
+/// Reads them for a chain of `sites` sites. Before format 3 the lines have no labels.
+pub(crate) fn read_lines<Base: Default + DeserializeOwned>(
     file: &mut Reader,
     sites: usize,
     replicas: usize,
-) -> Result<Option<Vec<PackedLine>>> {
-    let lines = file.list::<PackedLine>()?;
+) -> Result<(Option<Vec<PackedLine>>, Labels<Base>)> {
+    let mut lines = file.list::<PackedLine>()?;
     let fits = |line: &PackedLine| usize::from(line.k) < sites && usize::from(line.part) <= replicas;
     file.require(lines.iter().flatten().all(fits))?;
-    Ok(lines)
+    let places: Vec<u16> = match file.format {
+        Format::V1 | Format::V2 => return Ok((lines, Labels::default())),
+        Format::V3 => file.list()?.unwrap_or_default(),
+    };
+    let (labels, count) =
+        (Labels { bases: file.value()?, numbers: file.list()? }, lines.as_ref().map_or(0, Vec::len));
+    let has_all_numbers = labels.numbers.as_deref().is_none_or(|words| each_state(words).count() == count);
+    file.require(places.len() == count && has_all_numbers)?;
+    lines.iter_mut().flatten().zip(places).for_each(|(line, place)| line.base = place);
+    Ok((lines, labels))
 }
 
 #[derive(Serialize, Deserialize)]
@@ -68,7 +91,7 @@ pub(crate) fn write_units(file: &mut Writer<'_>, units: Units) -> io::Result<()>
 pub(crate) fn read_units(file: &mut Reader) -> Result<Units> {
     let (energy, is_rlu): (Option<UnitOfEnergy>, bool) = match file.format {
         Format::V1 => (None, false),
-        Format::V2 => file.value()?,
+        Format::V2 | Format::V3 => file.value()?,
     };
     let energy = energy.map(|unit| match unit {
         UnitOfEnergy::MilliElectronVolt => EnergyUnit::MilliElectronVolt,

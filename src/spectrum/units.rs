@@ -1,6 +1,6 @@
 //! The units that a spectrum carries, and the change from one to another.
 
-use super::Spectrum;
+use super::{Part, Spectrum};
 use crate::Result;
 use crate::units::{EnergyUnit, Units};
 
@@ -24,6 +24,9 @@ impl Spectrum {
     /// # Ok::<(), spinon::Error>(())
     /// ```
     pub fn in_units(mut self, units: Units) -> Result<Self> {
+        if let Some(part) = self.part.take() {
+            self.part = Some(Box::new(Part { whole: part.whole.in_units(units)?, ..*part }));
+        }
         let own = self.units().energy;
         if let Some((own, new)) = own.zip(units.energy).filter(|(own, new)| own != new) {
             self.convert(own, new)?;

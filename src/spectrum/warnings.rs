@@ -7,6 +7,8 @@ use super::{Spectrum, StopReason};
 
 /// With fewer states that were drawn at random, whole kinds of states have had no draw.
 const FEWEST_DRAWS: u64 = 1000;
+/// A part is one kind of state. With fewer draws than this, many replicas have none of it.
+const FEWEST_DRAWS_OF_PART: u64 = 100;
 /// A large draw widens the error with the estimate, so that it still covers. Above this share of the variance the error is
 /// that of one draw alone, and says nothing about the others.
 const LARGEST_SHARE: f64 = 0.95;
@@ -103,6 +105,9 @@ impl Spectrum {
     /// That is so until it has drawn 1000 states at random, and while more than 1% of the sum rule is missing beyond its error.
     /// It is never so once the exact lines lack under 10⁻⁴.
     pub fn is_unfinished(&self) -> bool {
+        if let Some(whole) = self.whole() {
+            return whole.is_unfinished();
+        }
         let was_stopped = matches!(
             self.record.stop_reason,
             StopReason::Cancelled | StopReason::MaxSeconds | StopReason::Checkpoint
@@ -138,20 +143,27 @@ impl Spectrum {
 
     fn wants_all(&self) -> bool {
         let recipe = self.recipe();
-        recipe.bases.is_none() && recipe.max_holes.is_none() && recipe.ideal_strings.is_none()
+        self.part.is_none()
+            && recipe.bases.is_none()
+            && recipe.max_holes.is_none()
+            && recipe.ideal_strings.is_none()
     }
 
     /// The reasons to doubt the standard errors of a sample. A scan has none.
     ///
-    /// The sum rules serve as a check here. They never change an estimate or an error.
+    /// The sum rules serve as a check here. They never change an estimate or an error. A [part](Self::with_strings) has
+    /// the warnings of its run, or else one if fewer than 100 of its own states were drawn, or if one draw makes up its error.
     pub fn error_warnings(&self) -> Vec<ErrorWarning> {
         let is_whole = matches!(self.record.stop_reason, StopReason::Exhausted | StopReason::Target);
-        let is_whole = is_whole || self.exact_saturation() >= 1.0 - NEGLIGIBLE;
+        let is_whole = is_whole || self.run().exact_saturation() >= 1.0 - NEGLIGIBLE;
         if is_whole || self.replicas() < 2 {
             return Vec::new();
         }
-        let mut warnings = Vec::new();
-        if self.sampled_states() < FEWEST_DRAWS {
+        let mut warnings = self.whole().map_or(Vec::new(), Self::error_warnings);
+        if !warnings.is_empty() {
+            return warnings;
+        }
+        if self.sampled_states() < if self.part.is_some() { FEWEST_DRAWS_OF_PART } else { FEWEST_DRAWS } {
             warnings.push(ErrorWarning::FewDraws { states: self.sampled_states() });
             return warnings;
         }

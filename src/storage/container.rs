@@ -25,7 +25,7 @@ const END: &[u8; 4] = b"END\n";
 const TRAILER_BYTES: u64 = 8;
 
 /// The version of the formats that this crate writes, and the latest that it reads.
-pub const FORMAT_VERSION: u32 = 2;
+pub const FORMAT_VERSION: u32 = 3;
 
 /// The format of a file that is being read. Every decoder matches on it, so that a new format does not
 /// compile until each of them handles it beside the old ones.
@@ -33,6 +33,7 @@ pub const FORMAT_VERSION: u32 = 2;
 pub(crate) enum Format {
     V1,
     V2,
+    V3,
 }
 
 /// Long lists are encoded this many items at a time, so that no second copy of a whole list is made.
@@ -214,6 +215,7 @@ impl Reader {
             0 => Err(self.refuse(Defect::Damaged)),
             1 => Ok((kind, Format::V1)),
             2 => Ok((kind, Format::V2)),
+            3 => Ok((kind, Format::V3)),
             _ => Err(self.refuse(Defect::Newer { format, version, latest: FORMAT_VERSION })),
         }
     }

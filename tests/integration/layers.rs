@@ -5,13 +5,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The modules of the crate's root, from the top down.
-const ORDER: [&str; 19] = [
+const ORDER: [&str; 20] = [
     "numeric",
     "names",
     "error",
     "storage",
     "units",
     "chain",
+    "infinite",
     "strings",
     "bethe",
     "determinants",

@@ -5,6 +5,7 @@ mod bethe;
 mod cft;
 #[cfg(feature = "cli")]
 mod cli;
+mod content;
 mod correlation;
 mod dependents;
 mod determinants;
@@ -17,6 +18,7 @@ mod faults;
 mod ferromagnetic;
 mod fit;
 mod gapped;
+mod infinite;
 mod layers;
 mod lines;
 mod long_rings;

@@ -4,9 +4,11 @@ mod args;
 mod arithmetic;
 mod cluster;
 mod failure;
+mod luttinger;
 mod magnetization;
 mod material;
 mod meter;
+mod numbers;
 mod outputs;
 mod parse;
 mod paths;
@@ -33,6 +35,7 @@ fn main() -> ExitCode {
         Command::Show(args) => (args.outputs.threads, args.outputs.hides_progress()),
         Command::Merge(args) => (args.outputs.threads, args.outputs.hides_progress()),
         Command::Magnetization(args) => (args.threads, args.quiet),
+        Command::Luttinger(_) => (None, true),
     };
     let meter = Meter::start(quiet);
     let outcome = limit_threads(threads).and_then(|()| match &command {
@@ -41,6 +44,7 @@ fn main() -> ExitCode {
         Command::Show(args) => saved::show(args, &meter),
         Command::Merge(args) => saved::merge(args, &meter),
         Command::Magnetization(args) => magnetization::curve(args, &meter),
+        Command::Luttinger(args) => luttinger::table(args),
     });
     meter.finish();
     match outcome {

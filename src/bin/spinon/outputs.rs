@@ -1,5 +1,6 @@
 //! Writing the outputs of a result, and trying them beforehand.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::io;
 use std::path::Path;
@@ -16,7 +17,7 @@ use crate::paths::has_extension;
 use crate::quantity::Scales;
 use crate::terminal::{note, print};
 use crate::views::Views;
-use crate::{remarks, summary};
+use crate::{numbers, remarks, summary};
 
 /// The outputs that take the lines of one channel as they are found, so that the lines need not be kept.
 #[derive(Default)]
@@ -66,9 +67,9 @@ impl LineSink for Streams {
 
 impl OutputArgs {
     pub fn check_for_shard(&self) -> Result<()> {
-        if self.lines.is_some() || self.moments.is_some() || self.views.paths().next().is_some() {
+        if self.exports().count() > self.summary.iter().count() || !self.strings.is_empty() {
             return usage(
-                "a shard writes only --save and --summary: give the other outputs to `spinon merge`",
+                "a shard writes only --save and --summary: give the other outputs and --strings to `spinon merge`",
             );
         }
         Ok(())
@@ -76,12 +77,22 @@ impl OutputArgs {
 
     /// Whether an output can fail for another reason than its path.
     pub fn needs_rehearsal(&self) -> bool {
-        self.moments.is_some() || self.views.paths().next().is_some()
+        self.moments.is_some() || !self.strings.is_empty() || self.views.paths().next().is_some()
+    }
+
+    /// What the outputs show of a result: all of it, or the part that `--strings` names.
+    pub fn part_of<'a>(&self, spectra: &'a Spectra) -> Result<Cow<'a, Spectra>> {
+        Ok(if self.strings.is_empty() {
+            Cow::Borrowed(spectra)
+        } else {
+            Cow::Owned(spectra.with_strings(&self.strings)?)
+        })
     }
 
     /// Makes every output from an `empty` result of the same run, and writes nothing.
     pub fn rehearse(&self, empty: &Spectra) -> Result<()> {
         self.views.check_colors()?;
+        let empty = &*self.part_of(empty)?;
         if self.moments.is_some() {
             drop(moments(empty)?);
         }
@@ -91,7 +102,7 @@ impl OutputArgs {
     }
 
     /// Writes every output, first those that cannot be made again. One that fails does not keep the others from being written.
-    /// A faulty result is written too, and then fails.
+    /// A faulty result is written too, and then fails. `--save` gets all of `spectra`, whatever `--strings` leaves for the others.
     pub fn write(&self, spectra: &Spectra, streams: Streams, saves_lines: bool, meter: &Meter) -> Result<()> {
         let mut attempts = Attempts::default();
         meter.show("writing the results", 1.0);
@@ -102,6 +113,8 @@ impl OutputArgs {
                 false => Spectra::new(spectra.component(), sums()).and_then(|sums| sums.save(path)),
             });
         }
+        let Some(spectra) = attempts.attempt(self.part_of(spectra)) else { return attempts.finish() };
+        let spectra = &*spectra;
         attempts.attempt(match streams.csv {
             Some(csv) => csv.map_err(spinon::Error::Sink).and_then(|csv| csv.finish_with(&spectra.verdict())),
             None => self.lines.iter().try_for_each(|path| spectra.write_lines(path)),
@@ -110,6 +123,7 @@ impl OutputArgs {
             self.summary.iter().try_for_each(|path| summary::write(path, &summary::of_spectra(spectra))),
         );
         attempts.attempt(self.write_moments(spectra));
+        attempts.attempt(self.quantum_numbers.iter().try_for_each(|path| numbers::write(path, spectra)));
         let tell = || {
             self.report(spectra);
             remarks::on_result(spectra);

@@ -55,7 +55,10 @@ impl ViewArgs {
 impl OutputArgs {
     /// The files of all outputs but `--save`.
     pub fn exports(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.lines, &self.summary, &self.moments].into_iter().flatten().chain(self.views.paths())
+        [&self.lines, &self.quantum_numbers, &self.summary, &self.moments]
+            .into_iter()
+            .flatten()
+            .chain(self.views.paths())
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
@@ -93,6 +96,7 @@ impl OutputArgs {
             .into_iter()
             .flatten()
             .for_each(|path| warn_of_extension(path, &["csv", "npy"], "CSV"));
+        self.quantum_numbers.iter().for_each(|path| warn_of_extension(path, &["csv"], "CSV"));
         self.summary.iter().for_each(|path| warn_of_extension(path, &["json"], "JSON"));
         for path in self.save.iter().filter(|path| has_extension(path, &OTHER_FORMATS)) {
             note(format_args!(

@@ -93,6 +93,15 @@ fn is_one_value(list: &List) -> bool {
     matches!(&list.spans[..], [span] if span.last.is_none())
 }
 
+/// A run, or a merge, saves all that it has.
+pub fn on_saving_whole(outputs: &OutputArgs) {
+    if outputs.save.is_some() && !outputs.strings.is_empty() {
+        note(
+            "note: --save keeps the states of all strings, and `spinon show --strings` gives any part of them",
+        );
+    }
+}
+
 pub fn on_ground_state(ground: &GroundState) {
     if let Some(other) = ground.tied_down_spins() {
         let down = ground.down_spins();
@@ -106,7 +115,7 @@ pub fn on_ground_state(ground: &GroundState) {
 const OUTDATED: &str = "note: the checkpoint is from another method, or another version of it";
 
 /// Watches a run, and says once if it redoes the work of an outdated or a faulty checkpoint, and once if its end is far.
-pub fn on_progress(target: Option<f64>, has_time_limit: bool) -> impl FnMut(&Progress) {
+pub fn on_progress(target: Option<f64>, has_bases: bool, has_time_limit: bool) -> impl FnMut(&Progress) {
     let (mut told_faulty, mut told_outdated, mut told_far) = (false, false, has_time_limit);
     move |progress| {
         if progress.outdated_checkpoint == Some(OutdatedCheckpoint::Faulty) {
@@ -130,6 +139,10 @@ pub fn on_progress(target: Option<f64>, has_time_limit: bool) -> impl FnMut(&Pro
         let (seconds, percent) = (progress.seconds, 100.0 * progress.completeness);
         let advice = "--max-seconds ends it in time, and Ctrl-C now, with what has been found";
         match target {
+            Some(target) if has_bases => note(format_args!(
+                "note: after {seconds:.0} s the chosen bases are not near the target {target}. A lower --target ends sooner, \
+                 and --accuracy 0.05 in its place estimates the rest. {advice}"
+            )),
             Some(target) => note(format_args!(
                 "warning: the target {target} looks out of reach: after {seconds:.0} s the scan has {percent:.4}% and {pace}. \
                  Run `spinon sample` instead, with --accuracy 0.05 or --max-seconds: it estimates the rest. \
@@ -157,7 +170,7 @@ pub fn on_outdated_result(outdated: Option<OutdatedCheckpoint>) {
 pub fn on_target(spectrum: &Spectrum, target: f64) {
     let (channel, completeness) = (spectrum.setup().channel(), spectrum.completeness());
     match spectrum.stop_reason() {
-        StopReason::Exhausted if target < 1.0 => note(format_args!(
+        StopReason::Exhausted if target < 1.0 && completeness < target => note(format_args!(
             "note: {channel} has no state left to visit, and ends at {completeness:.9}, short of the target {target}"
         )),
         StopReason::Target => {
@@ -182,6 +195,11 @@ pub fn on_result(spectra: &Spectra) {
             "note: the ground state is fully polarised{own}. Only {rest} has weight, in one magnon at each q"
         ));
     }
+    if let Some(strings) = spectra.channels()[0].strings()
+        && spectra.channels().iter().all(|own| own.states() == 0)
+    {
+        note(format_args!("note: the run found no state with the strings {}", strings.join(" or ")));
+    }
     if let Some(fault) = verdict.faults().first() {
         let advice = match spectra.channels()[0].recipe().ideal_strings {
             Some(_) => "Ideal strings have approximate weights; without --ideal-strings they are exact",
@@ -197,14 +215,16 @@ pub fn on_result(spectra: &Spectra) {
     } else if verdict.is_doubtful() {
         let recipe = spectra.channels()[0].recipe();
         let advice = match recipe.seed {
-            _ if recipe.bases.is_some() || recipe.max_holes.is_some() => "",
+            _ if recipe.bases.is_none() && recipe.max_holes.is_some() => "",
             _ if spectra.channels().iter().any(|own| own.stop_reason() == StopReason::MissingWeight) => {
                 ". A finer --accuracy searches for longer, but cannot find the states that were left out"
             }
+            _ if spectra.channels().iter().all(|own| own.stop_reason() == StopReason::Exhausted) => "",
             Some(_) => ". More states or more time help",
             None => ". A longer scan finds more, and --accuracy 0.02 estimates the rest",
         };
-        note(format_args!("warning: the result holds {verdict}{advice}"));
+        let holds = if spectra.channels()[0].strings().is_some() { "is the part with the" } else { "holds" };
+        note(format_args!("warning: the result {holds} {verdict}{advice}"));
     }
 }
 

@@ -57,15 +57,21 @@ pub fn scan(args: &ScanArgs, meter: &Meter) -> Result<()> {
         note("note: --target has no effect with --exhaustive");
     }
     let target = goal.target.or(unbounded.then_some(Scan::DEFAULT_TARGET)).filter(|_| !goal.exhaustive);
-    let request = Request { target, ..Request::new(chain, run, outputs, meter)? };
-    let scan = || with_goal(Scan::of_component(&request.ground, request.component), goal);
+    let has_bases = !goal.bases.is_empty();
+    let request = Request { target, has_bases, ..Request::new(chain, run, outputs, meter)? };
+    let keeps_numbers = goal.keep_quantum_numbers || outputs.quantum_numbers.is_some();
     request.execute(|| {
-        Job::Scan(if outputs.views.style.without_bragg { scan().without_bragg_line() } else { scan() })
+        let scan = with_goal(Scan::of_component(&request.ground, request.component), goal);
+        let scan = if keeps_numbers { scan.keep_quantum_numbers() } else { scan };
+        Job::Scan(if outputs.views.style.without_bragg { scan.without_bragg_line() } else { scan })
     })
 }
 
 pub fn sample(args: &SampleArgs, meter: &Meter) -> Result<()> {
     let SampleArgs { chain, max_states, seed, run, outputs } = args;
+    if outputs.quantum_numbers.is_some() {
+        return usage("a sample has no quantum numbers: give --quantum-numbers to `spinon scan`");
+    }
     let request = Request::new(chain, run, outputs, meter)?;
     let sample = || Sample::of_component(&request.ground, request.component).seed(*seed);
     request.execute(|| Job::Sample(optional(sample(), *max_states, Sample::max_states)))
@@ -107,6 +113,8 @@ struct Request<'a> {
     accuracy: Option<(f64, MapOptions)>,
     /// The target in force.
     target: Option<f64>,
+    /// Whether only some bases are searched.
+    has_bases: bool,
     /// `--max-seconds` counts from here.
     started: Instant,
     run: &'a RunArgs,
@@ -142,6 +150,7 @@ impl<'a> Request<'a> {
             nearest,
             accuracy,
             target: None,
+            has_bases: false,
             started,
             run,
             outputs,
@@ -151,6 +160,11 @@ impl<'a> Request<'a> {
 
     fn is_one_channel(&self) -> bool {
         matches!(self.component, Component::Channel(_))
+    }
+
+    /// Whether outputs can take the lines as they are found.
+    fn can_stream(&self) -> bool {
+        self.is_one_channel() && self.outputs.strings.is_empty()
     }
 
     fn execute<'j>(&'j self, job: impl Fn() -> Job<'j>) -> Result<()> {
@@ -210,7 +224,8 @@ impl<'a> Request<'a> {
         if outputs.needs_rehearsal() {
             outputs.rehearse(&either!(with!(self.configure(job()), cancel_when(|| true)), run_all())?)?;
         }
-        if !self.is_one_channel() {
+        remarks::on_saving_whole(outputs);
+        if !self.can_stream() {
             return Ok(Streams::default());
         }
         Streams::open(outputs, &self.setups[0], self.scales, run.checkpoint.is_some())
@@ -235,27 +250,34 @@ impl<'a> Request<'a> {
 
     /// Adds the checkpoint, the progress and the signals.
     fn attach<'j>(&'j self, job: Job<'j>) -> Job<'j> {
-        let (run, outputs, streams) = (self.run, self.outputs, self.is_one_channel());
+        let (run, outputs, streams) = (self.run, self.outputs, self.can_stream());
         let keep = ((outputs.save.is_some() || run.checkpoint.is_some()) && !run.discard_lines)
+            || !outputs.strings.is_empty()
             || !outputs.views.correlator.is_empty()
             || (outputs.views.needs_map() && !streams)
             || outputs.lines.as_ref().is_some_and(|path| !(streams && is_streamed(path)));
         let job = optional(job, run.checkpoint.as_ref(), |job, path| with!(job, checkpoint(path)));
-        let mut remark = remarks::on_progress(self.target, run.max_seconds.is_some());
+        let mut remark = remarks::on_progress(self.target, self.has_bases, run.max_seconds.is_some());
         let hook = move |progress: &Progress| {
             self.meter.must_finish(true);
-            self.meter.show(describe(progress), progress.fraction);
+            self.meter.show(describe(progress, self.has_bases), progress.fraction);
             remark(progress);
         };
         with!(job, keep_lines(keep).on_progress(hook).cancel_when(|| self.meter.is_signalled()))
     }
 }
 
-fn describe(&Progress { phase, channel, states, completeness, noise, .. }: &Progress) -> String {
+fn describe(
+    &Progress { phase, channel, states, completeness, noise, .. }: &Progress,
+    has_bases: bool,
+) -> String {
     match (phase, noise) {
         (Phase::Pilot, _) => format!("{channel}: pilot, {states} states"),
         (_, Some(noise)) => format!("{channel}: {:.2}% noise, {states} states", 100.0 * noise),
         _ if completeness == 0.0 => format!("{channel}: {states} states"),
+        _ if has_bases => {
+            format!("{channel}: {completeness:.6} of the chosen states' weight, {states} states")
+        }
         _ => format!("{channel}: {completeness:.6} of the sum rule, {states} states"),
     }
 }

@@ -25,6 +25,9 @@ pub fn show(args: &ShowArgs, meter: &Meter) -> Result<()> {
         (None, _) => return list(results, args),
     };
     let spectra = Spectra::select(component, results.into_iter().flat_map(Spectra::into_channels).collect())?;
+    // The whole run has its file already, so here --save takes the part.
+    let spectra =
+        if outputs.strings.is_empty() { spectra } else { spectra.with_strings(&outputs.strings)? };
     // A pattern such as *.spinon after --save puts the first of its files in the place of the output.
     if let Some(path) = outputs.save.as_ref().filter(|path| Saved::at(path).is_some())
         && !Spectra::load(path).and_then(|old| old.in_units(spectra.units())).is_ok_and(|old| old == spectra)
@@ -40,6 +43,8 @@ fn list(results: Vec<Spectra>, ShowArgs { angle, outputs, .. }: &ShowArgs) -> Re
         return usage("the outputs of several files need a --component: xx, trace or neutron");
     }
     remarks::on_flags(outputs, None, &results[0].setups());
+    let results =
+        results.iter().map(|result| Ok(outputs.part_of(result)?.into_owned())).collect::<Result<Vec<_>>>()?;
     for result in &results {
         outputs.report(result);
         remarks::on_result(result);
@@ -54,6 +59,7 @@ fn list(results: Vec<Spectra>, ShowArgs { angle, outputs, .. }: &ShowArgs) -> Re
 
 pub fn merge(args: &MergeArgs, meter: &Meter) -> Result<()> {
     args.outputs.check_paths(&args.files, Saved::Result)?;
+    remarks::on_saving_whole(&args.outputs);
     meter.show("joining the shards", 0.0);
     let spectrum = Shard::merge(args.files.iter().map(Shard::load).collect::<Result<Vec<_>, _>>()?)?;
     let recipe = spectrum.recipe();

@@ -58,6 +58,8 @@ pub fn of_spectra(spectra: &Spectra) -> Value {
         "faults": verdict.faults(),
         "error_warnings": verdict.warnings(),
         "noise": noises.map(|noises| noises.into_iter().fold(0.0, f64::max)),
+        "strings": channels[0].strings(),
+        "weight_by_strings": by_strings(spectra.weight_by_strings()),
         "channels": channels.iter().map(of_spectrum).collect::<Value>(),
     })
 }
@@ -87,6 +89,9 @@ fn of_spectrum(spectrum: &Spectrum) -> Value {
         "noise": spectrum.noise(),
         "left_out": spectrum.left_out().iter().map(left_out).collect::<Value>(),
         "weight_by_base": spectrum.weight_by_base().iter().map(base).collect::<Value>(),
+        "weight_by_strings": by_strings(spectrum.weight_by_strings()),
+        "strings": spectrum.strings(),
+        "whole": spectrum.whole().map(of_spectrum),
         "first_moments": moments.map(|moments| moments.iter().map(first_moment).collect::<Value>()),
     })
 }
@@ -144,6 +149,13 @@ fn left_out(out: &LeftOut) -> Value {
 
 fn base(share: &BaseWeight) -> Value {
     json!({ "base": share.base, "holes": share.holes, "states": share.states, "fraction": share.fraction })
+}
+
+fn by_strings(shares: Vec<(String, f64)>) -> Value {
+    shares
+        .into_iter()
+        .map(|(strings, fraction)| json!({ "strings": strings, "fraction": fraction }))
+        .collect()
 }
 
 fn first_moment(moment: &FirstMoment) -> Value {

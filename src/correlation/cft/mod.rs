@@ -94,8 +94,16 @@ impl Asymptotics {
     }
 
     /// The spinon velocity v = πJ sin ζ/(2ζ), in sites per unit of time.
+    ///
+    /// It is NaN on a ring that is gapped or a ferromagnet, for which [`checked_velocity`](Self::checked_velocity) fails.
+    /// [`Luttinger`](crate::infinite::Luttinger) has the velocity in any field.
     pub fn velocity(&self) -> f64 {
         self.velocity
+    }
+
+    /// The same, or an error that says why the chain has none.
+    pub fn checked_velocity(&self) -> Result<f64> {
+        check_gapless(&self.chain).map(|()| self.velocity)
     }
 
     /// The terms of C(j, t) at a distance j in sites and a time t in ħ over the unit in which J was given.

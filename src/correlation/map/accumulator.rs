@@ -134,6 +134,7 @@ impl MapAccumulator {
             shortfall: Some(self.setup.sum_rule() - weight)
                 .filter(|&lack| lack > -SUM_ROUNDING)
                 .map(f64::abs),
+            has_ground: true,
             units: Units::new(),
             verdict: Verdict::of_weight(weight, self.setup.sum_rule()),
         };

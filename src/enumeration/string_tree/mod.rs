@@ -71,7 +71,7 @@ impl StringTree {
         if let Some(threshold) = selection.ideal_strings {
             evaluator = evaluator.ideal_strings(threshold)?;
         }
-        let by_strings = selection.bases.is_some() || selection.ideal_strings.is_some();
+        let by_strings = selection.bases.is_some() || selection.ideal_strings.is_some() || selection.numbered;
         let roots = evaluator.root_counts().max();
         let free = roots.filter(|_| chain.bethe_delta().abs() < DEGENERATE && !by_strings);
         let free = free.map(|roots| FreeFermions::new(chain.sites(), ground.state().down_spins(), roots));

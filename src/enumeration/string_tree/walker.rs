@@ -14,6 +14,7 @@ use super::{StringTree, UNTRIED, strings};
 use crate::bethe::SolveError;
 use crate::enumeration::tree::{Children, Outcome, Priority, Walker};
 use crate::form_factor::Means;
+use crate::strings::QuantumNumbers;
 
 /// The share of its forecast that a state which was not solved hands on, so that a barren branch dies out.
 const UNSOLVED: f64 = 0.5;
@@ -71,6 +72,10 @@ impl Walker for StringWalker<'_> {
             self.add_strings(&mut label, &layout, priority, below, children);
         }
         outcome
+    }
+
+    fn numbers(&self) -> Option<&QuantumNumbers> {
+        Some(&self.solver.numbers)
     }
 }
 

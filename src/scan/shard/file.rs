@@ -5,8 +5,9 @@ use std::path::Path;
 use super::{Header, Shard, Split};
 use crate::Result;
 use crate::scan::sample::file::{read_draws, write_draws};
+use crate::scan::stored::{read_lists, write_lists};
 use crate::scan::tally::Tally;
-use crate::spectrum::stored::{read_lines, read_units, write_units};
+use crate::spectrum::stored::{read_units, write_units};
 use crate::storage::{Format, Kind, Reader, save};
 
 impl Shard {
@@ -14,7 +15,7 @@ impl Shard {
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         save(path.as_ref(), Kind::Shard, |file| {
             file.value(&(&self.header, &self.split, &self.tally))?;
-            file.list(self.tally.lines.as_deref())?;
+            write_lists(file, Some(&self.split), &self.tally)?;
             write_units(file, self.header.ending.recipe.units)?;
             file.value(&self.sampled)?;
             write_draws(
@@ -27,12 +28,12 @@ impl Shard {
     /// Loads a shard that was saved.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let mut file = Reader::open(path.as_ref())?.of_kind(Kind::Shard)?;
-        let mut shard = Self::read_format_1(&mut file)?;
+        let mut shard = Self::read_to_lines(&mut file)?;
         let units = read_units(&mut file)?;
         (shard.header.identity.recipe.units, shard.header.ending.recipe.units) = (units, units);
         shard.sampled = match file.format {
             Format::V1 => None,
-            Format::V2 => file.value()?,
+            Format::V2 | Format::V3 => file.value()?,
         };
         let passes = shard
             .sampled
@@ -42,12 +43,12 @@ impl Shard {
         Ok(shard)
     }
 
-    fn read_format_1(file: &mut Reader) -> Result<Self> {
-        let (header, split, mut tally): (Header, Split, Tally) = file.value()?;
+    fn read_to_lines(file: &mut Reader) -> Result<Self> {
+        let (header, mut split, mut tally): (Header, Split, Tally) = file.value()?;
         let (sites, part) = (header.identity.sum_rule.sites(), split.part);
         let counted = header.identity.recipe.shards == Some(part.count.into());
-        file.require(tally.sums.fits(sites) && counted && part.index < part.count)?;
-        tally.lines = read_lines(file, sites, tally.sums.replicas())?;
+        file.require(counted && part.index < part.count)?;
+        read_lists(file, sites, Some(&mut split), &mut tally)?;
         Ok(Self { header, split, tally, sampled: None, outdated_checkpoint: None })
     }
 }

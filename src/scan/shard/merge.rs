@@ -110,9 +110,11 @@ fn add_up(shards: Vec<Shard>) -> Result<(Tally, StopReason), MergeError> {
 fn replay(shards: &[Shard], goal: &Goal, sum_rule: &SumRule) -> Result<(Tally, StopReason)> {
     let keep_lines = shards.iter().all(|shard| shard.tally.lines.is_some());
     let mut tally = Tally::new(sum_rule.sites(), 0, keep_lines);
+    tally.labels.numbers = shards.iter().all(|shard| shard.tally.labels.numbers.is_some()).then(Vec::new);
     let journals = shards.iter().filter_map(|shard| shard.split.journal.as_ref());
-    let mut journals: Vec<_> =
-        journals.map(|Journal { visits, children }| (visits.iter(), children.iter())).collect();
+    let mut journals: Vec<_> = journals
+        .map(|Journal { visits, children, numbers }| (visits.iter(), children.iter(), &numbers[..]))
+        .collect();
     let mut queues = vec![VecDeque::new(); Stage::COUNT];
     // The first visit of shard 0 has the roots as its children.
     queues[0].push_back(0u16);
@@ -124,7 +126,7 @@ fn replay(shards: &[Shard], goal: &Goal, sum_rule: &SumRule) -> Result<(Tally, S
             Err(reason) => return Ok((tally, reason)),
         };
         let owner = usize::from(queues[stage.index()].pop_front().ok_or(MergeError::Diverged)?);
-        let (visits, children) = journals.get_mut(owner).ok_or(MergeError::Diverged)?;
+        let (visits, children, numbers) = journals.get_mut(owner).ok_or(MergeError::Diverged)?;
         let Some(visit) = visits.next() else {
             let shard = &shards[owner];
             return if shard.is_finished() {
@@ -136,6 +138,6 @@ fn replay(shards: &[Shard], goal: &Goal, sum_rule: &SumRule) -> Result<(Tally, S
         children
             .take(visit.children as usize)
             .for_each(|&(stage, owner)| queues[stage.index()].push_back(owner));
-        tally.add(visit, 1.0, sum_rule, &mut None)?;
+        tally.add_scanned(stage, visit, visit.take_numbers(numbers), sum_rule, &mut None)?;
     }
 }

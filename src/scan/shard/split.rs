@@ -35,6 +35,9 @@ pub(crate) struct Journal {
     pub visits: Vec<Visit>,
     /// The stage of each child, and the shard whose journal has its visit.
     pub children: Vec<(Stage, u16)>,
+    /// The packed quantum numbers of the solved states, if they are kept. A file has these in a section of their own.
+    #[cfg_attr(feature = "files", serde(skip))]
+    pub numbers: Vec<i16>,
 }
 
 /// How one shard divides the tree, and how far it has come.
@@ -69,6 +72,7 @@ impl Split {
         &mut self,
         stage: Stage,
         visit: &Visit,
+        numbers: &[i16],
         children: impl Iterator<Item = (Placement, Entry<'a>)>,
         frontier: &mut Frontier,
     ) -> bool {
@@ -86,6 +90,7 @@ impl Split {
         }
         if let Some(journal) = self.journal.as_mut().filter(|_| own) {
             journal.visits.push(*visit);
+            journal.numbers.extend_from_slice(numbers);
         }
         own && self.journal.is_none()
     }

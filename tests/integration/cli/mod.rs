@@ -1,6 +1,7 @@
 //! The `spinon` command, as a user runs it.
 
 mod components;
+mod content;
 mod faults;
 mod input;
 #[cfg(unix)]

@@ -34,6 +34,8 @@ pub enum Command {
     /// List the plateaus of the magnetisation and their fields, as CSV
     #[command(alias = "magnetisation")]
     Magnetization(MagnetizationArgs),
+    /// List the Luttinger parameter, velocity, susceptibility and energy of the infinite chain, as CSV
+    Luttinger(LuttingerArgs),
 }
 
 const EXAMPLE: &str = "Examples:
@@ -147,6 +149,27 @@ pub struct MagnetizationArgs {
 }
 
 #[derive(Debug, Args)]
+#[command(allow_negative_numbers = true)]
+pub struct LuttingerArgs {
+    /// The anisotropy, from -100 to 100
+    #[arg(long, value_name = "D", value_parser = number(&PLAIN))]
+    pub delta: f64,
+    /// The exchange coupling J, such as 1, 0.9meV or 10K; negative for a ferromagnetic one
+    #[arg(long, value_name = "J", value_parser = quantity(&COUPLING), default_value = "1")]
+    pub coupling: Quantity,
+    /// The magnetisations per site, from -1/2 to 1/2, such as 1/4 or 0.1,0.2 [default: zero field]
+    #[arg(long, alias = "magnetisation", value_name = "m", value_delimiter = ',', value_parser = number(&PLAIN))]
+    pub magnetization: Vec<f64>,
+    /// In place of --magnetization: the fields h themselves, in the unit of the coupling; 0.5J is h/J = 0.5
+    #[arg(long, value_name = "H", value_delimiter = ',', value_parser = quantity(&ENERGY))]
+    #[arg(conflicts_with = "magnetization")]
+    pub field: Vec<Quantity>,
+    /// Where to write the table, as CSV or .npy
+    #[arg(long, value_name = "FILE", value_parser = output(), default_value = "-")]
+    pub output: PathBuf,
+}
+
+#[derive(Debug, Args)]
 pub struct ModelArgs {
     /// The number of sites, even
     #[arg(long, value_name = "N", value_parser = count::<usize>)]
@@ -214,7 +237,7 @@ pub struct GoalArgs {
     /// Allow an exhaustive scan of any size
     #[arg(long, requires = "exhaustive")]
     pub force: bool,
-    /// Visit only this base, named as in the summary; repeat it for several
+    /// Visit only this base, named as in the summary; repeat it for several. --target is then a fraction of what they hold
     #[arg(long = "base", value_name = "NAME")]
     pub bases: Vec<String>,
     /// Visit only the states with at most this many holes
@@ -223,6 +246,9 @@ pub struct GoalArgs {
     /// Take strings as ideal, and leave out those that deviate by more than this
     #[arg(long, value_name = "DEVIATION", value_parser = number(&PLAIN))]
     pub ideal_strings: Option<f64>,
+    /// Keep the quantum numbers of the lines in --save and --checkpoint, for a later --quantum-numbers
+    #[arg(long, conflicts_with = "discard_lines")]
+    pub keep_quantum_numbers: bool,
 }
 
 #[derive(Debug, Args)]

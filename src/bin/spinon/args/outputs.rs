@@ -25,6 +25,12 @@ pub struct OutputArgs {
     /// The lines, as CSV or .npy: k,omega,weight,replica
     #[arg(long, value_name = "FILE", value_parser = output())]
     pub lines: Option<PathBuf>,
+    /// The lines with the quantum numbers of their states, as CSV: k,omega,weight,numbers. Only a scan has them
+    #[arg(long, value_name = "FILE", value_parser = output())]
+    pub quantum_numbers: Option<PathBuf>,
+    /// Give only the part from the states with these strings besides their real roots, such as real, 2+, 2x2+ or "1- 2+"; repeat it for several
+    #[arg(long, value_name = "STRINGS")]
+    pub strings: Vec<String>,
     /// The saturation, states, time, stop reason and all other evidence, as JSON
     #[arg(long, value_name = "FILE", value_parser = output())]
     pub summary: Option<PathBuf>,

@@ -102,7 +102,9 @@ class _LuttingerFields(TypedDict):
     exchange_energy: float
     energy: float
 
-def luttinger(delta: float, coupling: float, magnetization: float | None, field: float) -> _LuttingerFields: ...
+def luttinger(
+    delta: float, coupling: float, magnetization: float | None, field: float
+) -> _LuttingerFields: ...
 
 @type_check_only
 class _StateFields(TypedDict):

@@ -52,7 +52,9 @@ def test_a_chosen_base_that_has_converged_gives_no_warning(ground):
 
 def test_luttinger_liquid_by_magnetization_or_by_field():
     liquid = spinon.luttinger(delta=0.75, magnetization=0.25)
-    assert_allclose([liquid.parameter, liquid.velocity, liquid.field], [0.7993679, 0.8764494, 1.3568248], atol=1e-7)
+    assert_allclose(
+        [liquid.parameter, liquid.velocity, liquid.field], [0.7993679, 0.8764494, 1.3568248], atol=1e-7
+    )
     assert spinon.luttinger(-0.75, field=-2 * liquid.field, coupling=-2).magnetization == pytest.approx(-0.25)
     assert spinon.luttinger(1).susceptibility == pytest.approx(1 / np.pi**2)
     assert spinon.luttinger(2, field=0.3).velocity is None

@@ -24,6 +24,7 @@ struct Share {
     /// Its own (1/N) Σ w, and the standard error of that.
     weight: f64,
     error: Option<f64>,
+    splits_degenerate_levels: bool,
 }
 
 /// How far a result can be trusted. Printed, it is the line that figures and tables carry.
@@ -74,6 +75,7 @@ impl Verdict {
                 strings: strings.join(" or "),
                 weight: own.total(),
                 error: own.error().filter(|_| !is_unfinished),
+                splits_degenerate_levels: spectra().any(Spectrum::splits_degenerate_levels),
             }
         };
         let mut verdict = Self {
@@ -208,9 +210,10 @@ impl Verdict {
 
     /// Writes a share that may be small by design, with its `error`.
     fn write_share(f: &mut fmt::Formatter<'_>, share: f64, error: Option<f64>) -> fmt::Result {
-        let percent = |fraction: f64| match 100.0 * fraction {
-            small if small > 0.0 && small < 1e-2 => format!("{small:.1e}%"),
-            percent => format!("{percent:.*}%", if share < 0.01 { 3 } else { 2 }),
+        let percent = |fraction: f64| match (100.0 * fraction, share) {
+            (percent, 0.0 | 0.01..) => format!("{percent:.2}%"),
+            (percent, 1e-4..) => format!("{percent:.4}%"),
+            (percent, _) => format!("{percent:.1e}%"),
         };
         f.write_str(&percent(share))?;
         error.filter(|&error| error > 0.0).map_or(Ok(()), |error| write!(f, " +/- {}", percent(error)))
@@ -250,7 +253,7 @@ impl fmt::Display for Verdict {
         if self.is_unfinished {
             f.write_str("unfinished, with no valid estimate and no errors: ")?;
         }
-        if let Some(Share { strings, weight, error }) = &self.part {
+        if let Some(Share { strings, weight, error, .. }) = &self.part {
             // The weight of a window has no sum rule.
             let (total, name) = match self.whole {
                 Whole::FirstMoment => (self.weight, "the weight found at these momenta"),
@@ -272,7 +275,11 @@ impl fmt::Display for Verdict {
         write!(f, " of {whole}")?;
         if let Some(Convergence { fraction, evidence }) = self.chosen {
             match evidence {
-                Evidence::Bound => f.write_str(", and at least as much of what")?,
+                Evidence::Bound => {
+                    f.write_str(", and so at least ")?;
+                    Self::write_share(f, fraction, None)?;
+                    f.write_str(" of what")?;
+                }
                 Evidence::Estimate => {
                     f.write_str(", by an estimate ")?;
                     Self::write_found(f, fraction)?;
@@ -282,6 +289,9 @@ impl fmt::Display for Verdict {
                 Evidence::Exhausted => f.write_str(", which is all that")?,
             }
             f.write_str(" the chosen states hold")?;
+        }
+        if self.part.as_ref().is_some_and(|part| part.splits_degenerate_levels) {
+            f.write_str("; the method of strings splits degenerate levels otherwise")?;
         }
         if self.has_ideal_strings {
             f.write_str("; ideal strings, with approximate weights")?;

@@ -99,7 +99,8 @@ impl Goal {
         let required = match recipe.target {
             _ if sum_rule.has_no_weight() => 0.0,
             Some(target) if target < 1.0 && sum_rule.total > 0.0 => {
-                target * sum_rule.total * (1.0 + SUMMATION_ROUNDING)
+                let room = recipe.room(&sum_rule.setup, sum_rule.window.is_none());
+                target * room * sum_rule.total * (1.0 + SUMMATION_ROUNDING)
             }
             _ => f64::INFINITY,
         };

@@ -12,7 +12,6 @@ use crate::correlation::MapOptions;
 use crate::enumeration::tree::StateTree;
 use crate::enumeration::{self, Method, Selection, log10_state_count};
 use crate::spectrum::Recipe;
-use crate::strings::Base;
 use crate::{Channel, Component, Error, GroundState, Result, Setup};
 
 /// The target of a scan that is given no other end.
@@ -119,11 +118,7 @@ impl<'a> Options<'a> {
         recipe.method = main.method().into();
         recipe.shards = part.map(|part| part.count.into());
         let sum_rule = SumRule::new(setup, selection.momenta, companion);
-        let is_real = |name: &String| {
-            Base::parse(setup.chain(), name)
-                .is_ok_and(|base| base.strings().all(|(kind, _)| kind.length() == 1))
-        };
-        if self.targets_continuum && recipe.bases.as_ref().is_none_or(|bases| bases.iter().any(is_real)) {
+        if self.targets_continuum && recipe.has_real_base() {
             let share = sum_rule.bragg_share()?;
             recipe.target = recipe
                 .target

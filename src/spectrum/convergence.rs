@@ -1,6 +1,7 @@
 //! How far a run of chosen bases has come. No sum rule tells what those bases hold.
 
-use super::{Spectrum, StopReason};
+use super::content::Content;
+use super::{Recipe, Setup, Spectrum, StopReason};
 
 /// States that were left out with less than this share of the weight found do not show in a percentage.
 const NEGLIGIBLE: f64 = 1e-6;
@@ -15,7 +16,7 @@ pub(crate) struct Convergence {
 /// From the weakest to the strongest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Evidence {
-    /// They hold no more than the whole sum rule, so the fraction is a lower bound.
+    /// They hold no more than [there is room for](Recipe::room), so the fraction is a lower bound.
     Bound,
     /// The gains of the search were extrapolated, or the weight of left-out states was forecast.
     Estimate,
@@ -25,11 +26,30 @@ pub(crate) enum Evidence {
     Exhausted,
 }
 
+impl Recipe {
+    /// Whether the run searches the states that have only real roots.
+    pub(crate) fn has_real_base(&self) -> bool {
+        let is_real = |name: &String| name.parse().is_ok_and(|own: Content| own == Content::default());
+        self.bases.as_ref().is_none_or(|bases| bases.iter().any(is_real))
+    }
+
+    /// The most that the run can find, as a fraction of its sum rule: all of it, or what a Bragg line leaves to bases with strings.
+    /// That line has no part in the first moment of a window.
+    pub(crate) fn room(&self, setup: &Setup, covers_zone: bool) -> f64 {
+        let line = (covers_zone && !self.has_real_base()).then(|| setup.bragg_line().ok()?).flatten();
+        line.map_or(1.0, |line| (1.0 - line.weight / setup.total_weight()).max(0.0))
+    }
+}
+
 impl Spectrum {
     /// `None` unless the run was restricted to some bases.
     pub(crate) fn convergence(&self) -> Option<Convergence> {
         self.recipe().bases.as_ref()?;
-        let bound = Convergence { fraction: self.sum_rule_fraction(), evidence: Evidence::Bound };
+        let room = self.recipe().room(&self.setup, self.covers_zone());
+        let bound = Convergence {
+            fraction: super::fraction(self.sum_rule_fraction(), room),
+            evidence: Evidence::Bound,
+        };
         let (unvisited, evidence) = match self.record.unvisited {
             _ if self.record.stop_reason == StopReason::Exhausted => (0.0, Evidence::Exhausted),
             _ if self.replicas() > 0 && !self.is_unfinished() => (0.0, Evidence::Sampled),

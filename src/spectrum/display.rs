@@ -19,6 +19,13 @@ impl Display for Spectrum {
         }
         if let Some(part) = &self.part {
             row(f, "strings", format_args!("{}", part.strings.join(" or ")))?;
+            if self.splits_degenerate_levels() {
+                row(
+                    f,
+                    "note",
+                    format_args!("the method of strings splits the degenerate levels of this Δ otherwise"),
+                )?;
+            }
             self.write_saturation(f)?;
             row(f, "states", format_args!("{}", self.states()))?;
             if part.whole.error_warnings().is_empty() {

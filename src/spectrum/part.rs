@@ -4,9 +4,12 @@ use std::collections::BTreeSet;
 
 use super::content::{Content, REAL_ROOTS};
 use super::labels::{Labels, each_state};
-use super::{BaseWeight, PackedLine, Record, Spectrum, StopReason, Sums};
-use crate::bethe::twisted::ladder::DEGENERATE;
+use super::{BaseWeight, PackedLine, Recipe, Record, Spectrum, StopReason, Sums};
+use crate::bethe::twisted::ladder::{DEGENERATE, distance_to_degeneracy};
 use crate::{Error, Result};
+
+/// Continuation treats a Δ this close to a root of unity as that root.
+const UNRESOLVED: f64 = 1e-8;
 
 /// What a spectrum is a part of.
 #[derive(Clone, Debug, PartialEq)]
@@ -119,6 +122,18 @@ impl Spectrum {
         self.strings().is_none_or(|strings| strings.iter().any(|name| name == REAL_ROOTS))
     }
 
+    /// Whether it is a part whose lines share the weight of degenerate levels in another way than the method of strings does.
+    ///
+    /// Where ζ/π is a fraction, states that differ by a complete string are degenerate. Continuation takes their limit in the twist, and
+    /// the method of strings that in Δ.
+    pub(crate) fn splits_degenerate_levels(&self) -> bool {
+        let (chain, down) = (&self.setup.chain, self.setup.down);
+        let roots = (down.min(chain.sites() - down) + 1).min(chain.sites() / 2);
+        self.part.is_some()
+            && self.recipe().method.starts_with("continuation")
+            && distance_to_degeneracy(chain.bethe_delta(), roots) < UNRESOLVED
+    }
+
     /// Fails unless the two are whole, or are the same part of their runs.
     pub(crate) fn check_same_strings(&self, other: &Self) -> Result<()> {
         let name = |spectrum: &Self| spectrum.strings().map_or("all".into(), |strings| strings.join(" or "));
@@ -131,7 +146,8 @@ impl Spectrum {
     /// The content of each base of the labels. It fails unless every one of the `lines` has its own there.
     fn contents(&self, lines: &[PackedLine]) -> Result<Vec<Content>> {
         let contents: Vec<Content> = self.labels.bases.iter().map_while(|name| name.parse().ok()).collect();
-        let is_free = self.setup.chain.delta().abs() < DEGENERATE && self.recipe().method != "strings";
+        let Recipe { method, version, .. } = self.recipe();
+        let is_free = self.setup.chain.delta().abs() < DEGENERATE && method != "strings";
         let reason = if lines.iter().any(|line| usize::from(line.base) >= contents.len()) {
             match self.record.stop_reason {
                 StopReason::Given => "they were given, and come from no run",
@@ -139,6 +155,8 @@ impl Spectrum {
                     "they were stored without their bases, as spinon 0.2.0 and earlier did; run it again, with a new checkpoint"
                 }
             }
+        } else if method.starts_with("continuation") && ["0.1.0", "0.2.0"].contains(&version.as_str()) {
+            "the method of continuation of spinon 0.2.0 and earlier gave some states the wrong base; run it again"
         } else if is_free {
             "at delta = 0 the states are those of free fermions, unless a scan keeps quantum numbers or chooses bases"
         } else {

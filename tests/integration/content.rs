@@ -24,10 +24,10 @@ fn assert_refused<T>(result: spinon::Result<T>, words: &str) {
     assert!(message.contains(words), "{message}");
 }
 
-/// At Δ = 1 one content has bases with three numbers of real roots.
+/// At Δ = 1 one content has bases with three numbers of real roots, and just above it strings fall apart into real roots.
 #[test]
 fn the_parts_add_up_to_the_whole_and_each_equals_a_run_of_its_own_bases() {
-    for (delta, channel) in [(0.6, Channel::Zz), (1.0, Channel::Pm), (2.0, Channel::Pm), (-0.4, Channel::Zz)]
+    for (delta, channel) in [(0.6, Channel::Zz), (1.0, Channel::Pm), (1.2, Channel::Pm), (-0.4, Channel::Zz)]
     {
         let ground = ground(10, delta, 3);
         let scan = || Scan::new(&ground, channel).exhaustive();
@@ -37,8 +37,9 @@ fn the_parts_add_up_to_the_whole_and_each_equals_a_run_of_its_own_bases() {
             assert!(parts.len() >= 3 && parts.iter().map(Spectrum::states).sum::<u64>() == whole.states());
             let mut sum = [0.0; 10];
             for part in &parts {
-                let alone =
-                    scan().bases(part.weight_by_base().iter().map(|share| &share.base)).run().unwrap();
+                // Continuation also visits multiplets that the operator cannot reach, whose weight is rounding.
+                let bases = part.weight_by_base().iter().filter(|share| share.fraction > 1e-14);
+                let alone = scan().bases(bases.map(|share| &share.base)).run().unwrap();
                 let found = exact::compare(part.lines().unwrap(), alone.lines().unwrap(), 1e-7).unwrap();
                 assert!(found.missing() < 1e-9 && found.surplus() < 1e-9, "{method}: {part}\n{alone}");
                 assert!(!part.verdict().is_doubtful() && !alone.verdict().is_doubtful(), "{part}\n{alone}");
@@ -47,6 +48,19 @@ fn the_parts_add_up_to_the_whole_and_each_equals_a_run_of_its_own_bases() {
             }
             assert_abs_diff_eq!(sum[..], whole.equal_time().unwrap().full().values(), epsilon = 1e-14);
         }
+    }
+}
+
+/// Without complete strings the two methods have the same lines, although roots are at infinity or far out.
+#[test]
+fn continuation_knows_the_strings_at_and_near_a_fraction_and_says_where_levels_are_shared() {
+    for (sites, delta, down) in [(12, 0.502, 4), (10, -0.5, 2)] {
+        let ground = ground(sites, delta, down);
+        let [continued, labelled] = [Method::Continuation, Method::Strings]
+            .map(|method| Scan::new(&ground, Channel::Zz).method(method).exhaustive().run().unwrap());
+        let [continued, labelled] = [continued, labelled].map(|whole| whole.with_strings(["real"]).unwrap());
+        assert_abs_diff_eq!(continued.saturation(), labelled.saturation(), epsilon = 1e-9);
+        assert_eq!(continued.verdict().to_string().contains("degenerate levels"), delta == -0.5);
     }
 }
 

@@ -86,7 +86,7 @@ fn it_obeys_thermodynamics_and_the_field_gives_back_the_magnetization() {
 }
 
 /// On a ring the energy per site is e − πv/(6N²), and moving the outermost root by a slot costs 2πv/N. The plateau has the width
-/// πv/(KN). Each has relative corrections of the order 1/N², once the particle and the hole are averaged.
+/// πv/(KN). Each has relative corrections of the order of the square of the step 2π/N in momentum.
 #[test]
 fn long_rings_approach_it() {
     let (sites, down) = (400, 120);
@@ -96,19 +96,24 @@ fn long_rings_approach_it() {
         let state = Luttinger::at_magnetization(delta, coupling, 0.2).unwrap();
         let ([parameter, velocity, field], length) = (liquid(state), sites as f64);
         let [fewer, energy, more] = [down - 1, down, down + 1].map(|down| ground(down).exchange_energy());
+        let corrections = (2.0 * PI / length).powi(2);
         let casimir = PI * velocity / (6.0 * length * length);
         assert_abs_diff_eq!(energy / length, state.exchange_energy() - casimir, epsilon = 1e-9);
-        assert_relative_eq!(ground(down).field(), field, max_relative = 1e-4);
+        assert_relative_eq!(ground(down).field(), field, max_relative = corrections);
         assert_relative_eq!(
             fewer + more - 2.0 * energy,
             PI * velocity / (parameter * length),
-            max_relative = 1e-4
+            max_relative = corrections
         );
 
         let moved = |slot: usize| slot as f64 - (down - 1) as f64 / 2.0 + f64::from(slot == down - 1);
         let excited =
             Eigenstate::solve(&chain, &QuantumNumbers::real((0..down).map(moved)).unwrap()).unwrap();
-        assert_relative_eq!(excited.energy() - energy, 2.0 * PI * velocity / length, max_relative = 1e-4);
+        assert_relative_eq!(
+            excited.energy() - energy,
+            2.0 * PI * velocity / length,
+            max_relative = corrections
+        );
     }
 }
 

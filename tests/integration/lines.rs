@@ -79,6 +79,7 @@ fn both_methods_give_each_base_and_number_of_holes_the_same_weight() {
         (12, 6, 1.0, Channel::Zz),
         (10, 3, 1.0, Channel::Pm),
         (10, 3, 3.0, Channel::Pm),
+        (10, 5, 1.1, Channel::Zz),
     ] {
         let (ground, mut parts) = (ground(sites, delta, down), BTreeMap::<_, [f64; 2]>::new());
         for (index, method) in [Method::Strings, Method::Continuation].into_iter().enumerate() {

@@ -15,9 +15,11 @@ const ON_CIRCLE: f64 = 1e-6;
 const AT_INFINITY: f64 = 0.5;
 
 /// A lighter state is sorted by the look of its roots, which is far quicker than finding its quantum numbers.
-const LIGHT: f64 = 1e-12;
+pub(super) const LIGHT: f64 = 1e-12;
+/// From Δ = 1 to here, a root that has left its string can be read as a real one.
+const TIGHT_STRINGS: f64 = 1.5;
 
-/// The code of the base, and the holes, as the method of strings has them.
+/// The code of the base and the holes, as the method of strings has them, and whether they come from the quantum numbers.
 ///
 /// For a [`LIGHT`] state, or where the quantum numbers cannot be read off, the roots are sorted into the nearest strings, and the holes are
 /// the particle–hole `pairs` of the free fermions that the state came from.
@@ -27,19 +29,20 @@ pub(crate) fn classify(
     roots: &[Complex64],
     pairs: u16,
     weight: f64,
-) -> (u64, u16) {
+) -> (u64, u16, bool) {
     let regime = &prepared.regime;
     if chain.delta == 0.0 {
-        return (code(vec![StringType::REAL; roots.len()]), pairs);
+        return (code(vec![StringType::REAL; roots.len()]), pairs, true);
     }
     // At Δ = 1 the roots at infinity only lower the state within its multiplet.
     let is_finite =
         |z: &Complex64| !regime.is_isotropic() || (1.0 + z).norm() * (chain.sites as f64) > AT_INFINITY;
     let roots: Vec<_> = roots.iter().copied().filter(is_finite).collect();
     let read = || Pattern::read(prepared, &roots.iter().map(|&z| regime.rapidity_of(z)).collect::<Vec<_>>());
-    match (weight > LIGHT).then(read).flatten() {
-        Some(Pattern { kinds, holes }) => (code(kinds), holes as u16),
-        None => (code(nearest_strings(chain, &roots)), pairs),
+    let can_mislead = regime.is_gapped() && chain.delta < TIGHT_STRINGS;
+    match (weight > LIGHT && !can_mislead).then(read).flatten() {
+        Some(Pattern { kinds, holes }) => (code(kinds), holes as u16, true),
+        None => (code(nearest_strings(chain, &roots)), pairs, false),
     }
 }
 

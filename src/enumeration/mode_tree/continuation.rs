@@ -7,6 +7,7 @@ use num_complex::{Complex, Complex64};
 use super::base;
 use super::ladder::Ladder;
 use super::modes::{Modes, Occupation};
+use super::relabel::Relabelling;
 use crate::Chain;
 use crate::bethe::SolveError;
 use crate::bethe::prepared::PreparedChain;
@@ -43,6 +44,8 @@ pub(crate) struct Continued {
     pub weight: f64,
     pub base: u64,
     pub holes: u16,
+    /// Whether those two come from its quantum numbers, and not from the look of its roots.
+    is_read: bool,
 }
 
 /// A point on the way to zero twist.
@@ -78,6 +81,7 @@ pub(crate) struct Continuation {
     twisted_grounds: Vec<TwistedRoots<DoubleDouble>>,
     /// For reading the quantum numbers of a state off its roots.
     prepared: Arc<PreparedChain>,
+    relabelling: Option<Arc<Relabelling>>,
 }
 
 impl Continuation {
@@ -96,14 +100,40 @@ impl Continuation {
         }
         let ground = tracker.untwisted().ok_or(SolveError::NoConvergence)?;
         let prepared = Arc::new(PreparedChain::cold(untwisted, &QuantumNumbers::packed(down)));
-        Ok(Self { chain, modes, ground, ladder, twisted_grounds, prepared })
+        let relabelling = Relabelling::new(untwisted, down).map(Arc::new);
+        Ok(Self { chain, modes, ground, ladder, twisted_grounds, prepared, relabelling })
     }
 
     /// Solves in `f64`, and again in double-double from where that was not enough.
     pub fn solve(&self, label: Occupation) -> Result<Continued, SolveError> {
         let mut waypoint = Restart { time: 0.0, roots: interacting(self.chain, self.modes, label)? };
-        self.untwist::<f64>(label, &mut waypoint, SHORT_LADDER)
-            .or_else(|_| self.untwist::<DoubleDouble>(label, &mut waypoint, LONG_LADDER))
+        let solved = self
+            .untwist::<f64>(label, &mut waypoint, SHORT_LADDER)
+            .or_else(|_| self.untwist::<DoubleDouble>(label, &mut waypoint, LONG_LADDER))?;
+        let is_guessed = !solved.is_read && solved.weight > base::LIGHT;
+        let Some(relabelling) = self.relabelling.as_deref().filter(|_| is_guessed) else { return Ok(solved) };
+        // A path that is lost costs the state only its better label.
+        let followed = self
+            .relabelled::<f64>(relabelling, &waypoint)
+            .or_else(|_| self.relabelled::<DoubleDouble>(relabelling, &waypoint));
+        Ok(followed.map_or(solved, |(chain, roots)| {
+            let pairs = self.modes.pairs(label);
+            let (base, holes, is_read) =
+                base::classify(&relabelling.prepared, &chain, &roots, pairs, solved.weight);
+            Continued { base, holes, is_read, ..solved }
+        }))
+    }
+
+    /// The roots in the chain of the `relabelling`, by way of the first rung of the ladder.
+    fn relabelled<T: Real>(
+        &self,
+        relabelling: &Relabelling,
+        waypoint: &Restart,
+    ) -> Result<(TwistedChain, Vec<Complex64>), SolveError> {
+        let mut tracker =
+            Tracker::<T>::new(Route::Untwisting(self.chain), waypoint.time, waypoint.roots.convert());
+        tracker.advance(self.ladder.start as f64)?;
+        relabelling.follow(&tracker)
     }
 
     /// Lowers the twist until the roots arrive at a regular solution, or the energy and weight have
@@ -231,8 +261,9 @@ impl Continuation {
             return Err(SolveError::OtherState);
         }
         let (weight, pairs) = (weight.value.norm(), self.modes.pairs(label));
-        let (base, holes) = base::classify(&self.prepared, &chain, &roots.convert::<f64>().z, pairs, weight);
-        Ok(Continued { energy: energy.value.re, weight, base, holes })
+        let (base, holes, is_read) =
+            base::classify(&self.prepared, &chain, &roots.convert::<f64>().z, pairs, weight);
+        Ok(Continued { energy: energy.value.re, weight, base, holes, is_read })
     }
 }
 

@@ -7,6 +7,7 @@ mod continuation;
 mod family;
 mod ladder;
 mod modes;
+mod relabel;
 #[cfg(test)]
 mod tests;
 

@@ -18,6 +18,7 @@ __all__ = [
     "form_factor",
     "load",
     "lowest_state",
+    "luttinger",
     "magnetization_curve",
     "sample",
     "scan",
@@ -90,6 +91,20 @@ class _Curve(TypedDict):
 
 def magnetization_curve(chain: _Chain, energy_unit: str | None, report: _Report) -> _Curve: ...
 def field_from_tesla(tesla: float, g_factor: float, energy_unit: str) -> float: ...
+
+@type_check_only
+class _LuttingerFields(TypedDict):
+    parameter: float | None
+    velocity: float | None
+    magnetization: float
+    field: float
+    susceptibility: float
+    exchange_energy: float
+    energy: float
+
+def luttinger(
+    delta: float, coupling: float, magnetization: float | None, field: float
+) -> _LuttingerFields: ...
 
 @type_check_only
 class _StateFields(TypedDict):
@@ -165,6 +180,10 @@ class Spectra:
     def records(self) -> list[_Record]: ...
     def channels(self) -> list[Spectra]: ...
     def lines(self) -> _Lines: ...
+    def with_strings(self, strings: list[str]) -> Spectra: ...
+    def weight_by_strings(self) -> list[tuple[str, float]]: ...
+    def strings(self) -> list[str] | None: ...
+    def quantum_numbers(self, places: set[int]) -> list[list[tuple[str, float]]]: ...
     def momenta(self) -> list[float]: ...
     def highest_energy(self) -> float: ...
     def first_moments(self) -> list[tuple[str, list[float]]]: ...
@@ -202,6 +221,7 @@ class _ScanGoal(TypedDict):
     max_holes: int | None
     ideal_strings: float | None
     without_bragg: bool
+    keep_quantum_numbers: bool
 
 def scan(ground: GroundState, common: _Common, goal: _ScanGoal, report: _Report) -> Spectra: ...
 def sample(

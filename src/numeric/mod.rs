@@ -7,6 +7,7 @@ pub(crate) mod elementary;
 pub(crate) mod elimination;
 pub(crate) mod lanes;
 pub(crate) mod padded;
+pub(crate) mod panels;
 pub(crate) mod precision;
 pub(crate) mod product;
 pub(crate) mod scaled;

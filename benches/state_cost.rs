@@ -2,10 +2,10 @@
 //!
 //! Any code that follows the paper's formulas pays at least one complex LU of size M × M for each state.
 //! This benchmark times that LU and a scan in the same run, both on one thread, and prints their ratio.
-//! It also compares a custom scan on the public API with a `Scan` of the same states, and times what a user waits for:
-//! a map of 1% noise.
+//! It also compares a custom scan on the public API with a `Scan` of the same states, and a `Reference` with single form
+//! factors. Last, it times what a user waits for: a map of 1% noise.
 //!
-//! An argument chooses rows by name: `cargo bench --bench state_cost -- plane`, `-- custom`, `-- map` or `-- N1000`.
+//! An argument chooses rows by name: `cargo bench --bench state_cost -- plane`, `-- custom`, `-- reference`, `-- map` or `-- N1000`.
 
 use std::cell::Cell;
 use std::hint::black_box;
@@ -15,8 +15,11 @@ use criterion::{Criterion, SamplingMode, Throughput};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
 use faer::{Mat, Par, c64};
-use spinon::strings::{Base, QuantumNumbers};
-use spinon::{Chain, Channel, Evaluator, GroundState, Magnetization, Sample, Scan};
+use spinon::strings::{Base, QuantumNumbers, StringType};
+use spinon::{
+    Chain, Channel, Eigenstate, Evaluator, FormFactor, GroundState, Magnetization, Operator, Reference,
+    Sample, Scan,
+};
 
 const DELTA: f64 = 0.75;
 const STATES: u64 = 300_000;
@@ -185,6 +188,32 @@ fn custom_row(criterion: &mut Criterion) -> spinon::Result<Option<String>> {
     )))
 }
 
+/// The form factors from a state with six holes and two pairs, at N = 64, Δ = 1 and h = 0, to each state with one root moved into a hole.
+fn reference_row(criterion: &mut Criterion) -> spinon::Result<Option<String>> {
+    const HOLES: [i32; 6] = [-13, -8, -2, 3, 9, 14];
+    let (name, chain) = ("reference-N64-M31-zz", Chain::new(64, 1.0)?);
+    let Some(lu) = yardstick(criterion, name, 31) else { return Ok(None) };
+    let real: Vec<f64> = (-16..=16).filter(|slot| !HOLES.contains(slot)).map(f64::from).collect();
+    let numbers =
+        QuantumNumbers::new([(StringType::REAL, real.clone()), (StringType::PAIR, vec![-0.5, 1.5])])?;
+    let moved = |from: f64, to: i32| {
+        let mut own = numbers.clone();
+        own.replace(StringType::REAL, from, to.into()).map(|()| own)
+    };
+    let neighbours =
+        real.iter().flat_map(|&from| HOLES.map(|to| moved(from, to))).collect::<spinon::Result<Vec<_>>>()?;
+    let state = Eigenstate::solve(&chain, &numbers)?;
+    let mut reference = Reference::new(&state, Operator::Sz);
+    let best = |element: &mut dyn FnMut(&QuantumNumbers) -> spinon::Result<FormFactor>| {
+        let mut pass =
+            || neighbours.iter().try_fold(0, |count, own| black_box(element(own)).map(|_| count + 1));
+        (0..10).try_fold(f64::INFINITY, |least, _| cost(&mut pass).map(|own| least.min(own.0)))
+    };
+    let prepared = best(&mut |own| reference.form_factor(own))?;
+    let anew = best(&mut |own| FormFactor::new(Operator::Sz, &state, &Eigenstate::solve(&chain, own)?))?;
+    Ok(Some(format!("{}, against {:.1} µs with nothing prepared", row(name, prepared, lu), 1e6 * anew)))
+}
+
 fn row(name: &str, state: f64, lu: f64) -> String {
     format!("{name}: {:.1} µs a state, {:.1} µs an LU, {:.3} LUs a state", 1e6 * state, 1e6 * lu, state / lu)
 }
@@ -216,7 +245,7 @@ fn main() -> spinon::Result<()> {
         table.push((name, yardstick.0.get(), one.0.get() / STATES as f64, two.0.get() / STATES as f64));
     }
     let (plane, custom) = (plane_rows(&mut criterion)?, custom_row(&mut criterion)?);
-    let maps = map_rows(&mut criterion)?;
+    let (reference, maps) = (reference_row(&mut criterion)?, map_rows(&mut criterion)?);
     criterion.final_summary();
     for (name, lu, state, parallel) in table.into_iter().filter(|row| row.1.is_finite() && row.2.is_finite())
     {
@@ -227,6 +256,6 @@ fn main() -> spinon::Result<()> {
         };
         println!("{}{speedup}", row(&name, state, lu));
     }
-    plane.into_iter().chain(custom).chain(maps).for_each(|row| println!("{row}"));
+    plane.into_iter().chain(custom).chain(reference).chain(maps).for_each(|row| println!("{row}"));
     Ok(())
 }

@@ -28,7 +28,13 @@ fn main() -> spinon::Result<()> {
             )
             .collect();
 
-        let (tried, found) = (results.len(), results.into_iter().flatten().collect::<Vec<_>>());
+        let (tried, mut found) = (results.len(), Vec::new());
+        for result in results {
+            match result {
+                Ok(line) => found.push(line),
+                Err(error) => eprintln!("A state of {base} is left out: {error}"),
+            }
+        }
         let share = Spectrum::from_lines(setup, found.iter().copied())?.saturation();
         println!(
             "{base:<12} {tried:>8} states, {:>4} left out, {share:.6} of the sum rule",

@@ -21,10 +21,11 @@ The `Spectrum` gives maps of S(q, ω), S(q) and C(j, t):
 
 `Spectrum.with_strings` splits it by the kinds of state, and `luttinger` describes the infinite chain.
 
-`Eigenstate` and `form_factor` work with one state at a time.
+`eigenstates` lists a whole basis, and `form_factor` and `Reference` give the matrix elements in it.
 """
 
 from . import _core
+from ._basis import Eigenstates, Reference, eigenstates
 from ._ground import GroundState
 from ._infinite import Luttinger, luttinger
 from ._laboratory import field_from_tesla, magnetic_form_factor
@@ -47,6 +48,7 @@ __all__ = [
     "Correlator",
     "Cut",
     "Eigenstate",
+    "Eigenstates",
     "EqualTime",
     "Estimate",
     "FormFactor",
@@ -57,12 +59,14 @@ __all__ = [
     "Map",
     "Model",
     "Parameters",
+    "Reference",
     "Result",
     "Run",
     "Spectrum",
     "StaticFactor",
     "Verdict",
     "combine",
+    "eigenstates",
     "field_from_tesla",
     "form_factor",
     "load",

@@ -1,7 +1,7 @@
 """Lets objects of the core travel in pickles."""
 
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 Core = TypeVar("Core")
 
@@ -16,6 +16,11 @@ class Handle(Generic[Core]):
         self._make = make
         self._arguments = arguments
         self._core: Core | None = None
+
+    def holding(self, core: Core) -> Self:
+        """This handle, with the object that its call would make."""
+        self._core = core
+        return self
 
     def get(self) -> Core:
         """The object."""

@@ -1,7 +1,7 @@
 """Single eigenstates, and the form factors between them."""
 
 from collections.abc import Mapping
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._handle import Handle
 from ._input import chain, count, sequence
+
+Numbers: TypeAlias = ArrayLike | Mapping[str, ArrayLike]
+
+
+def by_kind(numbers: Numbers) -> list[tuple[str, list[float]]]:
+    """Quantum numbers as the core takes them."""
+    given = numbers if isinstance(numbers, Mapping) else {"1+": numbers}
+    return [(str(kind), sequence("numbers", own)) for kind, own in given.items()]
 
 
 class BetheString(NamedTuple):
@@ -28,7 +36,7 @@ class BetheString(NamedTuple):
 
 
 class Eigenstate:
-    """A solution of the full Bethe equations, with at most N/2 down spins.
+    """A solution of the full Bethe equations. `eigenstates` gives all those of a sector.
 
     Args:
         sites: The even length N of the ring.
@@ -37,6 +45,8 @@ class Eigenstate:
             such as `{"1+": [-0.5, 0.5], "2+": [2]}`. The numbers of one kind are distinct. They are
             integers if there is an odd number of them, and half-integers otherwise.
         coupling: The exchange J.
+        down: The number of down spins, if it is not the number n of roots. N − n gives the state with all
+            spins flipped. At Δ = 1, each number from n to N − n gives a member of the SU(2) multiplet.
 
     Raises:
         ValueError: If the numbers name no eigenstate, or it cannot be solved.
@@ -46,11 +56,10 @@ class Eigenstate:
     """
 
     def __init__(
-        self, sites: int, delta: float, numbers: ArrayLike | Mapping[str, ArrayLike], *, coupling: float = 1.0
+        self, sites: int, delta: float, numbers: Numbers, *, coupling: float = 1.0, down: int | None = None
     ) -> None:
-        by_kind = numbers if isinstance(numbers, Mapping) else {"1+": numbers}
-        strings = [(str(kind), sequence("numbers", own)) for kind, own in by_kind.items()]
-        self._take(Handle(_core.solve_state, chain(sites, delta, coupling), strings))
+        wanted = None if down is None else count("down", down)
+        self._take(Handle(_core.solve_state, chain(sites, delta, coupling), by_kind(numbers), wanted))
 
     @classmethod
     def lowest(cls, sites: int, delta: float, down: int, *, coupling: float = 1.0) -> Self:
@@ -62,6 +71,19 @@ class Eigenstate:
         state = cls.__new__(cls)
         state._take(handle)
         return state
+
+    @classmethod
+    def _solved(cls, core: _core.Eigenstate) -> Self:
+        """A state that the core has solved. Its pickle solves it again."""
+        state = cls.__new__(cls)
+        state._fields = fields = core.fields()
+        call = Handle(_core.solve_state, fields["chain"], list(state.numbers.items()), fields["down"])
+        state._handle = call.holding(core)
+        return state
+
+    def with_down(self, down: int) -> Self:
+        """The state with the same roots and `down` down spins: flipped, or in the same SU(2) multiplet."""
+        return self._solved(self._handle.get().with_down(count("down", down)))
 
     def _take(self, handle: Handle[_core.Eigenstate]) -> None:
         self._handle = handle
@@ -84,8 +106,13 @@ class Eigenstate:
 
     @property
     def down(self) -> int:
-        """The number M of down spins, which is the number of roots."""
+        """The number M of down spins. A flipped state or a descendant has fewer roots than that."""
         return self._fields["down"]
+
+    @property
+    def total_spin(self) -> float | None:
+        """The total spin S at Δ = 1, or at Δ = −1 with every second spin turned. Otherwise None."""
+        return self._handle.get().total_spin()
 
     @property
     def energy(self) -> float:
@@ -132,7 +159,7 @@ class Eigenstate:
         base = " ".join(f"{len(own)}×{kind}" for kind, own in self.numbers.items()) or "0×1+"
         return (
             f"<spinon.Eigenstate: N = {self.sites}, Δ = {self.delta:g}, base {base}, "
-            f"k = {self.k}, E = {self.energy:.6g}>"
+            f"M = {self.down}, k = {self.k}, E = {self.energy:.6g}>"
         )
 
 
@@ -144,7 +171,7 @@ class FormFactor(NamedTuple):
         energy: The energy that it gains, without the Zeeman term.
         weight: The squared modulus of the matrix element.
         amplitude: The matrix element. The phase of a state depends on that state alone, so amplitudes can
-            be multiplied. It is NaN if its sign is not known, which can happen at degenerate levels.
+            be multiplied.
     """
 
     k: int
@@ -155,6 +182,8 @@ class FormFactor(NamedTuple):
 
 def form_factor(operator: str, initial: Eigenstate, final: Eigenstate) -> FormFactor:
     """The matrix element of Sᶻ, S⁺ or S⁻ between two states of one chain.
+
+    For many final states, a `Reference` is faster.
 
     Args:
         operator: "z", "+" or "-". The last adds a down spin.

@@ -28,7 +28,7 @@ mod _core {
     #[pymodule_export]
     use crate::spectra::{Spectra, combine, load};
     #[pymodule_export]
-    use crate::states::{Eigenstate, form_factor, lowest_state, solve_state};
+    use crate::states::{Eigenstate, Reference, Sector, form_factor, lowest_state, solve_state};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -15,6 +15,7 @@ impl Eigenstate {
     ///
     /// They include the SU(2) descendants at Δ = 1, the states with more than N/2 down spins, and the degenerate levels where ζ/π is a
     /// fraction. A state that cannot be solved is an error in its place, which names its quantum numbers, and the others follow it.
+    /// If a whole sector did not have C(N, M) items, it would end with an error too.
     ///
     /// ```
     /// use spinon::{Chain, Eigenstate};
@@ -43,6 +44,7 @@ impl Eigenstate {
             configurations: None,
             prepared: None,
             solver: Solver::default(),
+            count: Some(0),
         })
     }
 }
@@ -65,6 +67,8 @@ pub struct Eigenstates {
     /// The chain as it was prepared for the first state of this base.
     prepared: Option<PreparedChain>,
     solver: Solver,
+    /// The states so far, unless an option leaves some out.
+    count: Option<u64>,
 }
 
 impl Eigenstates {
@@ -72,19 +76,23 @@ impl Eigenstates {
     /// descendant counts as one such root, since it adds a root at infinity.
     #[must_use]
     pub fn max_complex(self, roots: usize) -> Self {
-        Self { max_complex: roots, ..self }
+        Self { max_complex: roots, count: None, ..self }
     }
 
     /// Only the states with at most this many [holes](QuantumNumbers::holes).
     #[must_use]
     pub fn max_holes(self, holes: usize) -> Self {
-        Self { max_holes: holes, ..self }
+        Self { max_holes: holes, count: None, ..self }
     }
 
     /// Only the states with one of these [momentum indices](Eigenstate::momentum), which count modulo N.
     #[must_use]
     pub fn momenta(self, indices: impl IntoIterator<Item = usize>) -> Self {
-        Self { momenta: Some(indices.into_iter().map(|k| k % self.chain.sites()).collect()), ..self }
+        Self {
+            momenta: Some(indices.into_iter().map(|k| k % self.chain.sites()).collect()),
+            count: None,
+            ..self
+        }
     }
 
     /// The bases in which so many of the roots are `complex` or at infinity.
@@ -95,6 +103,15 @@ impl Eigenstates {
             bases.extend(all.into_iter().filter(|base| base.complex_roots() == complex - lowered));
         }
         Ok(bases)
+    }
+
+    /// At the end of a whole sector: refuses any other number of states than C(N, M).
+    fn check_count(&mut self) -> Result<()> {
+        let sites = self.chain.sites();
+        let all = (0..self.down.min(sites - self.down))
+            .fold(1.0, |count, i| count * (sites - i) as f64 / (i + 1) as f64);
+        let wrong = self.count.take().filter(|&count| count as f64 != all.round());
+        wrong.map_or(Ok(()), |count| Err(Error::mismatch("the number of states", count, all.round())))
     }
 
     fn next_numbers(&mut self) -> Result<Option<QuantumNumbers>> {
@@ -126,13 +143,26 @@ impl Iterator for Eigenstates {
     type Item = Result<Eigenstate>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let numbers = match self.next_numbers() {
-            Ok(numbers) => numbers?,
-            Err(error) => return Some(Err(error)),
-        };
-        let prepared = self.prepared.get_or_insert_with(|| PreparedChain::cold(&self.chain, &numbers));
-        let name = |cause: SolveError| Error::State { numbers: numbers.to_string(), cause };
-        let solved = Eigenstate::solve_on(&self.chain, prepared, &mut self.solver, &numbers, Start::GUESS);
-        Some(solved.map(|state| Eigenstate { down: self.down, ..state }).map_err(name))
+        /// With fewer roots in strings, every label that is listed names a state.
+        const DOUBTFUL: usize = 6;
+        loop {
+            let numbers = match self.next_numbers() {
+                Ok(Some(numbers)) => numbers,
+                Ok(None) => return self.check_count().err().map(Err),
+                Err(error) => return Some(Err(error)),
+            };
+            let prepared = self.prepared.get_or_insert_with(|| PreparedChain::cold(&self.chain, &numbers));
+            let solved =
+                Eigenstate::solve_on(&self.chain, prepared, &mut self.solver, &numbers, Start::GUESS);
+            // A label whose roots run away names no state: see `QuantumNumbers::is_eigenstate`.
+            if matches!(solved, Err(SolveError::Runaway))
+                && numbers.down_spins() - numbers.real.len() >= DOUBTFUL
+            {
+                continue;
+            }
+            self.count = self.count.map(|count| count + 1);
+            let name = |cause| Error::State { numbers: numbers.to_string(), cause };
+            return Some(solved.map(|state| Eigenstate { down: self.down, ..state }).map_err(name));
+        }
     }
 }

@@ -8,6 +8,8 @@ mod line;
 mod multiplet;
 mod prepared;
 mod reference;
+#[cfg(test)]
+mod tests;
 mod transition;
 mod warm_start;
 

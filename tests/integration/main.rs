@@ -1,6 +1,7 @@
 //! The integration tests, in one binary.
 
 mod amplitudes;
+mod basis;
 mod bethe;
 mod cft;
 #[cfg(feature = "cli")]
@@ -12,6 +13,7 @@ mod determinants;
 mod dilute;
 mod eigenstates;
 mod exact;
+mod examples;
 mod extremes;
 #[cfg(feature = "files")]
 mod faults;

@@ -218,7 +218,7 @@ fn a_limit_costs_less_than_two_releases() {
         QuantumNumbers::new([(StringType::REAL, real.collect()), (StringType::PAIR, vec![1.0])]).unwrap();
     let [limit, beside] = [0.5, 0.50026].map(|delta| {
         let mut evaluator = Evaluator::new(&ground(200, delta, 100), Channel::Mp).unwrap();
-        (evaluator.line(&numbers).unwrap().weight, evaluator.steps())
+        (evaluator.line(&numbers).unwrap().weight, evaluator.reference.steps())
     });
     assert!(beside.1 > 100 && limit.1 < 2 * beside.1, "{limit:?} against {beside:?}");
     approx::assert_relative_eq!(limit.0, beside.0, max_relative = 0.03);

@@ -1,9 +1,6 @@
 //! Amplitudes with their phases, against diagonalisation and the Bethe wave function.
 
-#[path = "../../../examples/staggered_field.rs"]
-#[allow(dead_code)]
-mod staggered_field;
-mod vectors;
+pub mod vectors;
 
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
@@ -12,7 +9,7 @@ use spinon::strings::{Base, Parity, QuantumNumbers, StringType};
 use spinon::{Chain, Complex64, Eigenstate, FormFactor, Operator};
 
 use crate::random;
-use vectors::{Sector, Vector, configurations, element, hamiltonian, normalized};
+use vectors::{Sector, Vector, configurations, element, normalized};
 
 const TOLERANCE: f64 = 1e-9;
 
@@ -224,18 +221,4 @@ fn ideal_strings_have_the_signs_of_true_ones() {
         }
     }
     assert!(3 * compared > 2 * states.len().pow(2), "{compared} of {}²", states.len());
-}
-
-#[test]
-fn the_gap_of_a_staggered_field_is_that_of_diagonalisation() {
-    use staggered_field::{DELTA, FIELD, SITES};
-    let chain = Chain::new(SITES, DELTA).unwrap();
-    let lowest = |down| {
-        hamiltonian(&chain, &configurations(SITES, down), FIELD)
-            .self_adjoint_eigenvalues(faer::Side::Lower)
-            .unwrap()[0]
-    };
-    let (found, exact) =
-        (staggered_field::gap(&chain, FIELD).unwrap(), lowest(SITES / 2 - 1) - lowest(SITES / 2));
-    assert!((found - exact).abs() < TOLERANCE, "{found} against {exact}");
 }

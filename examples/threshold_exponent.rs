@@ -12,23 +12,23 @@ use spinon::{Chain, Eigenstate, FormFactor, Operator};
 /// The anisotropy Δ.
 pub const DELTA: f64 = 0.75;
 
-/// The weight of the lowest line of S⁺, at the magnetisation m = 1/4.
+/// The weight of the lowest line of S⁺. With N = 4M + 2 its two states have magnetisations on either side of m = 1/4, so that
+/// their K is that of m = 1/4 up to 1/N².
 fn lowest_weight(sites: usize) -> spinon::Result<f64> {
     let chain = Chain::new(sites, DELTA)?;
-    let (from, to) = (Eigenstate::lowest(&chain, sites / 4)?, Eigenstate::lowest(&chain, sites / 4 - 1)?);
+    let (from, to) = (Eigenstate::lowest(&chain, sites / 4 + 1)?, Eigenstate::lowest(&chain, sites / 4)?);
     Ok(FormFactor::new(Operator::Plus, &from, &to)?.weight())
 }
 
-/// μ from the chains of `sites` and twice as many sites. It errs by the order of 1/N.
+/// μ from the chains of `sites` and three times as many sites.
 pub fn exponent(sites: usize) -> spinon::Result<f64> {
-    Ok(-1.0 - (lowest_weight(2 * sites)? / lowest_weight(sites)?).log2())
+    Ok(-1.0 - (lowest_weight(3 * sites)? / lowest_weight(sites)?).log(3.0))
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    println!("    N   μ from N and 2N   without the term in 1/N");
-    for sites in [40, 80, 160, 320, 640] {
-        let (shorter, own) = (exponent(sites / 2)?, exponent(sites)?);
-        println!("{sites:>5}   {own:>15.6}   {:>23.6}", 2.0 * own - shorter);
+    println!("    N   μ from N and 3N");
+    for sites in [10, 30, 90, 270, 810] {
+        println!("{sites:>5}   {:>15.6}", exponent(sites)?);
     }
     let parameter =
         Luttinger::at_magnetization(DELTA, 1.0, 0.25)?.parameter().ok_or("the chain has a gap")?;

@@ -6,7 +6,7 @@
 
 use num_complex::Complex64;
 
-use super::collapse::{APART, SHEDDING};
+use super::collapse::SHEDDING;
 use super::equations::Equations;
 use super::prepared::PreparedChain;
 use super::roots::{ComplexString, RootSet};
@@ -101,23 +101,23 @@ fn is_in_order(prepared: &PreparedChain, roots: &RootSet) -> bool {
         && sea.windows(2).all(|pair| pair[1] - pair[0] > least)
 }
 
-/// Whether a solution for a gapped chain can be the state of a longer string, that lies beyond its last slot of Δ = 1.
+/// Whether a solution for a gapped chain can be the state of another label, which has a string beyond its last slot of Δ = 1.
 ///
-/// Toward Δ = 1 such a string [sheds a root](super::collapse). What is left is a tight string with that root beyond it, or a wide
-/// pair with that root between its two. Both solve the equations of other labels.
+/// Toward Δ = 1 such a string [sheds a root](super::collapse), and what is left can be a wide pair with that root between its two.
+/// A string that is two slots beyond its last belongs at half the period. Anywhere else, its equations are those of a tight string
+/// with a real root that has been shed.
 pub(super) fn is_ambiguous(prepared: &PreparedChain, numbers: &QuantumNumbers, roots: &RootSet) -> bool {
     let (regime, sea) = (&prepared.regime, roots.sea.roots());
-    if !regime.is_gapped() || numbers.others.is_empty() || sea.is_empty() {
+    if !regime.is_gapped() || numbers.others.is_empty() {
         return false;
     }
-    let mut all = Excess::all(prepared.sites, numbers);
-    let real = all.next().unwrap_or_default();
     let of_length = |length: usize| roots.strings.iter().filter(move |string| string.kind.length() == length);
-    let has_shed = |own: Excess| {
-        real.left > 0 && own.left > 1 && of_length(own.length).all(|string| sea[0] < string.center + APART)
-            || real.right > 0
-                && own.right > 1
-                && of_length(own.length).all(|string| string.center - APART < sea[sea.len() - 1])
+    let is_astray = |own: Excess| {
+        let is_at_end = |side: f64| {
+            of_length(own.length)
+                .any(|string| (side * string.center / regime.real_period() - 0.5).abs() < 0.125)
+        };
+        own.length > 1 && (own.left > 1 && !is_at_end(-1.0) || own.right > 1 && !is_at_end(1.0))
     };
     let holds_root = |pair: &ComplexString| {
         let opening = roots.links[pair.first].value.im;
@@ -126,7 +126,8 @@ pub(super) fn is_ambiguous(prepared: &PreparedChain, numbers: &QuantumNumbers, r
         let is_round = |x: &f64| opening > 1.0 && x.abs() > regime.real_period() / 2.0;
         opening > WIDE && sea.iter().any(|x| is_held(x) || is_round(x))
     };
-    regime.sharpness() > SHEDDING && all.any(has_shed) || of_length(2).any(holds_root)
+    regime.sharpness() > SHEDDING && Excess::all(prepared.sites, numbers).any(is_astray)
+        || of_length(2).any(holds_root)
 }
 
 /// Whether a pair has opened while another string, or an end of the sea, is where the counting function is flat. The equations

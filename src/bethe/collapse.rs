@@ -17,7 +17,7 @@ use crate::strings::{QuantumNumbers, StringType};
 
 /// A root has left a string of two or more if it is this far from it, and a quarter of the period too. Nearer, the solution can be the
 /// state of the label in which the root is real.
-pub(super) const APART: f64 = 3.0;
+const APART: f64 = 3.0;
 /// Longer strings have no weight that would repay it.
 const LONGEST: usize = 8;
 
@@ -43,7 +43,7 @@ pub(super) struct Collapse {
 
 impl Collapse {
     /// The string that sheds is the shortest one beyond its middle slots. There is none if any string is two slots beyond them, or if
-    /// strings are beyond them on both sides. Shedding moves the slots of the longer strings by one, which must leave those inside theirs too.
+    /// strings are beyond them on both sides.
     pub fn of(regime: &Regime, sites: usize, numbers: &QuantumNumbers) -> Option<Self> {
         if !regime.is_gapped() || numbers.others.is_empty() {
             return None;
@@ -52,8 +52,7 @@ impl Collapse {
         let first = all.clone().find(|own| own.left.max(own.right) > 0).filter(|own| own.length > 1)?;
         let (length, side) = (first.length, if first.right > 0 { 1 } else { -1 });
         let fits = |own: Excess| {
-            let [near, far] = if side > 0 { [own.right, own.left] } else { [own.left, own.right] };
-            near <= 1 && far <= -i32::from(own.length > length)
+            if side > 0 { own.right <= 1 && own.left <= 0 } else { own.left <= 1 && own.right <= 0 }
         };
         let has_room = length == 2 || length <= LONGEST && regime.real_period() > 2.0 * APART;
         let below = |length: usize| numbers.others.partition_point(|own| own.0.length() < length);

@@ -42,10 +42,8 @@ pub(crate) struct Approach {
 impl Approach {
     /// `None` unless ζ/π is within a step of a fraction.
     pub fn new(regime: &Regime, sites: usize) -> Option<Self> {
-        let (offset, step) =
-            (regime.delta - regime.delta.signum(), STEP.min(ISOTROPIC_STEP / (sites * sites) as f64));
-        if offset != 0.0 && offset.abs() < ISOTROPIC_REACH * step {
-            return Some(Self { step: step.copysign(offset), denominator: 1, is_wide: false });
+        if let Some(approach) = Self::beside_isotropic(regime, sites, ISOTROPIC_REACH) {
+            return Some(approach);
         }
         (2..=MAX_DENOMINATOR).find_map(|denominator| {
             let unit = PI / f64::from(denominator);
@@ -56,6 +54,19 @@ impl Approach {
             let (offset, step) = (regime.label_zeta - numerator * unit, least.max(STEP * growth));
             (offset.abs() < step).then_some(Self { step: step.copysign(offset), denominator, is_wide: false })
         })
+    }
+
+    /// The approach to a Δ that is within `reach` steps of ±1.
+    fn beside_isotropic(regime: &Regime, sites: usize, reach: f64) -> Option<Self> {
+        let (offset, step) =
+            (regime.delta - regime.delta.signum(), STEP.min(ISOTROPIC_STEP / (sites * sites) as f64));
+        let is_near = offset != 0.0 && offset.abs() < reach * step;
+        is_near.then_some(Self { step: step.copysign(offset), denominator: 1, is_wide: false })
+    }
+
+    /// For a chain that has no approach of its own: the one for a weight that is lost to rounding, if that can help.
+    pub fn last_resort(regime: &Regime, sites: usize) -> Option<Self> {
+        Self::beside_isotropic(regime, sites, WIDENING)?.wider(sites)
     }
 
     /// The approach from further away, for a weight that the nearer neighbours lose to rounding. There is none if it would

@@ -23,7 +23,7 @@ use crate::chain::regime::Regime;
 use crate::determinants::amplitude::{BetheVector, amplitude, deformation, free_fermions};
 use crate::determinants::laplacian::Weight;
 use crate::numeric::double_double::DoubleDouble;
-use crate::numeric::precision::Real;
+use crate::numeric::precision::{Real, round};
 use crate::strings::{QuantumNumbers, Symmetry};
 
 /// The accepted error of an energy at J = 1, for each root.
@@ -138,6 +138,14 @@ impl CarefulState {
             Ok(linked(&prepared.regime, chain, &solution).convert())
         })
     }
+
+    /// −1 if a twist has taken a string through ±iζ/2 on the way to these `twisted` roots, which changes the sign of the wave function.
+    /// Its root near z = 0 is then on the other side of that point.
+    fn sign_at(&self, twisted: &TwistedRoots<DoubleDouble>) -> f64 {
+        let own = self.start.as_ref().and_then(|start| Some(start.z[start.singular?.small]));
+        let moved = twisted.z.iter().map(|&z| round(z)).min_by(|a, b| a.norm_sqr().total_cmp(&b.norm_sqr()));
+        own.zip(moved).map_or(1.0, |(own, moved)| (moved * own.conj()).re.signum())
+    }
 }
 
 fn twisted(chain: &Chain, twist: f64) -> TwistedChain {
@@ -222,9 +230,8 @@ fn limit(
     tolerance: Tolerance,
 ) -> Result<Element, SolveError> {
     let mut ladder = Vec::new();
-    for (rung, twist) in real_twists(&a.chain, is_coarse).into_iter().enumerate() {
-        let (from, to) = (a.twisted(is_coarse, rung, twist)?, b.twisted(is_coarse, rung, twist)?);
-        ladder.push(Values::new(twisted(&a.chain, twist), from, to));
+    for rung in 0..RUNGS {
+        ladder.push(Values::twisted(a, b, is_coarse, rung)?);
         let accept = |values: Values| values.accept(a.numbers.down_spins(), tolerance).ok();
         if let Some(element) = Values::extrapolate(&ladder).and_then(accept) {
             return Ok(element);
@@ -237,13 +244,11 @@ fn limit(
 fn with_fine_sign(a: &CarefulState, b: &CarefulState, coarse: Element) -> Result<Element, SolveError> {
     /// A sign needs one digit, and none if the amplitude is as small as the error of any other.
     const ONE_DIGIT: Tolerance = Tolerance { relative: 0.1, ..Tolerance::LINE };
-    let (size, twist) = (coarse.amplitude.abs(), real_twists(&a.chain, false)[0]);
+    let size = coarse.amplitude.abs();
     if size < ONE_DIGIT.absolute {
         return Ok(coarse);
     }
-    let fine =
-        Values::new(twisted(&a.chain, twist), a.twisted(false, 0, twist)?, b.twisted(false, 0, twist)?);
-    let (value, error) = fine.amplitude.estimate();
+    let (value, error) = Values::twisted(a, b, false, 0)?.amplitude.estimate();
     let agrees = ONE_DIGIT.admits(size, error + (value.abs() - size).abs());
     agrees.then_some(Element { amplitude: size.copysign(value), ..coarse }).ok_or(SolveError::Imprecise)
 }
@@ -285,6 +290,18 @@ impl Values {
             energy: twice([0, 1].map(|i| b[i].roots.energy(&chain) - a[i].roots.energy(&chain))),
             amplitude: twice([0, 1].map(|i| amplitude(chain, qs[i], &a[i], &b[i]))),
         }
+    }
+
+    /// Those on a `rung` of a ladder of twists.
+    fn twisted(a: &CarefulState, b: &CarefulState, is_coarse: bool, rung: usize) -> Result<Self, SolveError> {
+        let twist = real_twists(&a.chain, is_coarse)[rung];
+        let (from, to) = (a.twisted(is_coarse, rung, twist)?, b.twisted(is_coarse, rung, twist)?);
+        let (mut values, sign) = (
+            Self::new(twisted(&a.chain, twist), from, to),
+            a.sign_at(&from[0].roots) * b.sign_at(&to[0].roots),
+        );
+        values.amplitude.values.iter_mut().for_each(|value| *value *= sign);
+        Ok(values)
     }
 
     fn extrapolate(ladder: &[Self]) -> Option<Self> {

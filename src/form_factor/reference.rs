@@ -190,9 +190,13 @@ impl Reference {
         let Self { shared, own, last, .. } = self;
         let (reference, numbers) = (&shared.own, demand.numbers);
         let Some(approach) = self.approach else {
-            return own
-                .excite(reference, demand, None)
-                .inspect(|_| last.learn(&reference.chain, own, numbers));
+            let found =
+                own.excite(reference, demand, None).inspect(|_| last.learn(&reference.chain, own, numbers));
+            let is_last_try = found.is_err() && demand.means.careful && own.ideal_below.is_none();
+            let resort = is_last_try
+                .then(|| Approach::last_resort(&reference.chain.regime, reference.chain.sites))
+                .flatten();
+            return resort.map_or(found, |approach| self.limit(approach, demand));
         };
         if let Some(excitation) = own.excite_isolated(reference, approach, demand) {
             last.learn(&reference.chain, own, numbers);

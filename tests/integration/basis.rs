@@ -108,7 +108,7 @@ proptest! {
 #[test]
 fn strings_that_fall_apart_just_above_the_isotropic_point_keep_their_labels() {
     for (sites, down, delta) in
-        [(12, 5, 1.1), (10, 5, 1.3), (10, 5, 1.01), (10, 4, 1.0001), (10, 3, -0.9999999)]
+        [(12, 6, 1.07), (10, 5, 1.3), (10, 5, 1.01), (10, 4, 1.0001), (10, 3, -0.9999999)]
     {
         checked_sector(&Chain::new(sites, delta).unwrap(), down);
     }
@@ -117,8 +117,11 @@ fn strings_that_fall_apart_just_above_the_isotropic_point_keep_their_labels() {
 #[test]
 fn singular_and_nearly_degenerate_states_have_one_sign_and_true_weights() {
     let cases = [
-        // The wave function vanishes at a twist of about Δ.
+        // A twist of about Δ² takes a nearly complete pair through ±iζ/2, where its wave function changes sign.
+        (8, 3e-3, 3, ["1- [0] 2+ [0]", "1+ [1.5, 2.5] 1- [-1]"]),
         (8, 2.57e-4, 5, ["1- [0] 2+ [0]", "1+ [1.5, 2.5] 1- [-1]"]),
+        // Three roots near infinity and a singular pair leave no digits in place.
+        (10, 0.9999991736731919, 4, ["1+ [-1, 1, 2] 1- [0]", "1+ [1] 1- [0] 2+ [-1]"]),
         // The three-string holds a complete pair.
         (8, 0.0, 4, ["1+ [0] 3+ [0]", "1+ [-0.5, 0.5] 2+ [0]"]),
         // Both states of a form factor have a root at infinity.

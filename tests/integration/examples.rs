@@ -36,9 +36,9 @@ fn the_gap_of_a_staggered_field_is_that_of_diagonalisation() {
 fn the_lowest_weight_scales_with_the_luttinger_parameter() {
     let parameter =
         Luttinger::at_magnetization(threshold_exponent::DELTA, 1.0, 0.25).unwrap().parameter().unwrap();
-    let [shorter, longer] = [160, 320].map(|sites| threshold_exponent::exponent(sites).unwrap());
-    // What is left is of the order 1/N².
-    assert!((2.0 * longer - shorter - (0.5 / parameter - 2.0)).abs() < 1e-4, "{shorter} and {longer}");
+    let found = threshold_exponent::exponent(270).unwrap();
+    // Its error is of the order 1/N².
+    assert!((found - (0.5 / parameter - 2.0)).abs() < 2e-5, "{found} against K = {parameter}");
 }
 
 #[test]

@@ -16,6 +16,7 @@ use super::solution::Solution;
 use super::trace::Trace;
 use super::{SolveError, Stage};
 use crate::chain::rational::Approach;
+use crate::strings::periodic::has_string_left_behind;
 use crate::strings::{QuantumNumbers, Symmetry};
 
 /// The paths that are tried, each with the distance of the confinement's centre from the longest string, over the
@@ -162,7 +163,9 @@ impl Solver {
             let stage = if shed.is_some() { Stage::Shedding } else { Stage::Newton };
             self.conclude((stage, false), found, prepared, numbers, solution)
         };
-        if collapse.is_none() && falls_apart(&prepared.regime, prepared.sites, numbers) {
+        if falls_apart(&prepared.regime, prepared.sites, numbers)
+            && has_string_left_behind(prepared.sites, numbers)
+        {
             // Its equations have a solution with tight strings, which is the state of another label.
             return Err(SolveError::OtherState);
         }

@@ -90,6 +90,17 @@ pub(crate) fn has_string_beyond(sites: usize, numbers: &QuantumNumbers) -> bool 
     all.any(|own| own.left > -shift || own.right > shift)
 }
 
+/// Whether strings are beyond their slots on one side, and have moved those of a longer type away from its string on the other side.
+pub(crate) fn has_string_left_behind(sites: usize, numbers: &QuantumNumbers) -> bool {
+    let all = Excess::all(sites, numbers);
+    let leaves = |shorter: &Excess, own: Excess| {
+        own.length > shorter.length
+            && (shorter.right > 0 && own.left + shorter.right > 0
+                || shorter.left > 0 && own.right + shorter.left > 0)
+    };
+    all.clone().any(|shorter| all.clone().any(|own| leaves(&shorter, own)))
+}
+
 /// Whether `numbers` are the first label of a state.
 pub(crate) fn is_first(sites: usize, numbers: &QuantumNumbers) -> bool {
     wanted_move(Excess::all(sites, numbers)).is_none()

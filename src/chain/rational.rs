@@ -69,7 +69,7 @@ impl Approach {
         Self::beside_isotropic(regime, sites, WIDENING)?.wider(sites)
     }
 
-    /// The approach from further away, for a weight that the nearer neighbours lose to rounding. There is none if it would
+    /// The approach from further away, for a state or a weight that the nearer neighbours lose. There is none if it would
     /// go beyond 1/qN from the fraction p/q, where labels can change their meaning.
     pub fn wider(self, sites: usize) -> Option<Self> {
         let (step, reach) = (WIDENING * self.step, 1.0 / (f64::from(self.denominator) * sites as f64));

@@ -17,6 +17,21 @@ use crate::strings::QuantumNumbers;
 /// The accepted error of an energy that is the limit of a twist, over the largest energy of a bond.
 const ENERGY_ERROR: f64 = 1e-10;
 
+/// The states that one is the limit of, the nearest first.
+#[derive(Debug)]
+pub(super) struct Neighbours {
+    pub states: [Eigenstate; 3],
+    /// Whether they are those of a [second try](Approach::wider).
+    is_wide: bool,
+}
+
+impl Neighbours {
+    fn solve(chain: &Chain, numbers: &QuantumNumbers, approach: Approach) -> Result<Self, SolveError> {
+        let at = |index| solve_cold(&approach.neighbour(chain, index), numbers);
+        Ok(Self { states: [at(0)?, at(1)?, at(2)?], is_wide: approach.is_wide })
+    }
+}
+
 impl Eigenstate {
     /// Solves checked `numbers` with the means of the caller.
     pub(crate) fn solve_on(
@@ -33,12 +48,12 @@ impl Eigenstate {
         if solver.solve_isolated(approach, prepared, numbers, start, &mut solution) {
             return Ok(Self::from_parts(chain, numbers, solution));
         }
-        let [near, middle, far] =
-            [0, 1, 2].map(|index| solve_cold(&approach.neighbour(chain, index), numbers));
-        let neighbours = Arc::new([near?, middle?, far?]);
-        solution.clone_from(&neighbours[0].solution);
-        solution.energy = extrapolate(&neighbours.each_ref().map(|state| state.solution.energy));
-        Ok(Self { neighbours: Some(neighbours), ..Self::from_parts(chain, numbers, solution) })
+        let neighbours = Neighbours::solve(chain, numbers, approach).or_else(|cause| {
+            Neighbours::solve(chain, numbers, approach.wider(chain.sites()).ok_or(cause)?)
+        })?;
+        solution.clone_from(&neighbours.states[0].solution);
+        solution.energy = extrapolate(&neighbours.states.each_ref().map(|state| state.solution.energy));
+        Ok(Self { neighbours: Some(Arc::new(neighbours)), ..Self::from_parts(chain, numbers, solution) })
     }
 
     /// Whether it is a limit in Δ.
@@ -51,7 +66,8 @@ impl Eigenstate {
         let solve = || solve_cold(&approach.neighbour(&self.chain, index), &self.numbers).map(Cow::Owned);
         self.neighbours
             .as_ref()
-            .and_then(|all| all.get(index).filter(|_| !approach.is_wide))
+            .filter(|own| own.is_wide == approach.is_wide)
+            .and_then(|own| own.states.get(index))
             .map_or_else(solve, |known| Ok(Cow::Borrowed(known)))
     }
 }

@@ -52,7 +52,7 @@ pub struct Eigenstate {
     down: usize,
     pub(crate) solution: Solution,
     /// For a state that is a limit, the states that it is the limit of.
-    neighbours: Option<Arc<[Self; 3]>>,
+    neighbours: Option<Arc<limit::Neighbours>>,
     /// Whether it is the limit of a twist.
     is_twisted: bool,
 }
@@ -153,18 +153,18 @@ impl Eigenstate {
         Err(Error::parameter("down", down, format!("{allowed}, for a state of {least} roots")))
     }
 
-    /// Whether the state was found only as a limit. That is one in Δ if ζ/π is a fraction or nearly one, and it has a complete
+    /// Whether the state was found only as a limit. That is one in Δ if ζ/π is a fraction or nearly one, or Δ is just beside ±1, and it has a complete
     /// string or several roots at infinity. It is one in a twist of the boundary if roots meet in it.
     ///
-    /// Its energy and its form factors are then those limits. Its roots and its norm are those at a ζ that is
-    /// between 10⁻⁵ and 2 · 10⁻⁴ away, or at a twist of under 10⁻².
+    /// Its energy and its form factors are then those limits. Its roots and its norm are those at a Δ that is
+    /// mostly 10⁻⁵ to 2 · 10⁻⁴ away and at most thirty times that, or at a twist of under 10⁻².
     pub fn is_limit(&self) -> bool {
         self.neighbours.is_some() || self.is_twisted
     }
 
     /// The regime that the roots belong to.
     fn regime(&self) -> Regime {
-        Regime::of(self.neighbours.as_ref().map_or(&self.chain, |neighbours| &neighbours[0].chain))
+        Regime::of(self.neighbours.as_ref().map_or(&self.chain, |neighbours| &neighbours.states[0].chain))
     }
 
     /// The chain.
@@ -258,7 +258,7 @@ impl Eigenstate {
         /// Below this deviation, rounding the roots costs more digits than taking them as ideal.
         const IDEAL: f64 = 1e-8;
         if let Some(neighbours) = &self.neighbours {
-            return neighbours[0].roots();
+            return neighbours.states[0].roots();
         }
         let (roots, regime) = (&self.solution.roots, self.regime());
         let is_ideal = |string: &&ComplexString| {

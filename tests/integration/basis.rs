@@ -108,7 +108,7 @@ proptest! {
 #[test]
 fn strings_that_fall_apart_just_above_the_isotropic_point_keep_their_labels() {
     for (sites, down, delta) in
-        [(12, 6, 1.07), (10, 5, 1.3), (10, 5, 1.01), (10, 4, 1.0001), (10, 3, -0.9999999)]
+        [(12, 6, 1.07), (12, 6, 1.158), (10, 5, 1.3), (10, 5, 1.01), (10, 4, 1.0001), (10, 3, -0.9999999)]
     {
         checked_sector(&Chain::new(sites, delta).unwrap(), down);
     }
@@ -146,6 +146,16 @@ fn singular_and_nearly_degenerate_states_have_one_sign_and_true_weights() {
         Reference::new(&solve(&chain, "1+ [0] 2+ [-1]").with_down_spins(7).unwrap(), Operator::Plus);
     let found = reference.form_factor(&"1+ [-1] 3+ [0]".parse().unwrap()).unwrap();
     assert!((found.amplitude().re + 0.0265784477).abs() < 1e-8, "{found:?}");
+}
+
+#[test]
+fn a_state_with_two_singular_strings_at_a_fraction_is_a_limit() {
+    let chain = Chain::new(12, 0.5).unwrap();
+    let (state, levels) = (solve(&chain, "2+ [0] 4+ [0]"), exact::levels(&chain, 6).unwrap());
+    assert!(
+        state.is_limit()
+            && levels[state.momentum()].iter().any(|level| (level - state.energy()).abs() < 1e-8)
+    );
 }
 
 #[test]

@@ -133,6 +133,14 @@ impl FreeRoots {
         std::iter::successors(Some(top), |&a| self.all[a].below)
     }
 
+    /// The mean of the chain from `top` down. Unlike their tops, two conjugate chains have conjugate centres whatever their deviations are.
+    pub fn center(&self, top: usize) -> Complex64 {
+        let length = self.chain(top).count() as f64;
+        let drop =
+            |(a, c): (usize, usize)| (Complex64::I + self.link(a).value) * (length - c as f64) / length;
+        self.all[top].u - self.chain(top).zip(1..length as usize).map(drop).sum::<Complex64>()
+    }
+
     /// ln δ between two roots, whether or not they are linked.
     pub fn log_deviation(&self, regime: &Regime, upper: usize, lower: usize) -> Complex64 {
         let root = &self.all[upper];

@@ -144,7 +144,7 @@ impl Linearizer {
                 regime,
                 [a, b],
                 roots.chain(a).count(),
-                regime.reduced(roots.all[a].u - roots.all[b].u),
+                regime.reduced(roots.center(a) - roots.center(b)),
             )
         });
 

@@ -143,7 +143,7 @@ impl Waypoint {
             (last, pair, spacings) = (next, neighbours, [spacings[1], spacing]);
         }
         loose.filter(|&a| all[a].partner > a).for_each(|a| visit(a, all[a].partner));
-        // Two chains of one length collide as their tops do.
+        // Two chains of one length collide as their centres do.
         let roots = &self.roots;
         let tops = (0..all.len()).filter(|&a| all[a].above.is_none() && all[a].below.is_some());
         let conjugate = |top: usize| roots.chain(top).last().map(|bottom| all[bottom].partner);
@@ -165,16 +165,17 @@ impl Waypoint {
         shift: impl Fn(usize) -> Complex64,
         moved: &mut FreeRoots,
     ) {
-        let all = &self.roots.all;
-        let distance = regime.reduced(all[a].u - all[b].u);
+        let roots = &self.roots;
+        let distance = regime.reduced(roots.center(a) - roots.center(b));
+        let shift =
+            |top: usize| roots.chain(top).map(&shift).sum::<Complex64>() / roots.chain(top).count() as f64;
         let square = (distance * (distance + 2.0 * (shift(a) - shift(b)))).re;
-        let height = Complex64::I * (self.roots.chain(a).count() - 1) as f64 / 2.0;
-        let mean = (moved.all[a].u.re + moved.all[b].u.re) / 2.0;
-        let middle = Complex64::new(mean, nearest_axis(regime, all[b].u - height + distance / 2.0)) + height;
+        let mean = (moved.center(a).re + moved.center(b).re) / 2.0;
+        let middle = Complex64::new(mean, nearest_axis(regime, roots.center(b) + distance / 2.0));
         let half = Complex64::from(square).sqrt() / 2.0;
         let half = if (half * distance.conj()).re < 0.0 { -half } else { half };
         for (top, other, place) in [(a, b, middle + half), (b, a, middle - half)] {
-            let (change, count) = (place - moved.all[top].u, self.roots.chain(top).count());
+            let (change, count) = (place - moved.center(top), self.roots.chain(top).count());
             for (k, root) in self.roots.chain(top).enumerate() {
                 let conjugate = self.roots.chain(if square > 0.0 { top } else { other }).nth(count - 1 - k);
                 moved.all[root].u += change;

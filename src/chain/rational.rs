@@ -25,7 +25,7 @@ const SMOOTH: f64 = 1e-4;
 const ISOTROPIC_STEP: f64 = 0.02;
 /// Only within this share of that step do the roots near infinity leave too few digits.
 const ISOTROPIC_REACH: f64 = 0.05;
-/// A second try takes steps that are this many times as long. Its limit still has eight digits on a short chain.
+/// A second try takes steps that are this many times as long. Its limit has seven digits on a short chain, which is too few for a line of a spectrum.
 const WIDENING: f64 = 30.0;
 
 /// How a limit is taken.
@@ -42,18 +42,14 @@ pub(crate) struct Approach {
 impl Approach {
     /// `None` unless ζ/π is within a step of a fraction.
     pub fn new(regime: &Regime, sites: usize) -> Option<Self> {
-        if let Some(approach) = Self::beside_isotropic(regime, sites, ISOTROPIC_REACH) {
-            return Some(approach);
-        }
-        (2..=MAX_DENOMINATOR).find_map(|denominator| {
-            let unit = PI / f64::from(denominator);
-            let numerator = (regime.label_zeta / unit).round().clamp(1.0, f64::from(denominator - 1));
-            let growth =
-                if denominator <= HEAVY_DENOMINATOR { (sites as f64 / 20.0).clamp(1.0, 20.0) } else { 1.0 };
-            let least = if denominator == 2 { FREE_FERMION_STEP } else { STEP };
-            let (offset, step) = (regime.label_zeta - numerator * unit, least.max(STEP * growth));
-            (offset.abs() < step).then_some(Self { step: step.copysign(offset), denominator, is_wide: false })
-        })
+        Self::beside_isotropic(regime, sites, ISOTROPIC_REACH)
+            .or_else(|| Self::beside_fraction(regime, sites, 1.0, MAX_DENOMINATOR))
+    }
+
+    /// For a chain that has no approach of its own: the [wide](Self::wider) one, if a simple fraction is within its step.
+    pub fn last_resort(regime: &Regime, sites: usize) -> Option<Self> {
+        let near = Self::beside_isotropic(regime, sites, WIDENING);
+        near.or_else(|| Self::beside_fraction(regime, sites, WIDENING, HEAVY_DENOMINATOR))?.wider(sites)
     }
 
     /// The approach to a Δ that is within `reach` steps of ±1.
@@ -64,9 +60,21 @@ impl Approach {
         is_near.then_some(Self { step: step.copysign(offset), denominator: 1, is_wide: false })
     }
 
-    /// For a chain that has no approach of its own: the one for a weight that is lost to rounding, if that can help.
-    pub fn last_resort(regime: &Regime, sites: usize) -> Option<Self> {
-        Self::beside_isotropic(regime, sites, WIDENING)?.wider(sites)
+    /// The same for a fraction ζ/π whose denominator is at most `largest`.
+    fn beside_fraction(regime: &Regime, sites: usize, reach: f64, largest: u32) -> Option<Self> {
+        (2..=largest).find_map(|denominator| {
+            let unit = PI / f64::from(denominator);
+            let numerator = (regime.label_zeta / unit).round().clamp(1.0, f64::from(denominator - 1));
+            let growth =
+                if denominator <= HEAVY_DENOMINATOR { (sites as f64 / 20.0).clamp(1.0, 20.0) } else { 1.0 };
+            let least = if denominator == 2 { FREE_FERMION_STEP } else { STEP };
+            let (offset, step) = (regime.label_zeta - numerator * unit, least.max(STEP * growth));
+            (offset.abs() < reach * step).then_some(Self {
+                step: step.copysign(offset),
+                denominator,
+                is_wide: false,
+            })
+        })
     }
 
     /// The approach from further away, for a state or a weight that the nearer neighbours lose. There is none if it would

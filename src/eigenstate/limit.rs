@@ -41,16 +41,21 @@ impl Eigenstate {
         numbers: &QuantumNumbers,
         start: Start<'_>,
     ) -> Result<Self, SolveError> {
-        let mut solution = Solution::default();
-        let Some(approach) = Approach::new(&prepared.regime, chain.sites()) else {
-            return at_one_anisotropy(chain, prepared, solver, numbers, start);
+        let (mut solution, regime, sites) = (Solution::default(), &prepared.regime, chain.sites());
+        let second_try = |wide: Option<Approach>, cause| {
+            Neighbours::solve(chain, numbers, wide.ok_or(cause)?).map_err(|_| cause)
         };
-        if solver.solve_isolated(approach, prepared, numbers, start, &mut solution) {
-            return Ok(Self::from_parts(chain, numbers, solution));
-        }
-        let neighbours = Neighbours::solve(chain, numbers, approach).or_else(|cause| {
-            Neighbours::solve(chain, numbers, approach.wider(chain.sites()).ok_or(cause)?)
-        })?;
+        let neighbours = match Approach::new(regime, sites) {
+            None => match at_one_anisotropy(chain, prepared, solver, numbers, start) {
+                Ok(state) => return Ok(state),
+                Err(cause) => second_try(Approach::last_resort(regime, sites), cause)?,
+            },
+            Some(approach) if solver.solve_isolated(approach, prepared, numbers, start, &mut solution) => {
+                return Ok(Self::from_parts(chain, numbers, solution));
+            }
+            Some(approach) => Neighbours::solve(chain, numbers, approach)
+                .or_else(|cause| second_try(approach.wider(sites), cause))?,
+        };
         solution.clone_from(&neighbours.states[0].solution);
         solution.energy = extrapolate(&neighbours.states.each_ref().map(|state| state.solution.energy));
         Ok(Self { neighbours: Some(Arc::new(neighbours)), ..Self::from_parts(chain, numbers, solution) })

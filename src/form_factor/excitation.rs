@@ -152,13 +152,7 @@ impl Exciter {
         approach: Approach,
         demand: Demand<'_>,
     ) -> Option<Excitation> {
-        let Demand { numbers, start, given, .. } = demand;
-        if reference.state.has_neighbours() || given.is_some_and(Eigenstate::has_neighbours) {
-            return None;
-        }
-        if given.is_some() {
-            return self.excite(reference, demand, None).ok();
-        }
+        let Demand { numbers, start, .. } = demand;
         self.is_solved =
             self.solver.solve_isolated(approach, &reference.chain, numbers, start, &mut self.solution);
         self.is_solved

@@ -187,23 +187,29 @@ impl Reference {
 
     /// Solves and weighs a state whose numbers have been checked: at the chain's own Δ, or else as a limit in Δ.
     pub(crate) fn evaluate(&mut self, demand: Demand<'_>) -> Result<Excitation, SolveError> {
-        let Self { shared, own, last, .. } = self;
-        let (reference, numbers) = (&shared.own, demand.numbers);
-        let Some(approach) = self.approach else {
-            let found =
-                own.excite(reference, demand, None).inspect(|_| last.learn(&reference.chain, own, numbers));
-            let is_last_try = found.is_err() && demand.means.careful && own.ideal_below.is_none();
-            let resort = is_last_try
-                .then(|| Approach::last_resort(&reference.chain.regime, reference.chain.sites))
-                .flatten();
-            return resort.map_or(found, |approach| self.limit(approach, demand));
+        let Self { shared, own, last, approach, .. } = self;
+        let (reference, approach) = (&shared.own, *approach);
+        let in_place = match approach {
+            _ if reference.state.has_neighbours() || demand.given.is_some_and(Eigenstate::has_neighbours) => {
+                Err(SolveError::Singular)
+            }
+            Some(approach) if demand.given.is_none() => {
+                own.excite_isolated(reference, approach, demand).ok_or(SolveError::Singular)
+            }
+            _ => own.excite(reference, demand, None),
         };
-        if let Some(excitation) = own.excite_isolated(reference, approach, demand) {
-            last.learn(&reference.chain, own, numbers);
-            return Ok(excitation);
+        if in_place.is_ok() {
+            last.learn(&reference.chain, own, demand.numbers);
+            return in_place;
         }
-        let wider = approach.wider(reference.chain.sites).filter(|_| demand.means.careful);
-        self.limit(approach, demand).or_else(|cause| self.limit(wider.ok_or(cause)?, demand))
+        approach.map_or(in_place, |approach| self.limit(approach, demand)).or_else(|cause| {
+            let (regime, sites) = (&self.prepared().chain.regime, self.prepared().chain.sites);
+            let wide =
+                || approach.map_or_else(|| Approach::last_resort(regime, sites), |own| own.wider(sites));
+            // A spectrum would rather lack a line than have one with fewer digits.
+            let wide = demand.is_signed.then(wide).flatten().ok_or(cause)?;
+            self.limit(wide, demand).map_err(|_| cause)
+        })
     }
 
     fn limit(&mut self, approach: Approach, demand: Demand<'_>) -> Result<Excitation, SolveError> {

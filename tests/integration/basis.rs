@@ -104,12 +104,18 @@ proptest! {
     }
 }
 
-/// A release lost some of these states, and gave others the roots of another label.
+/// A release loses some of these states, and gives others the roots of another label.
 #[test]
-fn strings_that_fall_apart_just_above_the_isotropic_point_keep_their_labels() {
-    for (sites, down, delta) in
-        [(12, 6, 1.07), (12, 6, 1.158), (10, 5, 1.3), (10, 5, 1.01), (10, 4, 1.0001), (10, 3, -0.9999999)]
-    {
+fn strings_that_fall_apart_or_nearly_complete_keep_their_labels() {
+    for (sites, down, delta) in [
+        (12, 6, 1.07),
+        (12, 6, 1.158),
+        (10, 5, 1.3),
+        (10, 5, 1.01),
+        (10, 4, 1.0001),
+        (12, 6, -1e-4),
+        (10, 3, -0.9999999),
+    ] {
         checked_sector(&Chain::new(sites, delta).unwrap(), down);
     }
 }

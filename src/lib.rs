@@ -29,9 +29,9 @@
 //!
 //! # One state at a time
 //!
-//! [`strings`] lists the quantum numbers, an [`Eigenstate`] solves them, and a [`FormFactor`] joins two states.
-//! An [`Evaluator`] does both steps on the fast path of a scan, for loops of your own, and a [`WarmStart`] lets it
-//! begin from a solved neighbour. [`bethe`] has the phases, solvers and residuals by themselves.
+//! [`Eigenstate::all`] gives a complete basis, and [`Eigenstate::solve`] the state of one set of the quantum numbers in [`strings`].
+//! A [`FormFactor`] joins two states. A [`Reference`] gives those from one state to many at the speed of a scan, and an [`Evaluator`]
+//! the lines of a ground state. [`bethe`] has the phases, solvers and residuals by themselves.
 //!
 //! ```
 //! use spinon::strings::QuantumNumbers;
@@ -107,5 +107,6 @@ pub use mpi;
 #[cfg(all(doctest, feature = "plot"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/tutorial.md")]
+#[doc = include_str!("../docs/eigenstates.md")]
 #[doc = include_str!("../docs/fitting.md")]
 struct Manual;

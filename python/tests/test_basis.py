@@ -16,7 +16,9 @@ def test_a_sector_is_complete_and_meets_the_sum_rules(delta, down):
     states = spinon.eigenstates(sites=6, delta=delta, down=down)
     assert len(states) == math.comb(6, down)
     # The trace of H counts the antiparallel neighbours.
-    assert sum(state.energy for state in states) == pytest.approx(-6 * delta * math.comb(4, down - 1), abs=1e-8)
+    assert sum(state.energy for state in states) == pytest.approx(
+        -6 * delta * math.comb(4, down - 1), abs=1e-8
+    )
     for operator, change, rule in [("z", 0, 1.5), ("-", 1, 6 - down), ("+", -1, down)]:
         finals = list(spinon.eigenstates(6, delta, down + change))
         for state in states[::7]:
@@ -31,7 +33,9 @@ def test_a_long_chain_gives_its_first_states_at_once():
     assert first.energy == pytest.approx(spinon.Eigenstate.lowest(200, 0.75, 50).energy)
     reference = spinon.Reference(first, "z")
     assert reference.form_factor(second.numbers) == pytest.approx(reference.form_factor(second))
-    assert [state.k for state in spinon.eigenstates(40, 0.5, 10, max_complex=0, max_holes=1, momenta=1)] == [1]
+    assert [state.k for state in spinon.eigenstates(40, 0.5, 10, max_complex=0, max_holes=1, momenta=1)] == [
+        1
+    ]
 
 
 def test_descendants_know_their_spin_and_survive_a_pickle():

@@ -12,6 +12,8 @@ __all__ = [
     "Grid",
     "GroundState",
     "Model",
+    "Reference",
+    "Sector",
     "Spectra",
     "combine",
     "field_from_tesla",

@@ -104,6 +104,17 @@ impl Confinement {
         }
     }
 
+    /// How far the term is from its tangent, in radians, after a root at `x` has moved by `shift` and r has become `strength`. The tangent
+    /// was followed for this `change` of r.
+    pub fn bend(self, regime: &Regime, (x, shift): (f64, f64), (strength, change): (f64, f64)) -> f64 {
+        let term = |x: f64| match 2.0 * (x - self.center) {
+            twice if regime.is_gapped() => twice,
+            twice => regime.sh(twice.into()).re,
+        };
+        let (behind, ahead) = (term(x - shift), term(x + shift));
+        strength * ahead - (self.strength + change) * term(x) - self.strength * (ahead - behind) / 2.0
+    }
+
     /// Roughly the slope of the counting function at the centre.
     pub fn density(self, prepared: &PreparedChain) -> f64 {
         prepared.density() + 2.0 * self.strength

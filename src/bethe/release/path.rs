@@ -1,5 +1,6 @@
 //! The steps along one path: predict, correct, and retreat where that fails.
 
+use std::f64::consts::PI;
 use std::mem::swap;
 use std::rc::Rc;
 
@@ -145,8 +146,24 @@ impl<'a> Path<'a> {
         if self.chains[0].is_some() {
             self.chains[1] = ahead.chains(self.prepared).map(Rc::new);
             self.adapt_trial();
+        } else if self.could_slip((ahead.strength, strength * change)) {
+            self.step *= RETREAT;
+            return self.predict(direction);
         }
         Ok(ahead)
+    }
+
+    /// Whether the trial roots could miss by a whole turn, which the equations modulo 2π would not show. Far from its centre the confinement
+    /// is hundreds of radians, and it bends most at the outermost roots. Two roots that slip in opposite directions even keep the momentum.
+    fn could_slip(&self, strengths: (f64, f64)) -> bool {
+        let (Release { here, trial, .. }, confinement) = (&*self.memory, self.last.confinement());
+        let moves =
+            here.roots.all.iter().zip(&trial.roots.all).map(|(from, to)| (from.u.re, to.u.re - from.u.re));
+        let by_place = |a: &(f64, f64), b: &(f64, f64)| a.0.total_cmp(&b.0);
+        let outermost = moves.clone().min_by(by_place).into_iter().chain(moves.max_by(by_place));
+        outermost
+            .map(|own| confinement.bend(&self.prepared.regime, own, strengths))
+            .any(|bend| bend.abs() > PI)
     }
 
     /// Makes the predicted roots the next waypoint if they are on the path, and says whether they are.

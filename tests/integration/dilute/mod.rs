@@ -174,6 +174,17 @@ fn the_heisenberg_chain_of_seventy_sites_is_complete() {
 }
 
 #[test]
+fn a_pair_that_is_bound_near_free_fermions_keeps_its_slot() {
+    // A real root and one of negative parity move as one here, so both can slip by a turn and keep the momentum.
+    for delta in [-1e-3, -1.640937e-6] {
+        let ground = GroundState::new(&Chain::new(44, delta).unwrap(), Magnetization::DownSpins(2)).unwrap();
+        let spectrum = Scan::new(&ground, Channel::Pm).method(Method::Strings).exhaustive().run().unwrap();
+        // One line in the place of another was 10⁻⁸ of the sum rule.
+        assert!((spectrum.saturation() - 1.0).abs() < 1e-9, "Δ = {delta}: {}", spectrum.saturation());
+    }
+}
+
+#[test]
 fn a_default_scan_of_a_hundred_sites_has_no_line_twice() {
     let case = Case::new(100, 3, -0.191, Channel::Pm);
     let mut lines: Vec<Line> =

@@ -1,14 +1,32 @@
 """All eigenstates of a sector, and the form factors from one state to many."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from numbers import Integral
 from typing import Any, overload
-
-import numpy as np
-from numpy.typing import ArrayLike
 
 from . import _core
 from ._input import chain, count
-from ._states import Eigenstate, FormFactor, Numbers, by_kind
+from ._states import FROM_GROUND, Eigenstate, FormFactor, Numbers, by_kind
+
+
+class _Solving(Iterator[Eigenstate]):
+    """The states of a sector. Unlike a generator, it goes on after a state that has raised an error."""
+
+    def __init__(self, states: "Eigenstates") -> None:
+        self._states, self._sector, self._taken = states, _core.Sector(*states._arguments), 0
+
+    def __next__(self) -> Eigenstate:
+        # `list` asks for the length after it has made the iterator, and that solves them all.
+        kept = self._states._kept
+        self._taken += 1
+        if kept is not None:
+            if self._taken > len(kept):
+                raise StopIteration
+            return kept[self._taken - 1]
+        core = self._sector.next()
+        if core is None:
+            raise StopIteration
+        return Eigenstate._solved(core)
 
 
 class Eigenstates(Sequence[Eigenstate]):
@@ -24,13 +42,7 @@ class Eigenstates(Sequence[Eigenstate]):
         self._kept: list[Eigenstate] | None = None
 
     def __iter__(self) -> Iterator[Eigenstate]:
-        sector = _core.Sector(*self._arguments)
-        # `list` asks for the length before it takes the first state.
-        if self._kept is not None:
-            yield from self._kept
-            return
-        while (core := sector.next()) is not None:
-            yield Eigenstate._solved(core)
+        return _Solving(self)
 
     def _all(self) -> list[Eigenstate]:
         if self._kept is None:
@@ -60,12 +72,13 @@ def eigenstates(
     coupling: float = 1.0,
     max_complex: int | None = None,
     max_holes: int | None = None,
-    momenta: ArrayLike | None = None,
+    momenta: int | Iterable[int] | None = None,
 ) -> Eigenstates:
     """All C(N, M) orthonormal eigenstates with M down spins, each solved when it is needed.
 
     They include the SU(2) descendants at Δ = 1, and the degenerate levels of a Δ such as 0 or 1/2.
     A state that cannot be solved raises a `ValueError` that names it, so none is missing in silence.
+    To go on past it, catch that error around `next` of an iterator.
 
     Args:
         sites: The even length N of the ring.
@@ -74,7 +87,7 @@ def eigenstates(
         coupling: The exchange J.
         max_complex: Only the states with at most this many roots that are complex or at infinity.
         max_holes: Only the states with at most this many real roots outside the Fermi sea.
-        momenta: Only the states with one of these momentum indices k.
+        momenta: Only the states with one of these momentum indices k, which count modulo N.
 
     >>> states = eigenstates(sites=6, delta=1, down=4)
     >>> len(states), sorted({state.total_spin for state in states})
@@ -82,8 +95,11 @@ def eigenstates(
     """
     limits = {"max_complex": max_complex, "max_holes": max_holes}
     options = [None if value is None else count(name, value) for name, value in limits.items()]
-    indices = None if momenta is None else [count("momenta", k) for k in np.ravel(momenta)]
-    return Eigenstates(chain(sites, delta, coupling), count("down", down), *options, indices)
+    ring, indices = chain(sites, delta, coupling), None
+    if momenta is not None:
+        given = momenta if isinstance(momenta, Iterable) else [momenta]
+        indices = [count("momenta", k % ring[0] if isinstance(k, Integral) and ring[0] else k) for k in given]
+    return Eigenstates(ring, count("down", down), *options, indices)
 
 
 class Reference:
@@ -101,7 +117,7 @@ class Reference:
 
     def __init__(self, state: Eigenstate, operator: str) -> None:
         if not isinstance(state, Eigenstate):
-            raise TypeError("state must be of the type Eigenstate; a GroundState has one as .state")
+            raise TypeError(f"state must be of the type Eigenstate; {FROM_GROUND}")
         self._state, self._operator = state, operator
         self._core = _core.Reference(state._handle.get(), operator)
 
@@ -114,7 +130,8 @@ class Reference:
         """The matrix element to a state, or to its quantum numbers as `Eigenstate` takes them.
 
         Numbers are solved from the roots of the reference state, which is the faster way. They stand for the
-        state with these roots that has the down spins which the operator leads to.
+        state with these roots that has the down spins which the operator leads to. At Δ = 1, the numbers of a
+        state whose total spin the operator cannot reach are refused, though such an `Eigenstate` gives 0.
         """
         if isinstance(final, Eigenstate):
             return FormFactor(*self._core.to_state(final._handle.get()))

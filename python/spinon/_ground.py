@@ -111,7 +111,10 @@ class GroundState:
 
     @property
     def state(self) -> Eigenstate:
-        """Its roots. With more than N/2 down spins, they are those of the state with all spins flipped."""
+        """Its roots. With more than N/2 down spins, they are those of the state with all spins flipped.
+
+        So the ground state itself, for a form factor, is `ground.state.with_down(ground.down)`.
+        """
         return Eigenstate._of(Handle(call_method, self._handle, "state"))
 
     def __repr__(self) -> str:

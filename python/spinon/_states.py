@@ -1,5 +1,6 @@
 """Single eigenstates, and the form factors between them."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple, Self, TypeAlias
 
@@ -10,11 +11,19 @@ from . import _core
 from ._handle import Handle
 from ._input import chain, count, sequence
 
-Numbers: TypeAlias = ArrayLike | Mapping[str, ArrayLike]
+Numbers: TypeAlias = ArrayLike | Mapping[str, ArrayLike] | str
+
+FROM_GROUND = "that of a GroundState is ground.state.with_down(ground.down)"
 
 
 def by_kind(numbers: Numbers) -> list[tuple[str, list[float]]]:
     """Quantum numbers as the core takes them."""
+    if isinstance(numbers, str):
+        part = r"\s*(\d+[+-])\s*\[((?:[\s,]*[+-]?\d+(?:\.\d*)?(?![\d.]))*)\s*\]"
+        if not re.fullmatch(f"(?:{part})+", numbers.strip()):
+            raise ValueError(f'numbers = {numbers!r} is not allowed: it must be like "1+ [-0.5, 0.5] 2+ [2]"')
+        parts = re.findall(part, numbers)
+        return [(kind, [float(number) for number in own.replace(",", " ").split()]) for kind, own in parts]
     given = numbers if isinstance(numbers, Mapping) else {"1+": numbers}
     return [(str(kind), sequence("numbers", own)) for kind, own in given.items()]
 
@@ -42,8 +51,9 @@ class Eigenstate:
         sites: The even length N of the ring.
         delta: The anisotropy Δ.
         numbers: The quantum numbers of the real roots, or a dictionary of those of each kind of string,
-            such as `{"1+": [-0.5, 0.5], "2+": [2]}`. The numbers of one kind are distinct. They are
-            integers if there is an odd number of them, and half-integers otherwise.
+            such as `{"1+": [-0.5, 0.5], "2+": [2]}`, or the same as text: "1+ [-0.5, 0.5] 2+ [2]". The
+            numbers of one kind are distinct. They are integers if there is an odd number of them, and
+            half-integers otherwise.
         coupling: The exchange J.
         down: The number of down spins, if it is not the number n of roots. N − n gives the state with all
             spins flipped. At Δ = 1, each number from n to N − n gives a member of the SU(2) multiplet.
@@ -63,7 +73,7 @@ class Eigenstate:
 
     @classmethod
     def lowest(cls, sites: int, delta: float, down: int, *, coupling: float = 1.0) -> Self:
-        """The state of lowest energy with `down` ≤ N/2 down spins."""
+        """The state of lowest energy with `down` ≤ N/2 down spins. `with_down` flips it."""
         return cls._of(Handle(_core.lowest_state, chain(sites, delta, coupling), count("down", down)))
 
     @classmethod
@@ -155,6 +165,16 @@ class Eigenstate:
         """Whether it exists only as a limit in Δ. Its roots and its norm are then those at a nearby Δ."""
         return self._fields["is_limit"]
 
+    def _name(self) -> tuple[object, ...]:
+        return self._fields["chain"], self.down, tuple(string[:2] for string in self.strings)
+
+    def __eq__(self, other: object) -> bool:
+        """Whether the two have the same chain, down spins and quantum numbers."""
+        return self._name() == other._name() if isinstance(other, Eigenstate) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._name())
+
     def __repr__(self) -> str:
         base = " ".join(f"{len(own)}×{kind}" for kind, own in self.numbers.items()) or "0×1+"
         return (
@@ -195,5 +215,5 @@ def form_factor(operator: str, initial: Eigenstate, final: Eigenstate) -> FormFa
     1.333333
     """
     if not (isinstance(initial, Eigenstate) and isinstance(final, Eigenstate)):
-        raise TypeError("initial and final must be of the type Eigenstate; a GroundState has one as .state")
+        raise TypeError(f"initial and final must be of the type Eigenstate; {FROM_GROUND}")
     return FormFactor(*_core.form_factor(operator, initial._handle.get(), final._handle.get()))

@@ -56,3 +56,45 @@ def test_bad_sectors_are_refused_at_once():
         spinon.Eigenstate(6, 0.3, [0], down=2)
     with pytest.raises(TypeError, match="Eigenstate"):
         spinon.Reference(spinon.GroundState(6, 1, down=3), "z")
+
+
+def test_a_loop_goes_on_after_a_state_that_is_lost():
+    class Losing:
+        def __init__(self, sector):
+            self.sector, self.calls = sector, 0
+
+        def next(self):
+            self.calls, core = self.calls + 1, self.sector.next()
+            if self.calls == 2:
+                raise ValueError("lost")
+            return core
+
+    states = iter(spinon.eigenstates(6, 0.3, 2))
+    states._sector = Losing(states._sector)
+    next(states)
+    with pytest.raises(ValueError, match="lost"):
+        next(states)
+    assert len(list(states)) == 13
+
+
+def test_states_are_equal_if_they_have_one_name():
+    states = spinon.eigenstates(6, 1, 3)
+    first = next(iter(states))
+    assert states.index(first) == 0
+    assert len({*states, *spinon.eigenstates(6, 1, 3)}) == 20
+    assert [s.k for s in spinon.eigenstates(6, 0.3, 1, momenta={-1})] == [5]
+
+
+def test_numbers_can_be_text():
+    state = spinon.Eigenstate(20, 0.75, "1+ [-0.5, 0.5] 2+ [2]")
+    assert state == spinon.Eigenstate(20, 0.75, {"1+": [-0.5, 0.5], "2+": [2]})
+    with pytest.raises(ValueError, match="numbers = '1, 2'"):
+        spinon.Eigenstate(20, 0.75, "1, 2")
+
+
+def test_a_ground_state_beyond_half_filling_keeps_its_channels():
+    ground = spinon.GroundState(6, 0.3, down=4)
+    reference = spinon.Reference(ground.state.with_down(ground.down), "-")
+    assert sum(
+        reference.form_factor(final).weight for final in spinon.eigenstates(6, 0.3, 5)
+    ) == pytest.approx(2)

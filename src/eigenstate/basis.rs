@@ -154,8 +154,9 @@ impl Iterator for Eigenstates {
             let prepared = self.prepared.get_or_insert_with(|| PreparedChain::cold(&self.chain, &numbers));
             let solved =
                 Eigenstate::solve_on(&self.chain, prepared, &mut self.solver, &numbers, Start::GUESS);
-            // A label whose roots run away names no state: see `QuantumNumbers::is_eigenstate`.
+            // In a gapless chain, a label whose roots run away names no state: see `QuantumNumbers::is_eigenstate`.
             if matches!(solved, Err(SolveError::Runaway))
+                && !prepared.regime.is_gapped()
                 && numbers.down_spins() - numbers.real.len() >= DOUBTFUL
             {
                 continue;

@@ -107,7 +107,8 @@ impl Reference {
     /// The numbers of roots of the states that the operator can reach.
     ///
     /// Quantum numbers stand for the state that has these roots and the down spins that the operator leads to, as in
-    /// [`Eigenstate::with_down_spins`]. So there is one number for Δ ≠ 1, and there are up to three at Δ = 1.
+    /// [`Eigenstate::with_down_spins`]. So there is one number for Δ ≠ 1, and there are up to three at Δ = 1. Other quantum numbers are
+    /// refused, though [`form_factor_to`](Self::form_factor_to) gives a solved state of another multiplet its weight of 0.
     pub fn root_counts(&self) -> impl Iterator<Item = usize> + '_ {
         self.transition().sectors.iter().map(|sector| sector.roots)
     }
@@ -180,7 +181,10 @@ impl Reference {
             numbers.check(&self.transition().chain)?;
         }
         self.root_counts().position(|roots| roots == numbers.down_spins()).ok_or_else(|| {
-            let allowed = format!("one of {:?} in this channel", self.root_counts().collect::<Vec<_>>());
+            let allowed = match self.root_counts().collect::<Vec<_>>() {
+                counts if counts.is_empty() => "none, since the operator annihilates this state".to_owned(),
+                counts => format!("one of {counts:?} in this channel"),
+            };
             Error::parameter("number of roots", numbers.down_spins(), allowed)
         })
     }

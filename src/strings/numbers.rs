@@ -95,7 +95,7 @@ impl QuantumNumbers {
         Base::new(chain, self.counts())
     }
 
-    /// The number of roots.
+    /// The number of roots. A flipped state or an SU(2) descendant has more [down spins](crate::Eigenstate::down_spins) than that.
     pub fn down_spins(&self) -> usize {
         self.real.len() + self.others.iter().map(|(kind, _)| kind.length()).sum::<usize>()
     }
@@ -107,7 +107,8 @@ impl QuantumNumbers {
 
     /// The index k of the momentum q = 2πk/N = πT₊ + (2π/N) Σ I, with T₊ strings of positive parity.
     ///
-    /// If the roots are [those of the opposite Δ](Chain), each down spin adds π.
+    /// If the roots are [those of the opposite Δ](Chain), each down spin adds π. That holds for the further down spins of a descendant
+    /// too, which [`Eigenstate::momentum`](crate::Eigenstate::momentum) includes.
     pub fn momentum(&self, chain: &Chain) -> usize {
         let sites = chain.sites() as i64;
         let turned = if chain.is_turned() { sites * self.down_spins() as i64 } else { 0 };

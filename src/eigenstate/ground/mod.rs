@@ -124,6 +124,8 @@ impl GroundState {
     }
 
     /// Its roots. With more than N/2 down spins, they are those of the state with all spins flipped.
+    ///
+    /// So the ground state itself, for a form factor, is this state [`with_down_spins`](Eigenstate::with_down_spins) of the ground state.
     pub fn state(&self) -> &Eigenstate {
         &self.state
     }

@@ -9,7 +9,7 @@ use spinon::strings::{Base, Parity, QuantumNumbers, StringType};
 use spinon::{Chain, Complex64, Eigenstate, FormFactor, Operator};
 
 use crate::random;
-use vectors::{Sector, Vector, configurations, element, normalized};
+use vectors::{Sector, Vector, element, normalized};
 
 const TOLERANCE: f64 = 1e-9;
 

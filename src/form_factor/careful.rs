@@ -213,8 +213,13 @@ fn regular(a: &CarefulState, b: &CarefulState, tolerance: Tolerance) -> Result<E
     }
     // Most states come here because `f64` was barely too little, and two roundings of that size agree by luck every so often.
     const LUCK: f64 = 10.0;
+    // Near Δ = 0 an amplitude of Sᶻ is Δ over the distance of two roots. If rounding sets that, a large one would pass for negligible.
+    const NEARLY_FREE: f64 = 1e-8;
     let count = starts[0].z.len();
     let plain = || {
+        if chain.delta.abs() < NEARLY_FREE {
+            return Err(SolveError::Imprecise);
+        }
         Values::new(chain, a.untwisted(&a.plain)?, b.untwisted(&b.plain)?).accept(count, tolerance.over(LUCK))
     };
     plain().or_else(|_| {

@@ -26,10 +26,10 @@ fn careful(from: &Eigenstate, to: &Eigenstate) -> Element {
 
 #[test]
 fn the_fast_weight_and_sign_are_the_careful_ones() {
-    for (sites, down, delta) in [(60, 15, 0.8), (32, 15, 1.0), (40, 14, -0.3), (40, 14, 2.0)] {
+    for (sites, down, delta) in [(60, 15, 0.8), (32, 14, 1.0), (40, 14, -0.3), (40, 14, 2.0)] {
         let chain = Chain::new(sites, delta).unwrap();
         let (same, larger) = (states(&chain, down), states(&chain, down + 1));
-        assert!(same.len() > 3 && larger.len() > 3);
+        assert!(same.len() > 3 && larger.len() > 3, "{chain}: {} and {} states", same.len(), larger.len());
         for from in &same {
             for to in same.iter().filter(|to| to.momentum() != from.momentum()).chain(&larger) {
                 let operator = if to.down_spins() == down { Operator::Sz } else { Operator::Minus };

@@ -42,6 +42,8 @@ use crate::numeric::scaled::Scaled;
 /// The transverse formula divides by e^{2ζΣ}. Where strings of `a` make −ζΣ larger than this, it is taken for the
 /// mirror images of both states.
 const LOPSIDED: f64 = 1.5;
+/// Below this |Δ| the kernel of Sᶻ is [narrow](narrowness).
+const NARROW_BELOW: f64 = 0.1;
 
 /// A weight, and a running estimate of the rounding error of its square root.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -90,6 +92,8 @@ impl Laplacian {
         }
         let mut by_far_roots = ratio.loss_at_infinity(prepared.sites);
         let (factor, determinant) = if ratio.excess() == 0 {
+            // Near Δ = 0 two such roots are only about Δ apart, so their distance is that much less precise.
+            by_far_roots = by_far_roots.max((by_far_roots - 1.0) * NARROW_BELOW / regime.delta.abs());
             let sh = regime.sh(ratio.shift.into()).re;
             let sh_squared = sh * sh + if ratio.quarters % 2 == 0 { 0.0 } else { 1.0 / regime.curvature };
             let growth = ratio.growth();
@@ -146,7 +150,6 @@ fn sensitivity(regime: &Regime, state: &Solution) -> f64 {
 /// two states close in on each other. The form is empirical: against the careful way, errors at |Δ| = 3.5 × 10⁻⁴ were up
 /// to 16 times those expected without it. If `a` has complex roots, their images can be within Δ of a real root, and all of that is lost.
 fn narrowness(delta: f64, kernel: Kernel, a: &Solution) -> f64 {
-    const NARROW_BELOW: f64 = 0.1;
     let ratio = if kernel == Kernel::Periodic { (NARROW_BELOW / delta.abs()).max(1.0) } else { 1.0 };
     if a.roots.members.is_empty() { ratio.sqrt().min(1e3) } else { ratio }
 }

@@ -39,7 +39,9 @@ fn two_ranks_abort_when_one_panics_and_the_checkpoint_stays() {
     let (saved, mut command) = (desk.bytes("run"), desk.command("mpirun", LAUNCH));
     let output = command.arg(std::env::current_exe().unwrap()).arg("two_ranks_abort").output().unwrap();
     assert_eq!((output.status.code(), desk.bytes("run")), (Some(101), saved), "{output:?}");
-    assert!(String::from_utf8_lossy(&output.stderr).contains("MPI_ABORT"), "{output:?}");
+    // After an abort, neither rank returns to its test harness. Open MPI's own notice of it can be lost in a race.
+    let printed = String::from_utf8_lossy(&output.stdout);
+    assert!(printed.contains("running 1 test") && !printed.contains("test result"), "{output:?}");
 }
 
 #[test]

@@ -104,7 +104,13 @@ impl Gate {
         let weight = first.value * line.factor;
         let is_surprising = weight > SLACK && first.value > SURPRISING * line.forecast;
         let is_fragile = !self.is_of_sea && first.amplitude_error > ILL_CONDITIONED * first.value.sqrt();
-        if weight > HEAVY * self.sum_rule || is_surprising || is_fragile || line.is_crowded {
+        let is_heavy = weight > HEAVY * self.sum_rule;
+        if is_heavy {
+            // Near Δ = −1 the true error is up to seven times the estimate. A line that fills a first moment has no room for that,
+            // and a second value agrees with it by luck too often. The gain of a limit is such a margin already.
+            require(Tolerance::CAUTION / line.gain * first.amplitude_error)?;
+        }
+        if is_heavy || is_surprising || is_fragile || line.is_crowded {
             // Two values that are both within their tolerance can differ by twice as much. That of a crowded state has no other guard.
             let share = if line.is_crowded { Tolerance::CAUTION } else { 0.5 };
             require(share * (second()?.value.sqrt() - first.value.sqrt()).abs())?;

@@ -3,8 +3,9 @@
 use proptest::prelude::*;
 use spinon::bethe::SolveError;
 use spinon::determinants::transverse_weight;
+use spinon::scan::Method;
 use spinon::strings::{Base, QuantumNumbers, StringType, string_types};
-use spinon::{Chain, Channel, Error, Evaluator, GroundState, Magnetization};
+use spinon::{Chain, Channel, Error, Evaluator, GroundState, Magnetization, Scan};
 
 use crate::random;
 
@@ -46,6 +47,14 @@ fn a_weight_that_is_all_rounding_is_recomputed() {
     let line = Evaluator::new(&ground, Channel::Zz).unwrap().line(&one_string(ground.chain(), 250, 22, 0.0));
     // A string of 22 roots, at ω = 30 J, has no weight that a sum could show.
     assert!(line.unwrap().weight < 1e-20);
+}
+
+#[test]
+fn lines_that_fill_their_first_moments_near_the_ferromagnet_do_not_exceed_them() {
+    let ground = ground(26, -0.999999516698, 13);
+    let scan = Scan::new(&ground, Channel::Pm).method(Method::Strings);
+    let spectrum = scan.target(0.99999999).run().unwrap();
+    assert!(spectrum.faults().is_empty() && spectrum.saturation() > 1.0 - 1e-8, "{spectrum}");
 }
 
 /// The down spins and Δ of the two known states here that every release loses, and says so: `8+ [-1]`, and `3- [-4] 7- [-2]`.
